@@ -1,0 +1,3 @@
+//! Benchmarks of the canvas.
+
+pub fn run() {}

@@ -1,0 +1,3 @@
+//! Benchmarks of the formats.
+
+pub fn run() {}

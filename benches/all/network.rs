@@ -1,0 +1,3 @@
+//! Benchmarks of the network.
+
+pub fn run() {}

@@ -1,0 +1,3 @@
+//! Benchmarks of the study.
+
+pub fn run() {}

@@ -1,0 +1,3 @@
+//! Benchmarks of the window.
+
+pub fn run() {}

@@ -1,0 +1,120 @@
+//! The command line: one file per verb.
+
+mod check;
+mod compare;
+mod convert;
+mod explain;
+mod grade;
+mod input;
+mod inspect;
+mod run;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Draw a datacenter, simulate it, and read the charts. Without a command, the window opens.
+#[derive(Parser)]
+#[command(name = "cloudsketch", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    /// A model to open in the window
+    model: Option<PathBuf>,
+    #[command(subcommand)]
+    verb: Option<Verb>,
+}
+
+#[derive(Subcommand)]
+enum Verb {
+    /// Simulate a model and print its results
+    Run(run::Args),
+    /// Compare policies over many runs
+    Compare(compare::Args),
+    /// List a model's problems without running it
+    Check(check::Args),
+    /// Say what a trace, workflow or platform file holds
+    Inspect(inspect::Args),
+    /// Write a file in another format
+    Convert(convert::Args),
+    /// Say why a VM went where it did, or where a task's time went
+    Explain(explain::Args),
+    /// Check a folder of submitted models against a lesson
+    Grade(grade::Args),
+    /// Print the script that lets a shell complete these commands
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Why a verb gave up. The message goes to standard error.
+#[derive(Debug)]
+enum Failure {
+    /// Input that cannot be used: exit status 2.
+    Input(String),
+    /// Anything else: exit status 1.
+    Other(String),
+}
+
+impl Failure {
+    fn input(cause: impl Display) -> Self {
+        Self::Input(cause.to_string())
+    }
+
+    fn other(cause: impl Display) -> Self {
+        Self::Other(cause.to_string())
+    }
+}
+
+/// Writes a result to standard output. A reader that has gone, as `head` does, is no failure.
+fn print(text: impl Display) -> Result<(), Failure> {
+    match writeln!(io::stdout().lock(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::other(format!("cannot write the result: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error, if anyone still reads it.
+fn tell(text: impl Display) {
+    let _ = writeln!(io::stderr().lock(), "{text}");
+}
+
+#[cfg(feature = "gui")]
+fn window(model: Option<PathBuf>) -> Result<(), Failure> {
+    crate::gui::launch(model).map_err(Failure::other)
+}
+
+#[cfg(not(feature = "gui"))]
+fn window(_: Option<PathBuf>) -> Result<(), Failure> {
+    Err(Failure::other("this build has no window; `cloudsketch run MODEL` simulates a model without one"))
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "cloudsketch", &mut script);
+    print(String::from_utf8_lossy(&script).trim_end())
+}
+
+/// Runs the `cloudsketch` program with the arguments of this process.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.verb {
+        None => window(arguments.model),
+        Some(Verb::Run(args)) => run::run(args),
+        Some(Verb::Compare(args)) => compare::run(args),
+        Some(Verb::Check(args)) => check::run(args),
+        Some(Verb::Inspect(args)) => inspect::run(args),
+        Some(Verb::Convert(args)) => convert::run(args),
+        Some(Verb::Explain(args)) => explain::run(args),
+        Some(Verb::Grade(args)) => grade::run(args),
+        Some(Verb::Completions { shell }) => completions(shell),
+    };
+    let (status, message) = match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Input(message)) => (2, message),
+        Err(Failure::Other(message)) => (1, message),
+    };
+    tell(format!("error: {message}"));
+    ExitCode::from(status)
+}

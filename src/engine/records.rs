@@ -1,0 +1,326 @@
+//! What a run leaves behind. Times are seconds, work is flop and data is bytes.
+
+use std::ops::Range;
+
+use super::series::Series;
+use crate::plan::ids::{HostId, UserId, VmId};
+use crate::policy::room::Shortage;
+
+/// How much a run keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Enough for the summary: no task rows and no time series.
+    Summary,
+    #[default]
+    Full,
+}
+
+/// A time, or none; as small as an `f64`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moment(f64);
+
+impl Moment {
+    pub(crate) const NEVER: Self = Self(f64::NAN);
+
+    pub(crate) fn get(self) -> Option<f64> {
+        (!self.0.is_nan()).then_some(self.0)
+    }
+}
+
+impl Default for Moment {
+    fn default() -> Self {
+        Self::NEVER
+    }
+}
+
+impl From<f64> for Moment {
+    fn from(time: f64) -> Self {
+        Self(time)
+    }
+}
+
+impl PartialEq for Moment {
+    fn eq(&self, other: &Self) -> bool {
+        self.get() == other.get()
+    }
+}
+
+/// Why a task or a transfer failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Failure {
+    TooWide,
+    NoVm,
+    VmRejected,
+    VmGone,
+    NoPlace,
+    HostFailed,
+    RouteLost,
+    ParentFailed,
+    Deadlock,
+}
+
+impl Failure {
+    pub(crate) fn reason(self) -> &'static str {
+        match self {
+            Self::TooWide => "needs more cores than any VM or host that it may use",
+            Self::NoVm => "no VM that it may use was placed",
+            Self::VmRejected => "its VM was rejected",
+            Self::VmGone => "its VM had been released",
+            Self::NoPlace => "the scheduling policy never found it a place",
+            Self::HostFailed => "its host failed",
+            Self::RouteLost => "its data lost its route",
+            Self::ParentFailed => "a task that it depends on failed",
+            Self::Deadlock => "it waited for a message or for cores that never came (deadlock)",
+        }
+    }
+}
+
+/// Declares a row, and a table that keeps such rows as columns.
+macro_rules! table {
+    ($(#[$doc:meta])* $row:ident in $table:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        pub(crate) struct $row {
+            $($(#[$field_doc])* pub $field: $type,)*
+        }
+
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub(crate) struct $table {
+            $(pub $field: Vec<$type>,)*
+        }
+
+        impl $table {
+            pub(super) fn blank(rows: usize) -> Self {
+                Self { $($field: vec![<$type>::default(); rows],)* }
+            }
+
+            pub(crate) fn len(&self) -> usize {
+                [$(self.$field.len()),*][0]
+            }
+
+            pub(crate) fn get(&self, row: usize) -> $row {
+                $row { $($field: self.$field[row],)* }
+            }
+
+            pub(crate) fn iter(&self) -> impl Iterator<Item = $row> + '_ {
+                (0..self.len()).map(|row| self.get(row))
+            }
+        }
+    };
+}
+
+table! {
+    /// One task. After a retry or a preemption, the times are those of the last attempt.
+    TaskRecord in TaskTable {
+        /// When it reached its VMM. A task with parents arrives when the last of them ends.
+        arrival: f64,
+        /// When it was given a VM.
+        assigned: Moment,
+        /// When its input had come.
+        ready: Moment,
+        start: Moment,
+        /// When it gave up its cores for good.
+        computed: Moment,
+        /// Only completed tasks have one.
+        finish: Moment,
+        /// Per core.
+        work: f64,
+        input: f64,
+        output: f64,
+        cores: u32,
+        user: Option<UserId>,
+        /// None in a grid, where tasks run on the hosts.
+        vm: Option<VmId>,
+        host: Option<HostId>,
+        failure: Option<Failure>,
+        /// How often it was begun again.
+        retries: u16,
+    }
+}
+
+/// A turnaround in its three parts.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Split {
+    pub waiting: f64,
+    pub transfer: f64,
+    pub computing: f64,
+}
+
+impl TaskRecord {
+    pub(crate) fn turnaround(&self) -> Option<f64> {
+        Some(self.finish.get()? - self.arrival)
+    }
+
+    pub(crate) fn split(&self) -> Option<Split> {
+        let (assigned, ready, start) = (self.assigned.get()?, self.ready.get()?, self.start.get()?);
+        let (computed, finish) = (self.computed.get()?, self.finish.get()?);
+        Some(Split {
+            waiting: (assigned - self.arrival) + (start - ready),
+            transfer: (ready - assigned) + (finish - computed),
+            computing: computed - start,
+        })
+    }
+}
+
+table! {
+    /// One row of a `Transfers` workload.
+    TransferRecord in TransferTable {
+        finish: Moment,
+        failure: Option<Failure>,
+    }
+}
+
+table! {
+    /// One application. Its workload, kind and tasks are in the plan.
+    ApplicationRecord in ApplicationTable {
+        arrival: f64,
+        /// None if any of its tasks failed.
+        finish: Moment,
+    }
+}
+
+/// Sums over the tasks of one user, or of all. Times cover completed tasks.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Totals {
+    pub completed: u64,
+    pub failed: u64,
+    pub turnaround: f64,
+    /// Of start less arrival.
+    pub wait: f64,
+    /// Of iSPD's satisfaction over 100: time alone at the mean speed ÷ (end of computing − arrival).
+    pub satisfaction: f64,
+    /// Data that crossed the network.
+    pub bytes: f64,
+}
+
+/// What ran on one VM, or directly on one host of a grid.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Use {
+    /// Completed tasks.
+    pub tasks: u32,
+    /// Busy cores × time.
+    pub core_seconds: f64,
+    /// Its tasks' data that crossed the network.
+    pub bytes: f64,
+    pub joules: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct VmRecord {
+    /// False only for the members that an autoscaler never asked for.
+    pub requested: bool,
+    /// Where it was first placed; none if it was rejected.
+    pub host: Option<HostId>,
+    pub start: Moment,
+    pub end: Moment,
+    pub rejection: Option<Shortage>,
+    pub used: Use,
+    pub migrations: u32,
+}
+
+/// A time for which a VM was billed on one host. Migration, failure and autoscaling give a VM several.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Stay {
+    pub vm: VmId,
+    pub host: HostId,
+    pub from: f64,
+    pub to: f64,
+    /// Whether it goes on from the VM's stay before, after a migration.
+    pub migrated: bool,
+    /// Busy cores × time.
+    pub core_seconds: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct HostRecord {
+    /// Of everything on the host, in physical cores.
+    pub used: Use,
+    /// Busy cores × time of the tasks that ran on it directly, in a grid.
+    pub direct_core_seconds: f64,
+}
+
+/// Busy cores over time, of one host or, in a large model, of a run of neighbours.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct HostSeries {
+    pub hosts: Range<usize>,
+    pub busy_cores: Series,
+}
+
+/// Levels over the whole cloud.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Levels {
+    /// Tasks that have arrived and not ended.
+    pub tasks_present: Series,
+    pub tasks_computing: Series,
+    pub vms_placed: Series,
+    pub watts: Series,
+    pub hosts_asleep: Series,
+    pub hosts_down: Series,
+    pub links_down: Series,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Migration {
+    pub vm: VmId,
+    pub from: HostId,
+    pub to: HostId,
+    pub start: f64,
+    pub end: f64,
+}
+
+/// What failures cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Losses {
+    pub host_failures: u64,
+    pub link_failures: u64,
+    /// Summed over hosts.
+    pub host_down_seconds: f64,
+    pub link_down_seconds: f64,
+    pub retries: u64,
+    /// Flop that were computed and thrown away, by failures, preemption or cancelled copies.
+    pub lost_work: f64,
+}
+
+/// Of one workload with an SLA, counting applications where it has them and tasks otherwise.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct SlaRecord {
+    pub total: u64,
+    /// Late or failed.
+    pub late: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Records {
+    /// When the last task or transfer finished.
+    pub makespan: f64,
+    /// When the run ended and its VMs were released; not before the makespan.
+    pub end: f64,
+    pub totals: Totals,
+    /// Of completed tasks, in no order.
+    pub turnarounds: Vec<f64>,
+    /// By [`UserId`].
+    pub users: Vec<Totals>,
+    /// How many tasks failed for each reason, most first.
+    pub failures: Vec<(Failure, u64)>,
+    /// In the model's order. Empty under [`Detail::Summary`].
+    pub tasks: TaskTable,
+    pub transfers: TransferTable,
+    pub applications: ApplicationTable,
+    /// The rows of the tasks on some application's critical path, ascending. Empty under [`Detail::Summary`].
+    pub critical: Vec<u32>,
+    /// The rows of the tasks that were waiting for a message when nothing more could happen.
+    pub deadlocked: Vec<u32>,
+    /// By [`VmId`].
+    pub vms: Vec<VmRecord>,
+    /// In the order in which they began.
+    pub stays: Vec<Stay>,
+    /// By [`HostId`].
+    pub hosts: Vec<HostRecord>,
+    /// Empty under [`Detail::Summary`], as `levels` is.
+    pub host_series: Vec<HostSeries>,
+    pub levels: Levels,
+    pub migrations: Vec<Migration>,
+    pub losses: Losses,
+    /// By workload.
+    pub slas: Vec<SlaRecord>,
+}

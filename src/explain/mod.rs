@@ -1,0 +1,1 @@
+//! Replay, reasons and theory: what lies behind a run's numbers.

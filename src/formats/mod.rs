@@ -1,0 +1,1 @@
+//! One file per format: bytes to model, and back.

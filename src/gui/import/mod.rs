@@ -1,0 +1,1 @@
+//! The preview of a file before it is imported.

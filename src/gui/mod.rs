@@ -1,0 +1,16 @@
+//! The window.
+
+mod canvas;
+mod charts;
+mod compare;
+mod graph;
+mod import;
+mod lessons;
+mod policies;
+mod replay;
+mod results;
+
+/// Opens the window, and returns when it is closed.
+pub(crate) fn launch(_model: Option<std::path::PathBuf>) -> Result<(), String> {
+    Err("the window is not built yet".into())
+}

@@ -1,0 +1,1 @@
+//! Replay and the answers to "why?".

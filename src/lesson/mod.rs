@@ -1,0 +1,1 @@
+//! Lessons: a model, steps, a question and a goal.

@@ -1,0 +1,5 @@
+//! The `cloudsketch` program.
+
+fn main() -> std::process::ExitCode {
+    cloudsketch::command_line()
+}

@@ -1,0 +1,1 @@
+//! Placing icons on the canvas.

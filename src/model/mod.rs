@@ -1,0 +1,246 @@
+//! The document: what a user draws and types, and nothing that is derived from it.
+
+pub(crate) mod application;
+pub(crate) mod cpu;
+pub(crate) mod distribution;
+pub(crate) mod edit;
+pub(crate) mod form;
+pub(crate) mod layout;
+pub(crate) mod list;
+pub(crate) mod log;
+pub(crate) mod names;
+pub(crate) mod network;
+pub(crate) mod nodes;
+pub(crate) mod operations;
+mod parts;
+pub(crate) mod policies;
+pub(crate) mod quantity;
+pub(crate) mod study;
+pub(crate) mod templates;
+pub(crate) mod units;
+pub(crate) mod workload;
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use self::form::{Describe, Form, Lines, Range, field, variants};
+use self::names::Id;
+use self::network::{Internet, Link, NetworkModel, Storage, Switch};
+use self::nodes::{Host, Vm, Vmm};
+use self::operations::Broker;
+pub(crate) use self::parts::{Kind, Part};
+use self::policies::FormulaPolicy;
+use self::quantity::{Fraction, Money, Point, Seconds};
+use self::study::Study;
+use self::workload::Workload;
+
+/// The version of the model format that this release writes.
+pub(crate) const VERSION: u32 = 1;
+
+pub(crate) const MOST_HOSTS: u64 = 10_000_000;
+pub(crate) const MOST_VMS: u64 = 10_000_000;
+pub(crate) const MOST_TASKS: u64 = 200_000_000;
+/// Of one host, VM or task.
+pub(crate) const MOST_CORES: u32 = 100_000_000;
+
+/// A datacenter with its workloads and prices.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Model {
+    pub(crate) version: u32,
+    #[serde(default)]
+    pub(crate) name: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) description: String,
+    #[serde(default = "one")]
+    pub(crate) seed: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) network: NetworkModel,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) billing: Billing,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) price: SharedPrices,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) broker: Option<Broker>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) users: Vec<User>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) hosts: Vec<Host>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) switches: Vec<Switch>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) internets: Vec<Internet>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) storage: Vec<Storage>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) vmms: Vec<Vmm>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) vms: Vec<Vm>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) links: Vec<Link>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) workloads: Vec<Workload>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) policies: Vec<FormulaPolicy>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) study: Study,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) notes: Vec<Note>,
+    /// The folder that relative file names start from: that of the model's own file.
+    #[serde(skip)]
+    pub(crate) folder: PathBuf,
+}
+
+impl Default for Model {
+    /// A model with nothing in it.
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            name: String::new(),
+            description: String::new(),
+            seed: 1,
+            network: NetworkModel::default(),
+            billing: Billing::default(),
+            price: SharedPrices::default(),
+            broker: None,
+            users: Vec::new(),
+            hosts: Vec::new(),
+            switches: Vec::new(),
+            internets: Vec::new(),
+            storage: Vec::new(),
+            vmms: Vec::new(),
+            vms: Vec::new(),
+            links: Vec::new(),
+            workloads: Vec::new(),
+            policies: Vec::new(),
+            study: Study::default(),
+            notes: Vec::new(),
+            folder: PathBuf::new(),
+        }
+    }
+}
+
+impl Model {
+    /// Where a file that the model names is.
+    pub(crate) fn locate(&self, file: &Path) -> PathBuf {
+        self.folder.join(file)
+    }
+
+    /// Describes the prices and billing rules that belong to no host.
+    pub(crate) fn describe_billing(&mut self, form: &mut dyn Form) {
+        let help = "Charged for every GB that crosses the network.";
+        form.quantity(
+            field("price.transfer_gb", "Per GB transferred", help),
+            &mut self.price.transfer_gb,
+            Range::NotNegative,
+        );
+        let help = "Charged for the energy of hosts that have a power model.";
+        form.quantity(field("price.kwh", "Per kWh", help), &mut self.price.kwh, Range::NotNegative);
+        form.variant(field("billing", "Billing", "How a VM's time becomes a charge."), &mut self.billing);
+        if let Billing::Periods(period) = &mut self.billing {
+            form.quantity(
+                field("billing.period", "Period", "A period that is begun is paid in full."),
+                period,
+                Range::Positive,
+            );
+        }
+    }
+}
+
+/// The settings of the model as a whole, without its parts.
+impl Describe for Model {
+    fn describe(&mut self, form: &mut dyn Form) {
+        form.text(field("name", "Name", "The title of the model and its reports."), &mut self.name, Lines::One);
+        form.text(field("description", "Description", "What the model shows."), &mut self.description, Lines::Many);
+        form.whole(field("seed", "Seed", "The same seed gives the same random draws."), &mut self.seed, 0..=u64::MAX);
+        self.network.describe(form);
+        let billed = self.billing != Billing::default() || self.price != SharedPrices::default();
+        form.section("Billing", billed, &mut |form| self.describe_billing(form));
+        form.section("Several datacenters", self.broker.is_some(), &mut |form| {
+            let help = "Looks after the VMs and workloads that name no VMM.";
+            form.maybe(field("broker", "Broker", help), &mut self.broker, "none", Broker::default, |form, broker| {
+                broker.describe(form)
+            });
+        });
+    }
+}
+
+/// Prices that belong to no host.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SharedPrices {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub transfer_gb: Money,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub kwh: Money,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Billing {
+    #[default]
+    PerSecond,
+    Periods(Seconds),
+    CloudSim,
+}
+
+variants!(Billing {
+    Self::PerSecond => Self::PerSecond, "By the second", "A VM is billed for exactly the time from placement to release.";
+    Self::Periods(_) => Self::Periods(Seconds(3600.0)), "In whole periods", "A VM's time is rounded up to whole periods.";
+    Self::CloudSim => Self::CloudSim, "As in CloudSim", "Memory and disk are charged once, at one hour's price; cores only while tasks use them.";
+});
+
+/// Someone who owns hosts, rents VMs and submits tasks.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct User {
+    #[serde(skip)]
+    pub id: Id,
+    pub name: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub power_limit: Option<Fraction>,
+}
+
+impl Describe for User {
+    fn describe(&mut self, form: &mut dyn Form) {
+        form.name(&mut self.name);
+        let help = "Under EHOSEP, the most power that this user's tasks may draw, as a part of what the user's own hosts draw.";
+        form.maybe_quantity(
+            field("power_limit", "Power limit", help),
+            &mut self.power_limit,
+            "100%",
+            Fraction(1.0),
+            Range::NotNegative,
+        );
+    }
+}
+
+/// Text on the canvas.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Note {
+    #[serde(skip)]
+    pub id: Id,
+    pub text: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub at: Option<Point>,
+}
+
+impl Describe for Note {
+    fn describe(&mut self, form: &mut dyn Form) {
+        form.text(field("text", "Text", "Shown on the canvas. It changes no result."), &mut self.text, Lines::Many);
+    }
+}
+
+/// For `skip_serializing_if`: a field at its default is left out of the file.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn one<T: From<u8>>() -> T {
+    T::from(1)
+}
+
+fn is_one<T: From<u8> + PartialEq>(value: &T) -> bool {
+    *value == one()
+}

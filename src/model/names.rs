@@ -1,0 +1,271 @@
+//! Identities and names. Files refer to parts by name; in memory a reference holds an identity, so
+//! that renaming a part or resizing a group breaks nothing.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
+
+use super::form::{Field, Form};
+use super::{Kind, Model};
+
+/// The identity of a part, unique in the process. It is never saved, and no result depends on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Id(u64);
+
+impl Id {
+    pub(crate) fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+impl Default for Id {
+    fn default() -> Self {
+        Self::fresh()
+    }
+}
+
+/// A reference from one part to another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Ref {
+    /// A part, or one member of a group, counted from 0.
+    To(Id, Option<u32>),
+    /// A name as a file gives it. After [`Model::bind`], only names that match nothing are left.
+    Name(Box<str>),
+}
+
+impl Ref {
+    pub(crate) fn named(name: &str) -> Self {
+        Self::Name(name.into())
+    }
+
+    pub(crate) fn id(&self) -> Option<Id> {
+        match self {
+            Self::To(id, _) => Some(*id),
+            Self::Name(_) => None,
+        }
+    }
+}
+
+impl Default for Ref {
+    fn default() -> Self {
+        Self::Name(Box::default())
+    }
+}
+
+impl From<Id> for Ref {
+    fn from(id: Id) -> Self {
+        Self::To(id, None)
+    }
+}
+
+impl Serialize for Ref {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Name(name) => serializer.serialize_str(name),
+            Self::To(..) => Err(ser::Error::custom("references must be turned into names before saving")),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Ref {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Box::deserialize(deserializer).map(Self::Name)
+    }
+}
+
+/// What a reference may point to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    Host,
+    Vm,
+    Vmm,
+    Storage,
+    /// What a VMM manages: hosts and other VMMs.
+    Managed,
+    /// What a link can join: any node but a VM.
+    NetworkNode,
+    User,
+    Policy,
+    /// What a study can vary: a node or a workload.
+    Swept,
+}
+
+impl Target {
+    pub(crate) fn admits(self, kind: Kind) -> bool {
+        match self {
+            Self::Host => kind == Kind::Host,
+            Self::Vm => kind == Kind::Vm,
+            Self::Vmm => kind == Kind::Vmm,
+            Self::Storage => kind == Kind::Storage,
+            Self::Managed => matches!(kind, Kind::Host | Kind::Vmm),
+            Self::NetworkNode => kind.is_node() && kind != Kind::Vm,
+            Self::User => kind == Kind::User,
+            Self::Policy => kind == Kind::Policy,
+            Self::Swept => kind.is_node() || kind == Kind::Workload,
+        }
+    }
+
+    /// Whether one member of a group can be named.
+    pub(crate) fn admits_members(self) -> bool {
+        self != Self::Swept
+    }
+
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::Host => "host",
+            Self::Vm => "VM",
+            Self::Vmm => "VMM",
+            Self::Storage => "storage",
+            Self::Managed => "host or VMM",
+            Self::NetworkNode => "host, switch or VMM",
+            Self::User => "user",
+            Self::Policy => "policy",
+            Self::Swept => "node or workload",
+        }
+    }
+}
+
+/// What the index knows of a part.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub id: Id,
+    pub kind: Kind,
+    /// Its place in the model's list of that kind.
+    pub index: usize,
+    pub name: String,
+    /// The size of its group; 1 for anything that is not a host or a VM.
+    pub count: u64,
+}
+
+/// The name of a group's member, counted from 0: `rack-1`, or `rack` itself in a group of one.
+pub(crate) fn member_name(group: &str, count: u64, member: u32) -> String {
+    if count == 1 && member == 0 { group.into() } else { format!("{group}-{}", u64::from(member) + 1) }
+}
+
+/// Splits `rack-12` into `rack` and member 11.
+pub(crate) fn split_member(name: &str) -> Option<(&str, u32)> {
+    let (group, number) = name.rsplit_once('-').filter(|(_, number)| !number.starts_with(['0', '+']))?;
+    Some((group, number.parse::<u32>().ok()?.checked_sub(1)?))
+}
+
+/// An index of a model's parts, by identity and by name. It holds until the model changes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    entries: Vec<Entry>,
+    by_id: FxHashMap<Id, usize>,
+    by_name: FxHashMap<String, Vec<usize>>,
+}
+
+impl Names {
+    pub(crate) fn new(model: &Model) -> Self {
+        let mut names = Self::default();
+        for kind in Kind::ALL {
+            for (index, part) in model.parts(kind).enumerate() {
+                names.by_id.insert(part.id(), names.entries.len());
+                if let Some(name) = part.name() {
+                    names.by_name.entry(name.into()).or_default().push(names.entries.len());
+                }
+                let name = part.name().unwrap_or_default().into();
+                names.entries.push(Entry { id: part.id(), kind, index, name, count: part.count() });
+            }
+        }
+        names
+    }
+
+    /// Every part, kind by kind, in the model's order.
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub(crate) fn get(&self, id: Id) -> Option<&Entry> {
+        self.by_id.get(&id).map(|&at| &self.entries[at])
+    }
+
+    /// The parts called `name`, of any kind.
+    pub(crate) fn called(&self, name: &str) -> impl Iterator<Item = &Entry> {
+        self.by_name.get(name).into_iter().flatten().map(|&at| &self.entries[at])
+    }
+
+    /// The part or member called `name`.
+    pub(crate) fn find(&self, name: &str, target: Target) -> Option<Ref> {
+        let whole = |name| self.called(name).find(|entry| target.admits(entry.kind));
+        whole(name).map(|entry| entry.id.into()).or_else(|| {
+            let (group, member) = split_member(name).filter(|_| target.admits_members())?;
+            let group = whole(group).filter(|entry| entry.count > 1 && u64::from(member) < entry.count)?;
+            Some(Ref::To(group.id, Some(member)))
+        })
+    }
+
+    /// The part that a reference leads to, and the member if it names one that exists.
+    pub(crate) fn resolve(&self, to: &Ref) -> Option<(&Entry, Option<u32>)> {
+        let &Ref::To(id, member) = to else { return None };
+        let entry = self.get(id).filter(|entry| member.is_none_or(|member| u64::from(member) < entry.count))?;
+        Some((entry, member))
+    }
+
+    /// The name that a file or a screen shows for a reference.
+    pub(crate) fn show(&self, to: &Ref) -> String {
+        match to {
+            Ref::Name(name) => name.to_string(),
+            Ref::To(id, member) => match (self.get(*id), member) {
+                (Some(entry), Some(member)) => member_name(&entry.name, entry.count, *member),
+                (Some(entry), None) => entry.name.clone(),
+                (None, _) => "(deleted)".into(),
+            },
+        }
+    }
+
+    /// The name most like `name` among those that `target` admits.
+    pub(crate) fn nearest(&self, name: &str, target: Target) -> Option<&str> {
+        nearest(name, self.entries.iter().filter(|entry| target.admits(entry.kind)).map(|entry| entry.name.as_str()))
+    }
+}
+
+/// The candidate that a misspelt `word` most likely meant.
+pub(crate) fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let short = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
+    let word = short(word);
+    let unlike = |candidate| 1.0 - strsim::normalized_damerau_levenshtein(&word, &short(candidate));
+    let best =
+        candidates.into_iter().map(|candidate| (unlike(candidate), candidate)).min_by(|a, b| a.0.total_cmp(&b.0));
+    best.filter(|&(unlike, _)| unlike < 0.7).map(|(_, candidate)| candidate)
+}
+
+/// A form that hands every reference to a function.
+pub(crate) struct EachRef<F>(pub F);
+
+impl<F: FnMut(&mut Ref, Target)> Form for EachRef<F> {
+    fn as_dyn(&mut self) -> &mut dyn Form {
+        self
+    }
+
+    fn reference(&mut self, _: Field, to: &mut Option<Ref>, target: Target, _: Option<&'static str>) {
+        if let Some(to) = to {
+            (self.0)(to, target);
+        }
+    }
+}
+
+impl Model {
+    /// Turns every name that matches a part into that part's identity.
+    pub(crate) fn bind(&mut self) {
+        let names = Names::new(self);
+        self.describe_all(&mut EachRef(|to: &mut Ref, target| {
+            if let Ref::Name(name) = to
+                && let Some(found) = names.find(name, target)
+            {
+                *to = found;
+            }
+        }));
+    }
+
+    /// A copy in which every reference is a name, as files need it.
+    pub(crate) fn unbound(&self) -> Self {
+        let names = Names::new(self);
+        let mut copy = self.clone();
+        copy.describe_all(&mut EachRef(|to: &mut Ref, _| *to = Ref::Name(names.show(to).into())));
+        copy
+    }
+}

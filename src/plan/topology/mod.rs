@@ -1,0 +1,1 @@
+//! The network as a graph, and routes through it.

@@ -1,0 +1,1 @@
+//! Running a model, and the numbers that come of it.
