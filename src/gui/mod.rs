@@ -3,12 +3,16 @@
 mod canvas;
 mod charts;
 mod compare;
+mod document;
 mod graph;
 mod import;
 mod lessons;
 mod policies;
 mod replay;
+mod request;
 mod results;
+mod session;
+mod theme;
 
 /// Opens the window, and returns when it is closed.
 pub(crate) fn launch(_model: Option<std::path::PathBuf>) -> Result<(), String> {

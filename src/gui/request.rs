@@ -1,0 +1,65 @@
+//! What a view can ask of the window around it.
+
+use std::path::Path;
+
+use super::session::Subject;
+use crate::model::Model;
+use crate::model::names::Id;
+
+/// The tabs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum View {
+    #[default]
+    Design,
+    Workload,
+    Costs,
+    Policies,
+    Results,
+    Compare,
+}
+
+/// Writes a file at the given path, on a thread of its own. An error is shown to the user as it is.
+pub(crate) type Writer = Box<dyn FnOnce(&Path) -> Result<(), String> + Send>;
+
+pub(crate) enum Request {
+    /// Asks where to write a file, suggesting `file_name`; writes it, and tells how that went.
+    Export {
+        file_name: String,
+        write: Writer,
+    },
+    /// Asks for a file or a folder that exists. The answer comes from [`Session::picked`](super::session::Session::picked).
+    Pick {
+        key: egui::Id,
+        title: String,
+        folder: bool,
+    },
+    /// A short line that fades by itself.
+    Notice(String),
+    /// A message that stays until it is dismissed.
+    Error(String),
+    Run,
+    Show(View),
+    /// Selects a part, and goes to the view that shows it.
+    Reveal(Id),
+    /// Opens the "Why?" panel.
+    Explain(Subject),
+    /// Replaces the document by a bound model that has no file, after asking about unsaved work.
+    Open(Box<Model>),
+}
+
+impl Request {
+    /// Asks where to save `bytes`.
+    pub(crate) fn save(file_name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        let bytes = bytes.into();
+        Self::save_with(file_name, move || Ok(bytes))
+    }
+
+    /// Like [`Self::save`], for bytes that take a while to make.
+    pub(crate) fn save_with(
+        file_name: impl Into<String>,
+        make: impl FnOnce() -> Result<Vec<u8>, String> + Send + 'static,
+    ) -> Self {
+        let write = move |path: &Path| std::fs::write(path, make()?).map_err(|error| error.to_string());
+        Self::Export { file_name: file_name.into(), write: Box::new(write) }
+    }
+}
