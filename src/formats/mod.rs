@@ -1,1 +1,96 @@
-//! One file per format: bytes to model, and back.
+//! Files: one module for each format, between bytes and the model.
+
+mod cache;
+mod error;
+mod jobs;
+mod limits;
+mod planetlab;
+pub(crate) mod ron;
+mod save;
+mod swf;
+mod text;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use self::cache::Cache;
+pub use self::error::FileError;
+pub(crate) use self::save::{move_to, save_model, write_atomic, write_atomic_with};
+use self::text::Text;
+use crate::model::Model;
+use crate::model::log::{Job, Log, Reading};
+
+/// The kinds of file that can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    /// Our own. Only a model opened from this format is saved over its file.
+    Ron,
+}
+
+/// A model fresh from a file.
+#[derive(Clone, Debug)]
+pub(crate) struct Opened {
+    pub model: Model,
+    pub format: Format,
+    /// What was left out, changed or guessed.
+    pub warnings: Vec<String>,
+}
+
+/// Opens a file of any format as a model, with its names bound and its folder set.
+pub(crate) fn open_model(path: &Path) -> Result<Opened, FileError> {
+    let mut text = Text::open(path, "").map_err(|fault| fault.in_file(path))?;
+    let model = ron::read_model(text.whole().map_err(|fault| fault.in_file(path))?, path)?;
+    Ok(Opened { model, format: Format::Ron, warnings: text.warning().into_iter().collect() })
+}
+
+/// The whole text of a file, however it is packed and encoded.
+pub(crate) fn read_text(path: &Path) -> Result<String, FileError> {
+    Text::open(path, "").and_then(|mut text| text.whole().map(String::from)).map_err(|fault| fault.in_file(path))
+}
+
+/// The jobs of a log, a table or a workflow. A file that has not changed is not read again.
+pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileError> {
+    static LOGS: Cache<Reading, Log> = Cache::new(|log| log.jobs.len() * size_of::<Job>());
+    LOGS.get(path, reading, || {
+        let jobs = Text::open(path, "").and_then(|mut text| swf::read(&mut text));
+        let log = jobs.and_then(|mut jobs| {
+            jobs.start_at_zero();
+            jobs.finish()
+        });
+        log.map_err(|fault| fault.in_file(path))
+    })
+}
+
+/// CPU use as fractions, one for each 300 s: the series of a PlanetLab file, or of a folder's files by name.
+/// There is at least one series, and none is empty.
+pub(crate) fn read_utilisation(path: &Path) -> Result<Arc<Vec<Vec<f32>>>, FileError> {
+    static SERIES: Cache<(), Vec<Vec<f32>>> = Cache::new(|all| all.iter().map(|one| size_of_val(&one[..])).sum());
+    SERIES.get(path, &(), || planetlab::read(path))
+}
+
+fn folder_of(file: &Path) -> PathBuf {
+    file.parent().unwrap_or(Path::new("")).into()
+}
+
+impl Model {
+    /// Opens a model from a file in any format that CloudSketch reads.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        open_model(path.as_ref()).map(|opened| opened.model)
+    }
+
+    /// Saves the model as RON. A failure leaves the old file whole, and the files that the model
+    /// names stay reachable from the new place.
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<(), FileError> {
+        save_model(self, path.as_ref())
+    }
+
+    /// Reads a model from RON text. Files that it names are relative to the current folder.
+    pub fn from_ron(text: &str) -> Result<Self, FileError> {
+        ron::read_model(text, Path::new("model text"))
+    }
+
+    /// The model as RON text.
+    pub fn to_ron(&self) -> String {
+        ron::write_model(self)
+    }
+}

@@ -1,0 +1,71 @@
+//! Files that were read lately, so that checking and running a model read its logs once.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+use super::error::{Fault, FileError};
+
+/// Besides the latest, the cache holds at most this many files, of at most this size together.
+const MOST_FILES: usize = 64;
+const MOST_BYTES: usize = 500_000_000;
+
+/// What tells that a file has changed.
+#[derive(PartialEq)]
+struct Stamp(u64, Option<SystemTime>, fs::Permissions);
+
+impl Stamp {
+    /// For a folder, the stamps of all that it holds.
+    fn of(path: &Path) -> std::io::Result<Vec<Self>> {
+        let stamp = |file: fs::Metadata| Self(file.len(), file.modified().ok(), file.permissions());
+        let mut stamps = vec![stamp(fs::metadata(path)?)];
+        if path.is_dir() {
+            stamps.extend(fs::read_dir(path)?.flatten().flat_map(|entry| fs::metadata(entry.path())).map(stamp));
+        }
+        Ok(stamps)
+    }
+}
+
+struct Entry<K, T> {
+    path: PathBuf,
+    key: K,
+    stamps: Vec<Stamp>,
+    /// Threads that want one file wait here for the first, and hold up no reader of another.
+    outcome: Arc<OnceLock<Result<Arc<T>, FileError>>>,
+}
+
+/// The contents of files, by path and by a key for how each was read. The latest is last.
+pub(super) struct Cache<K, T> {
+    entries: Mutex<Vec<Entry<K, T>>>,
+    bytes_of: fn(&T) -> usize,
+}
+
+impl<K: Clone + PartialEq, T> Cache<K, T> {
+    pub(super) const fn new(bytes_of: fn(&T) -> usize) -> Self {
+        Self { entries: Mutex::new(Vec::new()), bytes_of }
+    }
+
+    pub(super) fn get(
+        &self,
+        path: &Path,
+        key: &K,
+        read: impl FnOnce() -> Result<T, FileError>,
+    ) -> Result<Arc<T>, FileError> {
+        let stamps = Stamp::of(path).map_err(|error| Fault::from(error).in_file(path))?;
+        let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = entries.iter().position(|entry| entry.path == path && entry.key == *key);
+        let known = known.map(|at| entries.remove(at)).filter(|entry| entry.stamps == stamps);
+        let outcome = known.map(|entry| entry.outcome).unwrap_or_default();
+        let mut bytes = 0;
+        let fits = |entry: &&Entry<K, T>| {
+            bytes += entry.outcome.get().and_then(|read| read.as_deref().ok()).map_or(0, self.bytes_of);
+            bytes <= MOST_BYTES
+        };
+        let dropped = entries.len() - entries.iter().rev().take(MOST_FILES).take_while(fits).count();
+        entries.drain(..dropped);
+        entries.push(Entry { path: path.into(), key: key.clone(), stamps, outcome: Arc::clone(&outcome) });
+        drop(entries);
+        outcome.get_or_init(|| read().map(Arc::new)).clone()
+    }
+}

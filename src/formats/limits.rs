@@ -1,0 +1,25 @@
+//! How much a file may hold. Past a limit, reading stops at once.
+
+use std::fmt::Display;
+
+use crate::model::units::thousands;
+
+/// Of a log or a table, which is read line by line; after unpacking.
+pub(super) const STREAM_BYTES: u64 = 8_000_000_000;
+/// Of a RON, XML or JSON file, which is read whole; after unpacking.
+pub(super) const DOCUMENT_BYTES: u64 = 1_000_000_000;
+/// How many times its own size a gzip file may unpack to. Real logs stay below 50.
+pub(super) const UNPACKING_RATIO: u64 = 400;
+/// Up to this size, any ratio is accepted.
+pub(super) const FREELY_UNPACKED_BYTES: u64 = 64_000_000;
+/// Of one line of a log or a table.
+pub(super) const LINE_BYTES: u64 = 16_000_000;
+/// Of brackets in RON, and of elements in XML.
+pub(super) const NESTING: usize = 64;
+/// In one file.
+pub(super) const JOBS: u64 = 50_000_000;
+
+/// The cause to give when there is more of `what` than `limit`.
+pub(super) fn passed(limit: u64, what: impl Display) -> String {
+    format!("more than the limit of {} {what}", thousands(limit))
+}
