@@ -1,0 +1,117 @@
+//! A histogram, whose bins grow geometrically when the values have a heavy tail.
+
+use std::sync::Arc;
+
+use super::scale::{Scale, extent, round_step};
+use super::scene::{Probe, Scene, View};
+use super::{Axis, Colour, Marks};
+use crate::model::units::{Dimension, significant, thousands};
+use crate::report::table::{Table, column_key};
+
+pub(crate) struct Histogram {
+    axis: Axis,
+    counted: Axis,
+    /// One more than there are bins. A bin holds its lower edge.
+    edges: Vec<f64>,
+    counts: Vec<u64>,
+    /// If so, the first bin also holds all that is below it, such as zeros.
+    logarithmic: bool,
+    least: f64,
+    rules: Vec<(String, f64)>,
+}
+
+impl Histogram {
+    /// Counts `values`, which are in any order. `counted` names what they belong to: "Tasks".
+    pub(crate) fn new(axis: Axis, counted: &str, values: &[f64]) -> Self {
+        let finite = || values.iter().copied().filter(|value| value.is_finite());
+        let [least, most] = extent(finite()).unwrap_or_default();
+        let bins = (2.0 * (values.len() as f64).sqrt()).clamp(6.0, 48.0);
+        // The tail is heavy when equal bins would put most of the values in the first twentieth.
+        let crowded = finite().filter(|&value| value < most / 20.0).count() * 2 > values.len();
+        let smallest = extent(finite().filter(|&value| value > 0.0)).map_or(most, |[low, _]| low.max(most * 1e-9));
+        let logarithmic = least >= 0.0 && crowded && most > 50.0 * smallest;
+        let edges = if logarithmic {
+            let per_decade = (bins / (most / smallest).log10()).floor().clamp(1.0, 10.0);
+            let [first, last] = [smallest, most].map(|value| (value.log10() * per_decade).floor() as i32);
+            let first = first - i32::from(least < smallest);
+            (first..=last + 1).map(|step| 10f64.powf(f64::from(step) / per_decade)).collect()
+        } else {
+            equal_edges(axis.dimension, least, most, bins)
+        };
+        let mut counts = vec![0; edges.len() - 1];
+        for value in finite() {
+            counts[edges[1..edges.len() - 1].partition_point(|&edge| edge <= value)] += 1;
+        }
+        Self { axis, counted: Axis::count(counted), edges, counts, logarithmic, least, rules: vec![] }
+    }
+
+    /// A named line, such as a percentile.
+    pub(crate) fn rule(mut self, name: impl Into<String>, value: f64) -> Self {
+        self.rules.push((name.into(), value));
+        self
+    }
+
+    fn place(&self, value: f64) -> f64 {
+        if self.logarithmic { value.max(self.edges[0]).log10() } else { value }
+    }
+
+    fn bounds(&self, bin: usize) -> [f64; 2] {
+        [if bin == 0 { self.edges[0].min(self.least) } else { self.edges[bin] }, self.edges[bin + 1]]
+    }
+
+    fn span(&self, bin: usize) -> [f64; 2] {
+        [self.place(self.edges[bin]), self.place(self.edges[bin + 1])]
+    }
+}
+
+fn equal_edges(dimension: Dimension, least: f64, most: f64, bins: f64) -> Vec<f64> {
+    let magnitude = most.abs().max(least.abs());
+    // Values that differ only by rounding share a bin, with an empty one on each side.
+    let alike = most - least <= magnitude * 1e-9;
+    let span = if !alike { most - least } else if magnitude > 0.0 { magnitude } else { 1.0 };
+    let (_, unit) = dimension.unit_for(span / 3.0);
+    let width = round_step(span / unit / bins) * unit;
+    let (first, last) = ((least / width).floor(), (most / width).floor());
+    if alike {
+        let centre = if magnitude > 0.0 { least } else { 1.5 * width };
+        return [-1.5, -0.5, 0.5, 1.5].iter().map(|step| centre + step * width).collect();
+    }
+    (0..=(last - first) as usize + 1).map(|step| (first + step as f64) * width).collect()
+}
+
+impl Marks for Histogram {
+    fn scene(&self, view: &View) -> Scene {
+        let range = [self.span(0)[0], self.span(self.counts.len() - 1)[1]];
+        let x = if self.logarithmic { Scale::log(&self.axis, range) } else { Scale::linear(&self.axis, range) };
+        let room = 0.05 + 0.1 * self.rules.len() as f64;
+        let y = Scale::from_zero(&self.counted, self.counts.iter().map(|&count| count as f64), room);
+        let mut scene = Scene::new(x, y);
+        for (bin, &count) in self.counts.iter().enumerate().filter(|(_, count)| **count > 0) {
+            let [from, to] = self.span(bin);
+            let gap = (to - from) * 0.04;
+            scene.block([from + gap, to - gap], [0.0, count as f64], Colour::MAIN);
+        }
+        for (line, (name, value)) in self.rules.iter().enumerate() {
+            scene.rule(&format!("{name} {}", self.axis.show(*value)), self.place(*value), line, view);
+        }
+        scene
+    }
+
+    fn probe(&self, [x, _]: [f64; 2], _: &View) -> Option<Probe> {
+        let bin = (0..self.counts.len()).find(|&bin| x < self.span(bin)[1])?;
+        let [from, to] = self.bounds(bin).map(|edge| self.axis.show(edge));
+        let share = significant(100.0 * self.counts[bin] as f64 / self.counts.iter().sum::<u64>().max(1) as f64);
+        let text = format!("{from} to {to}\n{}: {} ({share}%)", self.counted.label, thousands(self.counts[bin]));
+        Some(Probe { text, item: None, x: self.span(bin), y: Some([f64::MIN, f64::MAX]) })
+    }
+
+    fn table(self: Arc<Self>) -> Table {
+        let dimension = self.axis.dimension;
+        let mut table = Table::new("", self.counts.len());
+        for (end, name) in ["From", "Below"].into_iter().enumerate() {
+            let histogram = self.clone();
+            table = table.number(column_key(name, dimension), name, dimension, move |bin| histogram.bounds(bin)[end]);
+        }
+        table.count(self.counted.key(), self.counted.label.clone(), move |bin| self.counts[bin])
+    }
+}
