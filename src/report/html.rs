@@ -79,7 +79,8 @@ fn table(table: &Table) -> String {
     let class = |is_text: bool| if is_text { "" } else { " class=\"n\"" };
     let mut html = format!("<h3>{}</h3>\n<div class=\"table\"><table>\n<tr>", escape(&table.title));
     for column in table.columns() {
-        html += &format!("<th{} title=\"{}\">{}</th>", class(column.is_text()), escape(column.help), escape(&column.label));
+        html +=
+            &format!("<th{} title=\"{}\">{}</th>", class(column.is_text()), escape(column.help), escape(&column.label));
     }
     for row in 0..table.rows.min(MOST_ROWS) {
         html += "</tr>\n<tr>";

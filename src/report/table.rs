@@ -188,7 +188,8 @@ impl Table {
             texts.any(|column| column.show(row as usize).to_lowercase().contains(&filter))
         };
         let rows = (0..self.rows as u32).filter(|&row| filter.is_empty() || holds(row));
-        let Some((column, descending)) = sort.and_then(|sort| Some((self.columns().nth(sort.column)?, sort.descending)))
+        let Some((column, descending)) =
+            sort.and_then(|sort| Some((self.columns().nth(sort.column)?, sort.descending)))
         else {
             return rows.collect();
         };
@@ -276,7 +277,9 @@ fn sorted<K>(
 fn natural_order(a: &str, b: &str) -> Ordering {
     fn pieces(text: &str) -> impl Iterator<Item = (u8, usize, &[u8])> {
         let runs = text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
-        runs.map(|run| if run[0].is_ascii_digit() { (b'0', run.len(), run) } else { (run[0].to_ascii_lowercase(), 0, &[][..]) })
+        runs.map(|run| {
+            if run[0].is_ascii_digit() { (b'0', run.len(), run) } else { (run[0].to_ascii_lowercase(), 0, &[][..]) }
+        })
     }
     pieces(a).cmp(pieces(b))
 }
@@ -348,7 +351,8 @@ mod tests {
 
     #[test]
     fn csv_keeps_every_digit_and_no_formula() {
-        let expected = "name,time_s,row\nvm-10,0.30000000000000004,0\n'=SUM(A1),,1\nVM-2,-90,2\n\"a, \"\"b\"\"\",1e-9,3\n";
+        let expected =
+            "name,time_s,row\nvm-10,0.30000000000000004,0\n'=SUM(A1),,1\nVM-2,-90,2\n\"a, \"\"b\"\"\",1e-9,3\n";
         assert_eq!(sample().to_csv(), expected);
     }
 

@@ -1,1 +1,95 @@
-//! Charts and tables on screen.
+//! Charts and tables on screen, each with its export menu.
+
+mod export;
+mod plot;
+mod table;
+#[cfg(test)]
+mod tests;
+mod zoom;
+
+use egui::{Align, Color32, Label, Layout, RichText, Sense, Ui, vec2};
+
+pub(crate) use self::export::{csv_request, svg_to_png};
+pub(crate) use self::table::TableView;
+use super::session::Session;
+use super::theme::{self, GAP, SMALL};
+use crate::report::chart::{Chart, Colour};
+use crate::report::section::Figure;
+
+/// A colour of the charts' palette, for the theme in use.
+pub(crate) fn colour(ui: &Ui, colour: Colour) -> Color32 {
+    let [red, green, blue] = colour.rgb(ui.visuals().dark_mode);
+    Color32::from_rgb(red, green, blue)
+}
+
+/// Draws a chart on a card as wide as there is room, and returns the item that was clicked.
+/// Charts within one `Ui` need different titles.
+pub(crate) fn chart_ui(ui: &mut Ui, chart: &Chart, session: &mut Session) -> Option<usize> {
+    chart_ui_with_height(ui, chart, chart.marks.height(), session)
+}
+
+/// As [`chart_ui`], with the plot `height` points high, so that neighbours can line up.
+pub(crate) fn chart_ui_with_height(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<usize> {
+    let id = ui.id().with(&chart.title);
+    let card = theme::card(ui).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.spacing_mut().item_spacing.y = SMALL;
+        let mut state = plot::State::load(ui, id, chart);
+        ui.push_id(id, |ui| {
+            title_bar(ui, &chart.title, |ui| {
+                export::menu(ui, chart, state.zoom.window(), session);
+                state.zoom.buttons(ui);
+            });
+        });
+        if !chart.note.is_empty() {
+            ui.add(Label::new(RichText::new(&chart.note).weak().size(12.0)).wrap());
+        }
+        let clicked = state.show(ui, id, chart, height, session.time_cursor);
+        state.store(ui, id);
+        clicked
+    });
+    card.inner
+}
+
+/// A title, cut short if need be, with `controls` added from the right.
+fn title_bar(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
+    ui.allocate_ui_with_layout(vec2(ui.available_width(), theme::ROW), Layout::right_to_left(Align::Center), |ui| {
+        ui.spacing_mut().item_spacing.x = SMALL;
+        controls(ui);
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(theme::strong(title)).truncate()));
+    });
+}
+
+/// Headline numbers on cards of equal width. Returns the place of the one that was clicked.
+pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: impl Fn(&Figure) -> bool) -> Option<usize> {
+    const NARROWEST: f32 = 150.0;
+    let fitting = (((ui.available_width() + GAP) / (NARROWEST + GAP)) as usize).max(1);
+    let per_row = figures.len().div_ceil(figures.len().div_ceil(fitting).max(1)).max(1);
+    let mut clicked = None;
+    for (row, figures) in figures.chunks(per_row).enumerate() {
+        ui.columns(per_row, |columns| {
+            for (index, (ui, figure)) in columns.iter_mut().zip(figures).enumerate() {
+                let card = ui.vertical(|ui| figure_ui(ui, figure)).response;
+                if clickable(figure) {
+                    let card = theme::named(card.interact(Sense::click()), &format!("Explain {}", figure.label));
+                    if card.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Why?").clicked() {
+                        clicked = Some(row * per_row + index);
+                    }
+                }
+            }
+        });
+    }
+    clicked
+}
+
+fn figure_ui(ui: &mut Ui, figure: &Figure) {
+    theme::card(ui).inner_margin(vec2(theme::PAD, GAP)).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.spacing_mut().item_spacing.y = 1.0;
+        let palette = theme::palette(ui);
+        let ink = if figure.alarming { palette.warning } else { palette.text };
+        ui.add(Label::new(RichText::new(&figure.label).weak().size(12.0)).truncate());
+        ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(20.0)).color(ink)).truncate());
+        ui.add(Label::new(RichText::new(&figure.detail).weak().size(11.5)).truncate());
+    });
+}

@@ -63,7 +63,9 @@ impl Marks for Boxes {
         let values = self.spreads.iter().flatten().flat_map(|spread| spread.parts.iter().chain(&spread.outliers));
         let mut scene = Scene::new(Scale::around(&self.axis, values.copied(), 0.05), Scale::rows(&self.names));
         for (row, spread) in self.spreads.iter().enumerate() {
-            let Some(Spread { colour, parts: [least, lower, median, upper, most], outliers }) = spread else { continue };
+            let Some(Spread { colour, parts: [least, lower, median, upper, most], outliers }) = spread else {
+                continue;
+            };
             let y = row_centre(row);
             scene.block([*lower, *upper], [y - 0.3, y + 0.3], *colour);
             scene.stroke([*median, y - 0.3], [*median, y + 0.3]);

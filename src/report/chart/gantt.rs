@@ -57,7 +57,16 @@ impl Lane {
         sweep.end_until(f64::INFINITY);
         let run_ends = spans.chunks(RUN).map(|run| run.iter().map(|span| span.end).fold(0.0, f64::max)).collect();
         let marked = (0..spans.len()).filter(|&index| spans[index].marked).collect();
-        Self { name, cores, spans, tracks, track_count: sweep.tracks.max(1), run_ends, integral: sweep.integral, marked }
+        Self {
+            name,
+            cores,
+            spans,
+            tracks,
+            track_count: sweep.tracks.max(1),
+            run_ends,
+            integral: sweep.integral,
+            marked,
+        }
     }
 
     /// The spans that touch a time range.
@@ -107,7 +116,9 @@ impl Sweep {
     fn advance(&mut self, now: f64) {
         match self.integral.last() {
             Some(&[then, _]) if then >= now => {}
-            Some(&[then, area]) => self.integral.push([now, area + (self.wanted as f64).min(self.cores) * (now - then)]),
+            Some(&[then, area]) => {
+                self.integral.push([now, area + (self.wanted as f64).min(self.cores) * (now - then)])
+            }
             None => self.integral.push([now, 0.0]),
         }
     }
@@ -198,7 +209,11 @@ impl Gantt {
         scene.blocks.push(Block { x, y, colour, outlined: span.marked });
         if bottom - top >= 12.0 && right - left >= 24.0 {
             let (at, text) = ([x[0].midpoint(x[1]), y[0].midpoint(y[1])], self.name(span));
-            scene.labels.extend((text_width(&text) + 4.0 < right - left).then_some(Label { at, text, side: Side::On(colour) }));
+            scene.labels.extend((text_width(&text) + 4.0 < right - left).then_some(Label {
+                at,
+                text,
+                side: Side::On(colour),
+            }));
         }
     }
 }
@@ -218,10 +233,13 @@ impl Marks for Gantt {
                 let y = [row_centre(row) - half, row_centre(row) + half];
                 shade_row(&mut scene, times[0], step, y, self.lanes[row].busy(times[0], step, cells));
             }
-            scene.ramp_legend(|level| Dimension::Fraction.rounded(level) + if level == 1.0 { " of cores busy" } else { "" });
+            scene.ramp_legend(|level| {
+                Dimension::Fraction.rounded(level) + if level == 1.0 { " of cores busy" } else { "" }
+            });
             // Marked spans stay on top of the shades, as long as they are few.
             let few = self.lanes.iter().map(|lane| lane.marked.len()).sum::<usize>() <= MOST_BARS / 5;
-            let marked = rows.filter(|_| few).flat_map(|row| self.lanes[row].marked.iter().map(move |&span| (row, span)));
+            let marked =
+                rows.filter(|_| few).flat_map(|row| self.lanes[row].marked.iter().map(move |&span| (row, span)));
             let seen = |span: &Span| span.start <= times[1] && span.end >= times[0];
             marked.filter(|&(row, span)| seen(&self.lanes[row].spans[span])).collect()
         };
@@ -238,8 +256,17 @@ impl Marks for Gantt {
             let (step, _) = self.cells(view);
             let start = from + ((time - from) / step).floor() * step;
             let busy = Dimension::Fraction.rounded(lane.busy(start, step, 1).sum());
-            let text = format!("{}\n{busy} of cores busy at {}\nZoom in to see tasks", lane.name, Dimension::Time.rounded(time));
-            return Some(Probe { text, item: None, x: [start, start + step], y: Some([-0.5, 0.5].map(|half| row_centre(row) + half)) });
+            let text = format!(
+                "{}\n{busy} of cores busy at {}\nZoom in to see tasks",
+                lane.name,
+                Dimension::Time.rounded(time)
+            );
+            return Some(Probe {
+                text,
+                item: None,
+                x: [start, start + step],
+                y: Some([-0.5, 0.5].map(|half| row_centre(row) + half)),
+            });
         }
         let slack = 2.0 * (to - from) / f64::from(view.size[0]);
         let distance = |&index: &usize| {

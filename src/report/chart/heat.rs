@@ -44,7 +44,15 @@ impl Heat {
             Across::Time(_) => rows.iter().map(Vec::len).max().unwrap_or(0),
             Across::Names(names) => names.len(),
         };
-        Self { what: what.into(), names: names.into(), across, value, rows, columns, top: if whole { 1.0 } else { most } }
+        Self {
+            what: what.into(),
+            names: names.into(),
+            across,
+            value,
+            rows,
+            columns,
+            top: if whole { 1.0 } else { most },
+        }
     }
 
     fn column_width(&self) -> f64 {
@@ -109,7 +117,9 @@ impl Marks for Heat {
         let (names, columns, width) = (self.names.clone(), self.columns, self.column_width());
         let table = Table::new("", names.len() * columns).names(&self.what, move |cell| names[cell / columns].clone());
         let table = match &self.across {
-            Across::Time(_) => table.number("time_s", "Time", Dimension::Time, move |cell| (cell % columns) as f64 * width),
+            Across::Time(_) => {
+                table.number("time_s", "Time", Dimension::Time, move |cell| (cell % columns) as f64 * width)
+            }
             Across::Names(names) => {
                 let names = names.clone();
                 table.names("Column", move |cell| names[cell % columns].clone())

@@ -68,7 +68,13 @@ fn equal_edges(dimension: Dimension, least: f64, most: f64, bins: f64) -> Vec<f6
     let magnitude = most.abs().max(least.abs());
     // Values that differ only by rounding share a bin, with an empty one on each side.
     let alike = most - least <= magnitude * 1e-9;
-    let span = if !alike { most - least } else if magnitude > 0.0 { magnitude } else { 1.0 };
+    let span = if !alike {
+        most - least
+    } else if magnitude > 0.0 {
+        magnitude
+    } else {
+        1.0
+    };
     let (_, unit) = dimension.unit_for(span / 3.0);
     let width = round_step(span / unit / bins) * unit;
     let (first, last) = ((least / width).floor(), (most / width).floor());

@@ -40,7 +40,12 @@ impl Lines {
     pub(crate) fn level(mut self, name: impl Into<String>, colour: Colour, end: f64, means: &[f64]) -> Self {
         let step = end / means.len().max(1) as f64;
         let point = |(index, &mean): (usize, &f64)| (index as f64 * step, Estimate { mean, interval: None });
-        self.lines.push(Line { name: name.into(), colour, points: means.iter().enumerate().map(point).collect(), step });
+        self.lines.push(Line {
+            name: name.into(),
+            colour,
+            points: means.iter().enumerate().map(point).collect(),
+            step,
+        });
         self
     }
 

@@ -181,7 +181,10 @@ fn linear_ticks(axis: &Axis, [low, high]: [f64; 2], most: usize) -> Ticks {
             _ => format!("{number} {unit}"),
         }
     };
-    values.take_while(|value| value * size <= high + step * size * 1e-9).map(|value| (value * size, label(value))).collect()
+    values
+        .take_while(|value| value * size <= high + step * size * 1e-9)
+        .map(|value| (value * size, label(value)))
+        .collect()
 }
 
 fn log_ticks(dimension: Dimension, [low, high]: [f64; 2], most: usize) -> Ticks {

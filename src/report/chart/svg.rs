@@ -54,11 +54,13 @@ fn wrapped(text: &str) -> Vec<String> {
 impl Picture {
     fn text(&mut self, [x, y]: [f32; 2], anchor: &str, fill: &str, more: &str, text: &str) {
         let (y, text) = (y + 4.0, escape(text));
-        self.body += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{fill}\"{more}>{text}</text>\n");
+        self.body +=
+            &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{fill}\"{more}>{text}</text>\n");
     }
 
     fn rect(&mut self, [x, y]: [f32; 2], [width, height]: [f32; 2], paint: &str) {
-        self.body += &format!("<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" {paint}/>\n");
+        self.body +=
+            &format!("<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" {paint}/>\n");
     }
 
     fn shape(&mut self, element: &str, points: impl IntoIterator<Item = [f32; 2]>, paint: &str) {

@@ -1,0 +1,82 @@
+//! A chart or a table as a file.
+
+use std::path::Path;
+
+use egui::Ui;
+use resvg::{tiny_skia, usvg};
+
+use crate::formats::write_atomic_with;
+use crate::gui::request::Request;
+use crate::gui::session::Session;
+use crate::gui::theme::{self, icon};
+use crate::report::chart::Chart;
+use crate::report::table::{Table, slug};
+
+/// The longest side of a PNG picture, in pixels.
+const MOST_PIXELS: f32 = 8192.0;
+
+pub(super) fn menu(ui: &mut Ui, chart: &Chart, window: Option<[[f64; 2]; 2]>, session: &mut Session) {
+    let button = theme::icon_button(ui, icon::DOWNLOAD_SIMPLE, &format!("Export {}", chart.title));
+    egui::Popup::menu(&button).show(|ui| {
+        let (name, chart) = (slug(&chart.title, "-"), chart.clone());
+        let [svg, png, csv] =
+            ["Save as SVG…", "Save as PNG…", "Save data as CSV…"].map(|text| ui.button(text).clicked());
+        if svg {
+            session.request(Request::save_with(format!("{name}.svg"), move || Ok(chart.to_svg_of(window).into())));
+        } else if png {
+            session.request(Request::save_with(format!("{name}.png"), move || svg_to_png(&chart.to_svg_of(window))));
+        } else if csv {
+            session.request(csv_request(chart.table()));
+        }
+    });
+}
+
+/// Asks where to save a table, which is then streamed there.
+pub(crate) fn csv_request(table: Table) -> Request {
+    let file_name = format!("{}.csv", slug(&table.title, "-"));
+    let write =
+        move |path: &Path| write_atomic_with(path, |out| table.write_csv(out)).map_err(|error| error.to_string());
+    Request::Export { file_name, write: Box::new(write) }
+}
+
+/// The fonts built into the program, first choice first, so that a picture needs none installed.
+struct BuiltInFonts(Vec<usvg::FontData>);
+
+impl BuiltInFonts {
+    fn new() -> Self {
+        let fonts = egui::FontDefinitions::default();
+        let names =
+            [egui::FontFamily::Proportional, egui::FontFamily::Monospace].map(|family| &fonts.families[&family]);
+        let faces = names.into_iter().flatten().filter_map(|name| fonts.font_data.get(name));
+        Self(faces.map(|face| usvg::FontData::new(face.font.clone(), face.index)).collect())
+    }
+}
+
+impl usvg::FontResolver for BuiltInFonts {
+    fn select_font(&self, _: &usvg::Font) -> Option<usvg::FontKey> {
+        Some(usvg::FontKey(0))
+    }
+
+    fn select_fallback(&self, _: char, _: &usvg::Font, used: &[usvg::FontKey]) -> Option<usvg::FontKey> {
+        (0..self.0.len() as u64).map(usvg::FontKey).find(|key| !used.contains(key))
+    }
+
+    fn load(&self, key: usvg::FontKey) -> Option<usvg::FontData> {
+        self.0.get(key.0 as usize).cloned()
+    }
+}
+
+/// Draws an SVG picture on white, at twice its size unless that would be huge.
+pub(crate) fn svg_to_png(svg: &str) -> Result<Vec<u8>, String> {
+    let fonts = BuiltInFonts::new();
+    let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
+    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers)
+        .map_err(|error| format!("cannot draw the picture: {error}"))?;
+    let (width, height) = (tree.size().width(), tree.size().height());
+    let scale = (MOST_PIXELS / width.max(height)).min(2.0);
+    let mut pixels = tiny_skia::Pixmap::new((width * scale).ceil() as u32, (height * scale).ceil() as u32)
+        .ok_or("cannot draw the picture: it is empty")?;
+    pixels.fill(tiny_skia::Color::WHITE);
+    resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
+    pixels.encode_png().map_err(|error| format!("cannot write the picture: {error}"))
+}

@@ -1,0 +1,1 @@
+//! Gestures on charts and tables.
