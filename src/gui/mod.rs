@@ -4,6 +4,7 @@ mod canvas;
 mod charts;
 mod compare;
 mod document;
+mod form;
 mod graph;
 mod import;
 mod lessons;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::session::Subject;
+use crate::formats::write_atomic;
 use crate::model::Model;
 use crate::model::names::Id;
 
@@ -59,7 +60,7 @@ impl Request {
         file_name: impl Into<String>,
         make: impl FnOnce() -> Result<Vec<u8>, String> + Send + 'static,
     ) -> Self {
-        let write = move |path: &Path| std::fs::write(path, make()?).map_err(|error| error.to_string());
+        let write = move |path: &Path| write_atomic(path, &make()?).map_err(|error| error.to_string());
         Self::Export { file_name: file_name.into(), write: Box::new(write) }
     }
 }

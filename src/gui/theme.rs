@@ -158,15 +158,25 @@ pub(crate) fn empty_state(ui: &mut Ui, icon: &str, title: &str, text: &str, acti
 /// Installs the fonts and both themes. The fonts take effect from the next frame.
 pub(crate) fn install(context: &egui::Context) {
     context.set_fonts(fonts());
+    // A field must take what was typed before a press elsewhere changes the selection.
+    context.options_mut(|options| options.input_options.surrender_focus_on = egui::SurrenderFocusOn::Presses);
     context.style_mut_of(Theme::Light, |style| restyle(style, &LIGHT));
     context.style_mut_of(Theme::Dark, |style| restyle(style, &DARK));
 }
 
+/// Inter, with the icons and egui's own fonts behind it for what it lacks.
 fn fonts() -> egui::FontDefinitions {
+    let faces: [(FontFamily, &str, &'static [u8]); 2] = [
+        (FontFamily::Proportional, "Inter", include_bytes!("../../assets/fonts/Inter-Regular.otf")),
+        (bold(TEXT).family, "Inter SemiBold", include_bytes!("../../assets/fonts/Inter-SemiBold.otf")),
+    ];
     let mut fonts = egui::FontDefinitions::default();
+    let fallbacks = fonts.families[&FontFamily::Proportional].clone();
     egui_phosphor::add_to_fonts(&mut fonts, egui_phosphor::Variant::Regular);
-    let regular = fonts.families[&FontFamily::Proportional].clone();
-    fonts.families.insert(bold(TEXT).family, regular);
+    for (family, name, bytes) in faces {
+        fonts.font_data.insert(name.into(), egui::FontData::from_static(bytes).into());
+        fonts.families.insert(family, [vec![name.into(), "phosphor".into()], fallbacks.clone()].concat());
+    }
     fonts
 }
 
