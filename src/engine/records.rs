@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::series::Series;
+use crate::plan::Plan;
 use crate::plan::ids::{HostId, UserId, VmId};
 use crate::policy::room::Shortage;
 
@@ -57,6 +58,7 @@ pub(crate) enum Failure {
     RouteLost,
     ParentFailed,
     Deadlock,
+    TooManyMessages,
 }
 
 impl Failure {
@@ -71,6 +73,7 @@ impl Failure {
             Self::RouteLost => "its data lost its route",
             Self::ParentFailed => "a task that it depends on failed",
             Self::Deadlock => "it waited for a message or for cores that never came (deadlock)",
+            Self::TooManyMessages => "its application passed the limit of 10 million messages under way",
         }
     }
 }
@@ -100,6 +103,11 @@ macro_rules! table {
 
             pub(crate) fn get(&self, row: usize) -> $row {
                 $row { $($field: self.$field[row],)* }
+            }
+
+            #[inline]
+            pub(super) fn set(&mut self, row: usize, record: $row) {
+                $(self.$field[row] = record.$field;)*
             }
 
             pub(crate) fn iter(&self) -> impl Iterator<Item = $row> + '_ {
@@ -191,6 +199,8 @@ pub(crate) struct Totals {
     pub satisfaction: f64,
     /// Data that crossed the network.
     pub bytes: f64,
+    /// Flop of the completed tasks that ran in a grid, or on VMs that no user rents.
+    pub common_work: f64,
 }
 
 /// What ran on one VM, or directly on one host of a grid.
@@ -203,6 +213,15 @@ pub(crate) struct Use {
     /// Its tasks' data that crossed the network.
     pub bytes: f64,
     pub joules: f64,
+}
+
+impl Use {
+    pub(super) fn add(&mut self, more: Self) {
+        self.tasks += more.tasks;
+        self.core_seconds += more.core_seconds;
+        self.bytes += more.bytes;
+        self.joules += more.joules;
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -259,6 +278,13 @@ pub(crate) struct Levels {
     pub links_down: Series,
 }
 
+impl Levels {
+    pub(super) fn all(&mut self) -> [&mut Series; 7] {
+        let Self { tasks_present, tasks_computing, vms_placed, watts, hosts_asleep, hosts_down, links_down } = self;
+        [tasks_present, tasks_computing, vms_placed, watts, hosts_asleep, hosts_down, links_down]
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Migration {
     pub vm: VmId,
@@ -279,6 +305,8 @@ pub(crate) struct Losses {
     pub retries: u64,
     /// Flop that were computed and thrown away, by failures, preemption or cancelled copies.
     pub lost_work: f64,
+    /// Whether random failures were stopped at their limit.
+    pub limit_reached: bool,
 }
 
 /// Of one workload with an SLA, counting applications where it has them and tasks otherwise.
@@ -323,4 +351,20 @@ pub(crate) struct Records {
     pub losses: Losses,
     /// By workload.
     pub slas: Vec<SlaRecord>,
+}
+
+impl Records {
+    pub(super) fn blank(plan: &Plan, detail: Detail) -> Self {
+        Self {
+            turnarounds: Vec::with_capacity(plan.task_rows.total()),
+            users: vec![Totals::default(); plan.users.len()],
+            tasks: TaskTable::blank(if detail == Detail::Full { plan.task_rows.total() } else { 0 }),
+            transfers: TransferTable::blank(plan.transfer_rows.total()),
+            applications: ApplicationTable::blank(plan.applications.len()),
+            vms: vec![VmRecord::default(); plan.vms.total()],
+            hosts: vec![HostRecord::default(); plan.hosts.total()],
+            slas: vec![SlaRecord::default(); plan.loads.len()],
+            ..Self::default()
+        }
+    }
 }

@@ -12,6 +12,7 @@ pub(crate) enum Dimension {
     Memory,
     Bandwidth,
     Power,
+    Energy,
     /// An amount of money; a plain number in files.
     Money,
     /// A part of a whole; a plain number from 0 to 1 in files, a percentage on screen.
@@ -89,6 +90,7 @@ const BANDWIDTH: Units = (
       unit("KiB/s", 0, KI), unit("MiB/s", 0, MI), unit("GiB/s", 0, GI), unit("TiB/s", 0, TI)],
 );
 const POWER: Units = (&[unit("W", 0, 1.0), unit("kW", 3, 1.0), unit("MW", 6, 1.0)], &[]);
+const ENERGY: Units = (&[unit("J", 0, 1.0), unit("Wh", 0, 3600.0), unit("kWh", 3, 3600.0), unit("MWh", 6, 3600.0)], &[]);
 const FRACTION: Units = (&[unit("%", -2, 1.0)], &[]);
 
 /// Why a text is not a quantity.
@@ -116,6 +118,7 @@ impl Dimension {
             Self::Memory => MEMORY,
             Self::Bandwidth => BANDWIDTH,
             Self::Power => POWER,
+            Self::Energy => ENERGY,
             Self::Fraction => FRACTION,
             Self::Money | Self::Plain => (&[], &[]),
         }
@@ -131,6 +134,7 @@ impl Dimension {
             Self::Memory => ("memory", "8 GB"),
             Self::Bandwidth => ("bandwidth", "1 Gbps"),
             Self::Power => ("power", "200 W"),
+            Self::Energy => ("energy", "2 kWh"),
             Self::Money => ("money", "0.04"),
             Self::Fraction => ("a fraction", "25%"),
             Self::Plain => ("a plain number", "1.5"),

@@ -20,7 +20,7 @@ pub struct Problem {
     pub(crate) part: Option<Id>,
     /// A sentence that names the part and the cause.
     pub(crate) message: String,
-    /// A sentence that says what to do.
+    /// A sentence that says what to do; empty where there is nothing to do.
     pub(crate) remedy: String,
 }
 
@@ -41,6 +41,6 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.message, self.remedy)
+        f.write_str(format!("{} {}", self.message, self.remedy).trim_end())
     }
 }

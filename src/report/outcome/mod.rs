@@ -1,1 +1,85 @@
-//! Running a model, and the numbers that come of it.
+//! Running a model, and what comes of it.
+
+mod costs;
+mod simulation;
+mod summary;
+mod warnings;
+
+use std::fmt;
+
+pub use self::costs::Cost;
+pub(crate) use self::costs::{Charge, Costs};
+pub use self::simulation::Simulation;
+pub use self::summary::{Mean, Summary, TaskCounts, Turnaround, VmCounts};
+pub(crate) use self::summary::Metric;
+pub(crate) use crate::engine::control::{Control, Options};
+use crate::engine::network::NetworkRecords;
+use crate::engine::observer::Observer;
+pub(crate) use crate::engine::records::Detail;
+use crate::engine::{self, records::Records};
+use crate::model::Model;
+use crate::plan::Plan;
+use crate::plan::problem::Problem;
+
+/// A finished run.
+pub struct Report {
+    pub(crate) plan: Plan,
+    pub(crate) records: Records,
+    pub(crate) network: NetworkRecords,
+    pub(crate) summary: Summary,
+    pub(crate) costs: Costs,
+}
+
+impl Report {
+    /// The run's headline numbers.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report").field("summary", &self.summary).finish_non_exhaustive()
+    }
+}
+
+/// Why a run gave no report.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum RunError {
+    /// The model cannot run. At least one of these is an error, and errors come first.
+    Problems(Vec<Problem>),
+    /// The run was asked to stop.
+    Stopped,
+}
+
+impl fmt::Display for RunError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Problems(problems) => {
+                let errors: Vec<String> = problems.iter().filter(|it| it.is_error()).map(Problem::to_string).collect();
+                f.write_str(&errors.join("\n"))
+            }
+            Self::Stopped => f.write_str("The run was stopped."),
+        }
+    }
+}
+
+impl std::error::Error for RunError {}
+
+pub(crate) fn run(model: &Model, options: &Options) -> Result<Report, RunError> {
+    run_plan(Plan::new(model).map_err(RunError::Problems)?, options)
+}
+
+pub(crate) fn run_plan(plan: Plan, options: &Options) -> Result<Report, RunError> {
+    let (mut records, network) = engine::run(&plan, options, None).map_err(|_| RunError::Stopped)?;
+    let costs = Costs::new(&plan, &records);
+    let summary = Summary::new(&plan, &mut records, &costs);
+    Ok(Report { plan, records, network, summary, costs })
+}
+
+/// Runs a plan again for an observer, who sees the very run that gave its report.
+pub(crate) fn watch(plan: &Plan, control: &Control, observer: &mut dyn Observer) -> Result<(), RunError> {
+    let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
+    engine::run(plan, &options, Some(observer)).map(drop).map_err(|_| RunError::Stopped)
+}

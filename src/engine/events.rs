@@ -1,0 +1,119 @@
+//! Events: plain values, ordered by time and then by sequence.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use super::checks::Check;
+use super::failures::Fault;
+use super::workers::WorkerId;
+use crate::plan::ids::{HostId, VmId};
+use crate::policy::TaskId;
+
+/// What a task waits for. An event that has been overtaken stays in the queue, and is known by
+/// its subject no longer being due at that time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Event {
+    /// A task that has its cores to itself ends its computing.
+    Computed(TaskId),
+    /// The next task of a worker with a virtual clock does.
+    Shared(WorkerId),
+    /// The next task on an overcommitted host does.
+    Contended(HostId),
+    /// A worker has booted, or its downtime is over.
+    Ready(WorkerId),
+    /// A sleep or a disk access ends.
+    Resume(TaskId),
+    /// The task of this row may arrive, its parents having ended early.
+    Release(u32),
+}
+
+/// What happens to a cloud whatever its tasks do.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Ambient {
+    /// The VMs of this group ask for hosts.
+    Request(u32),
+    Expire(VmId),
+    Fault(Fault),
+    /// This workload sends its next background transfer.
+    Traffic(u32),
+    /// Load traces, of which the longest has so many values, move to their next.
+    TraceStep(u32),
+    Check(Check),
+    /// The host that this VM moves to is awake.
+    Copy(VmId),
+}
+
+struct Entry<T> {
+    /// The time's bits above the sequence number. Times are not negative, so their bits are in order.
+    key: (u64, u64),
+    item: T,
+}
+
+impl<T> Entry<T> {
+    #[inline]
+    fn rank(&self) -> u128 {
+        u128::from(self.key.0) << 64 | u128::from(self.key.1)
+    }
+}
+
+impl<T> PartialEq for Entry<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl<T> Eq for Entry<T> {}
+
+impl<T> PartialOrd for Entry<T> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T> Ord for Entry<T> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.rank().cmp(&self.rank())
+    }
+}
+
+/// Items by a time that is not negative; at one time, in the order in which they were pushed.
+pub(super) struct Queue<T> {
+    heap: BinaryHeap<Entry<T>>,
+    sequence: u64,
+}
+
+impl<T> Default for Queue<T> {
+    fn default() -> Self {
+        Self { heap: BinaryHeap::new(), sequence: 0 }
+    }
+}
+
+impl<T: Copy> Queue<T> {
+    #[inline]
+    pub(super) fn push(&mut self, time: f64, item: T) {
+        self.sequence += 1;
+        self.heap.push(Entry { key: ((time + 0.0).to_bits(), self.sequence), item });
+    }
+
+    #[inline]
+    pub(super) fn peek(&self) -> Option<(f64, T)> {
+        self.heap.peek().map(|entry| (f64::from_bits(entry.key.0), entry.item))
+    }
+
+    #[inline]
+    pub(super) fn next_time(&self) -> f64 {
+        self.heap.peek().map_or(f64::INFINITY, |entry| f64::from_bits(entry.key.0))
+    }
+
+    /// The first item, if it is due by `time`.
+    #[inline]
+    pub(super) fn pop_at(&mut self, time: f64) -> Option<T> {
+        if self.next_time() <= time { self.heap.pop().map(|entry| entry.item) } else { None }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.heap.is_empty()
+    }
+}

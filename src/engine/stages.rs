@@ -1,0 +1,190 @@
+//! Tasks that go through a program of stages.
+//!
+//! With overlap, a task that waits lends its cores, and queues for them again when it next has to
+//! compute. Without, it keeps them from its start to its end.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::Engine;
+use super::events::Event;
+use super::observer::Step;
+use super::records::Failure;
+use super::task::{Flags, Link, State};
+use super::transport::{Cargo, Sent};
+use crate::plan::ids::HostId;
+use crate::plan::loads::Source;
+use crate::plan::template::Op;
+use crate::policy::TaskId;
+
+/// After so many stages that take no time, a task lets the run look at its Stop button.
+const STRIDE: u32 = 1024;
+
+/// How far a task is in its program.
+struct Cursor<'a> {
+    /// Those of its whole graph; its own end at `end`.
+    ops: &'a [Op],
+    next: usize,
+    end: usize,
+    /// The rounds left of each loop that it is in.
+    loops: Vec<u32>,
+    /// Per core: the work of the stage that it computes, and of those before.
+    work: f64,
+    past_work: f64,
+    /// Whether it is in [`Stages::resumed`].
+    resumed: bool,
+    /// What its last `Renice` stage set.
+    nice: Option<i8>,
+}
+
+#[derive(Default)]
+pub(super) struct Stages<'a> {
+    cursors: FxHashMap<TaskId, Cursor<'a>>,
+    /// Tasks that can go on at this instant.
+    resumed: VecDeque<TaskId>,
+    /// When each host's disk has served all that it was asked.
+    disks: FxHashMap<HostId, f64>,
+}
+
+impl Stages<'_> {
+    #[inline]
+    pub(super) fn has_work(&self) -> bool {
+        !self.resumed.is_empty()
+    }
+
+    pub(super) fn forget(&mut self, id: TaskId) {
+        self.cursors.remove(&id);
+    }
+}
+
+impl Cursor<'_> {
+    /// The next step that does something; none at the end.
+    fn step(&mut self) -> Option<Op> {
+        let op = *self.ops[..self.end].get(self.next)?;
+        self.next += 1;
+        match (op, self.loops.last_mut()) {
+            (Op::Repeat(times), _) => self.loops.push(times),
+            (Op::Again(first), Some(left)) if *left > 1 => (*left, self.next) = (*left - 1, first),
+            (Op::Again(_), _) => _ = self.loops.pop(),
+            (Op::Renice(nice), _) => self.nice = Some(nice),
+            _ => {}
+        }
+        Some(op)
+    }
+}
+
+impl Engine<'_> {
+    /// Takes a task through its stages, until one takes time.
+    pub(super) fn go_on(&mut self, id: TaskId) {
+        if !self.stages.cursors.contains_key(&id) {
+            let Some((template, place)) = self.template_of(self.tasks[id].row) else { return self.done_computing(id) };
+            let (ops, program) = (&template.ops[..], &template.tasks[place].program);
+            let cursor = Cursor { ops, next: program.start, end: program.end, loops: Vec::new(), work: 0.0, past_work: 0.0, resumed: false, nice: None };
+            self.stages.cursors.insert(id, cursor);
+        }
+        self.tasks[id].state = State::Staging;
+        for _ in 0..STRIDE {
+            let Some(cursor) = self.stages.cursors.get_mut(&id) else { return };
+            cursor.past_work += std::mem::take(&mut cursor.work);
+            match cursor.step() {
+                None => {
+                    self.stages.forget(id);
+                    return self.done_computing(id);
+                }
+                Some(Op::Compute(work)) if work > 0.0 && self.tasks[id].flags.has(Flags::HOLDS) => {
+                    cursor.work = work;
+                    return self.compute(id, work);
+                }
+                Some(Op::Compute(work)) if work > 0.0 => {
+                    cursor.next -= 1;
+                    self.set_lent(id, false);
+                    return self.want_cores(id);
+                }
+                Some(Op::Send { to, bytes }) => self.post(id, to, bytes),
+                Some(Op::Receive { from }) if !self.receive(id, from) => return self.block(id, None),
+                Some(Op::Sleep(time)) if time > 0.0 => return self.block(id, Some(self.now + time)),
+                Some(op @ (Op::Read(bytes) | Op::Write(bytes))) if !self.access(id, matches!(op, Op::Write(_)), bytes) => return,
+                Some(_) => {}
+            }
+        }
+        self.unblock(id);
+    }
+
+    /// Reads or writes at the workload's storage, or else on the host's disk. Returns whether that is done already.
+    fn access(&mut self, id: TaskId, writes: bool, bytes: f64) -> bool {
+        let task = &self.tasks[id];
+        if let Some(storage) = self.plan.loads[usize::from(task.workload)].storage {
+            match self.exchange(id, Cargo::Storage(id), storage, writes, bytes) {
+                Sent::Delivered => return true,
+                Sent::UnderWay => self.block(id, None),
+                Sent::NoRoute => self.lose(id, Failure::RouteLost),
+            }
+            return false;
+        }
+        let disk = self.workers[task.worker].host.and_then(|host| Some((host, self.plan.host(host).disk_speed?)));
+        let Some((host, speed)) = disk.filter(|_| bytes > 0.0) else { return true };
+        let free = self.stages.disks.entry(host).or_default();
+        *free = free.max(self.now) + bytes / speed.0;
+        let until = *free;
+        self.block(id, Some(until));
+        false
+    }
+
+    fn block(&mut self, id: TaskId, until: Option<f64>) {
+        let task = &mut self.tasks[id];
+        (task.state, task.link) = (State::Blocked, until.map_or(Link::UNTIMED, Link::at));
+        let overlaps = matches!(&self.plan.loads[usize::from(task.workload)].source, Source::Applications(it) if it.overlap);
+        if let Some(until) = until {
+            self.events.push(until, Event::Resume(id));
+        }
+        self.step(id, Step::Blocked);
+        if overlaps {
+            self.give_up_cores(id);
+            self.set_lent(id, true);
+        }
+    }
+
+    /// Tells the schedulers whether a task's cores are free for others.
+    fn set_lent(&mut self, id: TaskId, lent: bool) {
+        let task = &mut self.tasks[id];
+        if task.flags.has(Flags::LENT) != lent {
+            task.flags.set(Flags::LENT, lent);
+            let (worker, cores) = (task.worker, u64::from(task.cores));
+            let wanted = &mut self.workers.views[worker.index()].cores_wanted;
+            *wanted = if lent { *wanted - cores } else { *wanted + cores };
+            self.worker_changed(worker);
+        }
+    }
+
+    pub(super) fn timer_ended(&mut self, id: TaskId) {
+        if self.still_due(self.now, Event::Resume(id)) {
+            self.unblock(id);
+        }
+    }
+
+    /// What a task waited for has come.
+    pub(super) fn unblock(&mut self, id: TaskId) {
+        if let Some(cursor) = self.stages.cursors.get_mut(&id) {
+            cursor.resumed = true;
+            self.tasks[id].state = State::Staging;
+            self.stages.resumed.push_back(id);
+        }
+    }
+
+    pub(super) fn resume_next(&mut self) {
+        if let Some(id) = self.stages.resumed.pop_front()
+            && self.stages.cursors.get_mut(&id).is_some_and(|cursor| std::mem::take(&mut cursor.resumed))
+        {
+            self.go_on(id);
+        }
+    }
+
+    pub(super) fn stage_work(&self, id: TaskId) -> f64 {
+        self.stages.cursors.get(&id).map_or(0.0, |cursor| cursor.work)
+    }
+
+    pub(super) fn work_of_past_stages(&self, id: TaskId) -> f64 {
+        self.stages.cursors.get(&id).map_or(0.0, |cursor| cursor.past_work)
+    }
+}

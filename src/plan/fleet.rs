@@ -1,0 +1,170 @@
+//! Who manages what: the hosts of each VMM, and the VMM of each VM.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Plan;
+use super::fields::title;
+use super::ids::{UserId, VmmId};
+use super::problem::Problem;
+use super::topology::Node;
+use crate::formats;
+use crate::model::Kind;
+use crate::model::names::{Id, Ref};
+use crate::model::operations::{Failures, Placement, PowerCurve};
+
+/// How many VMMs may stand under one another.
+const DEEPEST: usize = 16;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Managed {
+    /// Hosts of one group.
+    Hosts(Range<usize>),
+    Vmm(VmmId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct VmmPlan {
+    pub node: Node,
+    /// In policy order.
+    pub managed: Vec<Managed>,
+    /// Whether it has no VMs, so that its tasks run on the hosts themselves.
+    pub grid: bool,
+}
+
+impl VmmPlan {
+    pub(crate) fn hosts(&self) -> impl Iterator<Item = Range<usize>> {
+        self.managed.iter().filter_map(|it| if let Managed::Hosts(hosts) = it { Some(hosts.clone()) } else { None })
+    }
+
+    pub(crate) fn below(&self) -> impl Iterator<Item = VmmId> {
+        self.managed.iter().filter_map(|it| if let Managed::Vmm(vmm) = it { Some(*vmm) } else { None })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct VmGroup {
+    /// None leaves it to the broker.
+    pub vmm: Option<VmmId>,
+    /// The hosts that it is pinned to.
+    pub pin: Option<Range<usize>>,
+    pub user: Option<UserId>,
+    /// Its use of its cores, step by step. The members take the traces in turn.
+    pub traces: Option<Arc<Vec<Vec<f32>>>>,
+}
+
+impl Plan {
+    pub(super) fn resolve_fleet(&mut self, problems: &mut Vec<Problem>) {
+        self.vm_groups = (0..self.model.vms.len()).map(|group| self.vm_group(group, problems)).collect();
+        let mut has_vms = vec![self.vm_groups.iter().any(|group| group.vmm.is_none()); self.model.vmms.len()];
+        self.vm_groups.iter().filter_map(|group| group.vmm).for_each(|vmm| has_vms[vmm.index()] = true);
+        self.vmms = (0..has_vms.len()).map(|vmm| self.vmm_plan(vmm, !has_vms[vmm], problems)).collect();
+        self.check_hierarchy(problems);
+        self.check_operations(problems);
+    }
+
+    /// The VMM of a VM or a workload: the one it names, or the only one. None means the broker.
+    pub(super) fn vmm_for(&self, part: Id, named: Option<&Ref>, problems: &mut Vec<Problem>) -> Option<VmmId> {
+        let mut complain = |cause: &str, remedy: &str| {
+            problems.push(Problem::error(part, format!("{} {cause}.", title(&self.names, Some(part))), remedy));
+            None
+        };
+        match self.model.vmms.len() {
+            _ if named.is_some() => self.index_of(named).map(VmmId::new),
+            0 => complain("has no VMM", "Add a VMM to the drawing."),
+            _ if self.model.broker.is_some() && !self.model.vms.is_empty() => None,
+            1 => Some(VmmId::new(0)),
+            _ => complain("does not say which VMM it belongs to", "Choose its VMM, or give the model a broker and VMs."),
+        }
+    }
+
+    fn hosts_of(&self, to: &Ref) -> Option<Range<usize>> {
+        let (entry, member) = self.names.resolve(to).filter(|(entry, _)| entry.kind == Kind::Host)?;
+        Some(self.hosts.named(entry.index, member))
+    }
+
+    fn vm_group(&self, group: usize, problems: &mut Vec<Problem>) -> VmGroup {
+        let vm = &self.model.vms[group];
+        let file = vm.load_trace.as_ref().filter(|file| !file.as_os_str().is_empty());
+        let traces = file.map(|file| formats::read_utilisation(&self.model.locate(file))).transpose();
+        let traces = traces.unwrap_or_else(|error| {
+            let message = format!("VM \"{}\" cannot read its load trace: {error}.", vm.name);
+            problems.push(Problem::error(vm.id, message, "Choose another file, or mend this one."));
+            None
+        });
+        VmGroup {
+            vmm: self.vmm_for(vm.id, vm.vmm.as_ref(), problems),
+            pin: vm.host.as_ref().and_then(|host| self.hosts_of(host)),
+            user: self.user_of(vm.user.as_ref()),
+            traces: traces.filter(|traces| !traces.is_empty()),
+        }
+    }
+
+    fn vmm_plan(&self, index: usize, grid: bool, problems: &mut Vec<Problem>) -> VmmPlan {
+        let vmm = &self.model.vmms[index];
+        let mut managed: Vec<Managed> = if vmm.hosts.is_empty() {
+            (0..self.model.hosts.len()).map(|group| Managed::Hosts(self.hosts.members(group))).collect()
+        } else {
+            let below = |to| self.index_of(Some(to)).map(|vmm| Managed::Vmm(VmmId::new(vmm)));
+            vmm.hosts.iter().filter_map(|to| self.hosts_of(to).map(Managed::Hosts).or_else(|| below(to))).collect()
+        };
+        managed.retain(|it| !matches!(it, Managed::Hosts(hosts) if hosts.is_empty()));
+        let plan = VmmPlan { node: self.topology.node(Kind::Vmm, index, 0), managed, grid };
+        let after_hosts = |vmm: VmmId| self.hosts.total() + vmm.index();
+        let mut ranges: Vec<_> = plan.hosts().chain(plan.below().map(|vmm| after_hosts(vmm)..after_hosts(vmm) + 1)).collect();
+        ranges.sort_by_key(|range| range.start);
+        if ranges.windows(2).any(|pair| pair[0].end > pair[1].start) {
+            let message = format!("VMM \"{}\" lists a host twice.", vmm.name);
+            problems.push(Problem::error(vmm.id, message, "Remove the repeat from its hosts."));
+        }
+        plan
+    }
+
+    /// VMMs under VMMs must form no circle. Depths settle within `DEEPEST` rounds unless they do.
+    fn check_hierarchy(&mut self, problems: &mut Vec<Problem>) {
+        let mut depths = vec![1; self.vmms.len()];
+        for _ in 0..DEEPEST {
+            let depth = |vmm: &VmmPlan| 1 + vmm.below().map(|below| depths[below.index()]).max().unwrap_or(0);
+            let next: Vec<usize> = self.vmms.iter().map(depth).collect();
+            if std::mem::replace(&mut depths, next) == depths {
+                return;
+            }
+        }
+        for ((vmm, plan), _) in self.model.vmms.iter().zip(&mut self.vmms).zip(depths).filter(|(_, depth)| *depth > DEEPEST) {
+            let message = format!("The VMMs under \"{}\" manage each other in a circle, or pass the limit of {DEEPEST} levels.", vmm.name);
+            problems.push(Problem::error(vmm.id, message, "Take a VMM out of its hosts."));
+            plan.managed.retain(|it| matches!(it, Managed::Hosts(_)));
+        }
+    }
+
+    /// What no single field shows to be wrong.
+    fn check_operations(&self, problems: &mut Vec<Problem>) {
+        let mut error = |part: Option<Id>, cause: &str, remedy: &str| {
+            problems.push(Problem::error(part, format!("{} {cause}.", title(&self.names, part)), remedy));
+        };
+        let count = |to: &Ref| self.names.resolve(to).map_or(1, |(entry, member)| member.map_or(entry.count, |_| 1));
+        let hosts = self.model.hosts.iter().map(|host| (host.id, &host.failures, host.count));
+        let links = self.model.links.iter().map(|link| (link.id, &link.failures, count(&link.from) * count(&link.to)));
+        for (id, Failures { outages, random }, members) in hosts.chain(links) {
+            if random.is_some_and(|random| random.up.plain().mean() < 1e-3) {
+                error(Some(id), "fails again at once", "Give it a mean time to failure of at least 1 ms.");
+            }
+            if outages.iter().any(|outage| outage.member.is_some_and(|member| u64::from(member) > members)) {
+                error(Some(id), "has an outage of a member that it does not have", &format!("Choose a member up to {members}."));
+            }
+        }
+        for host in &self.model.hosts {
+            if host.power.as_ref().is_some_and(|power| matches!(&power.curve, PowerCurve::Table(steps) if steps.len() < 2)) {
+                error(Some(host.id), "has a power table of fewer than two steps", "Give at least the draw when idle and when full.");
+            }
+        }
+        for vm in &self.model.vms {
+            if vm.autoscaling.is_some_and(|scaling| scaling.least > vm.count) {
+                error(Some(vm.id), "has fewer VMs than its autoscaler must keep", "Raise its count, which is the most there will be.");
+            }
+        }
+        if self.model.broker.as_ref().is_some_and(|broker| broker.placement == Placement::Nearest && broker.node.is_none()) {
+            error(None, "has a broker that seeks the nearest VMM, but stands nowhere", "Choose the broker's node.");
+        }
+    }
+}

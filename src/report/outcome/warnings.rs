@@ -1,0 +1,40 @@
+//! What a run shows to be a probable mistake in its model.
+
+use crate::engine::records::{Failure, Records};
+use crate::model::units::{counted, thousands};
+use crate::plan::Plan;
+use crate::plan::ids::VmId;
+
+pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
+    let mut warnings: Vec<String> = plan.warnings.iter().map(ToString::to_string).collect();
+    if plan.skipped > 0 {
+        warnings.push(format!("{} could not be tasks, and were skipped.", counted(plan.skipped, "trace record")));
+    }
+    let idle = records.vms.iter().enumerate().filter(|(_, vm)| vm.host.is_some() && vm.used.tasks == 0 && vm.used.core_seconds == 0.0);
+    let idle: Vec<VmId> = idle.map(|(vm, _)| VmId::new(vm)).filter(|&vm| plan.vm(vm).load_trace.is_none()).collect();
+    if !idle.is_empty() && plan.task_rows.total() > 0 {
+        let names = some_of(idle.len(), idle.iter().map(|&vm| plan.vm_name(vm)));
+        warnings.push(format!("{} ran no task: {names}.", counted(idle.len() as u64, "VM")));
+    }
+    if let Some(&(_, count)) = records.failures.iter().find(|(failure, _)| *failure == Failure::VmGone) {
+        warnings.push(format!(
+            "{} came after the last VM that could run them had been released, or were still on it. Keep the VMs for longer.",
+            counted(count, "task")
+        ));
+    }
+    if !records.deadlocked.is_empty() {
+        let names = some_of(records.deadlocked.len(), records.deadlocked.iter().map(|&row| plan.task_name(row as usize)));
+        warnings.push(format!("Deadlock: these tasks waited for a message that never came: {names}."));
+    }
+    if records.losses.limit_reached {
+        warnings.push("Random failures were stopped at their limit, since they far outnumbered the tasks.".into());
+    }
+    warnings
+}
+
+/// The first few of `count` names.
+fn some_of(count: usize, names: impl Iterator<Item = String>) -> String {
+    const SHOWN: usize = 6;
+    let shown = names.take(SHOWN).collect::<Vec<_>>().join(", ");
+    if count > SHOWN { format!("{shown} and {} more", thousands((count - SHOWN) as u64)) } else { shown }
+}
