@@ -1,1 +1,271 @@
-//! Data in flight.
+//! Data on its way across the topology, under each of the network models.
+
+mod fluid;
+mod heap;
+mod queues;
+mod records;
+mod routes;
+mod sharing;
+mod slab;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use self::fluid::Fluid;
+use self::queues::Queues;
+use self::records::Gauges;
+pub(crate) use self::records::{LinkUse, NetworkRecords, Way};
+use self::routes::{Ends, Place, Routes};
+use self::sharing::Rule;
+use self::slab::{NONE, Slab};
+use super::records::Detail;
+use crate::model::network::NetworkModel;
+use crate::plan::topology::{Channel, Node, Topology};
+
+/// A limit that the transfers given it share, besides the links of their routes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cap(Place);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Transfer {
+    /// Not the same as `to`.
+    pub from: Node,
+    pub to: Node,
+    pub bytes: f64,
+    /// The sender's and the receiver's.
+    pub caps: [Option<Cap>; 2],
+}
+
+/// No path that is up leads from the one node to the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NoRoute;
+
+/// A transfer under way. It means nothing once the transfer has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct FlowId(Leg);
+
+/// A transfer on one route. Rerouting keeps the slot and draws a new ticket.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Leg {
+    /// Counts up, and is never 0.
+    ticket: u32,
+    slot: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Flow<T> {
+    token: T,
+    /// The ticket of its first leg; 0 once it has ended.
+    ticket: u32,
+    route: u32,
+    /// Its neighbours in the list of its route's transfers.
+    previous: u32,
+    next: u32,
+}
+
+#[derive(Debug)]
+enum Carrier {
+    Fluid(Fluid),
+    Queues(Queues),
+}
+
+/// Times never go back, and never pass [`Self::next_time`] without a call of [`Self::advance`].
+#[derive(Debug)]
+pub(crate) struct Network<'a, T> {
+    topology: &'a Topology,
+    model: NetworkModel,
+    routes: Routes<'a>,
+    carrier: Carrier,
+    flows: Slab<Flow<T>>,
+    tickets: u32,
+    /// None after any change.
+    next_time: Option<f64>,
+    done: Vec<Leg>,
+}
+
+impl<'a, T: Copy> Network<'a, T> {
+    pub(crate) fn new(topology: &'a Topology, model: NetworkModel, seed: u64, detail: Detail) -> Self {
+        let gauges = (detail == Detail::Full).then(|| Gauges::new(topology));
+        let carrier = match model {
+            NetworkModel::MaxMin => Carrier::Fluid(Fluid::new(Rule::MaxMin, gauges)),
+            NetworkModel::EqualShare => Carrier::Fluid(Fluid::new(Rule::EqualShare, gauges)),
+            NetworkModel::StoreAndForward => Carrier::Queues(Queues::new(None, gauges)),
+            NetworkModel::Packets(size) => Carrier::Queues(Queues::new(Some(size.0), gauges)),
+        };
+        let routes = Routes::new(topology, seed);
+        Self { topology, model, routes, carrier, flows: Slab::default(), tickets: 0, next_time: None, done: Vec::new() }
+    }
+
+    /// Whether data of no size travels all the same.
+    #[inline]
+    pub(crate) fn carries_empty(&self) -> bool {
+        matches!(self.model, NetworkModel::StoreAndForward)
+    }
+
+    pub(crate) fn add_cap(&mut self, bytes_per_s: f64) -> Cap {
+        self.routes.add_cap(bytes_per_s)
+    }
+
+    /// Starts a transfer. [`Self::advance`] gives the token back when the last byte has arrived.
+    pub(crate) fn start(&mut self, now: f64, transfer: Transfer, token: T) -> Result<FlowId, NoRoute> {
+        let route = self.find_route(transfer.into())?;
+        let slot = self.flows.insert(Flow { token, ticket: 0, route, previous: NONE, next: NONE });
+        let leg = self.launch(now, slot, route, transfer.bytes.min(1e200));
+        self.flows[slot].ticket = leg.ticket;
+        Ok(FlowId(leg))
+    }
+
+    /// When [`Self::advance`] must next be called; infinite if nothing is under way.
+    #[inline]
+    pub(crate) fn next_time(&mut self) -> f64 {
+        *self.next_time.get_or_insert_with(|| match &mut self.carrier {
+            Carrier::Fluid(fluid) => fluid.next_time(&self.routes),
+            Carrier::Queues(queues) => queues.next_time(),
+        })
+    }
+
+    /// Handles all that is due, and appends the tokens of the transfers that have arrived, oldest first.
+    pub(crate) fn advance(&mut self, now: f64, delivered: &mut Vec<T>) {
+        self.next_time = None;
+        match &mut self.carrier {
+            Carrier::Fluid(fluid) => fluid.advance(now, &mut self.routes, &mut self.done),
+            Carrier::Queues(queues) => queues.advance(now, &mut self.routes, &mut self.done),
+        }
+        if self.done.len() > 1 {
+            self.done.sort_unstable();
+        }
+        for index in 0..self.done.len() {
+            let slot = self.done[index].slot;
+            self.unlink(slot);
+            delivered.push(self.release(slot));
+        }
+        self.done.clear();
+    }
+
+    /// Drops a transfer, unless it has ended.
+    pub(crate) fn cancel(&mut self, now: f64, FlowId(leg): FlowId) {
+        if self.flows[leg.slot].ticket == leg.ticket {
+            self.stop(now, leg.slot);
+            self.release(leg.slot);
+        }
+    }
+
+    /// The cables of one of the model's links.
+    pub(crate) fn cables(&self, link: usize) -> Range<usize> {
+        self.topology.cables(link)
+    }
+
+    /// Transfers over a cable that fails go another way with what they have left, or are appended to `lost`.
+    pub(crate) fn set_cable_up(&mut self, now: f64, cable: usize, up: bool, lost: &mut Vec<T>) {
+        self.routes.change().set_cable_up(cable, up);
+        if !up {
+            self.reroute(now, [2 * cable as Channel].into_iter(), lost);
+        }
+    }
+
+    /// As [`Self::set_cable_up`], for all the transfers from, to and through a node.
+    pub(crate) fn set_node_up(&mut self, now: f64, node: Node, up: bool, lost: &mut Vec<T>) {
+        self.routes.change().set_node_up(node, up);
+        if !up {
+            self.reroute(now, self.topology.channels_from(node), lost);
+        }
+    }
+
+    /// Ends the run. Transfers still under way count for what they have moved.
+    pub(crate) fn finish(mut self, end: f64) -> NetworkRecords {
+        for leg in self.flows_on(self.routes.live().iter().copied()) {
+            self.stop(end, leg.slot);
+        }
+        let gauges = match self.carrier {
+            Carrier::Fluid(fluid) => fluid.into_gauges(&self.routes),
+            Carrier::Queues(queues) => queues.gauges,
+        };
+        NetworkRecords::new(self.topology, self.routes.into_bytes(), gauges.unwrap_or_default(), end)
+    }
+
+    #[inline]
+    fn find_route(&mut self, ends: Ends) -> Result<u32, NoRoute> {
+        if ends.from == ends.to {
+            return Err(NoRoute);
+        }
+        let (route, new) = self.routes.find(ends)?;
+        if new && let Carrier::Fluid(fluid) = &mut self.carrier {
+            fluid.open(route, &self.routes);
+        }
+        Ok(route)
+    }
+
+    #[inline]
+    fn launch(&mut self, now: f64, slot: u32, route: u32, bytes: f64) -> Leg {
+        let next = std::mem::replace(&mut self.routes.routes[route].first_flow, slot);
+        if next != NONE {
+            self.flows[next].previous = slot;
+        }
+        let flow = &mut self.flows[slot];
+        (flow.route, flow.previous, flow.next) = (route, NONE, next);
+        self.tickets = self.tickets.checked_add(1).unwrap_or(1);
+        let leg = Leg { ticket: self.tickets, slot };
+        self.next_time = None;
+        match &mut self.carrier {
+            Carrier::Fluid(fluid) => fluid.start(now, leg, route, bytes, &self.routes),
+            Carrier::Queues(queues) => queues.start(now, leg, route, bytes, &self.routes),
+        }
+        leg
+    }
+
+    /// Takes a transfer off its route, and gives the bytes that it had left.
+    fn stop(&mut self, now: f64, slot: u32) -> f64 {
+        self.next_time = None;
+        self.unlink(slot);
+        match &mut self.carrier {
+            Carrier::Fluid(fluid) => fluid.stop(now, slot, &mut self.routes),
+            Carrier::Queues(queues) => queues.stop(now, slot, &self.routes),
+        }
+    }
+
+    #[inline]
+    fn unlink(&mut self, slot: u32) {
+        let Flow { route, previous, next, .. } = self.flows[slot];
+        match previous {
+            NONE => self.routes.routes[route].first_flow = next,
+            _ => self.flows[previous].next = next,
+        }
+        if next != NONE {
+            self.flows[next].previous = previous;
+        }
+    }
+
+    #[inline]
+    fn release(&mut self, slot: u32) -> T {
+        self.flows.free(slot);
+        self.flows[slot].ticket = 0;
+        self.flows[slot].token
+    }
+
+    /// The transfers on some routes, oldest first.
+    fn flows_on(&self, routes: impl Iterator<Item = u32>) -> Vec<Leg> {
+        let mut legs = Vec::new();
+        for route in routes {
+            let mut slot = self.routes.routes[route].first_flow;
+            while slot != NONE {
+                legs.push(Leg { ticket: self.flows[slot].ticket, slot });
+                slot = self.flows[slot].next;
+            }
+        }
+        legs.sort_unstable();
+        legs.dedup();
+        legs
+    }
+
+    fn reroute(&mut self, now: f64, channels: impl Iterator<Item = Channel>, lost: &mut Vec<T>) {
+        for Leg { slot, .. } in self.flows_on(channels.flat_map(|channel| self.routes.over_cable(channel))) {
+            let ends = self.routes.routes[self.flows[slot].route].ends;
+            let left = self.stop(now, slot);
+            match ends.and_then(|ends| self.find_route(ends).ok()) {
+                Some(route) => _ = self.launch(now, slot, route, left),
+                None => lost.push(self.release(slot)),
+            }
+        }
+    }
+}

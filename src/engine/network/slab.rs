@@ -1,0 +1,69 @@
+//! A list whose places are used again.
+
+use std::ops::{Index, IndexMut};
+
+/// No place in a slab.
+pub(super) const NONE: u32 = u32::MAX;
+
+/// A freed item stays as it is until its place is taken, so that its buffers can serve again.
+#[derive(Debug)]
+pub(super) struct Slab<T> {
+    items: Vec<T>,
+    free: Vec<u32>,
+}
+
+impl<T> Default for Slab<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), free: Vec::new() }
+    }
+}
+
+impl<T> Slab<T> {
+    #[inline]
+    pub(super) fn insert(&mut self, item: T) -> u32 {
+        if let Some(at) = self.free.pop() {
+            self[at] = item;
+            return at;
+        }
+        self.items.push(item);
+        self.items.len() as u32 - 1
+    }
+
+    /// A place that holds a freed item or a default one.
+    pub(super) fn take(&mut self) -> u32
+    where
+        T: Default,
+    {
+        self.free.pop().unwrap_or_else(|| self.insert(T::default()))
+    }
+
+    #[inline]
+    pub(super) fn free(&mut self, at: u32) {
+        self.free.push(at);
+    }
+}
+
+impl<T> Index<u32> for Slab<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, at: u32) -> &T {
+        &self.items[at as usize]
+    }
+}
+
+impl<T> IndexMut<u32> for Slab<T> {
+    #[inline]
+    fn index_mut(&mut self, at: u32) -> &mut T {
+        &mut self.items[at as usize]
+    }
+}
+
+/// The item at `at` of a list that runs beside a slab, which grows to hold it.
+#[inline]
+pub(super) fn beside<T: Clone>(list: &mut Vec<T>, at: u32, blank: impl FnOnce() -> T) -> &mut T {
+    if list.len() <= at as usize {
+        list.resize(at as usize + 1, blank());
+    }
+    &mut list[at as usize]
+}

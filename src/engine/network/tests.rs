@@ -1,0 +1,1 @@
+//! Transfers worked by hand, and against a slow solver.
