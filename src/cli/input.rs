@@ -1,1 +1,82 @@
-//! Opening the model that a verb is given.
+//! What the verbs that take a model share.
+
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{Failure, tell};
+use crate::examples::{EXAMPLES, Example};
+use crate::formats;
+use crate::model::Model;
+use crate::model::names::nearest;
+use crate::model::units::counted;
+use crate::plan::problem::Problem;
+
+/// More problems than this are only counted.
+const MOST_PROBLEMS: usize = 20;
+
+fn example_name(example: &Example) -> &'static str {
+    example.file.trim_end_matches(".ron")
+}
+
+/// Opens a model's file, or the built-in example of that name if there is no such file, and prints its warnings.
+pub(super) fn open(path: &Path) -> Result<Model, Failure> {
+    let name = path.to_str().filter(|_| !path.exists() && path.components().count() == 1);
+    let name = name.map(|name| name.trim_end_matches(".ron"));
+    if let Some(example) = EXAMPLES.iter().find(|example| Some(example_name(example)) == name) {
+        tell(format!("note: using the built-in example {}", example_name(example)));
+        return formats::ron::read_model(example.text, Path::new(example.file)).map_err(Failure::input);
+    }
+    let opened = formats::open_model(path).map_err(|error| {
+        match name.and_then(|name| nearest(name, EXAMPLES.iter().map(example_name))) {
+            Some(example) => Failure::input(format!("{error}\nDid you mean the built-in example {example}?")),
+            None => Failure::input(error),
+        }
+    })?;
+    warn(path, &opened.warnings);
+    Ok(opened.model)
+}
+
+pub(super) fn warn(path: &Path, warnings: &[String]) {
+    for warning in warnings {
+        tell(format!("warning: {}: {warning}", path.display()));
+    }
+}
+
+/// The failure for a model that cannot run.
+pub(super) fn refusal(path: &Path, problems: &[Problem]) -> Failure {
+    let errors: Vec<_> = problems.iter().filter(|problem| problem.is_error()).collect();
+    let mut message = format!("{} cannot run; it has {}:", path.display(), counted(errors.len() as u64, "problem"));
+    for problem in errors.iter().take(MOST_PROBLEMS) {
+        message += &format!("\n  {problem}");
+    }
+    if errors.len() > MOST_PROBLEMS {
+        message += "\n  `cloudsketch check` lists the rest.";
+    }
+    Failure::Input(message)
+}
+
+/// Does `work`. If that takes a while and standard error is a terminal, a bar follows `progress` from 0 to 1.
+pub(super) fn with_progress<T>(progress: impl Fn() -> f32 + Send, work: impl FnOnce() -> T) -> T {
+    const STEPS: f32 = 1000.0;
+    let (working, finished) = mpsc::channel::<()>();
+    let goes_on = move |wait| finished.recv_timeout(Duration::from_millis(wait)) == Err(RecvTimeoutError::Timeout);
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            if !goes_on(400) {
+                return;
+            }
+            let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {elapsed}, about {eta} left");
+            let bar = ProgressBar::new(STEPS as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+            while goes_on(100) {
+                bar.set_position((progress() * STEPS) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        // Dropping the sender ends the bar, also after a panic.
+        let _working = working;
+        work()
+    })
+}

@@ -5,4 +5,5 @@ pub(crate) mod diagram;
 pub(crate) mod html;
 pub(crate) mod outcome;
 pub(crate) mod section;
+pub(crate) mod settings;
 pub(crate) mod table;
