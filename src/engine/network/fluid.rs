@@ -43,7 +43,8 @@ impl Fluid {
 
     #[inline]
     pub(super) fn start(&mut self, now: f64, leg: Leg, route: u32, bytes: f64, routes: &Routes) {
-        *beside(&mut self.flows, leg.slot, Flow::default) = Flow { ticket: leg.ticket, route, bytes, mark: f64::INFINITY };
+        *beside(&mut self.flows, leg.slot, Flow::default) =
+            Flow { ticket: leg.ticket, route, bytes, mark: f64::INFINITY };
         self.waiting.add(now + routes.routes[route].latency, leg);
     }
 

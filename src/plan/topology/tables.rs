@@ -34,7 +34,8 @@ pub(super) struct Costs<'a> {
 impl<'a> Costs<'a> {
     pub(super) fn new(topology: &'a Topology) -> Self {
         let (size, hop, room) = if topology.store_and_forward { (YARDSTICK, 1, 1e14) } else { (0.0, HOP, 1e10) };
-        let links = topology.bundles.iter().map(|it| if it.cables() > 0 { size / it.bandwidth + it.latency } else { 0.0 });
+        let links =
+            topology.bundles.iter().map(|it| if it.cables() > 0 { size / it.bandwidth + it.latency } else { 0.0 });
         let devices = topology.devices.iter().map(|it| size / it.capacity + it.latency);
         // Nanoseconds, or as many times ten as the longest step needs.
         let longest = links.clone().chain(devices.clone()).fold(0.0, f64::max).min(1e200);
