@@ -19,6 +19,8 @@ pub(super) enum Event {
     Shared(WorkerId),
     /// The next task on an overcommitted host does.
     Contended(HostId),
+    /// A CPU scheduler on this host has something to decide.
+    Turn(HostId),
     /// A worker has booted, or its downtime is over.
     Ready(WorkerId),
     /// A sleep or a disk access ends.

@@ -74,7 +74,7 @@ fn watts(meter: &HostMeter, spec: &Host, busy: f64) -> f64 {
 }
 
 impl<'a> Engine<'a> {
-    fn spec_of(&self, host: HostId) -> &'a Host {
+    pub(super) fn spec_of(&self, host: HostId) -> &'a Host {
         &self.plan.model.hosts[self.fleet.pool.hosts[host.index()].group as usize]
     }
 

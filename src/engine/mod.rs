@@ -25,12 +25,14 @@ mod placement;
 mod pools;
 mod processors;
 pub(crate) mod records;
+mod run_queue;
 pub(crate) mod series;
 mod stages;
 mod task;
 #[cfg(test)]
 pub(crate) mod tests;
 mod transport;
+mod turns;
 mod workers;
 
 use std::cmp::Reverse;
@@ -69,7 +71,8 @@ struct Engine<'a> {
     workers: workers::Workers,
     pools: pools::Pools,
     processors: processors::Processors,
-    fleet: fleet::Fleet,
+    turns: turns::Turns,
+fleet: fleet::Fleet,
     requests: placement::Requests,
     network: Network<'a, Cargo>,
     transport: transport::Transport,
@@ -103,7 +106,8 @@ impl<'a> Engine<'a> {
             workers: workers::Workers::new(plan),
             pools: pools::Pools::new(plan),
             processors: processors::Processors::default(),
-            fleet: fleet::Fleet::new(plan),
+            turns: turns::Turns::default(),
+fleet: fleet::Fleet::new(plan),
             requests: placement::Requests::default(),
             transport: transport::Transport::default(),
             network,
@@ -165,7 +169,8 @@ impl<'a> Engine<'a> {
             Event::Computed(task) => self.computed_alone(task),
             Event::Shared(worker) => self.computed_shared(worker),
             Event::Contended(host) => self.computed_contended(host),
-            Event::Ready(worker) => self.worker_ready(worker),
+            Event::Turn(host) => self.turn_ended(host),
+Event::Ready(worker) => self.worker_ready(worker),
             Event::Resume(task) => self.timer_ended(task),
             Event::Release(row) => self.released(row),
         }
@@ -205,6 +210,7 @@ impl<'a> Engine<'a> {
                 self.submit_again();
             } else {
                 self.retime();
+self.retime_turns();
                 return Ok(());
             }
             self.checkpoint()?;

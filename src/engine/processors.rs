@@ -175,7 +175,7 @@ impl Engine<'_> {
         slot.held += u64::from(task.cores);
         slot.has_run = true;
         if task.flags.has(Flags::STAGED) {
-            self.go_on(id);
+self.go_on_when_running(id);
         } else {
             let work = task.work;
             self.compute(id, work);
@@ -203,8 +203,11 @@ impl Engine<'_> {
             let due = self.now + work / self.workers.views[worker.index()].speed;
             self.events.push(due, Event::Computed(id));
             due
-        } else {
-            let mark = self.reading(worker) + work;
+} else if self.workers[worker].timing == Timing::Turns {
+self.start_turns(id, work);
+f64::INFINITY
+} else {
+let mark = self.reading(worker) + work;
             self.processors.shared.entry(worker).or_default().clock.add_mark(mark, id);
             self.make_stale(worker);
             mark
@@ -325,7 +328,8 @@ impl Engine<'_> {
                 self.workers[worker].timing == Timing::Shared && self.processors.shared.get(&worker).is_some_and(|it| it.due == time)
             }
             Event::Contended(host) => self.processors.contended.get(&host).and_then(|it| it.due).is_some_and(|due| due.0 == time),
-            Event::Ready(worker) => self.workers[worker].ready == time && self.workers[worker].alarm,
+            Event::Turn(host) => self.turns.is_due(host, time),
+Event::Ready(worker) => self.workers[worker].ready == time && self.workers[worker].alarm,
             Event::Resume(id) => self.tasks[id].state == State::Blocked && self.tasks[id].link == Link::at(time),
             Event::Release(_) => true,
         }
@@ -374,8 +378,19 @@ impl Engine<'_> {
         self.processors.ended = ended;
     }
 
-    #[inline]
-    fn computed(&mut self, id: TaskId) {
+    pub(super) fn computed_in_turn(&mut self, id: TaskId) {
+        if self.tasks[id].state == State::Computing && self.tasks[id].link == Link::at(f64::INFINITY) {
+            self.computed(id);
+        }
+    }
+
+    /// Under a CPU scheduler, a task must be on a core even to answer a message.
+    pub(super) fn go_on_when_running(&mut self, id: TaskId) {
+        if self.workers[self.tasks[id].worker].timing == Timing::Turns { self.compute(id, 0.0) } else { self.go_on(id) }
+    }
+
+#[inline]
+fn computed(&mut self, id: TaskId) {
         self.stop_computing(id, 0.0);
         if self.tasks[id].flags.has(Flags::STAGED) { self.go_on(id) } else { self.done_computing(id) }
     }
@@ -383,7 +398,10 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn done_computing(&mut self, id: TaskId) {
         let now = self.now;
-        self.give_up_cores(id);
+if self.workers[self.tasks[id].worker].timing == Timing::Turns {
+    self.leave_turns(id);
+}
+self.give_up_cores(id);
         self.tasks.update(id, |trip| trip.computed = now.into());
         self.send_output(id);
     }
@@ -404,8 +422,9 @@ impl Engine<'_> {
     pub(super) fn interrupt(&mut self, id: TaskId) {
         let Task { worker, cores, state, link, work, flags, .. } = self.tasks[id];
         let mut lost = if flags.has(Flags::STAGED) { self.work_of_past_stages(id) * f64::from(cores) } else { 0.0 };
-        match state {
-            State::Queued if self.workers[worker].admission == Admission::AnyThatFits => {
+        let in_turns = (self.workers[worker].timing == Timing::Turns).then(|| self.leave_turns(id));
+match state {
+State::Queued if self.workers[worker].admission == Admission::AnyThatFits => {
                 let by_cores = &mut self.processors.backlogs.entry(worker).or_default().by_cores;
                 let line = by_cores.entry(cores).or_default();
                 line.iter().position(|&(_, queued)| queued == id).and_then(|place| line.remove(place));
@@ -421,7 +440,7 @@ impl Engine<'_> {
                 lost += self.stop_computing(id, (link.mark() - self.now) * self.workers.views[worker.index()].speed);
             }
             State::Computing => {
-                let left = link.mark() - self.reading(worker);
+                let left = in_turns.unwrap_or_else(|| link.mark() - self.reading(worker));
                 lost += self.stop_computing(id, left.max(0.0));
                 self.make_stale(worker);
             }

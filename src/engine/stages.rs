@@ -53,6 +53,10 @@ impl Stages<'_> {
         !self.resumed.is_empty()
     }
 
+    pub(super) fn nice(&self, id: TaskId) -> Option<i8> {
+        self.cursors.get(&id)?.nice
+    }
+
     pub(super) fn forget(&mut self, id: TaskId) {
         self.cursors.remove(&id);
     }
@@ -176,8 +180,8 @@ impl Engine<'_> {
         if let Some(id) = self.stages.resumed.pop_front()
             && self.stages.cursors.get_mut(&id).is_some_and(|cursor| std::mem::take(&mut cursor.resumed))
         {
-            self.go_on(id);
-        }
+self.go_on_when_running(id);
+}
     }
 
     pub(super) fn stage_work(&self, id: TaskId) -> f64 {

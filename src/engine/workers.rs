@@ -59,6 +59,8 @@ pub(super) enum Timing {
     Shared,
     /// By a virtual clock under that of an overcommitted host.
     Contended,
+    /// By CPU schedulers.
+    Turns,
 }
 
 /// The engine's side of a worker; [`Worker`] is what schedulers see.
@@ -98,6 +100,7 @@ pub(super) struct Workers {
     first_host: usize,
     /// Those that may now be able to start a waiting task.
     pub unsettled: Vec<WorkerId>,
+    pub any_guest_scheduler: bool,
 }
 
 impl Workers {
@@ -117,7 +120,8 @@ impl Workers {
         }
         views.resize(total, Worker::default());
         slots.resize(total, Slot::default());
-        Self { views, slots, vms, first_host: vms + plan.vmms.len(), unsettled: Vec::new() }
+        let any_guest_scheduler = plan.model.vms.iter().any(|vm| vm.sharing.scheduler().is_some());
+Self { views, slots, vms, first_host: vms + plan.vmms.len(), unsettled: Vec::new(), any_guest_scheduler }
     }
 
     #[inline]
@@ -191,9 +195,14 @@ impl Engine<'_> {
         view.bandwidth = self.plan.topology.fastest_link(self.plan.topology.host(host));
         let both_ways = self.plan.vms.total() > 0 && self.workers.of_host(host).is_some_and(|it| it == worker || self.workers[it].host.is_some());
         let movable = !self.migrations.is_off() && self.workers.vm(worker).is_some();
-        let slot = &mut self.workers[worker];
-        slot.host = Some(host);
-        slot.timing = if both_ways || spec.overcommit.0 > 1.0 && self.plan.vms.total() > 0 {
+        let vm = self.workers.vm(worker);
+let turns = self.takes_turns(host) || self.workers.any_guest_scheduler && vm.is_some_and(|vm| self.plan.vm(vm).sharing.scheduler().is_some());
+let slot = &mut self.workers[worker];
+slot.host = Some(host);
+if vm.is_none() && spec.hypervisor.is_some() {
+    slot.admission = Admission::All;
+}
+slot.timing = if turns { Timing::Turns } else if both_ways || spec.overcommit.0 > 1.0 && self.plan.vms.total() > 0 {
             Timing::Contended
         } else if slot.admission == Admission::All || movable {
             Timing::Shared

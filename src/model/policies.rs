@@ -1,52 +1,139 @@
-//! The policies that a VMM can be given.
+//! The policies that a VMM can be given. The pickers, the command line and its help all come from these lists.
 
 use serde::{Deserialize, Serialize};
 
-use super::form::{Describe, Form, Lines, choices, field, variants};
-use super::is_default;
-use super::names::{Id, Ref, Target};
+use super::form::{Describe, Form, Lines, Variants, choices, field, variants};
+use super::names::{Id, Ref, Target, nearest};
+use super::{Model, is_default};
 
-/// How a VMM chooses a host for a VM.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Allocation {
-    #[default]
-    FirstFit,
-    Formula(Ref),
-}
+/// What allocation and scheduling policies have in common.
+pub(crate) trait Policy: Variants + Clone + PartialEq + 'static {
+    const KIND: PolicyKind;
+    const BUILT_IN: &'static [Self];
 
-variants!(Allocation {
-    Self::FirstFit => Self::FirstFit, "First fit", "The first host, as listed, that has room.";
-    Self::Formula(_) => Self::Formula(Ref::default()), "Your own", "A policy written as formulas.";
-});
+    fn own(policy: Ref) -> Self;
 
-impl Describe for Allocation {
-    fn describe(&mut self, form: &mut dyn Form) {
-        form.variant(field("allocation", "Allocation", "How a host is chosen for a VM."), self);
-        if let Self::Formula(policy) = self {
-            form.required(field("allocation.policy", "Policy", "Which of your own policies."), policy, Target::Policy);
-        }
+    /// The user's policy that this stands for, if it is not built in.
+    fn formula(&self) -> Option<&Ref>;
+
+    /// The built-in policies, and then the model's own.
+    fn all(model: &Model) -> Vec<Self> {
+        let own = model.policies.iter().filter(|policy| policy.kind == Self::KIND);
+        Self::BUILT_IN.iter().cloned().chain(own.map(|policy| Self::own(policy.id.into()))).collect()
+    }
+
+    fn written<'a>(&self, model: &'a Model) -> Option<&'a FormulaPolicy> {
+        let id = self.formula()?.id()?;
+        model.policies.iter().find(|policy| policy.id == id)
+    }
+
+    fn label(&self, model: &Model) -> String {
+        self.written(model).map_or_else(|| self.choice().label.into(), |policy| policy.name.clone())
+    }
+
+    /// Its name on the command line: `first-fit`.
+    fn key(&self, model: &Model) -> String {
+        let label = self.label(model);
+        if self.formula().is_some() { label } else { label.to_lowercase().replace([' ', '_'], "-") }
+    }
+
+    /// Its rule in one sentence.
+    fn rule(&self, model: &Model) -> String {
+        self.written(model).map_or_else(|| self.choice().help.into(), FormulaPolicy::rule)
+    }
+
+    /// The policy called `name`, whatever its case and hyphens.
+    fn named(name: &str, model: &Model) -> Result<Self, String> {
+        let bare = |text: &str| text.to_lowercase().replace([' ', '-', '_'], "");
+        let all = Self::all(model);
+        let keys: Vec<String> = all.iter().map(|policy| policy.key(model)).collect();
+        let exact = keys.iter().rposition(|key| key == name);
+        exact.or_else(|| keys.iter().position(|key| bare(key) == bare(name))).map(|at| all[at].clone()).ok_or_else(|| {
+            let guess = nearest(name, keys.iter().map(String::as_str));
+            let guess = guess.map_or(String::new(), |key| format!(" Did you mean {key}?"));
+            let kind = Self::KIND.choice().label.to_lowercase();
+            format!("no {kind} policy is called \"{name}\".{guess} There are: {}", keys.join(", "))
+        })
     }
 }
 
-/// How a VMM chooses a VM for a task.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Scheduling {
-    #[default]
-    RoundRobin,
-    Formula(Ref),
+macro_rules! policies {
+    ($(#[$doc:meta])* $name:ident, $key:literal, $label:literal, $help:literal {
+        $first:ident, $first_label:literal, $first_rule:literal; $($variant:ident, $own_label:literal, $rule:literal;)*
+    }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+        pub(crate) enum $name {
+            #[default]
+            $first,
+            $($variant,)*
+            Formula(Ref),
+        }
+
+        variants!($name {
+            Self::$first => Self::$first, $first_label, $first_rule;
+            $(Self::$variant => Self::$variant, $own_label, $rule;)*
+            Self::Formula(_) => Self::Formula(Ref::default()), "Your own", "A policy written as formulas, in the Policies view.";
+        });
+
+        impl Policy for $name {
+            const KIND: PolicyKind = PolicyKind::$name;
+            const BUILT_IN: &'static [Self] = &[Self::$first, $(Self::$variant),*];
+
+            fn own(policy: Ref) -> Self {
+                Self::Formula(policy)
+            }
+
+            fn formula(&self) -> Option<&Ref> {
+                if let Self::Formula(policy) = self { Some(policy) } else { None }
+            }
+        }
+
+        impl Describe for $name {
+            fn describe(&mut self, form: &mut dyn Form) {
+                form.variant(field($key, $label, $help), self);
+                if let Self::Formula(policy) = self {
+                    form.required(field(concat!($key, ".policy"), "Policy", "Which of your own policies."), policy, Target::Policy);
+                }
+            }
+        }
+    };
 }
 
-variants!(Scheduling {
-    Self::RoundRobin => Self::RoundRobin, "Round-robin", "Deals tasks on arrival over the VMs in turn.";
-    Self::Formula(_) => Self::Formula(Ref::default()), "Your own", "A policy written as formulas.";
-});
+policies! {
+    /// How a VMM chooses a host for a VM.
+    Allocation, "allocation", "Allocation", "How a host is chosen for a VM." {
+        FirstFit, "First fit", "The first host, as listed, that has room.";
+        RoundRobin, "Round-robin", "The first host with room after that of the last placement.";
+        FirstFitDecreasing, "First fit decreasing", "The largest VMs first, each to the first host with room.";
+        Volume, "Volume", "The first host with room, taking hosts by cores × memory × disk, largest first.";
+        BestFit, "Best fit", "The host that is left with the fewest free cores.";
+        WorstFit, "Worst fit", "The host that is left with the most free cores.";
+        BestFitDecreasing, "Best fit decreasing", "The largest VMs first, each to the host left with the fewest free cores.";
+        DotProduct, "Dot product", "The host whose free cores, memory and disk are most like what the VM needs.";
+        CheapestFirst, "Cheapest first", "The host with room on which the VM costs least per hour.";
+        Random, "Random", "Any host with room, drawn from the seed.";
+    }
+}
 
-impl Describe for Scheduling {
-    fn describe(&mut self, form: &mut dyn Form) {
-        form.variant(field("scheduling", "Scheduling", "How a VM is chosen for a task."), self);
-        if let Self::Formula(policy) = self {
-            form.required(field("scheduling.policy", "Policy", "Which of your own policies."), policy, Target::Policy);
-        }
+policies! {
+    /// How a VMM chooses a VM for a task.
+    Scheduling, "scheduling", "Scheduling", "How a VM is chosen for a task." {
+        RoundRobin, "Round-robin", "Deals tasks on arrival over the VMs in turn.";
+        Workqueue, "Workqueue", "Holds tasks at the VMM, and hands out one for each free core.";
+        LeastLoaded, "Least loaded", "Sends each task on arrival to the VM with the fewest cores wanted per core.";
+        Random, "Random", "Sends each task on arrival to any VM, drawn from the seed.";
+        ShortestJobFirst, "Shortest job first", "Holds tasks, and gives each free core the one with the least work.";
+        EarliestDeadlineFirst, "Earliest deadline first", "Holds tasks, and gives each free core the one whose SLA is due first.";
+        MinMin, "Min-Min", "Of the tasks that arrive together, the shortest first, each to where it will end soonest.";
+        MaxMin, "Max-Min", "Of the tasks that arrive together, the longest first, each to where it will end soonest.";
+        Heft, "HEFT", "Plans a whole workflow on arrival: tasks by upward rank, each to where it will end soonest.";
+        Wqr, "WQR", "Workqueue, and idle VMs run copies of unfinished tasks. The first result wins.";
+        DynamicFpltf, "Dynamic FPLTF", "The largest task first, to the VM whose booked work and this task take least time.";
+        Osep, "OSEP", "Gives each user as many cores as they own, and preempts those who use more.";
+        MOsep, "M_OSEP", "OSEP with shares in flops. The neediest user's smallest task gets the core that best suits its size.";
+        Hosep, "HOSEP", "OSEP with shares in flops. Users take turns by use ÷ share, and get the fastest free core.";
+        Ehosep, "EHOSEP", "HOSEP within each user's power limit, choosing the core that uses least energy.";
     }
 }
 
@@ -64,6 +151,8 @@ pub(crate) struct FormulaPolicy {
     pub filter: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub score: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub limit: Limit,
 }
 
 choices! {
@@ -73,20 +162,54 @@ choices! {
     }
 }
 
+/// How many tasks a formula policy lets out at once, or how many VMs it places.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Limit {
+    #[default]
+    Unlimited,
+    PerResource(u32),
+    PerUser(u32),
+}
+
+variants!(Limit {
+    Self::Unlimited => Self::Unlimited, "None", "";
+    Self::PerResource(_) => Self::PerResource(1), "Per resource", "No VM holds more tasks than this, and no host more VMs.";
+    Self::PerUser(_) => Self::PerUser(1), "Per user", "No user has more tasks sent out, or VMs placed, than this.";
+});
+
+impl Describe for Limit {
+    fn describe(&mut self, form: &mut dyn Form) {
+        form.variant(field("limit", "Limit", "A cap on what is handed out at once."), self);
+        if let Self::PerResource(most) | Self::PerUser(most) = self {
+            form.whole(field("limit.most", "At most", "The cap."), most, 1..=u32::MAX);
+        }
+    }
+}
+
+impl FormulaPolicy {
+    pub(crate) fn rule(&self) -> String {
+        let candidate = if self.kind == PolicyKind::Allocation { "host with room" } else { "VM" };
+        let mut rule = match (self.score.trim(), self.kind) {
+            ("", PolicyKind::Allocation) => format!("The first {candidate}"),
+            ("", PolicyKind::Scheduling) => format!("The next {candidate} in turn"),
+            (score, _) => format!("The {candidate} that has the lowest {score}"),
+        };
+        for (words, formula) in [(", among those where ", &self.filter), (", serving first the lowest ", &self.order)] {
+            if !formula.trim().is_empty() {
+                rule += &format!("{words}{}", formula.trim());
+            }
+        }
+        rule + "."
+    }
+}
+
 impl Describe for FormulaPolicy {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
         form.variant(field("kind", "Kind", "What the policy decides."), &mut self.kind);
         form.text(field("order", "Order", "The lowest value is served first."), &mut self.order, Lines::One);
-        form.text(
-            field("filter", "Filter", "Only candidates for which this holds are considered."),
-            &mut self.filter,
-            Lines::One,
-        );
-        form.text(
-            field("score", "Score", "The candidate with the lowest value is chosen."),
-            &mut self.score,
-            Lines::One,
-        );
+        form.text(field("filter", "Filter", "Only candidates for which this holds are considered."), &mut self.filter, Lines::One);
+        form.text(field("score", "Score", "The candidate with the lowest value is chosen."), &mut self.score, Lines::One);
+        self.limit.describe(form);
     }
 }

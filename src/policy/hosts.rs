@@ -1,6 +1,6 @@
 //! What an allocation policy sees, and what it must answer.
 
-use super::room::{Room, Shortage};
+use super::room::Room;
 use crate::model::nodes::{Host, HostPrices};
 use crate::model::quantity::{Bytes, Memory};
 use crate::plan::ids::{HostId, UserId};
@@ -86,7 +86,7 @@ impl HostPool {
         let mut pool = Self::default();
         for (group, host) in groups.iter().enumerate() {
             let total = Room::of_host(host);
-            let speed = host.speed.0 * (1.0 - host.load.0);
+            let speed = host.speed.0 * (1.0 - host.load.0) * host.hypervisor.map_or(1.0, |it| it.frequency.0);
             pool.empty.push(HostView { total, free: total, speed, vms: 0, cores: host.cores, price: host.price });
             pool.hosts.extend(std::iter::repeat_n(
                 HostState { free: total, group: group as u32, vms: 0 },
@@ -133,8 +133,5 @@ impl Hosts<'_> {
         &self.pool.hosts[self.members[place].index()].free
     }
 
-    /// Why `need` found no host. It looks at every host.
-    pub(crate) fn shortage(&self, need: Room) -> Shortage {
-        Shortage::among(need, (0..self.count()).map(|place| *self.free(place)))
-    }
+    
 }

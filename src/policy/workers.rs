@@ -109,6 +109,18 @@ impl Worker {
         self.up && cores <= self.width
     }
 
+    /// The widest task that it takes now.
+    #[inline]
+    pub(crate) fn open_width(&self) -> u32 {
+        if self.up { self.width } else { 0 }
+    }
+
+    /// The widest task that finds free cores here.
+    #[inline]
+    pub(crate) fn free_width(&self) -> u32 {
+        self.free_cores().min(self.width)
+    }
+
     /// The cores that no task it holds wants; 0 if it is not up.
     #[inline]
     pub fn free_cores(&self) -> u32 {

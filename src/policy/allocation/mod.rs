@@ -1,0 +1,40 @@
+//! The built-in ways to choose a host.
+
+mod alike;
+mod first_fit;
+mod formula;
+mod random;
+mod scored;
+mod tightness;
+mod tree;
+
+use std::cmp::Reverse;
+
+use self::first_fit::FirstFit;
+use self::scored::Scored;
+use self::tightness::Tightness;
+use super::{Allocator, Hosts, VmRequest};
+use crate::model::Model;
+use crate::model::distribution::Stream;
+use crate::model::policies::{Allocation, Policy};
+
+pub(crate) fn allocator(policy: &Allocation, model: &Model, rng: Stream, hosts: &Hosts<'_>) -> Box<dyn Allocator> {
+    match policy {
+        Allocation::FirstFit => Box::new(FirstFit::listed(hosts)),
+        Allocation::RoundRobin => Box::new(FirstFit::listed(hosts).rotating()),
+        Allocation::FirstFitDecreasing => Box::new(FirstFit::listed(hosts).decreasing()),
+        Allocation::Volume => Box::new(FirstFit::by_volume(hosts)),
+        Allocation::BestFit => Box::new(Tightness::best(hosts)),
+        Allocation::WorstFit => Box::new(Tightness::worst(hosts)),
+        Allocation::BestFitDecreasing => Box::new(Tightness::best(hosts).decreasing()),
+        Allocation::DotProduct => Box::new(Scored::new(hosts, scored::dot_product)),
+        Allocation::CheapestFirst => Box::new(Scored::new(hosts, |need, host| host.hourly_price(need))),
+        Allocation::Random => Box::new(random::Random::new(hosts, rng)),
+        Allocation::Formula(_) => Box::new(formula::ByFormula::new(policy.written(model), hosts, rng)),
+    }
+}
+
+/// By cores, then memory, then disk. Equal VMs keep their order.
+fn largest_first(requests: &mut [VmRequest]) {
+    requests.sort_by_key(|vm| Reverse((vm.need.cores, vm.need.memory, vm.need.disk)));
+}

@@ -1,0 +1,43 @@
+//! Policies that take the host with the lowest score: dot product and cheapest first.
+
+use super::alike::Alike;
+use crate::policy::room::Resource;
+use crate::policy::{Allocator, HostView, Hosts, Room, VmRequest};
+
+pub(super) struct Scored {
+    alike: Alike,
+    score: fn(&Room, &HostView) -> f64,
+}
+
+impl Scored {
+    pub(super) fn new(hosts: &Hosts<'_>, score: fn(&Room, &HostView) -> f64) -> Self {
+        Self { alike: Alike::in_everything(hosts), score }
+    }
+}
+
+/// `−cos` of the angle between the VM's need and the host's free room, each resource counted as a part
+/// of what the host has in all. Resources without a limit are left out. Rounding keeps ties tied.
+pub(super) fn dot_product(need: &Room, host: &HostView) -> f64 {
+    let (mut product, mut needs, mut frees) = (0.0, 0.0, 0.0);
+    for resource in Resource::ALL.into_iter().filter(|&it| !matches!(host.total.get(it), 0 | Room::UNLIMITED)) {
+        let part = |room: &Room| room.get(resource) as f64 / host.total.get(resource) as f64;
+        product += part(need) * part(&host.free);
+        needs += part(need).powi(2);
+        frees += part(&host.free).powi(2);
+    }
+    if product > 0.0 { -(product / (needs * frees).sqrt() * 1e9).round() / 1e9 } else { 0.0 }
+}
+
+impl Allocator for Scored {
+    fn choose(&mut self, vm: &VmRequest, hosts: &Hosts<'_>) -> Option<usize> {
+        self.alike.lowest(vm.need, |host| self.score(vm, host, hosts))
+    }
+
+    fn changed(&mut self, host: usize, hosts: &Hosts<'_>) {
+        self.alike.update(host, hosts);
+    }
+
+    fn score(&self, vm: &VmRequest, host: usize, hosts: &Hosts<'_>) -> Option<f64> {
+        Some((self.score)(&vm.need, &hosts.at(host)))
+    }
+}

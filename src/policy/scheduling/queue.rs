@@ -1,0 +1,67 @@
+//! Policies that hold tasks until cores are free: Workqueue, shortest job first and earliest deadline first.
+//! The first task in line goes to the first worker with enough free cores, and none passes it.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use super::ranking::Widths;
+use crate::policy::{Action, Scheduler, TaskId, TaskView, Worker, Workers};
+
+pub(super) struct Queue {
+    free: Widths,
+    /// Not negative; the lowest goes first. Without it, tasks go in the order in which they came.
+    key: Option<fn(&TaskView) -> f64>,
+    in_order: VecDeque<(TaskId, u32)>,
+    by_key: BinaryHeap<Reverse<(u64, u64, TaskId, u32)>>,
+    turns: u64,
+}
+
+impl Queue {
+    pub(super) fn new(workers: &Workers<'_>, key: Option<fn(&TaskView) -> f64>) -> Self {
+        let free = Widths::new(workers.iter().map(Worker::free_width), workers.count());
+        Self { free, key, in_order: VecDeque::new(), by_key: BinaryHeap::new(), turns: 0 }
+    }
+
+    /// The next task in line, with its cores.
+    #[inline]
+    pub(super) fn front(&self) -> Option<(TaskId, u32)> {
+        self.in_order.front().copied().or_else(|| self.by_key.peek().map(|&Reverse((.., id, cores))| (id, cores)))
+    }
+
+    pub(super) fn free_worker(&self, from: usize, cores: u32) -> Option<usize> {
+        self.free.first(from, cores)
+    }
+}
+
+impl Scheduler for Queue {
+    #[inline]
+    fn submit(&mut self, task: &TaskView, _: &Workers<'_>) -> Option<usize> {
+        self.turns += 1;
+        match self.key {
+            Some(key) => self.by_key.push(Reverse(((key(task) + 0.0).to_bits(), self.turns, task.id, task.cores))),
+            None => self.in_order.push_back((task.id, task.cores)),
+        }
+        None
+    }
+
+    #[inline]
+    fn next(&mut self, _: &Workers<'_>) -> Option<Action> {
+        let (id, cores) = self.front()?;
+        let place = self.free.first(0, cores)?;
+        if self.in_order.pop_front().is_none() {
+            self.by_key.pop();
+        }
+        Some(Action::Assign(id, place))
+    }
+
+    fn drain(&mut self) -> Vec<TaskId> {
+        let mut keyed = std::mem::take(&mut self.by_key).into_vec();
+        keyed.sort_unstable_by_key(|task| task.0.1);
+        self.in_order.drain(..).map(|(id, _)| id).chain(keyed.into_iter().map(|task| task.0.2)).collect()
+    }
+
+    #[inline]
+    fn changed(&mut self, worker: usize, workers: &Workers<'_>) {
+        self.free.set(worker, workers.at(worker).free_width());
+    }
+}
