@@ -44,6 +44,9 @@ pub(super) struct Numbering {
 }
 
 impl Numbering {
+    pub(super) fn find(&self, name: &str) -> Option<u32> {
+        self.numbers.get(name).copied()
+    }
     pub(super) fn number(&mut self, name: &str) -> u32 {
         self.numbers.get(name).copied().unwrap_or_else(|| {
             let number = self.names.len() as u32;
@@ -96,7 +99,11 @@ impl Jobs {
             let cause = format!("the file holds no jobs{}{reasons}", if reasons.is_empty() { "" } else { ": " });
             return Err(Fault::new(cause.trim_end_matches('.')));
         }
-        log.jobs.shrink_to_fit();
+        if let Some(job) = (!log.edges.is_empty()).then(|| log.critical_path().err()).flatten() {
+    let name = log.names.get(job).cloned().unwrap_or_else(|| (job + 1).to_string());
+    return Err(Fault::new(format!("the tasks wait for each other in a cycle, at or before {}", quoted(&name))));
+}
+log.jobs.shrink_to_fit();
         Ok(log)
     }
 }

@@ -23,3 +23,10 @@ pub(super) const JOBS: u64 = 50_000_000;
 pub(super) fn passed(limit: u64, what: impl Display) -> String {
     format!("more than the limit of {} {what}", thousands(limit))
 }
+
+/// In one XML file.
+pub(super) const ELEMENTS: u64 = 20_000_000;
+/// Of one XML element.
+pub(super) const ATTRIBUTES: usize = 200;
+/// Of the icons and links that an import draws, and of the hosts and links that an export lists one by one.
+pub(super) const PARTS: u64 = 1_000_000;

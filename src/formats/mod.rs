@@ -1,31 +1,38 @@
 //! Files: one module for each format, between bytes and the model.
 
 mod cache;
+mod contents;
+mod dax;
 mod error;
+pub(crate) mod export;
+mod ispd;
 mod jobs;
 mod limits;
 mod planetlab;
 pub(crate) mod ron;
 mod save;
+mod sheet;
+mod simgrid;
 mod swf;
+#[cfg(test)]
+mod tests;
 mod text;
+mod wfformat;
+mod wmsx;
+mod workflow;
+mod xml;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::cache::Cache;
+pub(crate) use self::contents::{Contents, Format, Found, read, read_pasted};
 pub use self::error::FileError;
-pub(crate) use self::save::{move_to, save_model, write_atomic, write_atomic_with};
+pub(crate) use self::save::{EachFile, move_to, save_model, write_atomic, write_atomic_with};
+pub(crate) use self::sheet::{Heading, headings};
 use self::text::Text;
 use crate::model::Model;
 use crate::model::log::{Job, Log, Reading};
-
-/// The kinds of file that can be read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
-    /// Our own. Only a model opened from this format is saved over its file.
-    Ron,
-}
 
 /// A model fresh from a file.
 #[derive(Clone, Debug)]
@@ -38,9 +45,11 @@ pub(crate) struct Opened {
 
 /// Opens a file of any format as a model, with its names bound and its folder set.
 pub(crate) fn open_model(path: &Path) -> Result<Opened, FileError> {
-    let mut text = Text::open(path, "").map_err(|fault| fault.in_file(path))?;
-    let model = ron::read_model(text.whole().map_err(|fault| fault.in_file(path))?, path)?;
-    Ok(Opened { model, format: Format::Ron, warnings: text.warning().into_iter().collect() })
+    let Found { format, contents, warnings } = read(path, &Reading::default())?;
+    match contents {
+        Contents::Model(model) => Ok(Opened { model: *model, format, warnings }),
+        _ => Err(FileError::new(path, format!("this is {}, not a model; give it to a model as its workload", format.described()))),
+    }
 }
 
 /// The whole text of a file, however it is packed and encoded.
@@ -51,13 +60,9 @@ pub(crate) fn read_text(path: &Path) -> Result<String, FileError> {
 /// The jobs of a log, a table or a workflow. A file that has not changed is not read again.
 pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileError> {
     static LOGS: Cache<Reading, Log> = Cache::new(|log| log.jobs.len() * size_of::<Job>());
-    LOGS.get(path, reading, || {
-        let jobs = Text::open(path, "").and_then(|mut text| swf::read(&mut text));
-        let log = jobs.and_then(|mut jobs| {
-            jobs.start_at_zero();
-            jobs.finish()
-        });
-        log.map_err(|fault| fault.in_file(path))
+    LOGS.get(path, reading, || match read(path, reading)? {
+        Found { contents: Contents::Log(log), warnings, .. } => Ok(Log { warnings, ..log }),
+        Found { format, .. } => Err(FileError::new(path, format!("this is {}, which holds no jobs", format.described()))),
     })
 }
 

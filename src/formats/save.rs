@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::model::form::{Field, FileKind, Form};
 
 /// A form that hands the name of every file to a function.
-pub(super) struct EachFile<F>(pub F);
+pub(crate) struct EachFile<F>(pub F);
 
 impl<F: FnMut(&mut PathBuf)> Form for EachFile<F> {
     fn as_dyn(&mut self) -> &mut dyn Form {

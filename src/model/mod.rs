@@ -5,6 +5,7 @@ pub(crate) mod cpu;
 pub(crate) mod distribution;
 pub(crate) mod edit;
 pub(crate) mod form;
+pub(crate) mod knobs;
 pub(crate) mod layout;
 pub(crate) mod list;
 pub(crate) mod log;

@@ -1,1 +1,5 @@
-//! Ready-made applications.
+//! Ready-made pieces of models.
+
+pub(crate) mod applications;
+pub(crate) mod presets;
+pub(crate) mod topologies;

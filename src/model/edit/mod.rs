@@ -1,1 +1,0 @@
-//! Changes to a model, and their history.

@@ -1,0 +1,141 @@
+//! Laying a model out in tiers: hosts at the bottom, each node one tier above its nearest host, VMMs on top,
+//! and VMs in rows under all.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::names::Id;
+use super::network::Role;
+use super::quantity::Point;
+use super::{Kind, Model};
+
+/// The room that one icon gets.
+pub(crate) const CELL: Point = Point { x: 200.0, y: 140.0 };
+
+/// The tier of each node, counted up from the hosts.
+fn tiers(model: &Model, kinds: &[Kind], neighbours: &[Vec<usize>]) -> Vec<usize> {
+    let mut tiers: Vec<Option<usize>> = kinds.iter().map(|&kind| matches!(kind, Kind::Host | Kind::Storage).then_some(0)).collect();
+    let mut line: VecDeque<usize> = (0..kinds.len()).filter(|&node| kinds[node] == Kind::Host).collect();
+    while let Some(node) = line.pop_front() {
+        for &next in &neighbours[node] {
+            if tiers[next].is_none() {
+                tiers[next] = tiers[node].map(|tier| tier + 1);
+                line.push_back(next);
+            }
+        }
+    }
+    let mut tiers: Vec<usize> = tiers.into_iter().map(|tier| tier.unwrap_or(1)).collect();
+    for (tier, switch) in tiers[model.hosts.len()..].iter_mut().zip(&model.switches) {
+        *tier = (*tier).max(if switch.role == Role::Edge { 1 } else { switch.role as usize + 1 });
+    }
+    for node in (0..kinds.len()).filter(|&node| kinds[node] == Kind::Vmm) {
+        let below = neighbours[node].iter().filter(|&&other| kinds[other] != Kind::Vmm).map(|&other| tiers[other] + 1);
+        tiers[node] = below.fold(tiers[node], usize::max);
+    }
+    tiers
+}
+
+/// The bottom nodes, in the order in which a walk down from the top meets them.
+fn leaves(tiers: &[usize], neighbours: &[Vec<usize>]) -> Vec<(usize, Option<usize>)> {
+    let mut roots: Vec<usize> = (0..tiers.len()).collect();
+    roots.sort_by_key(|&node| std::cmp::Reverse(tiers[node]));
+    let (mut seen, mut leaves) = (vec![false; tiers.len()], Vec::new());
+    for root in roots {
+        let mut stack = vec![(root, None)];
+        while let Some((node, parent)) = stack.pop() {
+            if !std::mem::replace(&mut seen[node], true) {
+                leaves.extend((tiers[node] == 0).then_some((node, parent)));
+                stack.extend(neighbours[node].iter().rev().filter(|&&it| tiers[it] < tiers[node]).map(|&it| (it, Some(node))));
+            }
+        }
+    }
+    leaves
+}
+
+/// Moves sorted wishes apart until they are a cell from each other, keeping each crowd centred.
+fn spread(wishes: &[f32]) -> Vec<f32> {
+    let mut crowds: Vec<(f32, usize)> = Vec::new();
+    for (place, wish) in wishes.iter().enumerate() {
+        let mut crowd = (wish - place as f32, 1);
+        while let Some(before) = crowds.pop_if(|before| before.0 / before.1 as f32 > crowd.0 / crowd.1 as f32) {
+            crowd = (crowd.0 + before.0, crowd.1 + before.1);
+        }
+        crowds.push(crowd);
+    }
+    let offsets = crowds.into_iter().flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f32, count));
+    offsets.enumerate().map(|(place, offset)| offset + place as f32).collect()
+}
+
+impl Model {
+    /// A place for every node.
+    pub(crate) fn arranged(&self) -> FxHashMap<Id, Point> {
+        let nodes = || Kind::NODES.into_iter().filter(|&kind| kind != Kind::Vm).flat_map(|kind| self.parts(kind));
+        let (ids, kinds): (Vec<Id>, Vec<Kind>) = nodes().map(|part| (part.id(), part.kind())).unzip();
+        let index: FxHashMap<Id, usize> = ids.iter().copied().zip(0..).collect();
+        let mut neighbours = vec![Vec::new(); ids.len()];
+        for link in &self.links {
+            if let [Some(&a), Some(&b)] = [&link.from, &link.to].map(|end| index.get(&end.id()?)) {
+                neighbours[a].push(b);
+                neighbours[b].push(a);
+            }
+        }
+        let tiers = tiers(self, &kinds, &neighbours);
+        let leaves = leaves(&tiers, &neighbours);
+        // In cells. Many hosts under one node stand in a block instead of a row.
+        let mut cells = vec![(0.0, 0.0); ids.len()];
+        let (mut width, mut depth) = (0, 0);
+        for family in leaves.chunk_by(|a, b| a.1 == b.1) {
+            let columns = if family.len() <= 6 { family.len() } else { (2 * family.len()).isqrt() };
+            for (place, &(node, _)) in family.iter().enumerate() {
+                cells[node] = ((width + place % columns) as f32, (place / columns) as f32);
+            }
+            (width, depth) = (width + columns, depth.max(family.len().div_ceil(columns)));
+        }
+        let mut upper: Vec<usize> = (0..ids.len()).filter(|&node| tiers[node] > 0).collect();
+        upper.sort_by_key(|&node| tiers[node]);
+        let rise = (width as f32 / 12.0).clamp(1.0, 4.0);
+        for (level, tier) in upper.chunk_by(|&a, &b| tiers[a] == tiers[b]).enumerate() {
+            let wish = |&node: &usize| {
+                let below = neighbours[node].iter().filter(|&&it| tiers[it] < tiers[node]).map(|&it| cells[it].0);
+                let (sum, count) = below.fold((0.0, 0), |(sum, count), x| (sum + x, count + 1));
+                (if count > 0 { sum / count as f32 } else { (width as f32 - 1.0).max(0.0) / 2.0 }, node)
+            };
+            let mut wishes: Vec<(f32, usize)> = tier.iter().map(wish).collect();
+            wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for (x, (_, node)) in spread(&wishes.iter().map(|wish| wish.0).collect::<Vec<_>>()).into_iter().zip(wishes) {
+                cells[node] = (x, -(level as f32 + 1.0) * rise);
+            }
+        }
+        let columns = width.max((2 * self.vms.len()).isqrt()).max(4).min(self.vms.len().max(1));
+        let left = (width as f32 - columns as f32) / 2.0;
+        let vms = self.vms.iter().enumerate().map(|(place, vm)| (vm.id, (left + (place % columns) as f32, (depth + place / columns) as f32)));
+        let snap = |cells: f32, size: f32| (cells * size / 20.0).round() * 20.0 + 0.0;
+        ids.into_iter().zip(cells).chain(vms).map(|(id, (x, y))| (id, Point::new(snap(x, CELL.x), snap(y, CELL.y)))).collect()
+    }
+
+    /// Where every node and note is drawn. Those without a position are laid out under those that have one.
+    pub(crate) fn positions(&self) -> FxHashMap<Id, Point> {
+        let parts = || Kind::NODES.into_iter().chain([Kind::Note]).flat_map(|kind| self.parts(kind));
+        let mut known: FxHashMap<Id, Point> = parts().filter_map(|part| Some((part.id(), part.at()?))).collect();
+        let missing: Vec<Id> = parts().filter(|part| part.at().is_none()).map(|part| part.id()).collect();
+        if missing.is_empty() {
+            return known;
+        }
+        let corner = |points: &FxHashMap<Id, Point>, pick: fn(f32, f32) -> f32| {
+            points.values().copied().reduce(|a, b| Point { x: pick(a.x, b.x), y: pick(a.y, b.y) })
+        };
+        let mut rest = self.excerpt(&missing).arranged();
+        let origin = corner(&rest, f32::min).unwrap_or_default();
+        let notes = self.notes.iter().filter(|note| note.at.is_none()).zip(0..);
+        rest.extend(notes.map(|(note, row)| (note.id, Point::new(origin.x - 1.5 * CELL.x, origin.y + row as f32 * CELL.y))));
+        let target = corner(&known, f32::min).zip(corner(&known, f32::max)).map_or(origin, |(low, high)| Point::new(low.x, high.y + CELL.y));
+        known.extend(rest.into_iter().map(|(id, at)| (id, Point::new(at.x - origin.x + target.x, at.y - origin.y + target.y))));
+        known
+    }
+
+    /// Writes down the position of every part that has none, so that no later edit moves it.
+    pub(crate) fn settle(&mut self) {
+        self.place(&self.positions());
+    }
+}

@@ -1,1 +1,0 @@
-//! Placing icons on the canvas.
