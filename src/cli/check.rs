@@ -1,10 +1,22 @@
 //! `cloudsketch check`.
 
-use super::Failure;
+use super::run::Setup;
+use super::{Failure, print};
+use crate::model::units::counted;
+use crate::plan;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    #[command(flatten)]
+    setup: Setup,
+}
 
-pub(super) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::other("`check` is not built yet"))
+pub(super) fn run(Args { setup }: Args) -> Result<(), Failure> {
+    let (problems, path) = (plan::problems(&setup.open()?), setup.model.display());
+    let lines = |errors: bool| problems.iter().filter(move |it| it.is_error() == errors).map(|it| it.to_string());
+    lines(false).try_for_each(|warning| print(format!("warning: {warning}")))?;
+    match lines(true).collect::<Vec<_>>() {
+        errors if errors.is_empty() => print(format!("{path} can run.")),
+        errors => Err(Failure::Input(format!("{path} cannot run; it has {}:\n  {}", counted(errors.len() as u64, "problem"), errors.join("\n  ")))),
+    }
 }

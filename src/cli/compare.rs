@@ -1,10 +1,131 @@
 //! `cloudsketch compare`.
 
-use super::Failure;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use super::run::Setup;
+use super::{Failure, input, output, print, tell};
+use crate::model::Model;
+use crate::model::names::{Names, Target};
+use crate::model::policies::{Allocation, Policy, Scheduling};
+use crate::model::study::Sweep;
+use crate::report::outcome::Metric;
+use crate::study::journal::{self, Journal, MOST_SHARDS, Shard};
+use crate::study::{Design, Findings, Runner, slurm};
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    #[command(flatten)]
+    setup: Setup,
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help = input::policy_help::<Allocation>("The allocation policies to try"))]
+    allocation: Vec<String>,
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help = input::policy_help::<Scheduling>("The scheduling policies to try"))]
+    scheduling: Vec<String>,
+    /// Vary a number, like rack:count=2,4,8 or "link.bandwidth=1 Gbps,10 Gbps". It may be given twice
+    #[arg(long, value_name = "[PART:]FIELD=A,B")]
+    sweep: Vec<String>,
+    /// How often to run each variant
+    #[arg(long, value_name = "N")]
+    runs: Option<u32>,
+    /// The number of the summary to judge by, like cost.total
+    #[arg(long, value_name = "KEY")]
+    metric: Option<String>,
+    /// Print every mean and interval as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write compare.json, variants.csv and runs.csv into this folder. A study that was interrupted there resumes
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Write a report as one web page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// How many runs go at once [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// Write the study into the --out folder as a Slurm job array of N shards
+    #[arg(long, value_name = "N", requires = "out", group = "part", value_parser = clap::value_parser!(u32).range(1..=MOST_SHARDS as i64))]
+    slurm: Option<u32>,
+    /// With --slurm, also hand the job to sbatch
+    #[arg(long, requires = "slurm")]
+    submit: bool,
+    /// Run only shard K of N, into the --out folder
+    #[arg(long, value_name = "K/N", requires = "out", group = "part")]
+    shard: Option<Shard>,
+    /// Run nothing, and take the results from the shards in the --out folder
+    #[arg(long, requires = "out", group = "part")]
+    merge: bool,
+}
 
-pub(super) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::other("`compare` is not built yet"))
+fn sweep(text: &str, model: &Model) -> Result<Sweep, String> {
+    let (target, values) = text.split_once('=').ok_or(format!("--sweep \"{text}\" has no values; write it like rack:count=2,4,8"))?;
+    let (part, field) = target.rsplit_once(':').map_or((None, target), |(part, field)| (Some(part), field));
+    let of = part.map(|name| Names::new(model).find(name, Target::Swept).ok_or(format!("no node or workload is called \"{name}\"")));
+    Ok(Sweep { of: of.transpose()?, field: field.trim().into(), values: values.split(',').map(|value| value.trim().into()).collect() })
+}
+
+/// Naming any policy or sweep replaces all that the model's study varies.
+fn set_up(args: &Args, model: &mut Model) -> Result<(), String> {
+    if !(args.allocation.is_empty() && args.scheduling.is_empty() && args.sweep.is_empty()) {
+        model.study.allocation = args.allocation.iter().map(|name| Allocation::named(name.trim(), model)).collect::<Result<_, _>>()?;
+        model.study.scheduling = args.scheduling.iter().map(|name| Scheduling::named(name.trim(), model)).collect::<Result<_, _>>()?;
+        model.study.sweeps = args.sweep.iter().map(|text| sweep(text, model)).collect::<Result<_, _>>()?;
+    }
+    model.study.runs = args.runs.unwrap_or(model.study.runs);
+    args.metric.iter().for_each(|metric| model.study.metric.clone_from(metric));
+    Ok(())
+}
+
+fn submit(model: &Model, shards: usize, folder: &Path, now: bool) -> Result<(), Failure> {
+    let job = slurm::write(model, shards, folder).map_err(Failure::other)?;
+    if now {
+        let status = Command::new("sbatch").arg(&job.script).current_dir(folder).status();
+        let status = status.map_err(|error| Failure::other(format!("cannot start sbatch: {error}")))?;
+        status.success().then_some(()).ok_or_else(|| Failure::other(format!("sbatch refused {}", job.script.display())))?;
+    } else {
+        print(format!("Submit the job with:\n  cd {} && sbatch study.sh", slurm::quoted(folder)))?;
+    }
+    print(format!("When it has ended, merge it with:\n  cloudsketch compare {} --merge --out {}", slurm::quoted(&job.model), slurm::quoted(folder)))
+}
+
+fn execute(args: &Args, design: &Design, only: impl Fn(usize) -> bool) -> Result<Runner, Failure> {
+    let file = args.out.as_ref().map(|folder| args.shard.map_or_else(|| folder.join("progress.jsonl"), |shard| shard.file(folder)));
+    let (journal, known) = file.map(|file| Journal::open(&file, design)).transpose().map_err(Failure::other)?.unzip();
+    let runner = Runner::new(design, known.unwrap_or_default());
+    if runner.done() > 0 {
+        tell(format!("note: resuming, with {} runs done", runner.done()));
+    }
+    let total = (design.jobs() / args.shard.map_or(1, |shard| shard.of)).max(1) as f32;
+    let work = || runner.run(design, args.threads.map(usize::from), only, |job, sample| journal.iter().for_each(|it| it.add(job, sample)));
+    input::with_progress(|| runner.done() as f32 / total, work).map_err(|(variant, problems)| {
+        input::refusal(Path::new(&format!("{} ({})", args.setup.model.display(), design.variants[variant].key)), &problems)
+    })?;
+    journal.map(Journal::close).transpose().map_err(Failure::other)?;
+    Ok(runner)
+}
+
+pub(super) fn run(args: Args) -> Result<(), Failure> {
+    let mut model = args.setup.open()?;
+    let design = set_up(&args, &mut model).and_then(|()| Design::new(&model));
+    let design = Arc::new(design.map_err(|cause| Failure::Input(format!("{}: the study cannot run: {cause}", args.setup.model.display())))?);
+    args.out.as_deref().filter(|_| !args.merge).map(output::folder).transpose()?;
+    let runner = match (&args.out, args.slurm) {
+        (Some(folder), Some(shards)) => {
+            crate::plan::Plan::new(&design.model_of(0)).map_err(|problems| input::refusal(&args.setup.model, &problems))?;
+            return submit(&model, shards as usize, folder, args.submit);
+        }
+        (Some(folder), None) if args.merge => Runner::new(&design, journal::merge(folder, &design).map_err(Failure::Input)?),
+        _ => execute(&args, &design, |job| args.shard.is_none_or(|shard| shard.has(job, &design)))?,
+    };
+    if let Some(shard) = args.shard {
+        return print(format!("Shard {} of {} is done: {} runs.", shard.number, shard.of, runner.done()));
+    }
+    let (metric, findings) = (Metric::find(&model.study.metric).unwrap_or(&Metric::ALL[0]), Findings::new(design, &runner));
+    if let Some(folder) = &args.out {
+        output::text(&folder.join("compare.json"), &format!("{}\n", findings.to_json()))?;
+        output::csv(&folder.join("variants.csv"), &findings.table(metric))?;
+        output::csv(&folder.join("runs.csv"), &findings.runs_table())?;
+    }
+    args.html.as_ref().map(|file| output::text(file, &findings.to_html(metric))).transpose()?;
+    print(if args.json { findings.to_json() } else { findings.section(metric).to_text(usize::MAX) })
 }

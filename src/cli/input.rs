@@ -80,3 +80,9 @@ pub(super) fn with_progress<T>(progress: impl Fn() -> f32 + Send, work: impl FnO
         work()
     })
 }
+
+/// The help of a flag that takes policies, with their names.
+pub(super) fn policy_help<P: crate::model::policies::Policy>(lead: &str) -> String {
+    let names: Vec<String> = P::BUILT_IN.iter().map(|policy| policy.key(&Model::default())).collect();
+    format!("{lead}: {}, or one of the model's own", names.join(", "))
+}

@@ -1,10 +1,56 @@
 //! `cloudsketch inspect`.
 
-use super::Failure;
+use std::path::PathBuf;
+
+use super::{Failure, input, print};
+use crate::formats::{self, Found};
+use crate::model::log::{Dates, Decimals, Reading};
+use crate::report::contents::Inventory;
+use crate::report::section::{Block, Section};
+
+/// A file, and the answers to what it leaves open.
+#[derive(clap::Args)]
+pub(super) struct Source {
+    /// A model, trace, workflow, platform or table
+    pub file: PathBuf,
+    /// The code page of a file that is not Unicode, like windows-1252 [default: a guess]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// A table's decimal mark, where its numbers do not show it
+    #[arg(long, value_parser = ["point", "comma"])]
+    decimals: Option<String>,
+    /// The order of a table's dates, where they do not show it
+    #[arg(long, value_parser = ["day-first", "month-first"])]
+    dates: Option<String>,
+}
+
+impl Source {
+    pub(super) fn reading(&self) -> Reading {
+        let decimals = self.decimals.as_ref().map_or(Decimals::Detect, |it| if it == "comma" { Decimals::Comma } else { Decimals::Point });
+        let dates = self.dates.as_ref().map_or(Dates::Detect, |it| if it == "day-first" { Dates::DayFirst } else { Dates::MonthFirst });
+        Reading { encoding: self.encoding.clone().unwrap_or_default(), decimals, dates, ..Reading::default() }
+    }
+
+    /// Prints its warnings.
+    pub(super) fn read(&self) -> Result<Found, Failure> {
+        formats::read(&self.file, &self.reading()).map_err(Failure::input).inspect(|found| input::warn(&self.file, &found.warnings))
+    }
+}
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    #[command(flatten)]
+    source: Source,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
+}
 
-pub(super) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::other("`inspect` is not built yet"))
+pub(super) fn run(Args { source, json }: Args) -> Result<(), Failure> {
+    let found = source.read()?;
+    let inventory = Inventory::of(&found);
+    if json {
+        return print(serde_json::to_string_pretty(&inventory).map_err(Failure::other)?);
+    }
+    print(Section::new(format!("{} is {}.", source.file.display(), found.format.described()), vec![Block::Figures(inventory.figures)]).to_text(0))
 }

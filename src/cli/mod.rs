@@ -7,6 +7,7 @@ mod explain;
 mod grade;
 mod input;
 mod inspect;
+mod output;
 mod run;
 
 use std::fmt::Display;

@@ -1,10 +1,124 @@
 //! `cloudsketch run`.
 
-use super::Failure;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Failure, input, output, print};
+use crate::formats;
+use crate::model::Model;
+use crate::model::log::Reading;
+use crate::model::policies::{Allocation, Policy, Scheduling};
+use crate::plan::Plan;
+use crate::report::outcome::{self, Detail, Options, Report};
+use crate::report::pages::{Page, figures};
+use crate::report::section::{Block, Section};
+use crate::report::tables;
+
+/// Above so many tasks, the readable summary leaves out the bottleneck, which needs every task kept.
+const MOST_TASKS_KEPT: usize = 1_000_000;
+
+/// A model, and what to change in it.
+#[derive(clap::Args)]
+pub(super) struct Setup {
+    /// A model in any format, or the name of a built-in example
+    pub model: PathBuf,
+    /// Use this seed instead of the model's
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Replace the model's workloads by a trace, a table or a workflow
+    #[arg(long, value_name = "FILE")]
+    workload: Option<PathBuf>,
+}
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Policies {
+    #[arg(long, value_name = "POLICY", help = input::policy_help::<Allocation>("Give every VMM this allocation policy"))]
+    allocation: Option<String>,
+    #[arg(long, value_name = "POLICY", help = input::policy_help::<Scheduling>("Give every VMM this scheduling policy"))]
+    scheduling: Option<String>,
+}
 
-pub(super) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::other("`run` is not built yet"))
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    setup: Setup,
+    #[command(flatten)]
+    policies: Policies,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write summary.json and the tables as CSV files into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Write a report as one web page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write the run's tasks as a table that --workload reads
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+}
+
+impl Setup {
+    pub(super) fn open(&self) -> Result<Model, Failure> {
+        let mut model = input::open(&self.model)?;
+        model.seed = self.seed.unwrap_or(model.seed);
+        if let Some(file) = &self.workload {
+            let reading = Reading::default();
+            // The log is read here for its errors, and the run finds it in the cache.
+            formats::read_log(&std::path::absolute(file).unwrap_or(file.clone()), &reading).map_err(Failure::input)?;
+            
+            let named = model.workloads.iter_mut().find_map(|workload| workload.vmm_mut()?.clone());
+            let vmm = named.or(model.vmms.first().filter(|_| model.broker.is_none()).map(|vmm| vmm.id.into()));
+            model.workloads = vec![formats::trace(file, &reading)];
+            model.workloads.iter_mut().filter_map(|workload| workload.vmm_mut()).for_each(|own| own.clone_from(&vmm));
+        }
+        Ok(model)
+    }
+}
+
+impl Policies {
+    pub(super) fn apply(&self, model: &mut Model) -> Result<(), Failure> {
+        if let Some(name) = &self.allocation {
+            model.set_allocation(&Allocation::named(name, model).map_err(Failure::Input)?);
+        }
+        if let Some(name) = &self.scheduling {
+            model.set_scheduling(&Scheduling::named(name, model).map_err(Failure::Input)?);
+        }
+        Ok(())
+    }
+}
+
+/// `keeps_all` is asked how many tasks there are.
+pub(super) fn simulate(model: &Model, path: &Path, keeps_all: impl FnOnce(usize) -> bool) -> Result<Arc<Report>, Failure> {
+    let plan = Plan::new(model).map_err(|problems| input::refusal(path, &problems))?;
+    let options = Options { detail: if keeps_all(plan.task_rows.total()) { Detail::Full } else { Detail::Summary }, ..Options::default() };
+    let report = input::with_progress(|| options.control.progress(), || outcome::run_plan(plan, &options));
+    report.map(Arc::new).map_err(Failure::other)
+}
+
+pub(super) fn run(args: Args) -> Result<(), Failure> {
+    let mut model = args.setup.open()?;
+    args.policies.apply(&mut model)?;
+    args.out.as_deref().map(output::folder).transpose()?;
+    let writes = args.out.is_some() || args.html.is_some() || args.trace.is_some();
+    let report = simulate(&model, &args.setup.model, |tasks| writes || !args.json && tasks <= MOST_TASKS_KEPT)?;
+    input::warn(&args.setup.model, &report.summary.warnings);
+    let json = serde_json::to_string_pretty(&report.summary).map_err(Failure::other)?;
+    if let Some(folder) = &args.out {
+        output::text(&folder.join("summary.json"), &format!("{json}\n"))?;
+        report.tables().iter().try_for_each(|(name, table)| output::csv(&folder.join(format!("{name}.csv")), table))?;
+    }
+    args.html.as_ref().map(|file| output::text(file, &report.to_html(&model))).transpose()?;
+    args.trace.as_ref().map(|file| output::csv(file, &tables::trace(&report))).transpose()?;
+    let printed = if args.json {
+        print(json)
+    } else {
+        let kept = report.records.tasks.len() == report.plan.task_rows.total();
+        let mut blocks = if kept { Page::Summary.section(&report).blocks } else { vec![Block::Figures(figures(&report))] };
+        blocks.retain(|block| !matches!(block, Block::Warning(text) if report.summary.warnings.contains(text)));
+        print(Section::new(format!("{} (seed {})", model.name, model.seed).trim_start(), blocks).to_text(20))
+    };
+    // The process is about to end, which frees millions of records faster than dropping them would.
+    std::mem::forget((report, model));
+    printed
 }

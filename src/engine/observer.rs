@@ -3,13 +3,16 @@
 use super::records::Failure;
 pub(crate) use super::transport::Cargo;
 use crate::plan::ids::{HostId, VmId, VmmId};
-use crate::plan::topology::Node;
+
 use crate::policy::room::Shortage;
 use crate::policy::{Allocator, Hosts, VmRequest};
 
 pub(crate) trait Observer {
     /// Told of everything, in the order in which it happens.
     fn happened(&mut self, _now: f64, _happening: Happening) {}
+
+    /// Told which of the model's links a flow crosses, just before it is told that the flow began.
+    fn routed(&mut self, _links: &mut dyn Iterator<Item = u32>) {}
 
     /// Told just before a VMM's policy chooses a host for a VM that is not pinned. A broker may ask
     /// several VMMs, and a waiting VM may be asked about again.
@@ -65,7 +68,7 @@ pub(crate) enum Happening {
     HostAsleep { host: HostId, asleep: bool },
     /// `member` counts the cables of the model's link.
     LinkUp { link: u32, member: u32, up: bool },
-    FlowBegan { cargo: Cargo, from: Node, to: Node, bytes: f64 },
+    FlowBegan { cargo: Cargo, bytes: f64 },
     /// Delivered, lost or cancelled.
     FlowEnded { cargo: Cargo },
 }

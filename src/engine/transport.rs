@@ -85,7 +85,10 @@ impl Engine<'_> {
         let transfer = Transfer { from: from.0, to: to.0, bytes, caps: [cap(from.1, 0), cap(to.1, 1)] };
         let flow = self.network.start(self.now, transfer, cargo).map_err(|_| Failure::RouteLost)?;
         self.transport.under_way += u64::from(cargo.is_awaited());
-        self.note(|_| Happening::FlowBegan { cargo, from: from.0, to: to.0, bytes });
+if let Some(observer) = &mut self.observer {
+    observer.routed(&mut self.network.links_of(flow));
+}
+        self.note(|_| Happening::FlowBegan { cargo, bytes });
         Ok(Some(flow))
     }
 

@@ -80,15 +80,23 @@ impl Found {
 
     /// As parts to add to a model. Jobs and loads stay in `path`, and the parts name that file.
     pub(crate) fn into_model(self, path: &Path, reading: &Reading) -> Model {
-        let (name, file) = (stem(path), std::path::absolute(path).unwrap_or_else(|_| path.into()));
-        let mut model = Model { name: name.clone(), ..Model::default() };
+        let mut model = Model { name: stem(path), ..Model::default() };
         match self.contents {
             Contents::Model(model) => return *model,
-            Contents::Log(_) => model.workloads.push(Workload::Trace(Trace { name, file, reading: reading.clone(), ..Trace::default() })),
-            Contents::Utilisation(_) => model.vms.push(Vm { load_trace: Some(file), ..Vm::standard(1) }),
+            Contents::Log(_) => model.workloads.push(trace(path, reading)),
+            Contents::Utilisation(_) => model.vms.push(Vm { load_trace: Some(whole(path)), ..Vm::standard(1) }),
         }
         model
     }
+}
+
+/// The workload that runs the jobs of a file.
+pub(crate) fn trace(path: &Path, reading: &Reading) -> Workload {
+    Workload::Trace(Trace { name: stem(path), file: whole(path), reading: reading.clone(), ..Trace::default() })
+}
+
+fn whole(path: &Path) -> std::path::PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.into())
 }
 
 fn stem(path: &Path) -> String {

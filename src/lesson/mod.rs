@@ -1,1 +1,183 @@
-//! Lessons: a model, steps, a question and a goal.
+//! Lessons: a model, a few steps, a prediction, and a goal that is checked against a real run.
+
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use crate::formats::{self, FileError};
+use crate::model::form::choices;
+use crate::model::names::nearest;
+use crate::model::study::Study;
+use crate::model::{Kind, Model};
+use crate::report::outcome::{Control, Metric};
+use crate::study::{Design, Findings, Runner};
+
+macro_rules! lessons {
+    ($($name:literal),*) => {
+        /// The name and the text of each built-in lesson, in the order in which to take them.
+        pub(crate) const LESSONS: &[(&str, &str)] = &[$(($name, include_str!(concat!("../../assets/lessons/", $name, ".ron")))),*];
+    };
+}
+
+lessons!();
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Lesson {
+    pub title: String,
+    #[serde(default)]
+    pub summary: String,
+    #[serde(default)]
+    pub question: Option<Question>,
+    #[serde(default)]
+    pub steps: Vec<String>,
+    pub goal: Goal,
+    #[serde(default)]
+    pub hints: Vec<String>,
+    pub model: Model,
+}
+
+/// To be answered before the first run.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Question {
+    pub text: String,
+    pub choices: Vec<String>,
+    /// Counted from 1.
+    pub answer: usize,
+    pub because: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Goal {
+    pub text: String,
+    pub checks: Vec<Check>,
+    #[serde(default)]
+    pub keep: Vec<Keep>,
+    /// The checks are of the mean over so many seeds.
+    #[serde(default = "one")]
+    pub runs: u32,
+}
+
+fn one() -> u32 {
+    1
+}
+
+/// A number of the summary, and a bound with its unit.
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) enum Check {
+    AtMost(String, String),
+    AtLeast(String, String),
+}
+
+choices! {
+    /// What a solution must leave as the lesson has it.
+    Keep {
+        Workloads, "The workloads and the seed", "";
+        Hosts, "The hosts", "";
+        HostTypes, "The kinds of host and the prices", "Their counts may change.";
+        Vms, "The VMs", "";
+        VmSizes, "The number and sizes of the VMs", "";
+        Network, "The links and switches", "";
+    }
+}
+
+/// One line of a goal, as a model meets or misses it.
+#[derive(Clone, Debug)]
+pub(crate) struct Mark {
+    pub text: String,
+    /// The key of the metric and its value; none for something that is to be kept.
+    pub measured: Option<(&'static Metric, f64)>,
+    pub met: bool,
+}
+
+impl Check {
+    pub(crate) fn resolve(&self) -> Result<(&'static Metric, f64), String> {
+        let (Self::AtMost(key, bound) | Self::AtLeast(key, bound)) = self;
+        let metric = Metric::find(key).ok_or_else(|| {
+            let guess = nearest(key, Metric::ALL.iter().map(|metric| metric.key)).unwrap_or("makespan_s");
+            format!("the goal checks \"{key}\", which is no number of the summary; did you mean \"{guess}\"?")
+        })?;
+        Ok((metric, metric.unit().parse(bound).map_err(|error| format!("in the goal for \"{key}\", {error}"))?))
+    }
+}
+
+impl Keep {
+    /// The text of what is to be kept, without positions.
+    fn of(self, model: &Model) -> Vec<String> {
+        let mut model = model.unbound();
+        Kind::NODES.into_iter().for_each(|kind| model.parts_mut(kind).filter_map(|part| part.at_mut()).for_each(|at| *at = None));
+        let write = formats::ron::write;
+        match self {
+            Self::Workloads => {
+                model.workloads.iter_mut().filter_map(|it| it.vmm_mut()).for_each(|vmm| *vmm = None);
+                vec![formats::ron::write(&(model.seed, &model.workloads))]
+            }
+            Self::Hosts => model.hosts.iter().map(write).collect(),
+            Self::HostTypes => {
+                let kinds = model.hosts.iter().map(|host| write(&crate::model::nodes::Host { name: String::new(), count: 1, ..host.clone() }));
+                kinds.chain([formats::ron::write(&(model.price, model.billing))]).collect()
+            }
+            Self::Vms => model.vms.iter().map(formats::ron::write).collect(),
+            Self::VmSizes => vec![formats::ron::write(&model.vms.iter().map(|vm| (vm.count, vm.cores, vm.memory, vm.disk, vm.boot)).collect::<Vec<_>>())],
+            Self::Network => vec![formats::ron::write(&(&model.links, &model.switches, model.network))],
+        }
+    }
+
+    fn holds(self, start: &Model, model: &Model) -> bool {
+        let (before, after) = (self.of(start), self.of(model));
+        if self == Self::HostTypes { after.iter().all(|kind| before.contains(kind)) } else { before == after }
+    }
+}
+
+impl Lesson {
+    pub(crate) fn parse(text: &str, origin: &Path) -> Result<Self, FileError> {
+        let mut lesson: Self = formats::ron::parse(text, origin)?;
+        let fault = |cause: &str| FileError::new(origin, cause);
+        lesson.goal.checks.iter().try_for_each(|check| check.resolve().map(drop)).map_err(|cause| fault(&cause))?;
+        if lesson.model.version > crate::model::VERSION {
+            return Err(fault("its model is from a newer release of CloudSketch"));
+        } else if lesson.goal.checks.is_empty() {
+            return Err(fault("the goal has no checks"));
+        } else if lesson.question.as_ref().is_some_and(|it| !(1..=it.choices.len()).contains(&it.answer)) {
+            return Err(fault("the question's answer is not the number of one of its choices, counted from 1"));
+        }
+        lesson.model.folder = origin.parent().unwrap_or(Path::new("")).into();
+        lesson.model.bind();
+        Ok(lesson)
+    }
+
+    /// From a file, or else the built-in lesson of that name.
+    pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
+        match LESSONS.iter().find(|(name, _)| path == Path::new(name) && !path.is_file()) {
+            Some((_, text)) => Self::parse(text, path),
+            None => Self::parse(&formats::read_text(path)?, path),
+        }
+    }
+
+    /// Runs a model, and sets it against each line of the goal. The error says why it gave no result.
+    pub(crate) fn mark(&self, model: &Model, control: &Control) -> Result<Vec<Mark>, String> {
+        let design = Arc::new(Design::new(&Model { study: Study { runs: self.goal.runs, ..Study::default() }, ..model.clone() })?);
+        let mut runner = Runner::new(&design, []);
+        runner.control = control.clone();
+        runner.run(&design, None, |_| true, |_, _| {}).map_err(|(_, problems)| problems.first().map(ToString::to_string).unwrap_or_default())?;
+        let findings = Findings::new(design, &runner);
+        if findings.runs < self.goal.runs as usize {
+            return Err("The run was stopped.".into());
+        }
+        let checks = self.goal.checks.iter().map(|check| {
+            let (metric, bound) = check.resolve()?;
+            let (value, margin) = (findings.mean(0, metric), bound.abs() * 1e-9);
+            let (words, met) = if matches!(check, Check::AtMost(..)) { ("at most", value <= bound + margin) } else { ("at least", value >= bound - margin) };
+            Ok(Mark { text: format!("{}: {words} {}", metric.label, metric.show(bound)), measured: Some((metric, value)), met })
+        });
+        let label = |keep| crate::model::form::Variants::choice(keep).label;
+        let kept = self.goal.keep.iter().map(|keep| Ok(Mark { text: format!("{} unchanged", label(keep)), measured: None, met: keep.holds(&self.model, model) }));
+        checks.chain(kept).collect()
+    }
+}

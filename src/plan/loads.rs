@@ -173,7 +173,7 @@ impl Plan {
         row - first_row
     }
 
-    pub(super) fn pin_of(&self, to: &Ref) -> Option<Pin> {
+    pub(crate) fn pin_of(&self, to: &Ref) -> Option<Pin> {
         let (entry, member) = self.names.resolve(to).filter(|(entry, _)| entry.kind == Kind::Vm)?;
         let vms = self.vms.named(entry.index, member);
         Some(Pin { start: vms.start as u32, end: vms.end as u32 })

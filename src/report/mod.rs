@@ -1,9 +1,15 @@
 //! Records turned into metrics, costs, tables and chart data.
 
+pub(crate) mod bottleneck;
 pub(crate) mod chart;
+pub(crate) mod contents;
 pub(crate) mod diagram;
 pub(crate) mod html;
 pub(crate) mod outcome;
+pub(crate) mod overlay;
+pub(crate) mod pages;
 pub(crate) mod section;
 pub(crate) mod settings;
 pub(crate) mod table;
+pub(crate) mod tables;
+pub(crate) mod theory;

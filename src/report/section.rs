@@ -50,3 +50,24 @@ impl Section {
         Self { title: title.into(), blocks }
     }
 }
+
+impl Section {
+    /// For a terminal: without the pictures, and with at most `rows` rows of each table.
+    pub(crate) fn to_text(&self, rows: usize) -> String {
+        let figures = |figures: &[Figure]| {
+            let width = |text: fn(&Figure) -> &String| figures.iter().map(|it| text(it).chars().count()).max().unwrap_or(0);
+            let (labels, values) = (width(|it| &it.label), width(|it| &it.value));
+            let lines = figures.iter().map(|it| format!("{:labels$}  {:values$}  {}", it.label, it.value, it.detail).trim_end().to_owned());
+            lines.collect::<Vec<_>>().join("\n")
+        };
+        let blocks = self.blocks.iter().filter_map(|block| match block {
+            Block::Text(text) => Some(text.clone()),
+            Block::Warning(text) => Some(format!("Warning: {text}")),
+            Block::Figures(all) => Some(figures(all)),
+            Block::Table(table) => Some(table.to_text(rows).trim_end().to_owned()),
+            Block::Chart(_) | Block::Svg(_) => None,
+        });
+        let text = [self.title.clone()].into_iter().chain(blocks).collect::<Vec<_>>().join("\n\n");
+        text.replace(|c: char| c.is_control() && c != '\n', " ")
+    }
+}

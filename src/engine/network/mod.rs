@@ -10,7 +10,7 @@ mod slab;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
+
 
 use self::fluid::Fluid;
 use self::queues::Queues;
@@ -151,9 +151,9 @@ impl<'a, T: Copy> Network<'a, T> {
         }
     }
 
-    /// The cables of one of the model's links.
-    pub(crate) fn cables(&self, link: usize) -> Range<usize> {
-        self.topology.cables(link)
+    /// The model's links along the route of a transfer under way.
+    pub(crate) fn links_of(&self, FlowId(leg): FlowId) -> impl Iterator<Item = u32> {
+        self.routes.routes[self.flows[leg.slot].route].hops.iter().filter_map(|hop| self.routes.stations[hop.station].link)
     }
 
     /// Transfers over a cable that fails go another way with what they have left, or are appended to `lost`.

@@ -78,6 +78,14 @@ pub(crate) fn run_plan(plan: Plan, options: &Options) -> Result<Report, RunError
     Ok(Report { plan, records, network, summary, costs })
 }
 
+/// Runs a plan for its summary and its VMs' stays alone.
+pub(crate) fn summarise(plan: &Plan, control: &Control) -> Result<(Summary, Records), RunError> {
+    let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
+    let (mut records, _) = engine::run(plan, &options, None).map_err(|_| RunError::Stopped)?;
+    let costs = Costs::new(plan, &records);
+    Ok((Summary::new(plan, &mut records, &costs), records))
+}
+
 /// Runs a plan again for an observer, who sees the very run that gave its report.
 pub(crate) fn watch(plan: &Plan, control: &Control, observer: &mut dyn Observer) -> Result<(), RunError> {
     let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };

@@ -177,6 +177,14 @@ impl Metric {
         sla_violations, "SLA violations", None, false;
     }
 
+    pub(crate) fn unit(&self) -> Dimension {
+        self.dimension.unwrap_or(Dimension::Plain)
+    }
+
+    pub(crate) fn show(&self, value: f64) -> String {
+        crate::report::table::readable(self.unit(), value)
+    }
+
     pub(crate) fn find(key: &str) -> Option<&'static Self> {
         Self::ALL.iter().find(|metric| metric.key == key)
     }

@@ -1,0 +1,123 @@
+//! Why a VM went where it did.
+
+use std::sync::Arc;
+
+use crate::engine::observer::{Happening, Observer};
+use crate::model::form::Variants;
+use crate::model::policies::Policy;
+use crate::model::quantity::Seconds;
+use crate::model::units::{Dimension, counted};
+use crate::plan::ids::{HostId, VmId, VmmId};
+use crate::policy::room::Resource;
+use crate::policy::{Allocator, Hosts, Room, VmRequest};
+use crate::report::outcome::{self, Control, Report, RunError};
+use crate::report::section::Block;
+use crate::report::table::Table;
+
+const MOST_MOVES: usize = 10;
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    host: HostId,
+    free: Room,
+    /// None if it had no room, or the policy ruled it out.
+    score: Option<f64>,
+}
+
+/// Keeps the last decision that was made about a VM before it first had a host.
+struct Witness {
+    vm: VmId,
+    time: f64,
+    asked: Vec<(VmmId, Vec<Candidate>)>,
+    settled: bool,
+    waited_from: Option<f64>,
+    /// Stops the run, once there is no more to see or no one waits for it.
+    own: Control,
+    outer: Control,
+}
+
+impl Observer for Witness {
+    fn happened(&mut self, now: f64, happening: Happening) {
+        match happening {
+            Happening::VmWaiting { vm } if vm == self.vm && !self.settled => _ = self.waited_from.get_or_insert(now),
+            Happening::VmPlaced { vm, .. } | Happening::VmRejected { vm, .. } if vm == self.vm => self.settled = true,
+            _ => {}
+        }
+        if self.settled || self.outer.is_stopped() {
+            self.own.stop();
+        }
+    }
+
+    fn choosing(&mut self, now: f64, vmm: VmmId, vm: &VmRequest, hosts: &Hosts<'_>, policy: &dyn Allocator) {
+        if vm.number != self.vm.index() || self.settled {
+            return;
+        }
+        let earlier = std::mem::replace(&mut self.time, now) != now;
+        self.asked.retain(|(other, _)| !earlier && *other != vmm);
+        let candidate = |place: usize| {
+            let free = *hosts.free(place);
+            Candidate { host: hosts.members[place], free, score: free.holds(&vm.need).then(|| policy.score(vm, place, hosts)).flatten() }
+        };
+        self.asked.push((vmm, (0..hosts.count()).map(candidate).collect()));
+    }
+}
+
+fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>) -> Table {
+    let (need, chosen, all): (_, _, Arc<[_]>) = (Room::of_vm(report.plan.vm(vm)), report.records.vms[vm.index()].host, all.into());
+    let verdict = move |it: Candidate| match it.free.short_of(need).map(Resource::noun).collect::<Vec<_>>() {
+        _ if Some(it.host) == chosen => "chosen".into(),
+        short if !short.is_empty() => format!("short of {}", short.join(", ")),
+        _ => if it.score.is_some() { "had room" } else { "filtered out" }.into(),
+    };
+    let (report, [a, b, c]) = (report.clone(), [(); 3].map(|()| all.clone()));
+    let mut table = Table::new(title, all.len())
+        .names("Host", move |row| report.plan.host_name(a[row].host))
+        .names("Verdict", move |row| verdict(b[row]))
+        .number("score", "Score", Dimension::Plain, move |row| c[row].score)
+        .help("The policy takes the host with the lowest score, and of equals the one listed first.");
+    let dimensions = [Dimension::Plain, Dimension::Memory, Dimension::Data, Dimension::Bandwidth];
+    for (resource, dimension) in Resource::ALL.into_iter().zip(dimensions).filter(|(it, _)| need.get(*it) > 0) {
+        let all = all.clone();
+        let free = move |row: usize| Some(all[row].free.get(resource)).filter(|&free| free != Room::UNLIMITED).map(|free| free as f64);
+        table = table.number(format!("free_{}", resource.noun()), format!("Free {}", resource.noun()), dimension, free);
+    }
+    table
+}
+
+pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Result<Vec<Block>, RunError> {
+    let (plan, record, own) = (&report.plan, report.records.vms[vm.index()], Control::default());
+    if !record.requested {
+        return Ok(vec![Block::Text("Its autoscaler never asked for it.".into())]);
+    }
+    let mut witness = Witness { vm, time: 0.0, asked: Vec::new(), settled: false, waited_from: None, own: own.clone(), outer: control.clone() };
+    outcome::watch(plan, &own, &mut witness).or_else(|stopped| if witness.settled { Ok(()) } else { Err(stopped) })?;
+    let need = Room::of_vm(plan.vm(vm));
+    let others = Resource::ALL.into_iter().skip(1).filter(|&it| need.get(it) > 0).map(|it| format!(", {} of {}", it.show(need.get(it)), it.noun()));
+    let mut text = format!("It needs {}{}. ", counted(need.cores, "core"), others.collect::<String>());
+    text += &witness.waited_from.map_or(String::new(), |from| format!("It waited for room from {}. ", Seconds(from)));
+    text += &match (record.host, record.rejection) {
+        (Some(host), _) => format!("It was placed on {} at {}.", plan.host_name(host), Seconds(record.start.get().unwrap_or(0.0))),
+        (None, why) => format!("It was rejected: {}.", why.map_or("it found no host".into(), |why| why.to_string())),
+    };
+    let mut blocks = vec![Block::Text(text)];
+    if let Some(pin) = &plan.vm(vm).host {
+        blocks.push(Block::Text(format!("It is pinned to {}, so no policy was asked.", plan.names.show(pin))));
+    } else if let Some(broker) = plan.model.broker.as_ref().filter(|_| plan.vm_groups[plan.vms.locate(vm.index()).0].vmm.is_none()) {
+        blocks.push(Block::Text(format!("The broker's rule: {}", broker.placement.choice().help)));
+    }
+    for (vmm, all) in witness.asked {
+        let vmm = &plan.model.vmms[vmm.index()];
+        blocks.push(Block::Text(format!("{} chose by {}. {}", vmm.name, vmm.allocation.label(&plan.model), vmm.allocation.rule(&plan.model))));
+        blocks.push(Block::Table(candidates(report, vm, format!("Hosts of {} at {}", vmm.name, Seconds(witness.time)), all)));
+    }
+    let later = report.records.stays.iter().filter(|stay| stay.vm == vm).skip(1).take(MOST_MOVES);
+    blocks.extend(later.map(|stay| {
+        let cause = match stay.migrated {
+            true => "consolidation moved it to",
+            false if plan.vm(vm).autoscaling.is_some() => "it was asked for again, and placed on",
+            false => "after its host had failed, it was placed on",
+        };
+        Block::Text(format!("At {} {cause} {}.", Seconds(stay.from), plan.host_name(stay.host)))
+    }));
+    Ok(blocks)
+}

@@ -1,0 +1,119 @@
+//! A stretch of a run that can be played forwards and backwards.
+//!
+//! Nothing is recorded during a run. A stretch is made by running the plan again, and holds the state at its
+//! start and a bounded number of events, so memory does not grow with the length of the run.
+
+use std::sync::Arc;
+
+pub(crate) use super::state::State;
+use crate::engine::observer::{Happening, Observer};
+use crate::plan::Plan;
+use crate::report::outcome::{self, Control, RunError};
+
+pub(crate) const MOST_EVENTS: usize = 200_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub time: f64,
+    pub happening: Happening,
+    route: Option<Arc<[u32]>>,
+}
+
+/// What a stretch is to hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Around {
+    Time(f64),
+    /// The state after so many events of the run.
+    Event(u64),
+}
+
+pub(crate) struct Stretch {
+    start: State,
+    /// How many events of the run come before it, and the time of the last of them.
+    pub skipped: u64,
+    pub from: f64,
+    pub entries: Vec<Entry>,
+    /// The time of the first event after it; none at the end of the run.
+    pub until: Option<f64>,
+    /// The state after `position` of the entries.
+    state: State,
+    position: usize,
+}
+
+struct Recorder<'a> {
+    stretch: Stretch,
+    around: Around,
+    most: usize,
+    route: Option<Arc<[u32]>>,
+    own: &'a Control,
+    outer: &'a Control,
+}
+
+impl Observer for Recorder<'_> {
+    fn routed(&mut self, links: &mut dyn Iterator<Item = u32>) {
+        self.route = Some(links.collect());
+    }
+
+    fn happened(&mut self, time: f64, happening: Happening) {
+        let stretch = &mut self.stretch;
+        if stretch.entries.len() == self.most && stretch.until.is_none() {
+            let passed = match self.around {
+                Around::Time(wanted) => time > wanted,
+                Around::Event(wanted) => stretch.skipped + self.most as u64 > wanted,
+            };
+            if passed {
+                stretch.until = Some(time);
+            } else {
+                // The later half stays, so that what is wanted has events before it.
+                for entry in stretch.entries.drain(..self.most.div_ceil(2)) {
+                    stretch.start.apply(entry.time, entry.happening, entry.route.as_ref());
+                    (stretch.skipped, stretch.from) = (stretch.skipped + 1, entry.time);
+                }
+            }
+        }
+        if stretch.until.is_some() || self.outer.is_stopped() {
+            return self.own.stop();
+        }
+        stretch.entries.push(Entry { time, happening, route: self.route.take() });
+    }
+}
+
+impl Stretch {
+    pub(crate) fn record(plan: &Plan, around: Around, most: usize, control: &Control) -> Result<Self, RunError> {
+        let (start, own) = (State::new(plan), Control::default());
+        let stretch = Self { state: start.clone(), start, skipped: 0, from: 0.0, entries: Vec::new(), until: None, position: 0 };
+        let mut recorder = Recorder { stretch, around, most, route: None, own: &own, outer: control };
+        let watched = outcome::watch(plan, &own, &mut recorder);
+        let mut stretch = recorder.stretch;
+        stretch.state = stretch.start.clone();
+        watched.or_else(|stopped| stretch.until.map(drop).ok_or(stopped)).map(|()| stretch)
+    }
+
+    pub(crate) fn holds(&self, time: f64) -> bool {
+        time >= self.from && self.until.is_none_or(|until| time < until)
+    }
+
+    /// How many entries have happened by `time`.
+    pub(crate) fn position_at(&self, time: f64) -> usize {
+        self.entries.partition_point(|entry| entry.time <= time)
+    }
+
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
+    pub(crate) fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub(crate) fn seek(&mut self, position: usize) {
+        let position = position.min(self.entries.len());
+        if position < self.position {
+            (self.state, self.position) = (self.start.clone(), 0);
+        }
+        for entry in &self.entries[self.position..position] {
+            self.state.apply(entry.time, entry.happening, entry.route.as_ref());
+        }
+        self.position = position;
+    }
+}

@@ -1,0 +1,128 @@
+//! The pages of a run's results, which the window and the HTML report both show.
+
+mod allocation;
+mod cost;
+mod operations;
+mod summary;
+pub(crate) mod timeline;
+mod turnaround;
+mod usage;
+
+use std::sync::Arc;
+
+pub(crate) use self::summary::figures;
+use super::chart::{Axis, Bars, Chart, Colour, Lines};
+use super::outcome::Report;
+use super::overlay::Overlay;
+use super::section::{Block, Section};
+use super::{diagram, html, settings};
+use crate::engine::series::Series;
+use crate::model::Model;
+
+/// How many steps a level over time is drawn in.
+const STEPS: usize = 120;
+/// A chart with more rows than this shows the largest.
+const MOST_BARS: usize = 24;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Page {
+    #[default]
+    Summary,
+    Allocation,
+    Turnaround,
+    Cost,
+    Usage,
+    Timeline,
+    Energy,
+    Failures,
+    Service,
+}
+
+impl Page {
+    /// Those that the run has something for.
+    pub(crate) fn of(report: &Report) -> Vec<Self> {
+        let (model, ran) = (&report.plan.model, report.summary.tasks.completed > 0);
+        let failures = model.hosts.iter().any(|it| it.failures.any()) || model.links.iter().any(|it| it.failures.any());
+        let service = report.plan.loads.iter().any(|load| load.sla.is_some()) || model.vms.iter().any(|vm| vm.autoscaling.is_some());
+        let pages = [
+            (Self::Summary, true),
+            (Self::Allocation, ran || !model.vms.is_empty()),
+            (Self::Turnaround, ran),
+            (Self::Cost, true),
+            (Self::Usage, true),
+            (Self::Timeline, ran || !report.records.stays.is_empty()),
+            (Self::Energy, report.summary.energy_j > 0.0 || report.summary.migrations > 0),
+            (Self::Failures, failures),
+            (Self::Service, service),
+        ];
+        pages.into_iter().filter(|(_, has)| *has).map(|(page, _)| page).collect()
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        ["Summary", "Allocation", "Turnaround", "Cost", "Use", "Timeline", "Energy", "Failures", "Service levels"][self as usize]
+    }
+
+    /// The run must have kept all its records.
+    pub(crate) fn section(self, report: &Arc<Report>) -> Section {
+        let blocks = match self {
+            Self::Summary => summary::blocks(report),
+            Self::Allocation => allocation::blocks(report),
+            Self::Turnaround => turnaround::blocks(report),
+            Self::Cost => cost::blocks(report),
+            Self::Usage => usage::blocks(report),
+            Self::Timeline => timeline::blocks(report),
+            Self::Energy => operations::energy(report),
+            Self::Failures => operations::failures(report),
+            Self::Service => operations::service(report),
+        };
+        Section::new(self.title(), blocks)
+    }
+}
+
+/// One page with the diagram, `sections` and every setting.
+pub(crate) fn web_page(model: &Model, overlay: &Overlay, sections: Vec<Section>) -> String {
+    let picture = Section::new("Diagram", vec![Block::Svg(diagram::svg(model, overlay))]);
+    html::page(&model.name, &model.description, &[vec![picture], sections, vec![settings::section(model)]].concat())
+}
+
+impl Report {
+    /// `drawn` is the model that was run, with the positions to draw it at.
+    pub(crate) fn to_html(self: &Arc<Self>, drawn: &Model) -> String {
+        web_page(drawn, &Overlay::of(self), Page::of(self).into_iter().map(|page| page.section(self)).collect())
+    }
+}
+
+/// Stacked bars for `count` things: all of them in order, or the largest if they are many.
+fn bars<const N: usize>(
+    title: &str,
+    (what, axis): (&str, Axis),
+    series: [(&str, Colour); N],
+    (count, name): (usize, impl Fn(usize) -> String),
+    values: impl Fn(usize) -> [f64; N],
+) -> Block {
+    let mut rows: Vec<(f64, usize)> = (0..count).map(|row| (values(row).iter().sum(), row)).collect();
+    let mut note = String::new();
+    if count > MOST_BARS {
+        let falling = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+        rows.select_nth_unstable_by(MOST_BARS, falling);
+        rows.truncate(MOST_BARS);
+        rows.sort_by(falling);
+        note = format!("The {MOST_BARS} largest of {}. The tables have them all.", crate::model::units::thousands(count as u64));
+    }
+    let mut bars = Bars::new(what, rows.iter().map(|row| name(row.1)).collect(), axis).stacked();
+    for (index, (label, colour)) in series.into_iter().enumerate() {
+        let column: Vec<f64> = rows.iter().map(|row| values(row.1)[index]).collect();
+        if N == 1 || column.iter().any(|&value| value > 0.0) {
+            bars = bars.series(label, colour, column);
+        }
+    }
+    Block::Chart(Chart::new(title, bars).note(note))
+}
+
+/// Levels over the whole run. Those that stay at 0 are left out, unless they come first.
+fn levels(title: &str, axis: Axis, report: &Report, series: &[(&str, Colour, &Series)]) -> Block {
+    let end = report.records.end;
+    let shown = series.iter().enumerate().filter(|(index, it)| *index == 0 || it.2.peak() > 0.0);
+    let lines = shown.fold(Lines::new(Axis::clock(), axis), |lines, (_, (name, colour, series))| lines.level(*name, *colour, end, &series.means(end, STEPS)));
+    Block::Chart(Chart::new(title, lines))
+}

@@ -1,0 +1,77 @@
+//! Gantt charts: tasks on VMs, and VMs on hosts.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::model::quantity::Seconds;
+use crate::plan::ids::{HostId, VmId};
+use crate::report::chart::{Chart, Colour, Gantt, Lane, Span};
+use crate::report::outcome::Report;
+use crate::report::section::Block;
+
+/// With more than this, neighbours share a lane.
+const MOST_LANES: usize = 256;
+/// Past this many, the groups of a legend share an entry.
+const MOST_GROUPS: usize = 8;
+
+/// Lanes from spans by their owner, whose name and cores `describe` gives.
+fn lanes(owners: BTreeMap<usize, Vec<Span>>, describe: impl Fn(usize) -> (String, u32)) -> Vec<Lane> {
+    let mut owners: Vec<_> = owners.into_iter().collect();
+    let size = owners.len().div_ceil(MOST_LANES).max(1);
+    let lane = |chunk: &mut [(usize, Vec<Span>)]| {
+        let (name, cores) = (describe(chunk[0].0).0, chunk.iter().map(|it| f64::from(describe(it.0).1)).sum());
+        let name = if chunk.len() > 1 { format!("{name} +{}", chunk.len() - 1) } else { name };
+        Lane::new(name, cores, chunk.iter_mut().flat_map(|it| std::mem::take(&mut it.1)).collect())
+    };
+    owners.chunks_mut(size).map(lane).collect()
+}
+
+fn legend<'a>(names: impl Iterator<Item = &'a str>) -> Vec<(String, Colour)> {
+    names.take(MOST_GROUPS + 1).enumerate().map(|(index, name)| (if index < MOST_GROUPS { name } else { "Others" }.into(), Colour::nth(index))).collect()
+}
+
+fn tasks(report: &Arc<Report>) -> Chart {
+    let (plan, records, vms) = (&report.plan, &report.records, report.plan.vms.total());
+    let mut owners: BTreeMap<usize, Vec<Span>> = BTreeMap::new();
+    for (task, item) in records.tasks.iter().zip(0..) {
+        let owner = task.vm.map(VmId::index).or(task.host.map(|host| vms + host.index()));
+        if let (Some(owner), Some(start), Some(end)) = (owner, task.start.get(), task.computed.get()) {
+            let (group, marked) = (report.workload_of(item as usize).min(MOST_GROUPS) as u16, records.critical.binary_search(&item).is_ok());
+            owners.entry(owner).or_default().push(Span { start, end, cores: task.cores, item, group, marked });
+        }
+    }
+    let lanes = lanes(owners, |owner| match owner.checked_sub(vms).map(HostId::new) {
+        Some(host) => (plan.host_name(host), plan.host(host).cores),
+        None => (plan.vm_name(VmId::new(owner)), plan.vm(VmId::new(owner)).cores),
+    });
+    let own = report.clone();
+    let describe = move |row| {
+        let task = own.records.tasks.get(row);
+        format!("{}\nArrived at {}\nTurnaround {}", own.full_task_name(row), Seconds(task.arrival), Seconds(task.turnaround().unwrap_or(0.0)))
+    };
+    let groups = legend(plan.model.workloads.iter().map(|it| it.title()));
+    let note = if records.critical.is_empty() { "" } else { "The outlined tasks are the critical path of their application." };
+    Chart::new(TASKS, Gantt::new(if vms > 0 { "VM" } else { "Host" }, lanes, records.end, groups, describe)).note(note)
+}
+
+fn stays(report: &Arc<Report>) -> Chart {
+    let (plan, own) = (&report.plan, report.clone());
+    let mut owners: BTreeMap<usize, Vec<Span>> = BTreeMap::new();
+    for stay in &report.records.stays {
+        let (cores, group) = (plan.vm(stay.vm).cores, plan.vms.locate(stay.vm.index()).0.min(MOST_GROUPS) as u16);
+        let span = Span { start: stay.from, end: stay.to, cores, item: stay.vm.index() as u32, group, marked: false };
+        owners.entry(stay.host.index()).or_default().push(span);
+    }
+    let lanes = lanes(owners, |host| (plan.host_name(HostId::new(host)), plan.host(HostId::new(host)).cores));
+    let groups = legend(plan.model.vms.iter().map(|vm| vm.name.as_str()));
+    Chart::new(STAYS, Gantt::new("Host", lanes, report.records.end, groups, move |vm| own.plan.vm_name(VmId::new(vm))))
+}
+
+/// The titles of the charts whose items are tasks, and VMs.
+pub(crate) const TASKS: &str = "Gantt chart of tasks";
+pub(crate) const STAYS: &str = "VMs on hosts over time";
+
+pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
+    let charts = [(report.summary.tasks.completed > 0).then(|| tasks(report)), (!report.records.stays.is_empty()).then(|| stays(report))];
+    charts.into_iter().flatten().map(Block::Chart).collect()
+}
