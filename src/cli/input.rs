@@ -17,20 +17,18 @@ use crate::plan::problem::Problem;
 /// More problems than this are only counted.
 const MOST_PROBLEMS: usize = 20;
 
-fn example_name(example: &Example) -> &'static str {
-    example.file.trim_end_matches(".ron")
-}
+
 
 /// Opens a model's file, or the built-in example of that name if there is no such file, and prints its warnings.
 pub(super) fn open(path: &Path) -> Result<Model, Failure> {
     let name = path.to_str().filter(|_| !path.exists() && path.components().count() == 1);
     let name = name.map(|name| name.trim_end_matches(".ron"));
-    if let Some(example) = EXAMPLES.iter().find(|example| Some(example_name(example)) == name) {
-        tell(format!("note: using the built-in example {}", example_name(example)));
-        return formats::ron::read_model(example.text, Path::new(example.file)).map_err(Failure::input);
+    if let Some(example) = Example::standing_for(path) {
+        tell(format!("note: using the built-in example {}", example.name()));
+        return example.model().map_err(Failure::input);
     }
     let opened = formats::open_model(path).map_err(|error| {
-        match name.and_then(|name| nearest(name, EXAMPLES.iter().map(example_name))) {
+        match name.and_then(|name| nearest(name, EXAMPLES.iter().map(Example::name))) {
             Some(example) => Failure::input(format!("{error}\nDid you mean the built-in example {example}?")),
             None => Failure::input(error),
         }

@@ -114,11 +114,20 @@ pub(crate) fn read_pasted(bytes: &[u8], reading: &Reading) -> Result<Found, File
     from_text(Text::of(bytes, &reading.encoding).map_err(|fault| fault.in_file(origin))?, origin, reading)
 }
 
-fn from_text(mut text: Text, path: &Path, reading: &Reading) -> Result<Found, FileError> {
+fn begins_as_ron(text: &Text, path: &Path) -> bool {
     let start = text.head().trim_start();
     let named_model = start.strip_prefix("Model").is_some_and(|rest| rest.trim_start().starts_with(['(', '/']));
     let foreign = start.is_empty() || start.starts_with(['<', '{']);
-    let mut found = if named_model || ["(", "//", "/*", "#!["].iter().any(|it| start.starts_with(it)) || !foreign && path.extension().is_some_and(|it| it == "ron") {
+    named_model || ["(", "//", "/*", "#!["].iter().any(|it| start.starts_with(it)) || !foreign && path.extension().is_some_and(|it| it == "ron")
+}
+
+/// Whether a file would be read as one of our own, judged by its beginning, or by its name if it cannot be read.
+pub(crate) fn is_ron(path: &Path) -> bool {
+    Text::open(path, "").map_or(path.extension().is_some_and(|it| it == "ron"), |text| begins_as_ron(&text, path))
+}
+
+fn from_text(mut text: Text, path: &Path, reading: &Reading) -> Result<Found, FileError> {
+    let mut found = if begins_as_ron(&text, path) {
         let model = ron::read_model(text.whole().map_err(|fault| fault.in_file(path))?, path)?;
         Found { format: Format::Ron, contents: Contents::Model(Box::new(model)), warnings: Vec::new() }
     } else {

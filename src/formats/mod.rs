@@ -26,9 +26,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::cache::Cache;
-pub(crate) use self::contents::{Contents, Format, Found, read, read_pasted, trace};
+pub(crate) use self::contents::{Contents, Format, Found, is_ron, read, read_pasted, trace};
 pub use self::error::FileError;
-pub(crate) use self::save::{EachFile, move_to, save_model, write_atomic, write_atomic_with};
+pub(crate) use self::save::{EachFile, move_to, portable, save_model, write_atomic, write_atomic_with};
 pub(crate) use self::sheet::{Heading, headings};
 use self::text::Text;
 use crate::model::Model;

@@ -58,6 +58,13 @@ pub(crate) fn move_to(model: &mut Model, folder: &Path) {
     }));
 }
 
+/// The model with its files named from the root, for a text that may be read anywhere.
+pub(crate) fn portable(mut model: Model) -> Model {
+    let folder = real(&model.folder);
+    model.describe_all(&mut EachFile(|file: &mut PathBuf| *file = folder.join(&file)));
+    model
+}
+
 /// A folder's path from the root, through no symbolic link if the folder exists.
 fn real(folder: &Path) -> PathBuf {
     let folder = Path::new(".").join(folder);

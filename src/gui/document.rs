@@ -170,7 +170,9 @@ impl Document {
         self.modified
     }
 
-    pub(crate) fn mark_saved(&mut self) {
+    /// `saved` is the model as its file has it: this one, with its files named from the new folder.
+    pub(crate) fn mark_saved(&mut self, saved: Model) {
+        self.model = Arc::new(saved);
         self.saved = Some(self.model.clone());
         self.modified = false;
     }

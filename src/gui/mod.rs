@@ -1,21 +1,28 @@
-//! The window.
+//! The window. Views read and edit a [`Session`](session::Session), and ask [`app`] for all else.
 
+mod app;
+mod board;
 mod canvas;
 mod charts;
+mod command;
 mod compare;
+mod costs;
 mod document;
 mod form;
 mod graph;
 mod import;
+mod job;
+mod launch;
 mod lessons;
 mod policies;
+mod problems;
 mod replay;
 mod request;
 mod results;
+mod runner;
 mod session;
 mod theme;
+mod why;
+mod workloads;
 
-/// Opens the window, and returns when it is closed.
-pub(crate) fn launch(_model: Option<std::path::PathBuf>) -> Result<(), String> {
-    Err("the window is not built yet".into())
-}
+pub(crate) use self::launch::launch;

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::session::Subject;
+use super::command::Command;
+use crate::explain::Subject;
 use crate::formats::write_atomic;
 use crate::model::Model;
 use crate::model::names::Id;
@@ -17,6 +18,14 @@ pub(crate) enum View {
     Policies,
     Results,
     Compare,
+}
+
+impl View {
+    pub(crate) const ALL: [Self; 6] = [Self::Design, Self::Workload, Self::Costs, Self::Policies, Self::Results, Self::Compare];
+
+    pub(crate) fn title(self) -> &'static str {
+        ["Design", "Workload", "Costs", "Policies", "Results", "Compare"][self as usize]
+    }
 }
 
 /// Writes a file at the given path, on a thread of its own. An error is shown to the user as it is.
@@ -38,17 +47,39 @@ pub(crate) enum Request {
     Notice(String),
     /// A message that stays until it is dismissed.
     Error(String),
-    Run,
-    Show(View),
+    Do(Command),
     /// Selects a part, and goes to the view that shows it.
     Reveal(Id),
     /// Opens the "Why?" panel.
     Explain(Subject),
-    /// Replaces the document by a bound model that has no file, after asking about unsaved work.
-    Open(Box<Model>),
+    /// Replaces the document, after asking about unsaved work.
+    Open(Box<Arrival>),
+    /// Reads a file of any format, and opens or imports it.
+    Read(std::path::PathBuf),
+    /// Plays models side by side, each under its title.
+    Replay(Vec<(String, Model)>),
+}
+
+/// What is to become the document.
+#[derive(Default)]
+pub(crate) struct Arrival {
+    /// With its names bound.
+    pub model: Model,
+    /// The file that Save writes to.
+    pub path: Option<std::path::PathBuf>,
+    /// Whether closing it at once would lose work.
+    pub unsaved: bool,
+    pub lesson: Option<crate::lesson::Lesson>,
 }
 
 impl Request {
+    pub(crate) fn open(model: Model) -> Self {
+        Self::Open(Box::new(Arrival { model, ..Arrival::default() }))
+    }
+
+    pub(crate) fn lesson(lesson: &crate::lesson::Lesson) -> Self {
+        Self::Open(Box::new(Arrival { model: lesson.model.clone(), lesson: Some(lesson.clone()), ..Arrival::default() }))
+    }
     /// Asks where to save `bytes`.
     pub(crate) fn save(file_name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let bytes = bytes.into();

@@ -3,46 +3,42 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::document::Document;
+use super::graph::GraphEditor;
 use super::request::Request;
 use crate::model::Model;
-use crate::plan::ids::{HostId, UserId, VmId};
 use crate::plan::problem::Problem;
+use crate::report::outcome::Report;
+use crate::report::overlay::Overlay;
 
-pub(crate) struct Report;
-
-/// Something in a report that can be asked "why?".
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Subject {
-    /// Why the VM went where it did.
-    Vm(VmId),
-    /// Where the time of the task in this row of the records went.
-    Task(usize),
-    TotalCost,
-    VmCost(VmId),
-    HostCost(HostId),
-    UserCost(UserId),
-    /// What held the run back.
-    Bottleneck,
+/// A finished run. Its model may have older positions and notes than the document's.
+#[derive(Clone)]
+pub(crate) struct Run {
+    pub report: Arc<Report>,
+    pub overlay: Arc<Overlay>,
+    /// The document's run revision when the run began.
+    pub revision: u64,
+    /// Counts the runs of the window.
+    pub number: u64,
 }
 
 #[derive(Default)]
 pub(crate) struct Session {
     pub document: Document,
-    /// The latest run of this document. Its model may have older positions and notes than the document's.
-    pub report: Option<Arc<Report>>,
-    /// Whether `report` is of the model as it is now.
-    pub report_is_current: bool,
-    /// Whether a run is under way.
-    pub running: bool,
+    /// The latest run of this document.
+    pub run: Option<Run>,
+    /// Whether Live is about to replace `run`.
+    pub refreshing: bool,
     /// Errors first. They may lag behind the model by a moment.
     pub problems: Arc<Vec<Problem>>,
     /// The instant that a replay shows, in seconds.
     pub time_cursor: Option<f64>,
-    pub subject: Option<Subject>,
     /// Served, in order, at the end of the frame.
     pub requests: Vec<Request>,
     pub(super) picked: Option<(egui::Id, PathBuf)>,
+    pub(super) graphs: FxHashMap<egui::Id, GraphEditor>,
 }
 
 impl Session {
@@ -57,5 +53,19 @@ impl Session {
     /// The answer to [`Request::Pick`] with this key, once.
     pub(crate) fn picked(&mut self, key: egui::Id) -> Option<PathBuf> {
         self.picked.take_if(|(asker, _)| *asker == key).map(|(_, path)| path)
+    }
+
+    /// The latest run, if it is of the model as it is now.
+    pub(crate) fn current(&self) -> Option<&Run> {
+        self.run.as_ref().filter(|run| run.revision == self.document.run_revision())
+    }
+
+    /// Like [`Self::current`], but a run that Live is about to replace counts too, so that nothing flickers.
+    pub(crate) fn shown(&self) -> Option<&Run> {
+        if self.refreshing { self.run.as_ref() } else { self.current() }
+    }
+
+    pub(crate) fn errors(&self) -> usize {
+        self.problems.partition_point(Problem::is_error)
     }
 }

@@ -79,7 +79,11 @@ const DARK: Palette = Palette {
 
 /// The colours of the theme in use.
 pub(crate) fn palette(ui: &Ui) -> &'static Palette {
-    if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+    palette_for(ui.visuals().dark_mode)
+}
+
+pub(crate) fn palette_for(dark: bool) -> &'static Palette {
+    if dark { &DARK } else { &LIGHT }
 }
 
 pub(crate) fn kind_icon(kind: Kind) -> &'static str {
@@ -140,6 +144,83 @@ pub(crate) fn with_icon(icon: &str, label: &str) -> String {
 pub(crate) fn named(response: Response, label: &str) -> Response {
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, response.enabled(), label));
     response
+}
+
+/// The frame of a side panel or a bar.
+pub(crate) fn panel(ui: &Ui) -> Frame {
+    Frame::NONE.fill(palette(ui).panel).inner_margin(PAD)
+}
+
+/// The middle of the window, without margins.
+pub(crate) fn centre<R>(ui: &mut Ui, body: impl FnOnce(&mut Ui) -> R) -> R {
+    egui::CentralPanel::default().frame(Frame::NONE.fill(palette(ui).canvas)).show(ui, body).inner
+}
+
+/// Fills what room is left with something that scrolls, within margins.
+pub(crate) fn scrolled(ui: &mut Ui, id_salt: impl egui::AsIdSalt, body: impl FnOnce(&mut Ui)) {
+    egui::ScrollArea::vertical().id_salt(id_salt).auto_shrink(false).show(ui, |ui| Frame::NONE.inner_margin(PAD).show(ui, body));
+}
+
+/// A side panel that scrolls. Nothing in it can make it wider.
+pub(crate) fn side(ui: &mut Ui, panel: egui::Panel, width: f32, body: impl FnOnce(&mut Ui)) {
+    let widest = (ui.available_width() * 0.6).max(width);
+    panel.frame(Frame::NONE.fill(palette(ui).panel)).default_size(width).size_range(width * 0.8..=widest).show(ui, |ui| {
+        let (_, rect) = ui.allocate_space(ui.available_size());
+        scrolled(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), "side", body);
+    });
+}
+
+/// A panel's title, with `controls` added from the right.
+pub(crate) fn title(ui: &mut Ui, text: &str, controls: impl FnOnce(&mut Ui)) {
+    egui::Sides::new().shrink_left().truncate().height(ROW).show(ui, |ui| ui.label(RichText::new(text).font(bold(15.0))), controls);
+}
+
+/// A sentence after an icon, on a tint of `colour`.
+pub(crate) fn callout(ui: &mut Ui, icon: &str, colour: Color32, text: &str) {
+    Frame::NONE.fill(colour.gamma_multiply(0.11)).corner_radius(6).inner_margin(GAP).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.horizontal_top(|ui| {
+            ui.label(RichText::new(icon).color(colour));
+            ui.add(egui::Label::new(text).wrap());
+        });
+    });
+}
+
+pub(crate) fn warning(ui: &mut Ui, text: &str) {
+    callout(ui, icon::WARNING, palette(ui).warning, text);
+}
+
+pub(crate) fn error(ui: &mut Ui, text: &str) {
+    callout(ui, icon::WARNING_CIRCLE, palette(ui).error, text);
+}
+
+/// One of a row of tabs.
+pub(crate) fn tab(ui: &mut Ui, label: &str, selected: bool) -> Response {
+    ui.add(Button::selectable(selected, label).frame_when_inactive(selected))
+}
+
+/// One of a list, as wide as there is room.
+pub(crate) fn list_row(ui: &mut Ui, icon: &str, label: &str, selected: bool) -> Response {
+    let button = Button::selectable(selected, (with_icon(icon, label), egui::Atom::grow())).truncate();
+    named(ui.add(button.min_size(vec2(ui.available_width(), ROW + 2.0))), label)
+}
+
+/// A dialog over the window. Returns whether the user asked to close it.
+pub(crate) fn dialog(context: &egui::Context, title: &str, width: f32, body: impl FnOnce(&mut Ui)) -> bool {
+    let frame = Frame::window(&context.global_style());
+    let shown = egui::Modal::new(egui::Id::new(title)).frame(frame).show(context, |ui| {
+        ui.set_width(width.min(context.content_rect().width() - 64.0));
+        ui.heading(title);
+        ui.add_space(SMALL);
+        body(ui);
+    });
+    shown.should_close()
+}
+
+/// The buttons at the foot of a dialog, added from the right.
+pub(crate) fn foot(ui: &mut Ui, buttons: impl FnOnce(&mut Ui)) {
+    ui.add_space(GAP);
+    egui::Sides::new().height(ROW).show(ui, |_| {}, buttons);
 }
 
 /// What a view shows while it has nothing to show. `actions` adds buttons under the text.

@@ -25,6 +25,11 @@ macro_rules! lessons {
 
 lessons!();
 
+pub(crate) fn built_in() -> &'static [Lesson] {
+    static ALL: std::sync::OnceLock<Vec<Lesson>> = std::sync::OnceLock::new();
+    ALL.get_or_init(|| LESSONS.iter().filter_map(|(name, text)| Lesson::parse(text, Path::new(name)).ok()).collect())
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Lesson {

@@ -134,6 +134,27 @@ impl Model {
         known
     }
 
+    /// The shift nearest to `by` at which no icon of `piece` covers one of this model.
+    pub(crate) fn room_for(&self, piece: &Self, by: Point) -> Point {
+        const RINGS: i8 = 6;
+        let (own, new): (Vec<Point>, Vec<Point>) = (self.positions().into_values().collect(), piece.positions().into_values().collect());
+        let cell = |at: Point| ((at.x / CELL.x).floor() as i32, (at.y / CELL.y).floor() as i32);
+        let mut cells: FxHashMap<(i32, i32), Vec<Point>> = FxHashMap::default();
+        own.iter().for_each(|&at| cells.entry(cell(at)).or_default().push(at));
+        let covers = |at: Point| {
+            let (column, row) = cell(at);
+            let near = (0..9).filter_map(|it| cells.get(&(column + it % 3 - 1, row + it / 3 - 1))).flatten();
+            near.into_iter().any(|other| (other.x - at.x).abs() < CELL.x - 20.0 && (other.y - at.y).abs() < CELL.y - 20.0)
+        };
+        let mut steps: Vec<(i8, i8)> = (-RINGS..=RINGS).flat_map(|x| (-RINGS..=RINGS).map(move |y| (x, y))).collect();
+        steps.sort_by_key(|&(x, y)| (x.abs() + 2 * y.abs(), y < 0, x < 0));
+        let mut shifts = steps.into_iter().map(|(x, y)| Point::new(by.x + f32::from(x) * CELL.x, by.y + f32::from(y) * CELL.y));
+        shifts.find(|shift| !new.iter().any(|at| covers(Point::new(at.x + shift.x, at.y + shift.y)))).unwrap_or_else(|| {
+            let (right, left) = (own.iter().map(|at| at.x).fold(f32::MIN, f32::max), new.iter().map(|at| at.x).fold(f32::MAX, f32::min));
+            Point::new(right - left + CELL.x, by.y)
+        })
+    }
+
     /// Writes down the position of every part that has none, so that no later edit moves it.
     pub(crate) fn settle(&mut self) {
         self.place(&self.positions());

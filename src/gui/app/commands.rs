@@ -1,0 +1,177 @@
+//! Carrying out what keys, menus and views ask for.
+
+use egui::{Context, Event, Key, Modifiers, ViewportCommand, vec2};
+
+use super::App;
+use super::chooser::Purpose;
+use super::dialogs::Dialog;
+use super::files::Next;
+use crate::explain::Subject;
+use crate::formats;
+use crate::gui::board::{GRID, snapped};
+use crate::gui::canvas::edits;
+use crate::gui::command::{Command, SHORTCUTS};
+use crate::gui::import::Import;
+use crate::gui::replay::Replay;
+use crate::gui::request::{Request, View};
+use crate::gui::why::Why;
+use crate::model::names::Id;
+use crate::model::quantity::Point;
+use crate::model::templates::topologies::Blueprint;
+use crate::model::{Kind, Model};
+use crate::plan::ids::{HostId, VmId};
+
+/// How long a notice stays, in seconds.
+const NOTICE: f64 = 4.0;
+
+impl App {
+    pub(super) fn read_keys(&mut self, context: &Context) {
+        if !self.dialogs.is_empty() || self.files.is_choosing() {
+            return;
+        }
+        let typing = context.text_edit_focused();
+        let drawing = !typing && !self.start_page && self.views.view == View::Design && self.views.replay.is_none();
+        for (command, keys) in SHORTCUTS {
+            let editing = matches!(command, Command::Undo | Command::Redo);
+            let heard = if command.needs_canvas() { drawing } else { !(typing && editing) };
+            // The clipboard's keys come as events of their own.
+            if heard && !matches!(command, Command::Cut | Command::Copy | Command::Paste) && context.input_mut(|input| input.consume_shortcut(&keys)) {
+                // A field takes what was typed when it loses the focus, later in this frame.
+                context.memory_mut(|memory| memory.stop_text_input());
+                self.session.request(Request::Do(command));
+            }
+        }
+        for event in context.input(|input| input.events.clone()).into_iter().filter(|_| !typing) {
+            match event {
+                Event::Cut if drawing => self.session.request(Request::Do(Command::Cut)),
+                Event::Copy if drawing => self.session.request(Request::Do(Command::Copy)),
+                Event::Paste(text) => self.paste(text),
+                _ => {}
+            }
+        }
+        if drawing && !context.any_popup_open() {
+            self.read_canvas_keys(context);
+        }
+    }
+
+    fn read_canvas_keys(&mut self, context: &Context) {
+        let on_canvas = context.memory(|memory| memory.focused()).and_then(|id| context.read_response(id)).is_none_or(|it| self.views.canvas.board.camera.area.contains_rect(it.rect));
+        let step = if self.preferences.snap { GRID } else { 2.0 };
+        for (key, by) in [(Key::ArrowLeft, vec2(-1.0, 0.0)), (Key::ArrowRight, vec2(1.0, 0.0)), (Key::ArrowUp, vec2(0.0, -1.0)), (Key::ArrowDown, vec2(0.0, 1.0))] {
+            if on_canvas && context.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
+                edits::nudge(&mut self.session, by * step);
+            }
+        }
+        if context.input(|input| input.key_pressed(Key::Escape) && !input.pointer.any_down()) && !std::mem::take(&mut self.views.canvas.linking) {
+            self.session.document.selection.clear();
+        }
+    }
+
+    /// Our own parts go straight in. Anything else, such as cells of a spreadsheet, is shown first.
+    fn paste(&mut self, text: String) {
+        match Model::from_ron(&text) {
+            Ok(piece) => self.insert("Paste", piece, Point::default()),
+            Err(_) => self.dialogs.push(Dialog::Import(Box::new(Import::pasted(text)))),
+        }
+    }
+
+    pub(super) fn insert(&mut self, label: &str, mut piece: Model, by: Point) {
+        formats::move_to(&mut piece, &self.session.document.model().folder);
+        edits::insert(&mut self.session, label, piece, by);
+        self.go_to_canvas();
+    }
+
+    fn go_to_canvas(&mut self) {
+        (self.start_page, self.views.view, self.views.replay, self.views.canvas.reveal) = (false, View::Design, None, true);
+    }
+
+    fn reveal(&mut self, id: Id) {
+        self.session.document.selection.set([id]);
+        (self.start_page, self.views.why) = (false, None);
+        match self.session.document.names().get(id).map(|entry| entry.kind) {
+            Some(Kind::Workload | Kind::User) => (self.views.view, self.views.workloads.selected) = (View::Workload, Some(id)),
+            Some(Kind::Policy) => (self.views.view, self.views.policies.selected) = (View::Policies, Some(id)),
+            _ => self.go_to_canvas(),
+        }
+    }
+
+    /// For a group of VMs, the first that was rejected, if any was.
+    fn subject(&self) -> Option<Subject> {
+        let report = &self.session.shown()?.report;
+        let entry = report.plan.names.get(*self.session.document.selection.first()?)?;
+        if entry.kind == Kind::Host {
+            return Some(Subject::HostCost(HostId::new(report.plan.hosts.members(entry.index).next()?)));
+        }
+        let members = report.plan.vms.members(entry.index);
+        Some(Subject::Vm(VmId::new(members.clone().find(|&vm| report.records.vms[vm].rejection.is_some()).unwrap_or(members.start))))
+    }
+
+    pub(super) fn serve(&mut self, context: &Context, request: Request) {
+        match request {
+            Request::Export { file_name, write } => self.choose(context, Purpose::Export(file_name, write)),
+            Request::Pick { key, title, folder } => self.choose(context, Purpose::Pick { key, title, folder }),
+            Request::Notice(text) => self.notice = Some((text, context.input(|input| input.time) + NOTICE)),
+            Request::Error(text) => self.dialogs.push(Dialog::Error(text)),
+            Request::Do(command) if command.applies(&self.session) => self.obey(context, command),
+            Request::Do(_) => {}
+            Request::Reveal(id) => self.reveal(id),
+            Request::Explain(subject) => self.views.why = Some(Why::new(subject)),
+            Request::Open(arrival) => self.leave(context, Next::Open(arrival)),
+            Request::Read(path) => self.read(context, path),
+            Request::Replay(models) => (self.views.replay, self.views.view) = (Some(Replay::side_by_side(context, models)), View::Design),
+        }
+    }
+
+    fn obey(&mut self, context: &Context, command: Command) {
+        let (session, views) = (&mut self.session, &mut self.views);
+        match command {
+            Command::New => session.request(Request::open(Model::blank())),
+            Command::Open => self.choose(context, Purpose::Open),
+            Command::StartPage => self.start_page = true,
+            Command::Import => self.choose(context, Purpose::Import),
+            Command::OpenLesson => self.choose(context, Purpose::Lesson),
+            Command::Save => self.save(context, None),
+            Command::SaveAs => self.choose(context, Purpose::SaveAs(None)),
+            Command::Export(what) => self.export(what),
+            Command::Quit => self.leave(context, Next::Quit),
+            Command::Undo => session.document.undo(),
+            Command::Redo => session.document.redo(),
+            Command::Cut | Command::Copy => {
+                context.copy_text(formats::portable(edits::copy(session)).to_ron());
+                if command == Command::Cut {
+                    edits::delete(session, "Cut");
+                }
+            }
+            Command::Paste => context.send_viewport_cmd(ViewportCommand::RequestPaste),
+            Command::Duplicate => self.insert("Duplicate", edits::copy(&self.session), Point::default()),
+            Command::Delete => edits::delete(session, "Delete"),
+            Command::SelectAll => edits::select_all(session),
+            Command::Find => self.dialogs.push(Dialog::Find(String::new())),
+            Command::Link => edits::link_selected(session),
+            Command::Unpin => edits::unpin(session),
+            Command::Align(how) => how.apply(session),
+            Command::Arrange => {
+                edits::place(session, "Arrange", &session.document.model().arranged());
+                views.canvas.board.camera.fit();
+            }
+            Command::Show(view) => (views.view, self.start_page) = (view, false),
+            Command::ShowProblems => (views.problems_open, self.start_page) = (true, false),
+            Command::ZoomIn => views.canvas.board.camera.zoom_by(1.25),
+            Command::ZoomOut => views.canvas.board.camera.zoom_by(0.8),
+            Command::Fit => views.canvas.board.camera.fit(),
+            Command::Add(stamp) => {
+                let middle = snapped(views.canvas.board.camera.view().center(), true);
+                self.insert(&format!("Add {}", stamp.about().1), stamp.piece(), middle);
+            }
+            Command::Build(topology) => self.dialogs.push(Dialog::Build(Blueprint::new(topology, session.document.model()))),
+            Command::Run => views.runner.run(),
+            Command::Stop => views.runner.stop(),
+            Command::PinBaseline => views.baseline = session.run.as_ref().map(|run| run.report.summary.clone()),
+            Command::Replay if views.replay.is_some() => views.replay = None,
+            Command::Replay => (views.replay, views.view, views.why) = (Replay::of_run(session), View::Design, None),
+            Command::Explain => self.views.why = self.subject().map(Why::new),
+            Command::Shortcuts => self.dialogs.push(Dialog::Shortcuts),
+            Command::About => self.dialogs.push(Dialog::About),
+        }
+    }
+}

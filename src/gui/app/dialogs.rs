@@ -1,0 +1,170 @@
+//! What the window asks and tells, over all else.
+
+use std::path::PathBuf;
+
+use egui::{Align2, Context, Key, TextEdit, Ui};
+
+use super::App;
+use super::chooser::Purpose;
+use super::files::Next;
+use crate::formats::export::Exported;
+use crate::gui::command::{Command, SHORTCUTS};
+use crate::gui::import::Import;
+use crate::gui::request::Request;
+use crate::gui::session::Session;
+use crate::gui::{form, theme};
+use crate::model::form::Describe;
+use crate::model::quantity::Point;
+use crate::model::templates::topologies::Blueprint;
+
+const GESTURES: [(&str, &str); 13] = [
+    ("Add an icon", "Drag it from the palette"),
+    ("Link two icons", "Drop one on the other"),
+    ("Link many to one", "Select them, drag an edge dot"),
+    ("Pin a VM", "Drop it on a host"),
+    ("Select several", "Drag a box, or Shift+click"),
+    ("Move", "Drag, or the arrow keys"),
+    ("Pan", "Wheel, or right-drag"),
+    ("Zoom", "Ctrl+wheel"),
+    ("Reach an icon", "Tab, then Enter or Space"),
+    ("Change a number", "Type it, or drag sideways"),
+    ("Size of everything", "Ctrl+Plus, Ctrl+Minus"),
+    ("Play or pause a replay", "Space"),
+    ("Step a replay", "Left, Right"),
+];
+
+pub(super) enum Dialog {
+    Error(String),
+    Unsaved(Next),
+    /// Another program has changed the file that is about to be saved.
+    Changed(PathBuf, Option<Next>),
+    /// An export that leaves something out, with its file's name.
+    Losses(String, Exported),
+    Build(Blueprint),
+    Import(Box<Import>),
+    Find(String),
+    Shortcuts,
+    About,
+}
+
+/// Shows a dialog whose buttons end it. Returns the place of the one pressed; the first is the main one, and the
+/// last is also what Escape means.
+fn ask(context: &Context, title: &str, width: f32, buttons: &[&str], body: impl FnOnce(&mut Ui)) -> Option<usize> {
+    let mut pressed = None;
+    let closed = theme::dialog(context, title, width, |ui| {
+        egui::ScrollArea::vertical().max_height(context.content_rect().height() - 180.0).show(ui, body);
+        theme::foot(ui, |ui| {
+            let mut button = |place: usize| if place == 0 { theme::primary_button(ui, "", buttons[0]) } else { ui.button(buttons[place]) };
+            pressed = (0..buttons.len()).filter(|&place| button(place).clicked()).last();
+        });
+    });
+    pressed.or(closed.then_some(buttons.len() - 1))
+}
+
+fn say(text: impl Into<String>) -> impl FnOnce(&mut Ui) {
+    move |ui| _ = ui.add(egui::Label::new(text.into()).selectable(true))
+}
+
+/// Returns whether something was chosen.
+fn find(ui: &mut Ui, session: &mut Session, text: &mut String) -> bool {
+    let field = ui.add(TextEdit::singleline(text).hint_text("Name").desired_width(f32::INFINITY).margin(6));
+    field.request_focus();
+    let wanted = text.trim().to_lowercase();
+    let group = crate::model::names::split_member(&wanted).map(|it| it.0);
+    let all = session.document.names().entries().iter().filter(|it| !it.name.is_empty()).map(|it| (it.name.to_lowercase(), it));
+    let mut found: Vec<_> = all.filter(|(name, _)| name.contains(&wanted) || Some(name.as_str()) == group).collect();
+    found.sort_by_key(|(name, _)| (*name != wanted, !name.starts_with(&wanted)));
+    let rows = found.iter().take(10).enumerate();
+    let clicked = rows.filter(|(row, (_, it))| theme::list_row(ui, theme::kind_icon(it.kind), &it.name, *row == 0).clicked()).last();
+    if found.is_empty() {
+        ui.weak("Nothing has such a name.");
+    }
+    let chosen = clicked.map(|it| it.1).or(found.first().filter(|_| ui.input(|input| input.key_pressed(Key::Enter)))).map(|it| it.1.id);
+    session.requests.extend(chosen.map(Request::Reveal));
+    chosen.is_some()
+}
+
+fn shortcuts(ui: &mut Ui) {
+    let mut commands: Vec<Command> = SHORTCUTS.iter().map(|it| it.0).collect();
+    commands.dedup();
+    let keys: Vec<(&str, String)> = commands.iter().map(|it| (it.label().trim_end_matches('…'), it.keys(ui.ctx()))).collect();
+    let gestures = GESTURES.map(|(what, how)| (what, how.to_owned()));
+    ui.horizontal_top(|ui| {
+        for (column, rows) in keys.chunks(keys.len().div_ceil(2)).chain([&gestures[..]]).enumerate() {
+            egui::Grid::new(column).min_row_height(18.0).show(ui, |ui| {
+                for (what, how) in rows {
+                    ui.label(*what);
+                    ui.weak(how);
+                    ui.end_row();
+                }
+            });
+            ui.add_space(theme::PAD);
+        }
+    });
+}
+
+impl App {
+    pub(super) fn show_dialogs(&mut self, context: &Context) {
+        if let Some(dialog) = self.dialogs.pop() {
+            let place = self.dialogs.len();
+            match self.show_dialog(context, dialog) {
+                Some(open) => self.dialogs.insert(place, open),
+                None => context.request_repaint(),
+            }
+        }
+        let now = context.input(|input| input.time);
+        self.notice.take_if(|(_, until)| *until <= now);
+        if let Some((text, until)) = &self.notice {
+            context.request_repaint_after_secs((until - now) as f32);
+            egui::Area::new("notice".into()).anchor(Align2::CENTER_BOTTOM, [0.0, -48.0]).order(egui::Order::Tooltip).interactable(false).show(context, |ui| {
+                egui::Frame::popup(ui.style()).inner_margin(theme::PAD).show(ui, |ui| ui.add(egui::Label::new(text).extend()));
+            });
+        }
+    }
+
+    /// Gives the dialog back while it stays open.
+    fn show_dialog(&mut self, context: &Context, mut dialog: Dialog) -> Option<Dialog> {
+        let answer = match &mut dialog {
+            Dialog::Error(text) => ask(context, "That did not work", 520.0, &["Close"], say(&*text)),
+            Dialog::Unsaved(_) => {
+                let text = format!("\"{}\" has changes that are not saved.", self.name());
+                ask(context, "Save your changes?", 420.0, &["Save", "Discard them", "Cancel"], say(text))
+            }
+            Dialog::Changed(path, _) => {
+                let text = format!("{} is not as this window last saw it. Overwriting it loses what was changed there.", path.display());
+                ask(context, "The file has changed", 460.0, &["Save as…", "Overwrite", "Cancel"], say(text))
+            }
+            Dialog::Losses(_, exported) => {
+                ask(context, "This format cannot hold everything", 560.0, &["Export…", "Cancel"], |ui| exported.losses.iter().for_each(|loss| theme::warning(ui, loss)))
+            }
+            Dialog::Build(blueprint) => ask(context, "Insert a network", 400.0, &["Insert it", "Cancel"], |ui| {
+                form::show(ui, &mut self.session, "blueprint", |form| blueprint.describe(form));
+            }),
+            Dialog::Import(import) => import.show(context, &mut self.session).then_some(0),
+            Dialog::Find(text) => {
+                let mut chosen = false;
+                (theme::dialog(context, "Find", 360.0, |ui| chosen = find(ui, &mut self.session, text)) || chosen).then_some(0)
+            }
+            Dialog::Shortcuts => ask(context, "Shortcuts and gestures", 900.0, &["Close"], shortcuts),
+            Dialog::About => {
+                let text = "Draw a datacenter, simulate it, and read the charts.\n\nLicence: MIT or Apache-2.0. The typeface is Inter (SIL Open Font License), and the icons are Phosphor (MIT).";
+                ask(context, concat!("CloudSketch ", env!("CARGO_PKG_VERSION")), 420.0, &["Close"], say(text))
+            }
+        };
+        match (dialog, answer) {
+            (dialog, None) => return Some(dialog),
+            (Dialog::Unsaved(next), Some(0)) => self.save(context, Some(next)),
+            (Dialog::Unsaved(next), Some(1)) => self.go_on(context, next),
+            (Dialog::Changed(_, next), Some(0)) => self.choose(context, Purpose::SaveAs(next)),
+            (Dialog::Changed(path, next), Some(1)) => self.write(context, path, next),
+            (Dialog::Losses(name, exported), Some(0)) => self.session.request(Request::save(name, exported.text)),
+            (Dialog::Build(blueprint), Some(0)) => {
+                self.insert("Insert a network", blueprint.build(), Point::default());
+                self.session.document.selection.clear();
+                self.views.canvas.board.camera.fit();
+            }
+            _ => {}
+        }
+        None
+    }
+}

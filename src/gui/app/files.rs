@@ -1,0 +1,185 @@
+//! Opening and saving the document, without losing work.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+
+use egui::{Context, ViewportCommand};
+
+use super::chooser::{Chooser, Purpose, Question, Wanted};
+use super::dialogs::Dialog;
+use super::{App, Views};
+use crate::examples::Example;
+use crate::formats::{self, Contents, Format, Found};
+use crate::gui::import::Import;
+use crate::gui::job::Job;
+use crate::gui::lessons::LessonPanel;
+use crate::gui::request::{Arrival, Request};
+use crate::gui::session::Session;
+use crate::lesson::Lesson;
+use crate::model::log::Reading;
+
+const MOST_RECENT: usize = 8;
+
+/// What waits for the open document to be saved or given up.
+pub(super) enum Next {
+    Quit,
+    Open(Box<Arrival>),
+}
+
+#[derive(Default)]
+pub(super) struct Files {
+    pub path: Option<PathBuf>,
+    /// Of the file's bytes when it was last read or written.
+    fingerprint: Option<u64>,
+    pub closing: bool,
+    system_dialogs: bool,
+    chooser: Option<Chooser>,
+    /// Gives none for a file that is to be imported.
+    reading: Option<(PathBuf, Job<Option<Request>>)>,
+    writing: Vec<Job<Request>>,
+}
+
+impl Files {
+    pub(super) fn is_choosing(&self) -> bool {
+        self.chooser.is_some()
+    }
+}
+
+fn fingerprint(path: &Path) -> Option<u64> {
+    let mut hasher = DefaultHasher::new();
+    std::fs::read(path).ok()?.hash(&mut hasher);
+    Some(hasher.finish())
+}
+
+/// Opens our own files: models and lessons.
+fn read_own(path: &Path) -> Option<Request> {
+    if let Some(example) = Example::standing_for(path) {
+        return Some(example.model().map_or_else(|error| Request::Error(error.to_string()), Request::open));
+    }
+    match formats::is_ron(path).then(|| formats::read(path, &Reading::default()))? {
+        Ok(Found { format: Format::Ron, contents: Contents::Model(model), .. }) => {
+            Some(Request::Open(Box::new(Arrival { model: *model, path: Some(path.into()), ..Arrival::default() })))
+        }
+        Ok(_) => None,
+        Err(error) => Some(Lesson::open(path).map_or(Request::Error(error.to_string()), |lesson| Request::lesson(&lesson))),
+    }
+}
+
+impl App {
+    pub(crate) fn use_system_dialogs(&mut self) {
+        self.files.system_dialogs = true;
+    }
+
+    pub(super) fn choose(&mut self, context: &Context, purpose: Purpose) {
+        let (title, wanted) = match &purpose {
+            Purpose::Open => ("Open", Wanted::File),
+            Purpose::Import => ("Import a trace, workflow, table or platform", Wanted::File),
+            Purpose::Lesson => ("Open a lesson", Wanted::File),
+            Purpose::SaveAs(_) => ("Save the model as", Wanted::NewFile(if self.files.path.is_some() { self.name() } else { self.file_name("ron") })),
+            Purpose::Export(name, _) => ("Export", Wanted::NewFile(name.clone())),
+            Purpose::Pick { title, folder, .. } => (title.as_str(), if *folder { Wanted::Folder } else { Wanted::File }),
+        };
+        let folder = self.preferences.folder.clone().filter(|it| it.is_dir()).or(std::env::current_dir().ok()).unwrap_or_default();
+        let question = Question { title: title.into(), wanted, folder };
+        if self.files.chooser.is_none() {
+            self.files.chooser = Some(Chooser::new(context, purpose, question, self.files.system_dialogs));
+        }
+    }
+
+    fn chosen(&mut self, context: &Context, purpose: Purpose, path: PathBuf) {
+        self.preferences.folder = path.parent().map(Into::into);
+        match purpose {
+            Purpose::Open => self.read(context, path),
+            Purpose::Import => self.dialogs.push(Dialog::Import(Box::new(Import::file(path)))),
+            Purpose::Lesson => self.session.request(Lesson::open(&path).map_or_else(|error| Request::Error(error.to_string()), |it| Request::lesson(&it))),
+            Purpose::SaveAs(next) => {
+                // The dialog has asked about replacing only the name as it was typed.
+                let named = Some(path.with_extension("ron")).filter(|it| path.extension().is_none() && !it.exists());
+                self.write(context, named.unwrap_or(path), next);
+            }
+            Purpose::Export(_, write) => self.files.writing.push(Job::start(context, move |_| {
+                write(&path).map_or_else(Request::Error, |()| Request::Notice(format!("Wrote {}", path.display())))
+            })),
+            Purpose::Pick { key, .. } => self.session.picked = Some((key, path)),
+        }
+    }
+
+    pub(super) fn read(&mut self, context: &Context, path: PathBuf) {
+        self.files.reading = Some((path.clone(), Job::start(context, move |_| read_own(&path))));
+    }
+
+    /// Takes in dropped files, answers from the dialog, and what other threads have read or written.
+    pub(super) fn follow_files(&mut self, context: &Context) {
+        if let Some(path) = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
+            self.read(context, path);
+        }
+        if let Some(answer) = self.files.chooser.as_mut().and_then(|it| it.poll(context, &mut self.files.system_dialogs)) {
+            context.request_repaint();
+            if let Some((chooser, path)) = self.files.chooser.take().zip(answer) {
+                self.chosen(context, chooser.purpose, path);
+            }
+        }
+        if let Some((outcome, (path, _))) = self.files.reading.as_ref().and_then(|it| it.1.poll()).and_then(|it| Some((it, self.files.reading.take()?))) {
+            context.request_repaint();
+            match outcome.unwrap_or_else(|fault| Some(Request::Error(fault))) {
+                Some(request) => self.session.request(request),
+                None => self.dialogs.push(Dialog::Import(Box::new(Import::file(path)))),
+            }
+        }
+        self.files.writing.retain(|job| job.poll().map(|outcome| self.session.request(outcome.unwrap_or_else(Request::Error))).is_none());
+    }
+
+    /// Goes on to `next`, after asking about unsaved work.
+    pub(super) fn leave(&mut self, context: &Context, next: Next) {
+        if self.session.document.is_modified() { self.dialogs.push(Dialog::Unsaved(next)) } else { self.go_on(context, next) }
+    }
+
+    pub(super) fn go_on(&mut self, context: &Context, next: Next) {
+        let Next::Open(arrival) = next else {
+            self.files.closing = true;
+            self.files.writing.drain(..).for_each(Job::wait);
+            self.recovery.close();
+            return context.send_viewport_cmd(ViewportCommand::Close);
+        };
+        let Arrival { model, path, unsaved, lesson } = *arrival;
+        self.views = Views { lesson: lesson.map(LessonPanel::new), ..Views::default() };
+        (self.session, self.start_page) = (Session::new(model), false);
+        self.settle_at(path);
+        if unsaved {
+            // The file may have changed since this work was done, so saving asks first.
+            self.files.fingerprint = None;
+            self.session.document.mark_unsaved();
+        }
+        context.request_repaint();
+    }
+
+    fn settle_at(&mut self, path: Option<PathBuf>) {
+        self.files.path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
+        self.files.fingerprint = self.files.path.as_deref().and_then(fingerprint);
+        if let Some(path) = &self.files.path {
+            self.preferences.recent.retain(|other| other != path);
+            self.preferences.recent.insert(0, path.clone());
+            self.preferences.recent.truncate(MOST_RECENT);
+            self.preferences.folder = path.parent().map(Into::into);
+        }
+    }
+
+    pub(super) fn save(&mut self, context: &Context, next: Option<Next>) {
+        match self.files.path.clone() {
+            None => self.choose(context, Purpose::SaveAs(next)),
+            Some(path) if fingerprint(&path).is_some_and(|now| Some(now) != self.files.fingerprint) => self.dialogs.push(Dialog::Changed(path, next)),
+            Some(path) => self.write(context, path, next),
+        }
+    }
+
+    pub(super) fn write(&mut self, context: &Context, path: PathBuf, next: Option<Next>) {
+        let mut model = self.session.document.model().clone();
+        if let Err(error) = formats::save_model(&mut model, &path) {
+            return self.dialogs.push(Dialog::Error(format!("{error}\n\nThe model is still open, and no file has changed.")));
+        }
+        self.session.document.mark_saved(model);
+        self.session.request(Request::Notice(format!("Saved {}", path.display())));
+        self.settle_at(Some(path));
+        next.into_iter().for_each(|next| self.go_on(context, next));
+    }
+}

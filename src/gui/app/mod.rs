@@ -1,0 +1,194 @@
+//! The window around the views: its bars, its files and its dialogs.
+
+mod bars;
+mod chooser;
+mod commands;
+mod dialogs;
+mod exports;
+mod files;
+mod recovery;
+mod start;
+mod strip;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
+
+use egui::{Panel, ThemePreference, Ui, ViewportCommand};
+use serde::{Deserialize, Serialize};
+
+use self::dialogs::Dialog;
+use self::files::{Files, Next};
+use self::recovery::Recovery;
+use super::canvas::{self, Canvas};
+use super::compare::Compare;
+use super::costs::Costs;
+use super::lessons::LessonPanel;
+use super::policies::Policies;
+use super::replay::Replay;
+use super::request::View;
+use super::results::Results;
+use super::runner::Runner;
+use super::session::Session;
+use super::why::Why;
+use super::workloads::Workloads;
+use super::{problems, theme};
+use crate::model::Model;
+use crate::report::outcome::Summary;
+
+/// What is remembered from one start to the next, besides the window's size.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Preferences {
+    pub live: bool,
+    pub snap: bool,
+    pub theme: ThemePreference,
+    pub zoom: f32,
+    /// The latest first.
+    pub recent: Vec<PathBuf>,
+    /// Where a file was last chosen.
+    pub folder: Option<PathBuf>,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self { live: true, snap: true, theme: ThemePreference::System, zoom: 1.0, recent: Vec::new(), folder: None }
+    }
+}
+
+/// All that belongs to one document, and goes with it.
+#[derive(Default)]
+struct Views {
+    view: View,
+    runner: Runner,
+    baseline: Option<Summary>,
+    problems_open: bool,
+    canvas: Canvas,
+    workloads: Workloads,
+    costs: Costs,
+    policies: Policies,
+    results: Results,
+    compare: Compare,
+    why: Option<Why>,
+    replay: Option<Replay>,
+    lesson: Option<LessonPanel>,
+}
+
+pub(crate) struct App {
+    pub session: Session,
+    pub preferences: Preferences,
+    views: Views,
+    files: Files,
+    recovery: Recovery,
+    start_page: bool,
+    /// The last is on top.
+    dialogs: Vec<Dialog>,
+    /// A short line, and the time at which it goes.
+    notice: Option<(String, f64)>,
+    title: String,
+    installed: bool,
+}
+
+impl App {
+    /// Unsaved work is kept in the `recovery` folder, if there is one.
+    pub(crate) fn new(preferences: Preferences, recovery: Option<PathBuf>) -> Self {
+        Self {
+            session: Session::new(Model::blank()),
+            preferences,
+            views: Views::default(),
+            files: Files::default(),
+            recovery: Recovery::new(recovery),
+            start_page: true,
+            dialogs: Vec::new(),
+            notice: None,
+            title: String::new(),
+            installed: false,
+        }
+    }
+
+    /// Draws one frame.
+    pub(crate) fn show(&mut self, ui: &mut Ui) {
+        let context = ui.ctx().clone();
+        if !std::mem::replace(&mut self.installed, true) {
+            theme::install(&context);
+            context.set_theme(self.preferences.theme);
+            context.set_zoom_factor(self.preferences.zoom.clamp(0.5, 3.0));
+        }
+        if !ui.fonts(|fonts| fonts.families().contains(&theme::bold(theme::TEXT).family)) {
+            return context.request_repaint();
+        }
+        (self.preferences.theme, self.preferences.zoom) = (context.options(|it| it.theme_preference), context.zoom_factor());
+        let revision = self.session.document.revision();
+        self.run_in_background(&context);
+        self.read_keys(&context);
+        self.bars(ui);
+        if self.start_page { self.start(ui) } else { self.workspace(ui) }
+        self.show_dialogs(&context);
+        self.follow_files(&context);
+        self.guard_closing(&context);
+        while !self.session.requests.is_empty() {
+            std::mem::take(&mut self.session.requests).into_iter().for_each(|request| self.serve(&context, request));
+            context.request_repaint();
+        }
+        if self.session.document.revision() != revision {
+            self.run_in_background(&context);
+            context.request_repaint();
+        }
+        self.recovery.keep(&context, &mut self.session, self.files.path.as_deref());
+        self.retitle(&context);
+    }
+
+    fn run_in_background(&mut self, context: &egui::Context) {
+        let predicting = self.views.lesson.as_ref().is_some_and(LessonPanel::awaits_prediction);
+        self.views.runner.update(context, &mut self.session, self.preferences.live && !predicting);
+    }
+
+    fn workspace(&mut self, ui: &mut Ui) {
+        let (views, session) = (&mut self.views, &mut self.session);
+        strip::show(ui, session, views);
+        if views.problems_open && !session.problems.is_empty() {
+            problems::panel(ui, session);
+        }
+        views.lesson.take_if(|lesson| !lesson.show(ui, session));
+        views.replay.take_if(|replay| !replay.bar(ui, session));
+        session.time_cursor = views.replay.as_ref().and_then(Replay::time_cursor);
+        views.why.take_if(|why| matches!(views.view, View::Design | View::Results | View::Costs) && !why.show(ui, session));
+        match (views.view, &mut views.replay) {
+            (View::Design, Some(replay)) => replay.show(ui),
+            (View::Design, None) => {
+                if views.why.is_none() {
+                    theme::side(ui, Panel::right("inspector"), 310.0, |ui| canvas::inspector(ui, session));
+                }
+                views.canvas.show(ui, session, self.preferences.snap);
+            }
+            (View::Workload, _) => views.workloads.show(ui, session),
+            (View::Costs, _) => views.costs.show(ui, session),
+            (View::Policies, _) => views.policies.show(ui, session),
+            (View::Results, _) => views.results.show(ui, session),
+            (View::Compare, _) => views.compare.show(ui, session),
+        }
+    }
+
+    /// The name of the file, or else of the model.
+    fn name(&self) -> String {
+        let own = Some(self.session.document.model().name.trim()).filter(|name| !name.is_empty()).unwrap_or("Untitled");
+        self.files.path.as_ref().and_then(|path| path.file_name()).map_or(own.into(), |name| name.to_string_lossy().into())
+    }
+
+    fn retitle(&mut self, context: &egui::Context) {
+        let name = self.name().replace(char::is_control, " ");
+        let title = format!("{}{name} – CloudSketch", if self.session.document.is_modified() { "*" } else { "" });
+        if title != self.title {
+            context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+
+    fn guard_closing(&mut self, context: &egui::Context) {
+        if context.input(|input| input.viewport().close_requested()) && !self.files.closing {
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Unsaved(_)));
+            self.leave(context, Next::Quit);
+        }
+    }
+}

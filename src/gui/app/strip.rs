@@ -1,0 +1,92 @@
+//! The headline numbers at the foot of the window, with their change from the baseline.
+
+use egui::{Button, Margin, Panel, RichText, Sides, Ui};
+
+use super::Views;
+use crate::gui::command::Command;
+use crate::gui::request::Request;
+use crate::gui::session::Session;
+use crate::gui::theme::{self, icon};
+use crate::model::units::{counted, thousands};
+use crate::report::outcome::{Metric, Summary};
+
+/// The key and the label of each number, and whether it is left out while it is 0.
+const NUMBERS: [(&str, &str, bool); 7] = [
+    ("makespan_s", "Makespan", false),
+    ("turnaround_s.mean", "Turnaround", false),
+    ("cost.total", "Cost", false),
+    ("vms.placed", "VMs", true),
+    ("tasks.failed", "Failed tasks", true),
+    ("energy_j", "Energy", true),
+    ("sla_violations", "Late", true),
+];
+
+/// "+8%" for an amount, and "+2" for a count.
+fn change(metric: &Metric, now: f64, before: f64) -> String {
+    let (sign, percent) = (if now < before { "−" } else { "+" }, ((now - before) / before).abs() * 100.0);
+    match metric.dimension {
+        _ if now == before => "same".into(),
+        Some(_) if percent < 1000.0 => format!("{sign}{percent:.*}%", usize::from(percent < 10.0)),
+        _ => format!("{sign}{}", metric.show((now - before).abs())),
+    }
+}
+
+fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bool) {
+    let palette = theme::palette(ui);
+    for (key, label, optional) in NUMBERS {
+        let Some(metric) = Metric::find(key) else { continue };
+        let (value, vms) = ((metric.of)(summary), key == "vms.placed");
+        if optional && value == 0.0 && !(vms && summary.vms.requested > 0) {
+            continue;
+        }
+        let text = if vms { format!("{} of {}", thousands(summary.vms.placed), thousands(summary.vms.requested)) } else { metric.show(value) };
+        let alarming = if vms { summary.vms.rejected > 0 } else { optional && metric.dimension.is_none() };
+        ui.spacing_mut().item_spacing.x = 5.0;
+        ui.weak(label);
+        ui.label(theme::strong(text).color(if !fresh { palette.weak } else if alarming { palette.error } else { palette.text }));
+        if let Some(before) = baseline.map(metric.of) {
+            let colour = if value == before { palette.weak } else if (value > before) == metric.more_is_better { palette.good } else { palette.error };
+            ui.label(RichText::new(change(metric, value, before)).size(12.0).color(colour));
+        }
+        ui.add_space(theme::PAD);
+    }
+}
+
+fn problem_count(ui: &mut Ui, session: &Session, open: &mut bool) {
+    let (palette, errors) = (theme::palette(ui), session.errors());
+    let (glyph, colour, text) = match session.problems.len() {
+        0 => return _ = ui.colored_label(palette.good, theme::with_icon(icon::CHECK, "No problems")),
+        _ if errors > 0 => (icon::WARNING_CIRCLE, palette.error, counted(errors as u64, "problem")),
+        warnings => (icon::WARNING, palette.warning, counted(warnings as u64, "warning")),
+    };
+    let button = Button::new(RichText::new(theme::with_icon(glyph, &text)).color(colour)).frame_when_inactive(*open);
+    *open ^= theme::named(ui.add(button), &text).on_hover_text("Shows or hides the list.").clicked();
+}
+
+pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
+    Panel::bottom("strip").frame(theme::panel(ui).inner_margin(Margin::symmetric(12, 4))).show(ui, |ui| {
+        let (run, fresh, pinned) = (session.run.clone(), session.shown().is_some(), views.baseline.clone());
+        let idle = session.problems.first().filter(|it| it.is_error()).map_or("No results yet.".into(), ToString::to_string);
+        let left = |ui: &mut Ui| match &run {
+            Some(run) => {
+                ui.set_clip_rect(ui.clip_rect().with_max_x(ui.max_rect().right()));
+                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                let mut ui = ui.new_child(egui::UiBuilder::new());
+                numbers(&mut ui, &run.report.summary, pinned.as_ref(), fresh);
+                ui.weak(if fresh { "" } else { "(out of date)" });
+            }
+            None => _ = ui.weak(idle),
+        };
+        Sides::new().shrink_left().truncate().height(theme::ROW).show(ui, left, |ui| {
+            problem_count(ui, session, &mut views.problems_open);
+            if pinned.is_some() && theme::button(ui, icon::PUSH_PIN_SLASH, "Drop the baseline").clicked() {
+                views.baseline = None;
+            } else if pinned.is_none() && run.is_some() {
+                let help = "Keeps these numbers, and shows how later runs differ from them.";
+                if theme::button(ui, icon::PUSH_PIN, "Pin as baseline").on_hover_text(help).clicked() {
+                    session.request(Request::Do(Command::PinBaseline));
+                }
+            }
+        });
+    });
+}

@@ -1,1 +1,0 @@
-//! The editor of an application's graph.

@@ -1,1 +1,0 @@
-//! The preview of a file before it is imported.

@@ -1,0 +1,109 @@
+//! Work on other threads. The window is woken when it ends, and a panic in it becomes a message.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, Receiver};
+
+use egui::Context;
+
+use crate::report::outcome::Control;
+
+/// One piece of work. Dropping it asks the work to stop, and loses its result.
+pub(crate) struct Job<T> {
+    pub control: Control,
+    result: Receiver<Result<T, String>>,
+}
+
+fn under_way(context: &Context) -> Arc<AtomicUsize> {
+    context.data_mut(|data| data.get_temp_mut_or_default::<Arc<AtomicUsize>>(egui::Id::new("jobs")).clone())
+}
+
+/// Whether any job of this window has yet to end.
+pub(crate) fn busy(context: &Context) -> bool {
+    under_way(context).load(Ordering::SeqCst) > 0
+}
+
+impl<T: Send + 'static> Job<T> {
+    pub(crate) fn start(context: &Context, work: impl FnOnce(&Control) -> T + Send + 'static) -> Self {
+        let (control, (sender, result), count) = (Control::default(), mpsc::channel(), under_way(context));
+        let (own, window, refusal, counted) = (control.clone(), context.clone(), sender.clone(), count.clone());
+        count.fetch_add(1, Ordering::SeqCst);
+        let spawned = std::thread::Builder::new().spawn(move || {
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(&own))).map_err(|panic| {
+                let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+                format!("CloudSketch met a fault of its own: {}. Your model is unharmed.", cause.unwrap_or("no cause is known"))
+            });
+            let _ = sender.send(outcome);
+            counted.fetch_sub(1, Ordering::SeqCst);
+            window.request_repaint();
+        });
+        if let Err(error) = spawned {
+            count.fetch_sub(1, Ordering::SeqCst);
+            let _ = refusal.send(Err(format!("The system would not start a thread: {error}")));
+        }
+        Self { control, result }
+    }
+
+    /// The result, once.
+    pub(crate) fn poll(&self) -> Option<Result<T, String>> {
+        self.result.try_recv().ok()
+    }
+
+    pub(crate) fn wait(self) {
+        let _ = self.result.recv();
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.control.stop();
+    }
+}
+
+/// A value that is worked out again whenever its key changes, by one job at a time.
+pub(crate) struct Derived<K, T> {
+    known: Option<(K, Result<T, String>)>,
+    job: Option<(K, Job<T>)>,
+}
+
+impl<K, T> Default for Derived<K, T> {
+    fn default() -> Self {
+        Self { known: None, job: None }
+    }
+}
+
+impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
+    /// Sees to it that the value for `key` is on its way. Returns whether it has come.
+    pub(crate) fn want<W>(&mut self, context: &Context, key: K, work: impl FnOnce() -> W) -> bool
+    where
+        W: FnOnce(&Control) -> T + Send + 'static,
+    {
+        if let Some(outcome) = self.job.as_ref().and_then(|(_, job)| job.poll())
+            && let Some((done, job)) = self.job.take()
+            && !job.control.is_stopped()
+        {
+            self.known = Some((done, outcome));
+        }
+        let current = self.known.as_ref().is_some_and(|(known, _)| *known == key);
+        match &self.job {
+            Some((other, job)) if *other != key => job.control.stop(),
+            None if !current => self.job = Some((key, Job::start(context, work()))),
+            _ => {}
+        }
+        current
+    }
+
+    /// The last value that came, which may be of an earlier key. The error is that of a fault.
+    pub(crate) fn latest(&self) -> Option<(&K, &Result<T, String>)> {
+        self.known.as_ref().map(|(key, outcome)| (key, outcome))
+    }
+
+    pub(crate) fn value(&self) -> Option<&T> {
+        self.known.as_ref()?.1.as_ref().ok()
+    }
+
+    pub(crate) fn is_working(&self) -> bool {
+        self.job.is_some()
+    }
+}

@@ -1,0 +1,81 @@
+//! Opening the window, or saying why it cannot open.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::app::{App, Preferences};
+use super::charts::svg_to_png;
+use super::request::Request;
+
+const APP_ID: &str = "cloudsketch";
+const WITHOUT_WINDOW: &str = "`cloudsketch run MODEL` simulates a model without a window";
+/// What an X11 window loads as it opens, each with its Debian package.
+const LIBRARIES: [(&str, &str); 5] = [
+    ("libX11-xcb.so.1", "libx11-xcb1"),
+    ("libXcursor.so.1", "libxcursor1"),
+    ("libXi.so.6", "libxi6"),
+    ("libxkbcommon-x11.so.0", "libxkbcommon-x11-0"),
+    ("libGL.so.1", "libgl1"),
+];
+const NEEDS_DISPLAY: bool = cfg!(all(unix, not(target_os = "macos")));
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        eframe::set_value(storage, eframe::APP_KEY, &self.preferences);
+    }
+
+    fn persist_egui_memory(&self) -> bool {
+        false
+    }
+}
+
+/// Those of [`LIBRARIES`] that the system's loader does not list.
+fn missing_libraries() -> Vec<String> {
+    let listed = ["/sbin/ldconfig", "ldconfig"].iter().find_map(|it| std::process::Command::new(it).arg("-p").output().ok());
+    let Some(listed) = listed.filter(|it| it.status.success()).map(|it| String::from_utf8_lossy(&it.stdout).into_owned()) else { return Vec::new() };
+    LIBRARIES.iter().filter(|(file, _)| !listed.contains(file)).map(|(file, package)| format!("{file} (package {package})")).collect()
+}
+
+fn refusal(cause: &str) -> String {
+    let missing = if NEEDS_DISPLAY { missing_libraries() } else { Vec::new() };
+    let cause = if missing.is_empty() { cause.into() } else { format!("the system lacks {}", missing.join(", ")) };
+    format!("the window cannot open: {cause}\n{WITHOUT_WINDOW}")
+}
+
+/// Opens the window, and returns when it is closed.
+pub(crate) fn launch(model: Option<PathBuf>) -> Result<(), String> {
+    if NEEDS_DISPLAY && ["DISPLAY", "WAYLAND_DISPLAY"].iter().all(|name| std::env::var_os(name).is_none_or(|value| value.is_empty())) {
+        return Err(format!("there is no display to open the window on\n{WITHOUT_WINDOW}"));
+    }
+    let icon = svg_to_png(include_str!("../../assets/cloudsketch.svg")).ok().and_then(|png| eframe::icon_data::from_png_bytes(&png).ok());
+    let viewport = egui::ViewportBuilder::default().with_app_id(APP_ID).with_inner_size([1280.0, 720.0]).with_min_inner_size([800.0, 480.0]);
+    let options = eframe::NativeOptions { viewport: viewport.with_icon(icon.unwrap_or_default()), ..Default::default() };
+
+    // A missing library can be a panic within the window system's crates. Until the window is open, it is told as an error.
+    let (opened, usual) = (Arc::new(AtomicBool::new(false)), panic::take_hook());
+    let seen = opened.clone();
+    panic::set_hook(Box::new(move |info| {
+        if seen.load(Ordering::Relaxed) {
+            usual(info);
+        }
+    }));
+    let create = |creation: &eframe::CreationContext| {
+        opened.store(true, Ordering::Relaxed);
+        let preferences: Preferences = creation.storage.and_then(|it| eframe::get_value(it, eframe::APP_KEY)).unwrap_or_default();
+        let mut app = App::new(preferences, eframe::storage_dir(APP_ID).map(|folder| folder.join("recovery")));
+        app.use_system_dialogs();
+        app.session.requests.extend(model.map(Request::Read));
+        Ok(Box::new(app) as Box<dyn eframe::App>)
+    };
+    match panic::catch_unwind(AssertUnwindSafe(|| eframe::run_native("CloudSketch", options, Box::new(create)))) {
+        Ok(outcome) => outcome.map_err(|error| refusal(&error.to_string())),
+        Err(_) if opened.load(Ordering::Relaxed) => Err("the window met a fault of its own; unsaved work is offered when it next opens".into()),
+        Err(fault) => Err(refusal(fault.downcast_ref::<String>().map_or("the window system failed", String::as_str))),
+    }
+}

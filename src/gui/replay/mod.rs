@@ -1,1 +1,0 @@
-//! Replay and the answers to "why?".

@@ -1,0 +1,139 @@
+//! Checking and running the document in the background: after every edit while Live is on, and on Run.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use egui::Context;
+
+use super::command::Command;
+use super::job::Job;
+use super::request::{Request, View};
+use super::session::{Run, Session};
+use crate::model::Model;
+use crate::plan::Plan;
+use crate::plan::problem::Problem;
+use crate::report::outcome::{self, Control, Detail, Options, Report};
+use crate::report::overlay::Overlay;
+
+/// Live gives up on a run that takes longer, and does not begin one of more tasks.
+const PATIENCE: Duration = Duration::from_secs(2);
+const MOST_LIVE_TASKS: usize = 3_000_000;
+/// A run of more tasks keeps only its totals.
+const MOST_TASKS_KEPT: usize = 20_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Errand {
+    Check,
+    Live,
+    Run,
+}
+
+enum Outcome {
+    Ran(Arc<Report>, Arc<Overlay>),
+    TooLarge,
+    NotRun,
+}
+
+struct Attempt {
+    errand: Errand,
+    revision: u64,
+    job: Job<Outcome>,
+    problems: Receiver<Vec<Problem>>,
+    /// When the model had been checked, and its files read.
+    began: Option<Instant>,
+}
+
+#[derive(Default)]
+pub(crate) struct Runner {
+    attempt: Option<Attempt>,
+    /// The latest revision that was seen to, and how.
+    tried: Option<(u64, Errand)>,
+    asked: bool,
+    runs: u64,
+    /// Live has fallen back to Run, until a run is quick again.
+    pub too_slow: bool,
+}
+
+fn attempt(model: &Model, errand: Errand, control: &Control, tell: impl FnOnce(Vec<Problem>)) -> Outcome {
+    let plan = Plan::new(model);
+    tell(plan.as_ref().map_or_else(Vec::clone, |plan| plan.warnings.clone()));
+    let Some(plan) = plan.ok().filter(|_| errand != Errand::Check) else { return Outcome::NotRun };
+    let tasks = plan.task_rows.total();
+    if errand == Errand::Live && tasks > MOST_LIVE_TASKS {
+        return Outcome::TooLarge;
+    }
+    let detail = if tasks > MOST_TASKS_KEPT { Detail::Summary } else { Detail::Full };
+    outcome::run_plan(plan, &Options { detail, control: control.clone(), ..Options::default() }).map_or(Outcome::NotRun, |report| {
+        let overlay = Arc::new(Overlay::of(&report));
+        Outcome::Ran(Arc::new(report), overlay)
+    })
+}
+
+impl Runner {
+    pub(crate) fn run(&mut self) {
+        self.asked = true;
+    }
+
+    pub(crate) fn stop(&mut self) {
+        self.asked = false;
+        self.attempt.iter().for_each(|attempt| attempt.job.control.stop());
+    }
+
+    /// From 0 to 1, while a run that the user asked for is going.
+    pub(crate) fn progress(&self) -> Option<f32> {
+        let own = self.attempt.as_ref().filter(|it| it.errand == Errand::Run && !it.job.control.is_stopped());
+        own.map(|attempt| attempt.job.control.progress()).or(self.asked.then_some(0.0))
+    }
+
+    fn land(&mut self, attempt: &Attempt, outcome: Result<Outcome, String>, session: &mut Session) {
+        let asked = attempt.errand == Errand::Run && !attempt.job.control.is_stopped();
+        match outcome {
+            // A run that the user asked for is kept after an edit, but under its own revision: it is shown as out of date.
+            Ok(Outcome::Ran(report, overlay)) if asked || attempt.revision == session.document.run_revision() => {
+                self.runs += 1;
+                self.too_slow = asked && attempt.began.is_some_and(|began| began.elapsed() > PATIENCE);
+                session.run = Some(Run { report, overlay, revision: attempt.revision, number: self.runs });
+                session.requests.extend(asked.then_some(Request::Do(Command::Show(View::Results))));
+            }
+            Ok(Outcome::TooLarge) => self.too_slow = true,
+            Ok(Outcome::NotRun) if asked => session.request(Request::Do(Command::ShowProblems)),
+            Ok(_) => {}
+            Err(fault) => session.request(Request::Error(fault)),
+        }
+    }
+
+    /// Takes in what has ended, and begins what is due.
+    pub(crate) fn update(&mut self, context: &Context, session: &mut Session, live: bool) {
+        let revision = session.document.run_revision();
+        if let Some(mut attempt) = self.attempt.take() {
+            let outcome = attempt.job.poll();
+            if let Ok(problems) = attempt.problems.try_recv() {
+                attempt.began = Some(Instant::now());
+                if attempt.revision == revision && *session.problems != problems {
+                    session.problems = Arc::new(problems);
+                }
+            }
+            if let Some(outcome) = outcome {
+                self.land(&attempt, outcome, session);
+            } else {
+                let overdue = attempt.errand == Errand::Live && attempt.began.is_some_and(|began| began.elapsed() > PATIENCE);
+                self.too_slow |= overdue;
+                if attempt.errand != Errand::Run && (overdue || self.asked || attempt.revision != revision) {
+                    attempt.job.control.stop();
+                }
+                context.request_repaint_after(Duration::from_millis(100));
+                self.attempt = Some(attempt);
+            }
+        }
+        let errand = if self.asked { Errand::Run } else if live && !self.too_slow { Errand::Live } else { Errand::Check };
+        let due = self.asked || self.tried.is_none_or(|tried| tried.0 != revision || (tried.1, errand) == (Errand::Check, Errand::Live) && session.current().is_none());
+        if due && self.attempt.is_none() {
+            let (model, (sender, problems)) = (session.document.snapshot(), mpsc::channel());
+            let job = Job::start(context, move |control| attempt(&model, errand, control, |found| _ = sender.send(found)));
+            self.attempt = Some(Attempt { errand, revision, job, problems, began: None });
+            (self.tried, self.asked) = (Some((revision, errand)), false);
+        }
+        session.refreshing = errand == Errand::Live && session.errors() == 0 && self.attempt.as_ref().is_some_and(|it| it.errand == Errand::Live);
+    }
+}
