@@ -10,7 +10,7 @@ use crate::model::log::Reading;
 use crate::model::policies::{Allocation, Policy, Scheduling};
 use crate::plan::Plan;
 use crate::report::outcome::{self, Detail, Options, Report};
-use crate::report::pages::{Page, figures};
+use crate::report::pages::Page;
 use crate::report::section::{Block, Section};
 use crate::report::tables;
 
@@ -113,8 +113,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let printed = if args.json {
         print(json)
     } else {
-        let kept = report.records.tasks.len() == report.plan.task_rows.total();
-        let mut blocks = if kept { Page::Summary.section(&report).blocks } else { vec![Block::Figures(figures(&report))] };
+        let mut blocks = Page::Summary.section(&report).blocks;
         blocks.retain(|block| !matches!(block, Block::Warning(text) if report.summary.warnings.contains(text)));
         print(Section::new(format!("{} (seed {})", model.name, model.seed).trim_start(), blocks).to_text(20))
     };

@@ -122,6 +122,38 @@ impl Default for Graph {
     }
 }
 
+impl Graph {
+    /// Edges and messages follow a change of name. A name that another task has is not taken.
+    pub(crate) fn replace_task(&mut self, place: usize, task: GraphTask) {
+        fn follow(stages: &mut List<Stage>, rename: &dyn Fn(&mut String)) {
+            for stage in stages.edit() {
+                match stage {
+                    Stage::Send { to: name, .. } | Stage::Receive { from: name } => rename(name),
+                    Stage::Repeat { stages, .. } => follow(stages, rename),
+                    _ => {}
+                }
+            }
+        }
+        let (old, new) = (self.tasks[place].name.clone(), task.name.clone());
+        self.tasks.edit()[place] = task;
+        if old == new {
+            return;
+        } else if self.tasks.iter().filter(|task| task.name == new).count() > 1 {
+            // Two tasks of one name could no longer be told apart by their edges.
+            return self.tasks.edit()[place].name = old;
+        } else if self.tasks.iter().any(|task| task.name == old) {
+            return;
+        }
+        let rename = |name: &mut String| {
+            if *name == old {
+                name.clone_from(&new);
+            }
+        };
+        self.edges.edit().iter_mut().flat_map(|edge| [&mut edge.from, &mut edge.to]).for_each(rename);
+        self.tasks.edit().iter_mut().for_each(|task| follow(&mut task.stages, &rename));
+    }
+}
+
 impl Describe for Graph {
     fn describe(&mut self, form: &mut dyn Form) {
         form.list(field("tasks", "Tasks", "The tasks of the application."), &mut self.tasks);
@@ -170,7 +202,7 @@ impl Default for GraphTask {
 
 impl Describe for GraphTask {
     fn describe(&mut self, form: &mut dyn Form) {
-        form.text(field("name", "Name", "Edges and messages find the task by this name."), &mut self.name, Lines::One);
+        form.name(&mut self.name);
         form.quantity(WORK, &mut self.work, Range::NotNegative);
         form.whole(CORES, &mut self.cores, 1..=MOST_CORES);
         form.reference(PINNED, &mut self.vm, Target::Vm, Some("any"));

@@ -70,9 +70,7 @@ impl Plan {
             Err(problem) => return Err([vec![problem], problems].concat()),
         };
         let hosts = Groups::new(model.hosts.iter().map(|host| host.count));
-        let speeds: f64 = model.hosts.iter().map(|host| host.speed.0 * host.count as f64).sum();
-        let mut plan = Self {
-            mean_speed: if hosts.total() == 0 { 1.0 } else { speeds / hosts.total() as f64 },
+        let mut plan = Self { mean_speed: model.mean_speed(),
             hosts,
             vms: Groups::new(model.vms.iter().map(|vm| vm.count)),
             users: model.users.iter().map(|user| user.name.clone()).collect(),

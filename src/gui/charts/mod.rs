@@ -1,5 +1,6 @@
 //! Charts and tables on screen, each with its export menu.
 
+mod blocks;
 mod export;
 mod plot;
 mod table;
@@ -9,6 +10,7 @@ mod zoom;
 
 use egui::{Align, Color32, Label, Layout, RichText, Sense, Ui, vec2};
 
+pub(crate) use self::blocks::{Blocks, Click};
 pub(crate) use self::export::{csv_request, svg_to_png};
 pub(crate) use self::table::TableView;
 use super::session::Session;
@@ -24,12 +26,7 @@ pub(crate) fn colour(ui: &Ui, colour: Colour) -> Color32 {
 
 /// Draws a chart on a card as wide as there is room, and returns the item that was clicked.
 /// Charts within one `Ui` need different titles.
-pub(crate) fn chart_ui(ui: &mut Ui, chart: &Chart, session: &mut Session) -> Option<usize> {
-    chart_ui_with_height(ui, chart, chart.marks.height(), session)
-}
-
-/// As [`chart_ui`], with the plot `height` points high, so that neighbours can line up.
-pub(crate) fn chart_ui_with_height(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<usize> {
+fn chart_ui_with_height(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<usize> {
     let id = ui.id().with(&chart.title);
     let card = theme::card(ui).show(ui, |ui| {
         ui.set_width(ui.available_width());

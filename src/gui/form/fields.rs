@@ -426,6 +426,15 @@ impl Form for Fields<'_, '_> {
         }
     }
 
+    fn graph(&mut self, graph: &mut crate::model::application::Graph) {
+        let (session, scope) = (&mut *self.shared.session, self.scope);
+        let mut editor = session.graphs.remove(&scope).unwrap_or_default();
+        let change = self.ui.push_id(scope, |ui| editor.show(ui, session, graph)).inner;
+        session.graphs.insert(scope, editor);
+        // The field that changed is one of a task or an edge, and not of the part.
+        self.shared.change = change.map(|change| Change { setting: None, ..change }).or(self.shared.change.take());
+    }
+
     fn table(&mut self, field: Field, rows: &mut dyn Rows) {
         rows::table(self, field, rows);
     }

@@ -33,6 +33,13 @@ pub(crate) struct Change {
     setting: Option<(Key, Value)>,
 }
 
+impl Change {
+    /// A change that is more than one field's.
+    pub(crate) fn whole(label: &str, response: &Response) -> Self {
+        Self { label: label.into(), gesture: gesture(response), setting: None }
+    }
+}
+
 /// A key that stays the same throughout one drag of a widget, and is new for any other change.
 pub(crate) fn gesture(response: &Response) -> u64 {
     let pressed = response.ctx.input(|input| input.pointer.press_start_time()).filter(|_| response.dragged());

@@ -1,5 +1,6 @@
 //! Ready-made pieces of models.
 
 pub(crate) mod applications;
+mod jobs;
 pub(crate) mod presets;
 pub(crate) mod topologies;

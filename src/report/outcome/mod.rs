@@ -35,6 +35,11 @@ impl Report {
     pub fn summary(&self) -> &Summary {
         &self.summary
     }
+
+    /// Whether the run kept its tasks and its levels over time, and not just their totals.
+    pub(crate) fn is_detailed(&self) -> bool {
+        self.records.tasks.len() == self.plan.task_rows.total()
+    }
 }
 
 impl fmt::Debug for Report {

@@ -55,14 +55,14 @@ impl Page {
             (Self::Failures, failures),
             (Self::Service, service),
         ];
-        pages.into_iter().filter(|(_, has)| *has).map(|(page, _)| page).collect()
+        pages.into_iter().filter(|(page, has)| *has && (report.is_detailed() || matches!(page, Self::Summary | Self::Allocation | Self::Cost))).map(|(page, _)| page).collect()
     }
 
     pub(crate) fn title(self) -> &'static str {
         ["Summary", "Allocation", "Turnaround", "Cost", "Use", "Timeline", "Energy", "Failures", "Service levels"][self as usize]
     }
 
-    /// The run must have kept all its records.
+    /// The page must be one of those that the run has.
     pub(crate) fn section(self, report: &Arc<Report>) -> Section {
         let blocks = match self {
             Self::Summary => summary::blocks(report),

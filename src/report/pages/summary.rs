@@ -48,12 +48,12 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
 
 pub(super) fn blocks(report: &Report) -> Vec<Block> {
     let mut blocks = vec![Block::Figures(figures(report))];
-    blocks.extend(report.bottleneck().map(Block::Text));
+    blocks.extend(report.is_detailed().then(|| report.bottleneck()).flatten().map(Block::Text));
     let failed = report.records.failures.iter().map(|(why, count)| format!("{} failed: {}.", counted(*count, "task"), why.reason()));
     blocks.extend(failed.chain(report.summary.warnings.iter().take(20).cloned()).map(Block::Warning));
     blocks.extend(report.theory());
-    if report.summary.tasks.completed > 0 {
-        let all = &report.records.levels;
+    if report.summary.tasks.completed > 0 && report.is_detailed() {
+let all = &report.records.levels;
         let series = [("In the system", Colour::WAITING, &all.tasks_present), ("Computing", Colour::COMPUTING, &all.tasks_computing)];
         blocks.extend([levels("Tasks over time", Axis::count("Tasks"), report, &series), turnaround::histogram(report)]);
     }
