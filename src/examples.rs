@@ -24,7 +24,9 @@ impl Example {
 
     /// The example that a bare name means, if no file has that name.
     pub(crate) fn standing_for(path: &Path) -> Option<&'static Self> {
-        EXAMPLES.iter().find(|example| (path == Path::new(example.file) || path == Path::new(example.name())) && !path.is_file())
+        EXAMPLES
+            .iter()
+            .find(|example| (path == Path::new(example.file) || path == Path::new(example.name())) && !path.is_file())
     }
 }
 

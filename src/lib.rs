@@ -18,7 +18,7 @@ mod report;
 mod study;
 
 pub use cli::main as command_line;
-pub use model::Model;
 pub use formats::FileError;
+pub use model::Model;
 pub use plan::problem::Problem;
 pub use report::outcome::{Cost, Mean, Report, RunError, Simulation, Summary, TaskCounts, Turnaround, VmCounts};

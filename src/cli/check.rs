@@ -17,6 +17,10 @@ pub(super) fn run(Args { setup }: Args) -> Result<(), Failure> {
     lines(false).try_for_each(|warning| print(format!("warning: {warning}")))?;
     match lines(true).collect::<Vec<_>>() {
         errors if errors.is_empty() => print(format!("{path} can run.")),
-        errors => Err(Failure::Input(format!("{path} cannot run; it has {}:\n  {}", counted(errors.len() as u64, "problem"), errors.join("\n  ")))),
+        errors => Err(Failure::Input(format!(
+            "{path} cannot run; it has {}:\n  {}",
+            counted(errors.len() as u64, "problem"),
+            errors.join("\n  ")
+        ))),
     }
 }

@@ -58,17 +58,26 @@ pub(super) struct Args {
 }
 
 fn sweep(text: &str, model: &Model) -> Result<Sweep, String> {
-    let (target, values) = text.split_once('=').ok_or(format!("--sweep \"{text}\" has no values; write it like rack:count=2,4,8"))?;
+    let (target, values) =
+        text.split_once('=').ok_or(format!("--sweep \"{text}\" has no values; write it like rack:count=2,4,8"))?;
     let (part, field) = target.rsplit_once(':').map_or((None, target), |(part, field)| (Some(part), field));
-    let of = part.map(|name| Names::new(model).find(name, Target::Swept).ok_or(format!("no node or workload is called \"{name}\"")));
-    Ok(Sweep { of: of.transpose()?, field: field.trim().into(), values: values.split(',').map(|value| value.trim().into()).collect() })
+    let of = part.map(|name| {
+        Names::new(model).find(name, Target::Swept).ok_or(format!("no node or workload is called \"{name}\""))
+    });
+    Ok(Sweep {
+        of: of.transpose()?,
+        field: field.trim().into(),
+        values: values.split(',').map(|value| value.trim().into()).collect(),
+    })
 }
 
 /// Naming any policy or sweep replaces all that the model's study varies.
 fn set_up(args: &Args, model: &mut Model) -> Result<(), String> {
     if !(args.allocation.is_empty() && args.scheduling.is_empty() && args.sweep.is_empty()) {
-        model.study.allocation = args.allocation.iter().map(|name| Allocation::named(name.trim(), model)).collect::<Result<_, _>>()?;
-        model.study.scheduling = args.scheduling.iter().map(|name| Scheduling::named(name.trim(), model)).collect::<Result<_, _>>()?;
+        model.study.allocation =
+            args.allocation.iter().map(|name| Allocation::named(name.trim(), model)).collect::<Result<_, _>>()?;
+        model.study.scheduling =
+            args.scheduling.iter().map(|name| Scheduling::named(name.trim(), model)).collect::<Result<_, _>>()?;
         model.study.sweeps = args.sweep.iter().map(|text| sweep(text, model)).collect::<Result<_, _>>()?;
     }
     model.study.runs = args.runs.unwrap_or(model.study.runs);
@@ -81,24 +90,41 @@ fn submit(model: &Model, shards: usize, folder: &Path, now: bool) -> Result<(), 
     if now {
         let status = Command::new("sbatch").arg(&job.script).current_dir(folder).status();
         let status = status.map_err(|error| Failure::other(format!("cannot start sbatch: {error}")))?;
-        status.success().then_some(()).ok_or_else(|| Failure::other(format!("sbatch refused {}", job.script.display())))?;
+        status
+            .success()
+            .then_some(())
+            .ok_or_else(|| Failure::other(format!("sbatch refused {}", job.script.display())))?;
     } else {
         print(format!("Submit the job with:\n  cd {} && sbatch study.sh", slurm::quoted(folder)))?;
     }
-    print(format!("When it has ended, merge it with:\n  cloudsketch compare {} --merge --out {}", slurm::quoted(&job.model), slurm::quoted(folder)))
+    print(format!(
+        "When it has ended, merge it with:\n  cloudsketch compare {} --merge --out {}",
+        slurm::quoted(&job.model),
+        slurm::quoted(folder)
+    ))
 }
 
 fn execute(args: &Args, design: &Design, only: impl Fn(usize) -> bool) -> Result<Runner, Failure> {
-    let file = args.out.as_ref().map(|folder| args.shard.map_or_else(|| folder.join("progress.jsonl"), |shard| shard.file(folder)));
+    let file = args
+        .out
+        .as_ref()
+        .map(|folder| args.shard.map_or_else(|| folder.join("progress.jsonl"), |shard| shard.file(folder)));
     let (journal, known) = file.map(|file| Journal::open(&file, design)).transpose().map_err(Failure::other)?.unzip();
     let runner = Runner::new(design, known.unwrap_or_default());
     if runner.done() > 0 {
         tell(format!("note: resuming, with {} runs done", runner.done()));
     }
     let total = (design.jobs() / args.shard.map_or(1, |shard| shard.of)).max(1) as f32;
-    let work = || runner.run(design, args.threads.map(usize::from), only, |job, sample| journal.iter().for_each(|it| it.add(job, sample)));
+    let work = || {
+        runner.run(design, args.threads.map(usize::from), only, |job, sample| {
+            journal.iter().for_each(|it| it.add(job, sample))
+        })
+    };
     input::with_progress(|| runner.done() as f32 / total, work).map_err(|(variant, problems)| {
-        input::refusal(Path::new(&format!("{} ({})", args.setup.model.display(), design.variants[variant].key)), &problems)
+        input::refusal(
+            Path::new(&format!("{} ({})", args.setup.model.display(), design.variants[variant].key)),
+            &problems,
+        )
     })?;
     journal.map(Journal::close).transpose().map_err(Failure::other)?;
     Ok(runner)
@@ -107,20 +133,27 @@ fn execute(args: &Args, design: &Design, only: impl Fn(usize) -> bool) -> Result
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     let mut model = args.setup.open()?;
     let design = set_up(&args, &mut model).and_then(|()| Design::new(&model));
-    let design = Arc::new(design.map_err(|cause| Failure::Input(format!("{}: the study cannot run: {cause}", args.setup.model.display())))?);
+    let design =
+        Arc::new(design.map_err(|cause| {
+            Failure::Input(format!("{}: the study cannot run: {cause}", args.setup.model.display()))
+        })?);
     args.out.as_deref().filter(|_| !args.merge).map(output::folder).transpose()?;
     let runner = match (&args.out, args.slurm) {
         (Some(folder), Some(shards)) => {
-            crate::plan::Plan::new(&design.model_of(0)).map_err(|problems| input::refusal(&args.setup.model, &problems))?;
+            crate::plan::Plan::new(&design.model_of(0))
+                .map_err(|problems| input::refusal(&args.setup.model, &problems))?;
             return submit(&model, shards as usize, folder, args.submit);
         }
-        (Some(folder), None) if args.merge => Runner::new(&design, journal::merge(folder, &design).map_err(Failure::Input)?),
+        (Some(folder), None) if args.merge => {
+            Runner::new(&design, journal::merge(folder, &design).map_err(Failure::Input)?)
+        }
         _ => execute(&args, &design, |job| args.shard.is_none_or(|shard| shard.has(job, &design)))?,
     };
     if let Some(shard) = args.shard {
         return print(format!("Shard {} of {} is done: {} runs.", shard.number, shard.of, runner.done()));
     }
-    let (metric, findings) = (Metric::find(&model.study.metric).unwrap_or(&Metric::ALL[0]), Findings::new(design, &runner));
+    let (metric, findings) =
+        (Metric::find(&model.study.metric).unwrap_or(&Metric::ALL[0]), Findings::new(design, &runner));
     if let Some(folder) = &args.out {
         output::text(&folder.join("compare.json"), &format!("{}\n", findings.to_json()))?;
         output::csv(&folder.join("variants.csv"), &findings.table(metric))?;

@@ -21,7 +21,10 @@ pub(super) struct Args {
 
 /// One host that is wide enough for every job, so that a converted log runs as it is.
 fn grid(cores: u32) -> Model {
-    let (host, vmm) = (Host { cores, memory: None, disk: None, ..Host::standard("host", 1) }, Vmm { name: "vmm".into(), ..Vmm::default() });
+    let (host, vmm) = (
+        Host { cores, memory: None, disk: None, ..Host::standard("host", 1) },
+        Vmm { name: "vmm".into(), ..Vmm::default() },
+    );
     let ends = (vmm.id, host.id);
     let mut model = Model { hosts: vec![host], vmms: vec![vmm], ..Model::default() };
     let _ = model.join(ends.0, ends.1);
@@ -43,7 +46,11 @@ pub(super) fn run(Args { source, out }: Args) -> Result<(), Failure> {
         input::open(&source.file)?
     };
     let exported = match out.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
-        Some("ron") => return formats::save_model(&mut model, &out).map_err(Failure::other).and_then(|()| print(format!("Wrote {}.", out.display()))),
+        Some("ron") => {
+            return formats::save_model(&mut model, &out)
+                .map_err(Failure::other)
+                .and_then(|()| print(format!("Wrote {}.", out.display())));
+        }
         Some("imsx") => export::to_imsx(&model),
         Some("xml") => export::to_simgrid(&model),
         Some("svg") => Ok(export::Exported { text: diagram::svg(&model, &Overlay::default()), losses: Vec::new() }),

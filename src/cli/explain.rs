@@ -27,16 +27,25 @@ pub(super) struct Args {
 fn vm(report: &Report, name: &str) -> Result<Subject, String> {
     let names = &report.plan.names;
     match names.find(name, Target::Vm).as_ref().and_then(|to| names.resolve(to)) {
-        Some((entry, None)) if entry.count > 1 => Err(format!("\"{name}\" stands for {} VMs; name one, like \"{name}-1\"", entry.count)),
+        Some((entry, None)) if entry.count > 1 => {
+            Err(format!("\"{name}\" stands for {} VMs; name one, like \"{name}-1\"", entry.count))
+        }
         Some((entry, member)) => Ok(Subject::Vm(VmId::new(report.plan.vms.named(entry.index, member).start))),
-        None => Err(format!("no VM is called \"{name}\"{}", names.nearest(name, Target::Vm).map_or(String::new(), |it| format!("; did you mean \"{it}\"?")))),
+        None => Err(format!(
+            "no VM is called \"{name}\"{}",
+            names.nearest(name, Target::Vm).map_or(String::new(), |it| format!("; did you mean \"{it}\"?"))
+        )),
     }
 }
 
 fn task(report: &Report, name: &str) -> Result<Subject, String> {
     let rows = || 0..report.records.tasks.len();
-    let row = rows().find(|&row| report.full_task_name(row) == name).or_else(|| rows().find(|&row| report.plan.task_name(row) == name));
-    let example = rows().next().map_or("the run has no tasks".into(), |row| format!("the first is \"{}\"", report.full_task_name(row)));
+    let row = rows()
+        .find(|&row| report.full_task_name(row) == name)
+        .or_else(|| rows().find(|&row| report.plan.task_name(row) == name));
+    let example = rows()
+        .next()
+        .map_or("the run has no tasks".into(), |row| format!("the first is \"{}\"", report.full_task_name(row)));
     row.map(Subject::Task).ok_or(format!("no task is called \"{name}\"; {example}"))
 }
 

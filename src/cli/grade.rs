@@ -41,7 +41,8 @@ fn mark(lesson: &Lesson, file: &Path, seconds: u32) -> Result<Vec<Mark>, String>
     let (model, control) = (Model::open(file).map_err(|error| error.to_string())?, &Control::default());
     let (working, finished) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
-        scope.spawn(move || finished.recv_timeout(Duration::from_secs(seconds.into())).is_err().then(|| control.stop()));
+        scope
+            .spawn(move || finished.recv_timeout(Duration::from_secs(seconds.into())).is_err().then(|| control.stop()));
         let _working = working;
         lesson.mark(&model, control)
     })
@@ -57,13 +58,18 @@ pub(super) fn run(Args { lesson, folder, seconds }: Args) -> Result<(), Failure>
     files.sort();
     let marks: Arc<[_]> = files.iter().map(|file| mark(&lesson, file, seconds)).collect();
     let (outcomes, notes) = (marks.clone(), marks.clone());
-    let missed = |marks: &Vec<Mark>| marks.iter().filter(|it| !it.met).map(|it| it.text.as_str()).collect::<Vec<_>>().join("; ");
+    let missed =
+        |marks: &Vec<Mark>| marks.iter().filter(|it| !it.met).map(|it| it.text.as_str()).collect::<Vec<_>>().join("; ");
     let mut table = Table::new("Marks", files.len())
         .names("File", move |row| files[row].strip_prefix(&folder).unwrap_or(&files[row]).display().to_string())
-        .text("result", "Result", move |row| outcomes[row].as_ref().map_or("error", |marks| if marks.iter().all(|it| it.met) { "met" } else { "missed" }));
+        .text("result", "Result", move |row| {
+            outcomes[row].as_ref().map_or("error", |marks| if marks.iter().all(|it| it.met) { "met" } else { "missed" })
+        });
     for (index, check) in lesson.goal.checks.iter().enumerate() {
         let (marks, (metric, _)) = (marks.clone(), check.resolve().map_err(Failure::Input)?);
-        table = table.number(metric.key, metric.label, metric.unit(), move |row| Some(marks[row].as_ref().ok()?[index].measured?.1));
+        table = table.number(metric.key, metric.label, metric.unit(), move |row| {
+            Some(marks[row].as_ref().ok()?[index].measured?.1)
+        });
     }
     print(table.names("Notes", move |row| notes[row].as_ref().map_or_else(String::clone, missed)).to_csv().trim_end())
 }

@@ -17,8 +17,6 @@ use crate::plan::problem::Problem;
 /// More problems than this are only counted.
 const MOST_PROBLEMS: usize = 20;
 
-
-
 /// Opens a model's file, or the built-in example of that name if there is no such file, and prints its warnings.
 pub(super) fn open(path: &Path) -> Result<Model, Failure> {
     let name = path.to_str().filter(|_| !path.exists() && path.components().count() == 1);

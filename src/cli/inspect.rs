@@ -26,14 +26,22 @@ pub(super) struct Source {
 
 impl Source {
     pub(super) fn reading(&self) -> Reading {
-        let decimals = self.decimals.as_ref().map_or(Decimals::Detect, |it| if it == "comma" { Decimals::Comma } else { Decimals::Point });
-        let dates = self.dates.as_ref().map_or(Dates::Detect, |it| if it == "day-first" { Dates::DayFirst } else { Dates::MonthFirst });
+        let decimals = self
+            .decimals
+            .as_ref()
+            .map_or(Decimals::Detect, |it| if it == "comma" { Decimals::Comma } else { Decimals::Point });
+        let dates = self
+            .dates
+            .as_ref()
+            .map_or(Dates::Detect, |it| if it == "day-first" { Dates::DayFirst } else { Dates::MonthFirst });
         Reading { encoding: self.encoding.clone().unwrap_or_default(), decimals, dates, ..Reading::default() }
     }
 
     /// Prints its warnings.
     pub(super) fn read(&self) -> Result<Found, Failure> {
-        formats::read(&self.file, &self.reading()).map_err(Failure::input).inspect(|found| input::warn(&self.file, &found.warnings))
+        formats::read(&self.file, &self.reading())
+            .map_err(Failure::input)
+            .inspect(|found| input::warn(&self.file, &found.warnings))
     }
 }
 
@@ -52,5 +60,11 @@ pub(super) fn run(Args { source, json }: Args) -> Result<(), Failure> {
     if json {
         return print(serde_json::to_string_pretty(&inventory).map_err(Failure::other)?);
     }
-    print(Section::new(format!("{} is {}.", source.file.display(), found.format.described()), vec![Block::Figures(inventory.figures)]).to_text(0))
+    print(
+        Section::new(
+            format!("{} is {}.", source.file.display(), found.format.described()),
+            vec![Block::Figures(inventory.figures)],
+        )
+        .to_text(0),
+    )
 }

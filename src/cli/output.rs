@@ -7,7 +7,8 @@ use crate::formats::{write_atomic, write_atomic_with};
 use crate::report::table::Table;
 
 pub(super) fn folder(path: &Path) -> Result<(), Failure> {
-    std::fs::create_dir_all(path).map_err(|error| Failure::other(format!("{}: cannot make the folder: {error}", path.display())))
+    std::fs::create_dir_all(path)
+        .map_err(|error| Failure::other(format!("{}: cannot make the folder: {error}", path.display())))
 }
 
 pub(super) fn text(path: &Path, text: &str) -> Result<(), Failure> {

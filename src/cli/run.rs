@@ -66,7 +66,7 @@ impl Setup {
             let reading = Reading::default();
             // The log is read here for its errors, and the run finds it in the cache.
             formats::read_log(&std::path::absolute(file).unwrap_or(file.clone()), &reading).map_err(Failure::input)?;
-            
+
             let named = model.workloads.iter_mut().find_map(|workload| workload.vmm_mut()?.clone());
             let vmm = named.or(model.vmms.first().filter(|_| model.broker.is_none()).map(|vmm| vmm.id.into()));
             model.workloads = vec![formats::trace(file, &reading)];
@@ -89,9 +89,16 @@ impl Policies {
 }
 
 /// `keeps_all` is asked how many tasks there are.
-pub(super) fn simulate(model: &Model, path: &Path, keeps_all: impl FnOnce(usize) -> bool) -> Result<Arc<Report>, Failure> {
+pub(super) fn simulate(
+    model: &Model,
+    path: &Path,
+    keeps_all: impl FnOnce(usize) -> bool,
+) -> Result<Arc<Report>, Failure> {
     let plan = Plan::new(model).map_err(|problems| input::refusal(path, &problems))?;
-    let options = Options { detail: if keeps_all(plan.task_rows.total()) { Detail::Full } else { Detail::Summary }, ..Options::default() };
+    let options = Options {
+        detail: if keeps_all(plan.task_rows.total()) { Detail::Full } else { Detail::Summary },
+        ..Options::default()
+    };
     let report = input::with_progress(|| options.control.progress(), || outcome::run_plan(plan, &options));
     report.map(Arc::new).map_err(Failure::other)
 }

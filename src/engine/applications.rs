@@ -83,11 +83,19 @@ impl<'a> Applications<'a> {
 
     /// The application of a row, with its first row.
     pub(super) fn of(&self, row: u32) -> Option<(u32, &Running<'a>)> {
-        self.running.range(..=row).next_back().map(|(&first, it)| (first, it)).filter(|(first, it)| row - first < it.rows)
+        self.running
+            .range(..=row)
+            .next_back()
+            .map(|(&first, it)| (first, it))
+            .filter(|(first, it)| row - first < it.rows)
     }
 
     fn of_mut(&mut self, row: u32) -> Option<(u32, &mut Running<'a>)> {
-        self.running.range_mut(..=row).next_back().map(|(&first, it)| (first, it)).filter(|(first, it)| row - first < it.rows)
+        self.running
+            .range_mut(..=row)
+            .next_back()
+            .map(|(&first, it)| (first, it))
+            .filter(|(first, it)| row - first < it.rows)
     }
 
     /// None for a task of a bag, or of an application that has ended.
@@ -99,13 +107,16 @@ impl<'a> Applications<'a> {
 impl<'a> Engine<'a> {
     pub(super) fn application_arrives(&mut self, instance: usize) -> Result<(), Stopped> {
         let (plan, own) = (self.plan, &self.plan.applications[instance]);
-        let (kind, workload, first, rows) = (plan.kind_of(own), own.workload as u16, own.rows.start as u32, own.rows.len() as u32);
+        let (kind, workload, first, rows) =
+            (plan.kind_of(own), own.workload as u16, own.rows.start as u32, own.rows.len() as u32);
         self.records.applications.arrival[instance] = self.now;
         let template = kind.template();
         let member = |template: &Template, task| Member { parents: template.entering(task).len(), ..Member::default() };
         let members = template.map_or(Vec::new(), |it| (0..it.tasks.len()).map(|task| member(it, task)).collect());
         let talks = template.is_some_and(Template::passes_messages);
-        self.applications.running.insert(first, Running { template, members, workload, instance, rows, left: rows, failed: false, talks });
+        self.applications
+            .running
+            .insert(first, Running { template, members, workload, instance, rows, left: rows, failed: false, talks });
         if let Some(template) = template.filter(|_| !talks) {
             self.plan_ahead(first, workload, template);
         }
@@ -113,7 +124,14 @@ impl<'a> Engine<'a> {
             match &kind.body {
                 Body::Bag(bag) => {
                     let sizes = self.applications.sizes.entry((own.workload, own.kind)).or_insert_with(|| {
-                        Sizes::new(plan, own.workload, &format!(" {}", own.kind), &bag.work, [&bag.input, &bag.output], bag.cores)
+                        Sizes::new(
+                            plan,
+                            own.workload,
+                            &format!(" {}", own.kind),
+                            &bag.work,
+                            [&bag.input, &bag.output],
+                            bag.cores,
+                        )
                     });
                     let demand = sizes.next();
                     self.task_arrives(workload, row, demand, Flags::MEMBER);
@@ -140,13 +158,16 @@ impl<'a> Engine<'a> {
     }
 
     pub(super) fn has_spoken(&mut self, id: TaskId) -> bool {
-        self.tasks[id].flags.has(Flags::STAGED) && self.applications.member(self.tasks[id].row).is_some_and(|member| member.spoken)
+        self.tasks[id].flags.has(Flags::STAGED)
+            && self.applications.member(self.tasks[id].row).is_some_and(|member| member.spoken)
     }
 
     /// A task of a graph has no parent left to wait for. It arrives, unless its own time has yet to come.
     pub(super) fn released(&mut self, row: u32) {
         let Some((first, running)) = self.applications.of(row) else { return };
-        let (Some(template), place, workload) = (running.template, (row - first) as usize, running.workload) else { return };
+        let (Some(template), place, workload) = (running.template, (row - first) as usize, running.workload) else {
+            return;
+        };
         let (task, Member { phase, planned, .. }) = (&template.tasks[place], &running.members[place]);
         let (due, planned) = (self.application_arrival(row) + task.release, *planned);
         if *phase != Phase::Awaited {
@@ -155,7 +176,12 @@ impl<'a> Engine<'a> {
         if due > self.now {
             return self.events.push(due, Event::Release(row));
         }
-        let id = self.create(workload, row, task.demand, Flags::MEMBER | if task.program.is_empty() { 0 } else { Flags::STAGED });
+        let id = self.create(
+            workload,
+            row,
+            task.demand,
+            Flags::MEMBER | if task.program.is_empty() { 0 } else { Flags::STAGED },
+        );
         if let Some(member) = self.applications.member(row) {
             member.phase = Phase::Present(id);
         }
@@ -208,7 +234,9 @@ impl<'a> Engine<'a> {
     fn count_ended(&mut self, first: u32, last: u32) {
         let Some(running) = self.applications.running.get_mut(&first) else { return };
         running.left -= 1;
-        let Some(mut running) = (running.left == 0).then(|| self.applications.running.remove(&first)).flatten() else { return };
+        let Some(mut running) = (running.left == 0).then(|| self.applications.running.remove(&first)).flatten() else {
+            return;
+        };
         let arrival = self.records.applications.arrival[running.instance];
         self.judge(running.workload.into(), (!running.failed).then_some(self.now - arrival));
         if running.failed {
@@ -225,7 +253,10 @@ impl<'a> Engine<'a> {
 
     /// Fails a task of a graph that has not arrived.
     fn never_arrives(&mut self, row: u32, failure: Failure) {
-        let Some((first, Running { template: Some(template), members, workload, .. })) = self.applications.of(row) else { return };
+        let Some((first, Running { template: Some(template), members, workload, .. })) = self.applications.of(row)
+        else {
+            return;
+        };
         if members[(row - first) as usize].phase != Phase::Awaited {
             return;
         }
@@ -233,7 +264,16 @@ impl<'a> Engine<'a> {
         let user = demand.user.or(self.plan.loads[usize::from(*workload)].user);
         if self.keeps_rows() {
             let (work, input, output, cores) = (demand.work, demand.input, demand.output, demand.cores);
-            let record = TaskRecord { arrival: self.now, work, input, output, cores, user, failure: Some(failure), ..TaskRecord::default() };
+            let record = TaskRecord {
+                arrival: self.now,
+                work,
+                input,
+                output,
+                cores,
+                user,
+                failure: Some(failure),
+                ..TaskRecord::default()
+            };
             self.records.tasks.set(row as usize, record);
         }
         self.count_failed(row, user, failure);

@@ -15,7 +15,12 @@ use crate::plan::loads::{Demand, JobTerms, Shipment, Source};
 pub(super) struct Draws(Distribution<f64>, Stream);
 
 impl Draws {
-    pub(super) fn new<Q: Quantity>(plan: &Plan, workload: usize, purpose: &str, distribution: &Distribution<Q>) -> Self {
+    pub(super) fn new<Q: Quantity>(
+        plan: &Plan,
+        workload: usize,
+        purpose: &str,
+        distribution: &Distribution<Q>,
+    ) -> Self {
         Self(distribution.plain(), plan.stream(workload, purpose))
     }
 
@@ -34,7 +39,14 @@ pub(super) struct Sizes {
 }
 
 impl Sizes {
-    pub(super) fn new(plan: &Plan, workload: usize, kind: &str, work: &Distribution<Work>, [input, output]: [&Distribution<Bytes>; 2], cores: u32) -> Self {
+    pub(super) fn new(
+        plan: &Plan,
+        workload: usize,
+        kind: &str,
+        work: &Distribution<Work>,
+        [input, output]: [&Distribution<Bytes>; 2],
+        cores: u32,
+    ) -> Self {
         Self {
             work: Draws::new(plan, workload, &format!("work{kind}"), work),
             input: Draws::new(plan, workload, &format!("input{kind}"), input),
@@ -45,13 +57,23 @@ impl Sizes {
 
     #[inline]
     pub(super) fn next(&mut self) -> Demand {
-        Demand { work: self.work.next(), input: self.input.next(), output: self.output.next(), cores: self.cores, user: None, pin: None }
+        Demand {
+            work: self.work.next(),
+            input: self.input.next(),
+            output: self.output.next(),
+            cores: self.cores,
+            user: None,
+            pin: None,
+        }
     }
 }
 
 /// When each arrival of a workload comes.
 enum Times {
-    Gaps { next: f64, gaps: Draws },
+    Gaps {
+        next: f64,
+        gaps: Draws,
+    },
     /// Ascending, each with its place in the workload.
     Sorted(Vec<(f64, u32)>),
     /// Those of the rows themselves, which are in order.
@@ -97,8 +119,12 @@ impl<'a> Feed<'a> {
                 let sizes = Sizes::new(plan, workload, "", &it.work, [&it.input, &it.output], it.cores);
                 (Rows::Random(sizes), Times::gaps(plan, workload, it.start, it.gap), it.count as usize)
             }
-            Source::Jobs { log, terms } => (Rows::Jobs(log, terms), Times::of_rows(log.jobs.iter().map(|job| job.arrival)), log.jobs.len()),
-            Source::Applications(it) => (Rows::Applications, Times::gaps(plan, workload, it.start, it.gap), load.instances.len()),
+            Source::Jobs { log, terms } => {
+                (Rows::Jobs(log, terms), Times::of_rows(log.jobs.iter().map(|job| job.arrival)), log.jobs.len())
+            }
+            Source::Applications(it) => {
+                (Rows::Applications, Times::gaps(plan, workload, it.start, it.gap), load.instances.len())
+            }
             Source::Transfers(all) => (Rows::Transfers(all), Times::of_rows(all.iter().map(|it| it.start)), all.len()),
         };
         let mut feed = Self { workload, rows, times, done: 0, count };
@@ -151,7 +177,10 @@ pub(super) struct Arrivals<'a> {
 impl<'a> Arrivals<'a> {
     pub(super) fn new(plan: &'a Plan) -> Self {
         let feeds: Vec<Feed<'a>> = (0..plan.loads.len()).filter_map(|workload| Feed::new(plan, workload)).collect();
-        let order = feeds.iter().enumerate().filter_map(|(index, feed)| Some(Reverse(((feed.peek()?.0 + 0.0).to_bits(), index))));
+        let order = feeds
+            .iter()
+            .enumerate()
+            .filter_map(|(index, feed)| Some(Reverse(((feed.peek()?.0 + 0.0).to_bits(), index))));
         Self { order: order.collect(), feeds }
     }
 
@@ -184,7 +213,9 @@ impl Engine<'_> {
                         let demand = terms.demand(&log.jobs[place]);
                         self.task_arrives(workload as u16, row as u32, demand, 0);
                     }
-                    Rows::Applications => self.application_arrives(self.plan.loads[workload].instances.start + place)?,
+                    Rows::Applications => {
+                        self.application_arrives(self.plan.loads[workload].instances.start + place)?
+                    }
                     Rows::Transfers(all) => {
                         let shipment = all[place];
                         self.begin_transfer(self.plan.transfer_rows.members(workload).start + place, shipment);

@@ -17,7 +17,8 @@ impl Engine<'_> {
     /// A task like `id`, at no worker, that remembers `id` as its origin.
     fn spawn(&mut self, id: TaskId, role: u8) -> TaskId {
         let (mut task, trip) = (self.tasks[id], self.tasks.trip(id));
-        task.flags.set(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RETRIED | Flags::HOLDS | Flags::LENT, false);
+        task.flags
+            .set(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RETRIED | Flags::HOLDS | Flags::LENT, false);
         task.flags.set(role, true);
         (task.state, task.start) = (State::Detached, Moment::NEVER);
         let spawned = self.tasks.add(task, trip.input, trip.output);
@@ -167,7 +168,8 @@ impl Engine<'_> {
         for id in std::mem::take(&mut self.tasks.again) {
             // It may have been cancelled since, and its place given to another.
             let task = &self.tasks[id];
-            let waits = task.state == State::Detached && task.flags.has(Flags::RETRIED) && !self.faults.stranded.contains(&id);
+            let waits =
+                task.state == State::Detached && task.flags.has(Flags::RETRIED) && !self.faults.stranded.contains(&id);
             if waits && self.tasks.attempts(id).next().is_none() {
                 self.submit(id);
             }
@@ -195,9 +197,12 @@ impl Engine<'_> {
 
     /// Takes its tasks from a worker that is going. With `spare_results`, output under way goes on.
     pub(super) fn evict(&mut self, worker: WorkerId, failure: Failure, spare_results: bool) {
-        let residents = self.tasks.residents.iter().flat_map(|all| all.range((worker, TaskId(0))..=(worker, TaskId(u32::MAX))));
+        let residents =
+            self.tasks.residents.iter().flat_map(|all| all.range((worker, TaskId(0))..=(worker, TaskId(u32::MAX))));
         let mut tasks: Vec<TaskId> = residents.map(|&(_, id)| id).collect();
-        tasks.sort_by(|&a, &b| self.tasks[a].arrival.total_cmp(&self.tasks[b].arrival).then(self.tasks[a].row.cmp(&self.tasks[b].row)));
+        tasks.sort_by(|&a, &b| {
+            self.tasks[a].arrival.total_cmp(&self.tasks[b].arrival).then(self.tasks[a].row.cmp(&self.tasks[b].row))
+        });
         for id in tasks {
             let task = &self.tasks[id];
             if task.is_at_worker() && task.worker == worker && !(spare_results && task.state == State::Outgoing) {

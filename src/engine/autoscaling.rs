@@ -31,8 +31,10 @@ impl Engine<'_> {
             return Some(scaler.cool_at);
         }
         let life = |vm: usize| self.workers[WorkerId(vm as u32)].life;
-        let on: Vec<usize> = all.clone().take(scaler.reach).filter(|&vm| matches!(life(vm), Life::Up | Life::Wanted)).collect();
-        let held: u64 = self.pools.of(WorkerId(all.start as u32)).map(|(pool, _)| self.pools.all[pool as usize].backlog).sum();
+        let on: Vec<usize> =
+            all.clone().take(scaler.reach).filter(|&vm| matches!(life(vm), Life::Up | Life::Wanted)).collect();
+        let held: u64 =
+            self.pools.of(WorkerId(all.start as u32)).map(|(pool, _)| self.pools.all[pool as usize].backlog).sum();
         let wanted = (held + on.iter().map(|&vm| self.workers.views[vm].cores_wanted).sum::<u64>()) as f64;
         let load = |vms: usize| wanted / (vms as f64 * f64::from(spec.cores));
         let (least, step) = (rule.least as usize, rule.step as usize);
@@ -41,8 +43,14 @@ impl Engine<'_> {
             all.clone().filter(|&vm| life(vm) == Life::Off).take(step.max(least.saturating_sub(on.len()))).collect()
         } else if load(on.len()) < rule.low.0 {
             // Only idle VMs go, the newest first, and never so many that the next look would bring them back.
-            let spare = (1..=step.min(on.len() - least)).take_while(|gone| load(on.len() - gone) <= rule.high.0).count();
-            on.iter().rev().copied().filter(|&vm| life(vm) == Life::Up && self.workers.views[vm].tasks == 0).take(spare).collect()
+            let spare =
+                (1..=step.min(on.len() - least)).take_while(|gone| load(on.len() - gone) <= rule.high.0).count();
+            on.iter()
+                .rev()
+                .copied()
+                .filter(|&vm| life(vm) == Life::Up && self.workers.views[vm].tasks == 0)
+                .take(spare)
+                .collect()
         } else {
             Vec::new()
         };

@@ -37,7 +37,8 @@ impl Engine<'_> {
     /// Queues a check for the end of its first interval that is after `last` and not before `earliest`.
     fn queue_check(&mut self, check: Check, last: f64, earliest: f64) {
         let Some((start, every)) = self.rhythm(check) else { return };
-        let round = ((earliest - start) / every * (1.0 - 1e-12)).ceil().max(((last - start) / every).round() + 1.0).max(1.0);
+        let round =
+            ((earliest - start) / every * (1.0 - 1e-12)).ceil().max(((last - start) / every).round() + 1.0).max(1.0);
         self.ambient.push((start + round * every).max(earliest).max(last.next_up()), Ambient::Check(check));
     }
 

@@ -34,7 +34,9 @@ pub(super) struct Fault {
 #[derive(Clone, Copy, Debug)]
 enum Change {
     /// An outage at a set time begins, and ends then.
-    Outage { until: Option<f64> },
+    Outage {
+        until: Option<f64>,
+    },
     /// The victim's random failure of this number begins.
     Breakdown(u32),
     Repair,
@@ -55,8 +57,14 @@ impl<'a> Engine<'a> {
     pub(super) fn begin_failures(&mut self) {
         let model = &self.plan.model;
         let hosts = model.hosts.iter().enumerate().map(|(part, host)| (true, part, host.count as u32, &host.failures));
-        let links = model.links.iter().enumerate().map(|(part, link)| (false, part, self.plan.topology.cables(part).len() as u32, &link.failures));
-        for (is_host, part, count, failures) in hosts.chain(links).filter(|(.., failures)| failures.any()).collect::<Vec<_>>() {
+        let links = model
+            .links
+            .iter()
+            .enumerate()
+            .map(|(part, link)| (false, part, self.plan.topology.cables(part).len() as u32, &link.failures));
+        for (is_host, part, count, failures) in
+            hosts.chain(links).filter(|(.., failures)| failures.any()).collect::<Vec<_>>()
+        {
             let victim = |member| Victim { is_host, part: part as u32, member };
             for outage in failures.outages.iter() {
                 let change = Change::Outage { until: outage.duration.map(|duration| outage.start.0 + duration.0) };
@@ -74,7 +82,11 @@ impl<'a> Engine<'a> {
     /// the run, so that two policies meet the same failures.
     fn draw_round(&self, victim: Victim, round: u32) -> Option<(f64, f64)> {
         let model = &self.plan.model;
-        let failures: &Failures = if victim.is_host { &model.hosts[victim.part as usize].failures } else { &model.links[victim.part as usize].failures };
+        let failures: &Failures = if victim.is_host {
+            &model.hosts[victim.part as usize].failures
+        } else {
+            &model.links[victim.part as usize].failures
+        };
         let (random, purpose) = (failures.random?, if victim.is_host { "host failures" } else { "link failures" });
         let seed = model.seed ^ u64::from(victim.part).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let mut rng = stream(seed, purpose, u64::from(victim.member) << 32 | u64::from(round));
@@ -93,7 +105,9 @@ impl<'a> Engine<'a> {
                 self.patience = None;
                 self.take_down(victim, until);
             }
-            Change::Breakdown(_) if self.faults.breakdowns >= MOST_RANDOM_FAILURES => self.records.losses.limit_reached = true,
+            Change::Breakdown(_) if self.faults.breakdowns >= MOST_RANDOM_FAILURES => {
+                self.records.losses.limit_reached = true
+            }
             Change::Breakdown(round) => {
                 self.faults.breakdowns += 1;
                 let until = self.now + self.draw_round(victim, round).map_or(0.0, |(_, down)| down);
@@ -132,16 +146,26 @@ impl<'a> Engine<'a> {
         if is_host {
             let host = HostId::new(self.plan.hosts.members(part as usize).start + member as usize);
             self.note(|_| Happening::HostUp { host, up });
-            if up { self.restore_host(host) } else { self.clear_host(host) }
+            if up {
+                self.restore_host(host)
+            } else {
+                self.clear_host(host)
+            }
             self.meter_outage(host, !up);
             self.network.set_node_up(self.now, self.plan.topology.host(host), up, &mut lost);
         } else {
             self.note(|_| Happening::LinkUp { link: part, member, up });
-            self.network.set_cable_up(self.now, self.plan.topology.cables(part as usize).start + member as usize, up, &mut lost);
+            self.network.set_cable_up(
+                self.now,
+                self.plan.topology.cables(part as usize).start + member as usize,
+                up,
+                &mut lost,
+            );
         }
         if self.keeps_rows() {
             let levels = &mut self.records.levels;
-            if is_host { &mut levels.hosts_down } else { &mut levels.links_down }.add(self.now, if up { -1.0 } else { 1.0 });
+            if is_host { &mut levels.hosts_down } else { &mut levels.links_down }
+                .add(self.now, if up { -1.0 } else { 1.0 });
         }
         self.flows_ended(&mut lost, false);
     }

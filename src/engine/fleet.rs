@@ -43,7 +43,8 @@ pub(super) struct Fleet {
 impl Fleet {
     pub(super) fn new(plan: &Plan) -> Self {
         let model = &plan.model;
-        let restless = model.hosts.iter().any(|host| host.failures.any()) || model.vmms.iter().any(|vmm| vmm.consolidation.is_some());
+        let restless = model.hosts.iter().any(|host| host.failures.any())
+            || model.vmms.iter().any(|vmm| vmm.consolidation.is_some());
         Self {
             pool: HostPool::new(&model.hosts),
             idle: Vec::new(),
@@ -54,7 +55,11 @@ impl Fleet {
     }
 
     /// Lets the policy of a VMM that has been opened look at its hosts.
-    pub(super) fn with_allocator<R>(&mut self, vmm: VmmId, question: impl FnOnce(&mut dyn Allocator, &Hosts<'_>) -> R) -> Option<R> {
+    pub(super) fn with_allocator<R>(
+        &mut self,
+        vmm: VmmId,
+        question: impl FnOnce(&mut dyn Allocator, &Hosts<'_>) -> R,
+    ) -> Option<R> {
         let datacenter = self.datacenters[vmm.index()].as_mut()?;
         Some(question(datacenter.allocator.as_mut(), &Hosts { pool: &self.pool, members: &datacenter.members }))
     }
@@ -65,7 +70,8 @@ impl Fleet {
         change(state);
         for span in self.spans[state.group as usize].iter().filter(|span| span.hosts.contains(&host.index())) {
             if let Some(Datacenter { members, allocator }) = &mut self.datacenters[span.vmm.index()] {
-                allocator.changed(span.first_place + host.index() - span.hosts.start, &Hosts { pool: &self.pool, members });
+                allocator
+                    .changed(span.first_place + host.index() - span.hosts.start, &Hosts { pool: &self.pool, members });
             }
         }
     }
@@ -90,7 +96,12 @@ impl Engine<'_> {
         }
         let allocator = self.options.allocator.as_ref().map(|make| make()).unwrap_or_else(|| {
             let rng = stream(plan.model.seed, "allocation", vmm.index() as u64);
-            policy::allocator(&plan.model.vmms[vmm.index()].allocation, &plan.model, rng, &Hosts { pool: &fleet.pool, members: &members })
+            policy::allocator(
+                &plan.model.vmms[vmm.index()].allocation,
+                &plan.model,
+                rng,
+                &Hosts { pool: &fleet.pool, members: &members },
+            )
         });
         fleet.datacenters[vmm.index()] = Some(Datacenter { members, allocator });
     }

@@ -48,7 +48,8 @@ impl Engine<'_> {
     pub(super) fn view(&self, id: TaskId) -> TaskView {
         let task = &self.tasks[id];
         let deadline = self.plan.loads[usize::from(task.workload)].sla.map_or(f64::INFINITY, |sla| {
-            sla.deadline.0 + if task.flags.has(Flags::MEMBER) { self.application_arrival(task.row) } else { task.arrival }
+            sla.deadline.0
+                + if task.flags.has(Flags::MEMBER) { self.application_arrival(task.row) } else { task.arrival }
         });
         let input = self.tasks.trip(id).input;
         TaskView { id, arrival: task.arrival, work: task.work, cores: task.cores, input, deadline, user: task.user }
@@ -99,7 +100,8 @@ impl Engine<'_> {
         view.data += input;
         let (first, is_member) = (view.tasks == 1, task.flags.has(Flags::MEMBER));
         self.tasks.update(id, |trip| {
-            (trip.assigned, trip.ready, trip.computed, trip.site) = (now.into(), Moment::NEVER, Moment::NEVER, Some(worker));
+            (trip.assigned, trip.ready, trip.computed, trip.site) =
+                (now.into(), Moment::NEVER, Moment::NEVER, Some(worker));
         });
         if let Some(residents) = &mut self.tasks.residents {
             residents.insert((worker, id));
@@ -274,7 +276,8 @@ impl Engine<'_> {
 
     fn write_row(&mut self, id: TaskId, failure: Option<Failure>) {
         let (task, trip) = (&self.tasks[id], self.tasks.trip(id));
-        let retries = if task.flags.has(Flags::RETRIED) { self.tasks.tries.get(&id).map_or(0, |it| it.retries) } else { 0 };
+        let retries =
+            if task.flags.has(Flags::RETRIED) { self.tasks.tries.get(&id).map_or(0, |it| it.retries) } else { 0 };
         let record = TaskRecord {
             arrival: task.arrival,
             assigned: trip.assigned,

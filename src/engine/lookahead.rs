@@ -45,7 +45,8 @@ struct Cloud<'a, 'b> {
 impl Lookahead<'_> {
     fn route(&mut self, from: Node, to: Node) -> (f64, f64) {
         let Some(router) = self.router.as_mut().filter(|_| from != to) else { return (0.0, 0.0) };
-        let estimate = || router.estimate(from, to).map_or((0.0, 0.0), |(latency, bandwidth)| (latency, 1.0 / bandwidth));
+        let estimate =
+            || router.estimate(from, to).map_or((0.0, 0.0), |(latency, bandwidth)| (latency, 1.0 / bandwidth));
         *self.routes.entry((from, to)).or_insert_with(estimate)
     }
 }
@@ -70,7 +71,11 @@ impl Platform for Cloud<'_, '_> {
     }
 
     fn transfer_time(&mut self, from: usize, to: usize, bytes: f64) -> f64 {
-        if bytes == 0.0 { 0.0 } else { crossing(self.lookahead.route(self.processors[from].node, self.processors[to].node), bytes) }
+        if bytes == 0.0 {
+            0.0
+        } else {
+            crossing(self.lookahead.route(self.processors[from].node, self.processors[to].node), bytes)
+        }
     }
 
     fn mean_transfer_time(&self, bytes: f64) -> f64 {
@@ -85,7 +90,9 @@ impl Platform for Cloud<'_, '_> {
 impl<'a> Engine<'a> {
     pub(super) fn plan_ahead(&mut self, first: u32, workload: u16, graph: &'a Template) {
         let plan = self.plan;
-        if self.options.scheduler.is_some() || self.scheduling(plan.loads[usize::from(workload)].vmm) != Some(&Scheduling::Heft) {
+        if self.options.scheduler.is_some()
+            || self.scheduling(plan.loads[usize::from(workload)].vmm) != Some(&Scheduling::Heft)
+        {
             return;
         }
         let pool = self.pool_for(workload, None, None);
@@ -96,19 +103,28 @@ impl<'a> Engine<'a> {
             let Some(node) = self.node_of(worker).filter(|_| view.up && slot.host.is_some()) else { continue };
             nodes.push(node);
             for number in 0..(view.cores / widest).min(graph.tasks.len() as u32).max(1) {
-                let free_from = self.lookahead.booked.get(&(worker, number)).map_or(slot.ready, |&until| slot.ready.max(until));
+                let free_from =
+                    self.lookahead.booked.get(&(worker, number)).map_or(slot.ready, |&until| slot.ready.max(until));
                 processors.push(Processor { worker, number, view, node, free_from });
             }
         }
         let lookahead = &mut self.lookahead;
         lookahead.router.get_or_insert_with(|| Router::new(&plan.topology, plan.model.seed));
-        let routes: Vec<_> = nodes.iter().skip(1).step_by(nodes.len().div_ceil(SAMPLE).max(1)).map(|&to| lookahead.route(nodes[0], to)).collect();
+        let routes: Vec<_> = nodes
+            .iter()
+            .skip(1)
+            .step_by(nodes.len().div_ceil(SAMPLE).max(1))
+            .map(|&to| lookahead.route(nodes[0], to))
+            .collect();
         let count = routes.len() as f64;
-        let mean_route = routes.iter().fold((0.0, 0.0), |mean, route| (mean.0 + route.0 / count, mean.1 + route.1 / count));
+        let mean_route =
+            routes.iter().fold((0.0, 0.0), |mean, route| (mean.0 + route.0 / count, mean.1 + route.1 / count));
         let mut cloud = Cloud { graph, processors, lookahead, mean_route, control: &self.options.control };
         let Some(mut bookings) = heft::plan(graph, self.now, &mut cloud) else { return };
         let processors = cloud.processors;
-        bookings.sort_by(|a, b| a.processor.cmp(&b.processor).then(a.start.total_cmp(&b.start)).then(a.end.total_cmp(&b.end)));
+        bookings.sort_by(|a, b| {
+            a.processor.cmp(&b.processor).then(a.start.total_cmp(&b.start)).then(a.end.total_cmp(&b.end))
+        });
         for line in bookings.chunk_by(|a, b| a.processor == b.processor) {
             let Processor { worker, number, .. } = processors[line[0].processor];
             for (place, booking) in line.iter().enumerate() {

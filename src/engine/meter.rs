@@ -90,7 +90,10 @@ impl<'a> Engine<'a> {
         self.meter.shares = vec![Share::default(); self.workers.views.len()];
         self.meter.hosts_per_series = per_series;
         if self.keeps_rows() {
-            let series = |first: usize| HostSeries { hosts: first..(first + per_series).min(hosts.total()), ..HostSeries::default() };
+            let series = |first: usize| HostSeries {
+                hosts: first..(first + per_series).min(hosts.total()),
+                ..HostSeries::default()
+            };
             self.records.host_series = (0..hosts.total()).step_by(per_series).map(series).collect();
         }
         for host in (0..hosts.total()).map(HostId::new).filter(|_| powered) {
@@ -114,7 +117,8 @@ impl<'a> Engine<'a> {
         if spec.power.is_some() && time > 0.0 {
             let idle = watts(meter, spec, 0.0);
             used.joules += meter.watts * time;
-            meter.joules_per_busy_core += if meter.wanted > 0.0 { (meter.watts - idle) * time / meter.wanted } else { 0.0 };
+            meter.joules_per_busy_core +=
+                if meter.wanted > 0.0 { (meter.watts - idle) * time / meter.wanted } else { 0.0 };
             meter.joules_per_core += if meter.lodged > 0.0 { idle * time / meter.lodged } else { 0.0 };
         }
         change(meter);
@@ -161,7 +165,8 @@ impl<'a> Engine<'a> {
         let (Some(host), Some(&before)) = (slot.host, self.meter.shares.get(worker.index())) else { return };
         let (vm, cores) = (self.workers.vm(worker), f64::from(view.cores));
         let computing = if self.now < slot.ready { 0.0 } else { slot.computing as f64 };
-        let busy = (computing + vm.map_or(0.0, |vm| self.traced_load(vm) * cores)).min(cores) * view.speed / self.host_speed(host);
+        let busy = (computing + vm.map_or(0.0, |vm| self.traced_load(vm) * cores)).min(cores) * view.speed
+            / self.host_speed(host);
         let (busy, cores) = if present { (busy, vm.map_or(0.0, |_| cores)) } else { (0.0, 0.0) };
         if (busy, cores) == (before.busy, before.cores) {
             return;
@@ -173,8 +178,8 @@ impl<'a> Engine<'a> {
         });
         let HostMeter { joules_per_busy_core, joules_per_core, .. } = self.meter.hosts[host.index()];
         self.meter.shares[worker.index()] = Share { busy, cores, joules_per_busy_core, joules_per_core };
-        self.workers[worker].used.joules +=
-            before.busy * (joules_per_busy_core - before.joules_per_busy_core) + before.cores * (joules_per_core - before.joules_per_core);
+        self.workers[worker].used.joules += before.busy * (joules_per_busy_core - before.joules_per_busy_core)
+            + before.cores * (joules_per_core - before.joules_per_core);
     }
 
     fn host_speed(&self, host: HostId) -> f64 {
@@ -226,7 +231,8 @@ impl<'a> Engine<'a> {
             let sleep = self.spec_of(host).power.as_ref().and_then(|power| power.sleep);
             self.meter_host(host, |meter| {
                 meter.asleep = false;
-                meter.awake = if now > meter.emptied { now + sleep.map_or(0.0, |sleep| sleep.wake.0) } else { meter.awake };
+                meter.awake =
+                    if now > meter.emptied { now + sleep.map_or(0.0, |sleep| sleep.wake.0) } else { meter.awake };
             });
             self.note(|_| Happening::HostAsleep { host, asleep: false });
         }
@@ -256,7 +262,11 @@ impl<'a> Engine<'a> {
         let Some(host) = slot.host.filter(|_| used != Use::default()) else { return };
         let physical = used.core_seconds * self.workers.views[worker.index()].speed / self.host_speed(host);
         let record = &mut self.records.hosts[host.index()];
-        record.used.add(Use { core_seconds: if self.meter.hosts.is_empty() { physical } else { 0.0 }, joules: 0.0, ..used });
+        record.used.add(Use {
+            core_seconds: if self.meter.hosts.is_empty() { physical } else { 0.0 },
+            joules: 0.0,
+            ..used
+        });
         match self.workers.site(worker) {
             Site::Vm(vm) => {
                 self.records.vms[vm.index()].used.add(used);

@@ -65,14 +65,24 @@ impl Outlook {
 
 /// The fullest host that stays within `high` with the VM. An empty one only if `wakes`.
 fn refuge(hosts: &[Outlook], from: usize, (need, flops): (Room, f64), high: f64, wakes: bool) -> Option<usize> {
-    let fits = |it: &Outlook| !it.closed && (wakes || it.vms > 0) && it.free.holds(&need) && it.flops + flops <= it.capacity * high * (1.0 + 1e-9);
+    let fits = |it: &Outlook| {
+        !it.closed
+            && (wakes || it.vms > 0)
+            && it.free.holds(&need)
+            && it.flops + flops <= it.capacity * high * (1.0 + 1e-9)
+    };
     let fitting = hosts.iter().enumerate().filter(|&(place, host)| place != from && fits(host));
     fitting.min_by(|(_, a), (_, b)| b.used().total_cmp(&a.used()).then(b.vms.cmp(&a.vms))).map(|(place, _)| place)
 }
 
 fn shift(hosts: &mut [Outlook], from: usize, to: usize, (need, flops): (Room, f64)) {
     hosts[from].flops -= flops;
-    hosts[to] = Outlook { flops: hosts[to].flops + flops, free: hosts[to].free.less(need), vms: hosts[to].vms + 1, ..hosts[to] };
+    hosts[to] = Outlook {
+        flops: hosts[to].flops + flops,
+        free: hosts[to].free.less(need),
+        vms: hosts[to].vms + 1,
+        ..hosts[to]
+    };
 }
 
 impl Engine<'_> {
@@ -88,11 +98,22 @@ impl Engine<'_> {
             let view = self.fleet.pool.view(host);
             let flops = self.cores_in_use(host) * view.speed + coming.get(&host).unwrap_or(&0.0);
             let closed = leaving.contains(&host) || self.takes_turns(host);
-            Outlook { host, flops, capacity: f64::from(view.cores) * view.speed, free: view.free, vms: view.vms, closed }
+            Outlook {
+                host,
+                flops,
+                capacity: f64::from(view.cores) * view.speed,
+                free: view.free,
+                vms: view.vms,
+                closed,
+            }
         };
-        let mut hosts: Vec<Outlook> = self.plan.vmms[vmm.index()].hosts().flatten().map(HostId::new).map(outlook).collect();
-        let settled: Vec<usize> = (0..hosts.len()).filter(|&at| hosts[at].vms > 0 && !hosts[at].closed && !coming.contains_key(&hosts[at].host)).collect();
-        let (over, mut under): (Vec<usize>, Vec<usize>) = settled.into_iter().partition(|&at| hosts[at].used() > rule.high.0 * (1.0 + 1e-9));
+        let mut hosts: Vec<Outlook> =
+            self.plan.vmms[vmm.index()].hosts().flatten().map(HostId::new).map(outlook).collect();
+        let settled: Vec<usize> = (0..hosts.len())
+            .filter(|&at| hosts[at].vms > 0 && !hosts[at].closed && !coming.contains_key(&hosts[at].host))
+            .collect();
+        let (over, mut under): (Vec<usize>, Vec<usize>) =
+            settled.into_iter().partition(|&at| hosts[at].used() > rule.high.0 * (1.0 + 1e-9));
         let mut moves = Vec::new();
         for from in over {
             self.relieve(&mut hosts, from, &rule, &mut moves);
@@ -107,7 +128,9 @@ impl Engine<'_> {
         for &(vm, to) in &moves {
             self.begin_migration(vm, to, rule.downtime.0);
         }
-        moves.iter().any(|(vm, to)| self.migrations.moving.contains_key(vm) || self.workers[(*vm).into()].host == Some(*to))
+        moves
+            .iter()
+            .any(|(vm, to)| self.migrations.moving.contains_key(vm) || self.workers[(*vm).into()].host == Some(*to))
     }
 
     /// The VMs of a host that are neither pinned, booting nor under a CPU scheduler.
@@ -125,7 +148,9 @@ impl Engine<'_> {
 
     fn relieve(&self, hosts: &mut [Outlook], from: usize, rule: &Consolidation, moves: &mut Vec<(VmId, HostId)>) {
         let mut vms = self.movable(hosts[from].host);
-        vms.sort_by_key(|&vm| if rule.pick == Migrant::LeastTime { self.burden(vm).0.memory } else { self.burden(vm).1.to_bits() });
+        vms.sort_by_key(|&vm| {
+            if rule.pick == Migrant::LeastTime { self.burden(vm).0.memory } else { self.burden(vm).1.to_bits() }
+        });
         for vm in vms.into_iter().filter(|&vm| self.flops_in_use(vm) > 0.0) {
             if hosts[from].used() <= rule.high.0 * (1.0 + 1e-9) {
                 break;
@@ -166,7 +191,9 @@ impl Engine<'_> {
     }
 
     pub(super) fn copy_memory(&mut self, vm: VmId) {
-        let Some(&moving) = self.migrations.moving.get(&vm).filter(|moving| moving.awake == Some(self.now)) else { return };
+        let Some(&moving) = self.migrations.moving.get(&vm).filter(|moving| moving.awake == Some(self.now)) else {
+            return;
+        };
         let [from, to] = [moving.from, moving.to].map(|host| End(self.plan.topology.host(host), None));
         match self.send(Cargo::Memory(vm), from, to, self.plan.vm(vm).memory.0) {
             Ok(flow) => {
@@ -210,7 +237,8 @@ impl Engine<'_> {
     }
 
     pub(super) fn abandon_migrations_to(&mut self, host: HostId) {
-        let bound: Vec<VmId> = self.migrations.moving.iter().filter(|(_, moving)| moving.to == host).map(|(&vm, _)| vm).collect();
+        let bound: Vec<VmId> =
+            self.migrations.moving.iter().filter(|(_, moving)| moving.to == host).map(|(&vm, _)| vm).collect();
         bound.into_iter().for_each(|vm| self.abandon_migration(vm));
     }
 }

@@ -46,7 +46,11 @@ use self::transport::Cargo;
 use crate::plan::Plan;
 
 /// Runs a plan to its end.
-pub(crate) fn run<'a>(plan: &'a Plan, options: &'a Options, observer: Option<&'a mut dyn Observer>) -> Result<(Records, NetworkRecords), Stopped> {
+pub(crate) fn run<'a>(
+    plan: &'a Plan,
+    options: &'a Options,
+    observer: Option<&'a mut dyn Observer>,
+) -> Result<(Records, NetworkRecords), Stopped> {
     let mut engine = Engine::new(plan, options, observer);
     engine.run()?;
     Ok(engine.close())
@@ -72,7 +76,7 @@ struct Engine<'a> {
     pools: pools::Pools,
     processors: processors::Processors,
     turns: turns::Turns,
-fleet: fleet::Fleet,
+    fleet: fleet::Fleet,
     requests: placement::Requests,
     network: Network<'a, Cargo>,
     transport: transport::Transport,
@@ -107,7 +111,7 @@ impl<'a> Engine<'a> {
             pools: pools::Pools::new(plan),
             processors: processors::Processors::default(),
             turns: turns::Turns::default(),
-fleet: fleet::Fleet::new(plan),
+            fleet: fleet::Fleet::new(plan),
             requests: placement::Requests::default(),
             transport: transport::Transport::default(),
             network,
@@ -170,7 +174,7 @@ fleet: fleet::Fleet::new(plan),
             Event::Shared(worker) => self.computed_shared(worker),
             Event::Contended(host) => self.computed_contended(host),
             Event::Turn(host) => self.turn_ended(host),
-Event::Ready(worker) => self.worker_ready(worker),
+            Event::Ready(worker) => self.worker_ready(worker),
             Event::Resume(task) => self.timer_ended(task),
             Event::Release(row) => self.released(row),
         }
@@ -210,7 +214,7 @@ Event::Ready(worker) => self.worker_ready(worker),
                 self.submit_again();
             } else {
                 self.retime();
-self.retime_turns();
+                self.retime_turns();
                 return Ok(());
             }
             self.checkpoint()?;

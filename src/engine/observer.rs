@@ -48,27 +48,76 @@ pub(crate) enum Step {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Happening {
-    TaskArrived { row: u32 },
-    Task { row: u32, site: Site, cores: u32, step: Step },
-    TaskCompleted { row: u32 },
+    TaskArrived {
+        row: u32,
+    },
+    Task {
+        row: u32,
+        site: Site,
+        cores: u32,
+        step: Step,
+    },
+    TaskCompleted {
+        row: u32,
+    },
     /// A task whose parent failed fails without having arrived.
-    TaskFailed { row: u32, failure: Failure },
-    VmRequested { vm: VmId },
-    VmWaiting { vm: VmId },
+    TaskFailed {
+        row: u32,
+        failure: Failure,
+    },
+    VmRequested {
+        vm: VmId,
+    },
+    VmWaiting {
+        vm: VmId,
+    },
     /// It boots until `ready`.
-    VmPlaced { vm: VmId, host: HostId, ready: f64 },
-    VmRejected { vm: VmId, shortage: Shortage },
+    VmPlaced {
+        vm: VmId,
+        host: HostId,
+        ready: f64,
+    },
+    VmRejected {
+        vm: VmId,
+        shortage: Shortage,
+    },
     /// Released, expired, or lost with its host. At the end of the run, every VM is.
-    VmReleased { vm: VmId, host: HostId },
-    MigrationBegan { vm: VmId, from: HostId, to: HostId },
+    VmReleased {
+        vm: VmId,
+        host: HostId,
+    },
+    MigrationBegan {
+        vm: VmId,
+        from: HostId,
+        to: HostId,
+    },
     /// The VM is now on `host`, and stands still until `ready`. An abandoned migration ends where it began.
-    MigrationEnded { vm: VmId, host: HostId, ready: f64 },
-    HostUp { host: HostId, up: bool },
+    MigrationEnded {
+        vm: VmId,
+        host: HostId,
+        ready: f64,
+    },
+    HostUp {
+        host: HostId,
+        up: bool,
+    },
     /// Hosts that may sleep begin the run asleep, without this being told.
-    HostAsleep { host: HostId, asleep: bool },
+    HostAsleep {
+        host: HostId,
+        asleep: bool,
+    },
     /// `member` counts the cables of the model's link.
-    LinkUp { link: u32, member: u32, up: bool },
-    FlowBegan { cargo: Cargo, bytes: f64 },
+    LinkUp {
+        link: u32,
+        member: u32,
+        up: bool,
+    },
+    FlowBegan {
+        cargo: Cargo,
+        bytes: f64,
+    },
     /// Delivered, lost or cancelled.
-    FlowEnded { cargo: Cargo },
+    FlowEnded {
+        cargo: Cargo,
+    },
 }

@@ -76,7 +76,8 @@ impl Engine<'_> {
             Ok(None) => self.message_came(parcel),
             Ok(flow) => {
                 self.parcels.under_way.insert(key, Parcel { flow, ..parcel });
-                let user = self.applications.of(parcel.to).and_then(|(_, it)| self.plan.loads[usize::from(it.workload)].user);
+                let user =
+                    self.applications.of(parcel.to).and_then(|(_, it)| self.plan.loads[usize::from(it.workload)].user);
                 self.charge(Some(parcel.source), user, parcel.bytes);
                 if let Some(member) = self.applications.member(parcel.to).filter(|_| parcel.number.is_none()) {
                     member.inbox.edges.push(key);
@@ -92,7 +93,9 @@ impl Engine<'_> {
         if let Some(member) = self.applications.member(to) {
             member.inbox.edges_sent += 1;
         }
-        let Some(Phase::Ended(Some(source))) = self.applications.member(from).map(|member| member.phase) else { return true };
+        let Some(Phase::Ended(Some(source))) = self.applications.member(from).map(|member| member.phase) else {
+            return true;
+        };
         bytes == 0.0 || self.dispatch_parcel(Parcel { from, to, source, bytes, number: None, flow: None }, target)
     }
 
@@ -107,7 +110,9 @@ impl Engine<'_> {
     /// A parent has completed. Its data leaves now if the child's place is known.
     pub(super) fn send_ahead(&mut self, parent: u32, child: u32, bytes: f64) {
         let Some(target) = self.destination(child) else { return };
-        let Some(member) = self.applications.member(child).filter(|member| member.phase == Phase::Awaited) else { return };
+        let Some(member) = self.applications.member(child).filter(|member| member.phase == Phase::Awaited) else {
+            return;
+        };
         member.inbox.target = Some(target);
         if !self.send_edge(parent, child, bytes, target) {
             self.empty_inbox(child);
@@ -135,7 +140,10 @@ impl Engine<'_> {
         let (row, worker) = (self.tasks[id].row, self.tasks[id].worker);
         let Some((template, place)) = self.template_of(row).filter(|_| self.takes_parcels(id)) else { return true };
         let edges = template.entering(place);
-        let ahead = self.applications.member(row).is_some_and(|it| it.inbox.target == Some(worker) && it.inbox.edges_sent == edges.len());
+        let ahead = self
+            .applications
+            .member(row)
+            .is_some_and(|it| it.inbox.target == Some(worker) && it.inbox.edges_sent == edges.len());
         if !ahead {
             self.empty_inbox(row);
         }
@@ -166,7 +174,10 @@ impl Engine<'_> {
     }
 
     fn begin_if_ready(&mut self, row: u32) {
-        let Some(member) = self.applications.member(row).filter(|it| it.inbox.has_input && it.inbox.awaited == 0) else { return };
+        let Some(member) = self.applications.member(row).filter(|it| it.inbox.has_input && it.inbox.awaited == 0)
+        else {
+            return;
+        };
         let (Some(id), now) = (member.attempt, self.now) else { return };
         self.tasks.update(id, |trip| trip.ready = trip.ready.get().unwrap_or(now).into());
         if !member.held_back {
@@ -203,9 +214,12 @@ impl Engine<'_> {
             sender.spoken = true;
         }
         let target = self.destination(to);
-        let Some(receiver) = self.applications.member(to).filter(|it| !matches!(it.phase, Phase::Ended(_))) else { return };
+        let Some(receiver) = self.applications.member(to).filter(|it| !matches!(it.phase, Phase::Ended(_))) else {
+            return;
+        };
         let mailbox = receiver.inbox.mail.entry(from).or_default();
-        let message = Parcel { from, to, source, bytes, number: Some(mailbox.received + mailbox.come.len() as u64), flow: None };
+        let message =
+            Parcel { from, to, source, bytes, number: Some(mailbox.received + mailbox.come.len() as u64), flow: None };
         mailbox.come.push_back(false);
         match target {
             Some(target) if !self.dispatch_parcel(message, target) => self.abort(from, Failure::RouteLost),
@@ -230,7 +244,9 @@ impl Engine<'_> {
 
     fn take_message(&mut self, row: u32, from: u32) -> bool {
         let Some(member) = self.applications.member(row) else { return false };
-        let Some(mailbox) = member.inbox.mail.get_mut(&from).filter(|it| it.come.front() == Some(&true)) else { return false };
+        let Some(mailbox) = member.inbox.mail.get_mut(&from).filter(|it| it.come.front() == Some(&true)) else {
+            return false;
+        };
         mailbox.come.pop_front();
         mailbox.received += 1;
         member.spoken = true;
@@ -239,7 +255,9 @@ impl Engine<'_> {
 
     fn message_came(&mut self, Parcel { from, to, number, .. }: Parcel) {
         let Some((member, number)) = self.applications.member(to).zip(number) else { return };
-        if let Some(come) = member.inbox.mail.get_mut(&from).and_then(|it| it.come.get_mut((number - it.received) as usize)) {
+        if let Some(come) =
+            member.inbox.mail.get_mut(&from).and_then(|it| it.come.get_mut((number - it.received) as usize))
+        {
             *come = true;
         }
         if let Some(id) = member.attempt.filter(|_| self.parcels.receiving.get(&to) == Some(&from))
@@ -258,7 +276,9 @@ impl Engine<'_> {
 
     pub(super) fn parcel_ended(&mut self, key: u32, delivered: bool) {
         let Some(parcel) = self.parcels.under_way.remove(&key) else { return };
-        let Some(member) = self.applications.member(parcel.to).filter(|it| !matches!(it.phase, Phase::Ended(_))) else { return };
+        let Some(member) = self.applications.member(parcel.to).filter(|it| !matches!(it.phase, Phase::Ended(_))) else {
+            return;
+        };
         match (parcel.number, delivered, member.attempt) {
             (Some(_), true, _) => self.message_came(parcel),
             (Some(_), false, _) => self.abort(parcel.to, Failure::RouteLost),

@@ -109,7 +109,8 @@ impl Engine<'_> {
 
     /// Places those that now fit, in the order in which they began to wait.
     fn serve_waiting(&mut self) -> Result<(), Stopped> {
-        let fronts = self.requests.waiting.iter().enumerate().filter_map(|(class, line)| Some(Reverse((*line.front()?, class))));
+        let fronts =
+            self.requests.waiting.iter().enumerate().filter_map(|(class, line)| Some(Reverse((*line.front()?, class))));
         let mut fronts: BinaryHeap<_> = fronts.collect();
         while let Some(Reverse(((_, vm), class))) = fronts.pop() {
             if self.workers[vm.into()].life != Life::Wanted || self.try_to_place(vm) {
@@ -152,7 +153,9 @@ impl Engine<'_> {
             if let Some(observer) = observer {
                 observer.choosing(now, vmm, request, hosts, allocator);
             }
-            let place = allocator.choose(request, hosts).filter(|&place| place < hosts.count() && hosts.free(place).holds(&request.need))?;
+            let place = allocator
+                .choose(request, hosts)
+                .filter(|&place| place < hosts.count() && hosts.free(place).holds(&request.need))?;
             Some((vmm, place, hosts.members[place]))
         })?
     }
@@ -188,7 +191,9 @@ impl Engine<'_> {
     fn found_no_room(&mut self, vm: VmId) {
         let (class, vmms) = (self.class_of(vm), &self.plan.model.vmms);
         let waits = |vmm: &Vmm| vmm.when_full == WhenFull::Wait;
-        if self.records.vms[vm.index()].host.is_none() && !class.vmm.map_or_else(|| vmms.iter().any(waits), |vmm| waits(&vmms[vmm.index()])) {
+        if self.records.vms[vm.index()].host.is_none()
+            && !class.vmm.map_or_else(|| vmms.iter().any(waits), |vmm| waits(&vmms[vmm.index()]))
+        {
             return self.reject(vm);
         }
         let requests = &mut self.requests;
@@ -206,8 +211,14 @@ impl Engine<'_> {
         let known = self.requests.reasons.get(&class).filter(|_| plan.hosts.total() > FEW_HOSTS).copied();
         let shortage = known.unwrap_or_else(|| {
             let vmms = class.vmm.map_or(&plan.vmms[..], |vmm| std::slice::from_ref(&plan.vmms[vmm.index()]));
-            let hosts = class.pin.map_or_else(|| vmms.iter().flat_map(|vmm| vmm.hosts()).collect(), |(first, end)| Vec::from([first..end]));
-            Shortage::among(class.need, hosts.into_iter().flat_map(|hosts| &self.fleet.pool.hosts[hosts]).map(|host| host.free))
+            let hosts = class.pin.map_or_else(
+                || vmms.iter().flat_map(|vmm| vmm.hosts()).collect(),
+                |(first, end)| Vec::from([first..end]),
+            );
+            Shortage::among(
+                class.need,
+                hosts.into_iter().flat_map(|hosts| &self.fleet.pool.hosts[hosts]).map(|host| host.free),
+            )
         });
         self.requests.reasons.insert(class, shortage);
         self.records.vms[vm.index()].rejection = Some(shortage);

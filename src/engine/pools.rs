@@ -154,7 +154,8 @@ impl Pools {
 
     /// The pools that a worker is in, with its place in each.
     pub(super) fn of(&self, worker: WorkerId) -> impl Iterator<Item = (u32, usize)> {
-        std::iter::successors(self.first_membership(worker), |&it| self.after(it)).map(|it| (it.pool, it.place as usize))
+        std::iter::successors(self.first_membership(worker), |&it| self.after(it))
+            .map(|it| (it.pool, it.place as usize))
     }
 }
 
@@ -163,7 +164,8 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn ask<R>(&mut self, pool: u32, question: impl FnOnce(&mut dyn Scheduler, &Workers<'_>) -> R) -> R {
         let pool = &mut self.pools.all[pool as usize];
-        let workers = Workers { now: self.now, all: &self.workers.views, members: &pool.members, progress: &self.tasks };
+        let workers =
+            Workers { now: self.now, all: &self.workers.views, members: &pool.members, progress: &self.tasks };
         question(pool.scheduler.as_mut(), &workers)
     }
 
@@ -203,12 +205,15 @@ impl Engine<'_> {
 
     fn members(&mut self, vmm: Option<VmmId>, groups: &[u32], workload: u16, user: Option<UserId>) -> Vec<u32> {
         let plan = self.plan;
-        let mut members: Vec<u32> = groups.iter().flat_map(|&group| plan.vms.members(group as usize)).map(|vm| vm as u32).collect();
+        let mut members: Vec<u32> =
+            groups.iter().flat_map(|&group| plan.vms.members(group as usize)).map(|vm| vm as u32).collect();
         let Some(vmm) = vmm.map(|vmm| &plan.vmms[vmm.index()]) else { return members };
         for managed in &vmm.managed {
             match managed {
                 Managed::Hosts(hosts) if vmm.grid => {
-                    members.extend(hosts.clone().filter_map(|host| self.workers.of_host(HostId::new(host))).map(|it| it.0));
+                    members.extend(
+                        hosts.clone().filter_map(|host| self.workers.of_host(HostId::new(host))).map(|it| it.0),
+                    );
                 }
                 Managed::Hosts(_) => {}
                 &Managed::Vmm(below) => members.push(self.vmm_as_worker(below, workload, user).0),
@@ -256,7 +261,12 @@ impl Engine<'_> {
             Some(make) if chooses => make(),
             _ => {
                 let policy = self.scheduling(vmm).filter(|_| chooses).unwrap_or(&Scheduling::RoundRobin);
-                policy::scheduler(policy, &self.plan.model, stream(self.plan.model.seed, "scheduling", index.into()), &workers)
+                policy::scheduler(
+                    policy,
+                    &self.plan.model,
+                    stream(self.plan.model.seed, "scheduling", index.into()),
+                    &workers,
+                )
             }
         };
         let mut pool = Pool {
@@ -281,7 +291,8 @@ impl Engine<'_> {
             pool.up.count(width, false, slot.life == Life::Up);
             pool.possible.count(width, false, slot.life != Life::Gone);
             pool.widest_listed = pool.widest_listed.max(width);
-            pool.widest_ever = pool.widest_ever.max(if slot.host.is_some() || slot.life == Life::Up { width } else { 0 });
+            pool.widest_ever =
+                pool.widest_ever.max(if slot.host.is_some() || slot.life == Life::Up { width } else { 0 });
             let next = std::mem::replace(&mut self.pools.first[member as usize], self.pools.memberships.len() as u32);
             self.pools.memberships.push(Membership { pool: index, place: place as u32, next });
         }
@@ -351,7 +362,8 @@ impl Engine<'_> {
 
     /// Takes a task back from its holder. Returns whether it still wants a worker.
     fn unhold(&mut self, task: TaskId, pool: u32) -> bool {
-        let held = self.tasks.get(task).filter(|it| it.pool == pool && matches!(it.state, State::Held | State::Abandoned));
+        let held =
+            self.tasks.get(task).filter(|it| it.pool == pool && matches!(it.state, State::Held | State::Abandoned));
         let Some(&held) = held else { return false };
         self.pools.all[pool as usize].backlog -= u64::from(held.cores);
         if held.state == State::Abandoned {
@@ -408,7 +420,8 @@ impl Engine<'_> {
     /// The VMM from which a task's data comes, and to which its result goes.
     pub(super) fn vmm_of(&self, task: TaskId) -> Option<VmmId> {
         let task = &self.tasks[task];
-        let placed_by = || if let Site::Vm(_) = self.workers.site(task.worker) { self.workers[task.worker].vmm } else { None };
+        let placed_by =
+            || if let Site::Vm(_) = self.workers.site(task.worker) { self.workers[task.worker].vmm } else { None };
         self.pools.all[task.pool as usize].vmm.or_else(placed_by)
     }
 }

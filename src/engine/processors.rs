@@ -105,7 +105,8 @@ impl Engine<'_> {
     #[inline]
     fn has_room(&self, worker: WorkerId, cores: u32) -> bool {
         let slot = &self.workers[worker];
-        slot.admission == Admission::All || slot.held + u64::from(cores) <= u64::from(self.workers.views[worker.index()].cores)
+        slot.admission == Admission::All
+            || slot.held + u64::from(cores) <= u64::from(self.workers.views[worker.index()].cores)
     }
 
     /// Starts what can start on the workers that have changed.
@@ -130,7 +131,8 @@ impl Engine<'_> {
         if self.workers[worker].admission == Admission::AnyThatFits {
             let free = u64::from(self.workers.views[worker.index()].cores) - self.workers[worker].held;
             let by_cores = &mut self.processors.backlogs.get_mut(&worker)?.by_cores;
-            let (&cores, line) = by_cores.range_mut(..=free as u32).min_by_key(|(_, line)| line.front().map(|first| first.0))?;
+            let (&cores, line) =
+                by_cores.range_mut(..=free as u32).min_by_key(|(_, line)| line.front().map(|first| first.0))?;
             let first = line.pop_front();
             if line.is_empty() {
                 by_cores.remove(&cores);
@@ -175,7 +177,7 @@ impl Engine<'_> {
         slot.held += u64::from(task.cores);
         slot.has_run = true;
         if task.flags.has(Flags::STAGED) {
-self.go_on_when_running(id);
+            self.go_on_when_running(id);
         } else {
             let work = task.work;
             self.compute(id, work);
@@ -203,11 +205,11 @@ self.go_on_when_running(id);
             let due = self.now + work / self.workers.views[worker.index()].speed;
             self.events.push(due, Event::Computed(id));
             due
-} else if self.workers[worker].timing == Timing::Turns {
-self.start_turns(id, work);
-f64::INFINITY
-} else {
-let mark = self.reading(worker) + work;
+        } else if self.workers[worker].timing == Timing::Turns {
+            self.start_turns(id, work);
+            f64::INFINITY
+        } else {
+            let mark = self.reading(worker) + work;
             self.processors.shared.entry(worker).or_default().clock.add_mark(mark, id);
             self.make_stale(worker);
             mark
@@ -222,7 +224,12 @@ let mark = self.reading(worker) + work;
     fn outer_time(&mut self, worker: WorkerId) -> f64 {
         let slot = &self.workers[worker];
         let Some(host) = slot.host.filter(|_| slot.timing == Timing::Contended) else { return self.now };
-        self.processors.contended.entry(host).or_default().lane(self.workers.views[worker.index()].speed).advance(self.now)
+        self.processors
+            .contended
+            .entry(host)
+            .or_default()
+            .lane(self.workers.views[worker.index()].speed)
+            .advance(self.now)
     }
 
     /// How much work a core of this worker has done.
@@ -287,7 +294,9 @@ let mark = self.reading(worker) + work;
         let (view, Processors { shared, contended, .. }) = (self.fleet.pool.view(host), &mut self.processors);
         let Some(contention) = contended.get_mut(&host) else { return };
         let share = (f64::from(view.cores) / contention.busy as f64).min(1.0);
-        let is_there = |worker, mark| self.workers[worker].host == Some(host) && shared.get(&worker).is_some_and(|it| it.due == mark);
+        let is_there = |worker, mark| {
+            self.workers[worker].host == Some(host) && shared.get(&worker).is_some_and(|it| it.due == mark)
+        };
         let dues = contention.lanes.iter_mut().enumerate().map(|(place, (speed, clock))| {
             clock.set_rate(self.now, (share * (view.speed / *speed)).min(1.0));
             (clock.due(is_there), place)
@@ -322,14 +331,19 @@ let mark = self.reading(worker) + work;
         match event {
             Event::Computed(id) => {
                 let task = &self.tasks[id];
-                task.state == State::Computing && task.link == Link::at(time) && self.workers[task.worker].timing == Timing::Direct
+                task.state == State::Computing
+                    && task.link == Link::at(time)
+                    && self.workers[task.worker].timing == Timing::Direct
             }
             Event::Shared(worker) => {
-                self.workers[worker].timing == Timing::Shared && self.processors.shared.get(&worker).is_some_and(|it| it.due == time)
+                self.workers[worker].timing == Timing::Shared
+                    && self.processors.shared.get(&worker).is_some_and(|it| it.due == time)
             }
-            Event::Contended(host) => self.processors.contended.get(&host).and_then(|it| it.due).is_some_and(|due| due.0 == time),
+            Event::Contended(host) => {
+                self.processors.contended.get(&host).and_then(|it| it.due).is_some_and(|due| due.0 == time)
+            }
             Event::Turn(host) => self.turns.is_due(host, time),
-Event::Ready(worker) => self.workers[worker].ready == time && self.workers[worker].alarm,
+            Event::Ready(worker) => self.workers[worker].ready == time && self.workers[worker].alarm,
             Event::Resume(id) => self.tasks[id].state == State::Blocked && self.tasks[id].link == Link::at(time),
             Event::Release(_) => true,
         }
@@ -352,7 +366,9 @@ Event::Ready(worker) => self.workers[worker].ready == time && self.workers[worke
         let (now, Processors { shared, contended, .. }) = (self.now, &mut self.processors);
         let Some(contention) = contended.get_mut(&host) else { return };
         let Some((_, lane)) = contention.due.take_if(|due| due.0 == now) else { return };
-        let is_there = |worker, mark| self.workers[worker].host == Some(host) && shared.get(&worker).is_some_and(|it| it.due == mark);
+        let is_there = |worker, mark| {
+            self.workers[worker].host == Some(host) && shared.get(&worker).is_some_and(|it| it.due == mark)
+        };
         let mut ended = Vec::new();
         contention.lanes[lane].1.take_due(now, is_there, &mut ended);
         self.recount(host, 0, 0);
@@ -389,8 +405,8 @@ Event::Ready(worker) => self.workers[worker].ready == time && self.workers[worke
         if self.workers[self.tasks[id].worker].timing == Timing::Turns { self.compute(id, 0.0) } else { self.go_on(id) }
     }
 
-#[inline]
-fn computed(&mut self, id: TaskId) {
+    #[inline]
+    fn computed(&mut self, id: TaskId) {
         self.stop_computing(id, 0.0);
         if self.tasks[id].flags.has(Flags::STAGED) { self.go_on(id) } else { self.done_computing(id) }
     }
@@ -398,10 +414,10 @@ fn computed(&mut self, id: TaskId) {
     #[inline]
     pub(super) fn done_computing(&mut self, id: TaskId) {
         let now = self.now;
-if self.workers[self.tasks[id].worker].timing == Timing::Turns {
-    self.leave_turns(id);
-}
-self.give_up_cores(id);
+        if self.workers[self.tasks[id].worker].timing == Timing::Turns {
+            self.leave_turns(id);
+        }
+        self.give_up_cores(id);
         self.tasks.update(id, |trip| trip.computed = now.into());
         self.send_output(id);
     }
@@ -410,7 +426,8 @@ self.give_up_cores(id);
     #[inline]
     fn stop_computing(&mut self, id: TaskId, left: f64) -> f64 {
         let Task { worker, cores, work, flags, .. } = self.tasks[id];
-        let done = (if flags.has(Flags::STAGED) { self.stage_work(id) } else { work } - left).max(0.0) * f64::from(cores);
+        let done =
+            (if flags.has(Flags::STAGED) { self.stage_work(id) } else { work } - left).max(0.0) * f64::from(cores);
         self.tasks[id].state = State::Staging;
         self.workers[worker].computing -= u64::from(cores);
         self.meter_task(worker, -1.0);
@@ -423,8 +440,8 @@ self.give_up_cores(id);
         let Task { worker, cores, state, link, work, flags, .. } = self.tasks[id];
         let mut lost = if flags.has(Flags::STAGED) { self.work_of_past_stages(id) * f64::from(cores) } else { 0.0 };
         let in_turns = (self.workers[worker].timing == Timing::Turns).then(|| self.leave_turns(id));
-match state {
-State::Queued if self.workers[worker].admission == Admission::AnyThatFits => {
+        match state {
+            State::Queued if self.workers[worker].admission == Admission::AnyThatFits => {
                 let by_cores = &mut self.processors.backlogs.entry(worker).or_default().by_cores;
                 let line = by_cores.entry(cores).or_default();
                 line.iter().position(|&(_, queued)| queued == id).and_then(|place| line.remove(place));

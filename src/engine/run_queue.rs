@@ -51,7 +51,8 @@ impl Runner {
         if self.share > 0.0 {
             let less = |left: f64| if left - time > slack { left - time } else { 0.0 };
             // A slice begins when its stall ends, so that every turn gets something done.
-            *if self.stall > 0.0 { &mut self.stall } else { &mut self.slice } = less(if self.stall > 0.0 { self.stall } else { self.slice });
+            *if self.stall > 0.0 { &mut self.stall } else { &mut self.slice } =
+                less(if self.stall > 0.0 { self.stall } else { self.slice });
             self.virtual_time += time * 1024.0 / self.weight();
         }
     }
@@ -111,7 +112,9 @@ impl RunQueue {
                     CpuScheduler::FixedPriority => f64::INFINITY,
                     CpuScheduler::RoundRobin(quantum) => quantum.0,
                     CpuScheduler::Cfs if runner.priority.level > 0 => REAL_TIME_QUANTUM,
-                    CpuScheduler::Cfs => (LATENCY * f64::from(cores) * runner.weight() / total_weight).clamp(LEAST_SLICE, LATENCY),
+                    CpuScheduler::Cfs => {
+                        (LATENCY * f64::from(cores) * runner.weight() / total_weight).clamp(LEAST_SLICE, LATENCY)
+                    }
                 };
             }
             if runner.stall > 0.0 {
@@ -126,7 +129,11 @@ impl RunQueue {
 
     fn line_up(&mut self, scheduler: CpuScheduler, ready: &mut [&mut Runner]) {
         let fair = |runner: &Runner| scheduler == CpuScheduler::Cfs && runner.priority.level == 0;
-        let least = ready.iter().filter(|runner| runner.awake && fair(runner)).map(|runner| runner.virtual_time).reduce(f64::min);
+        let least = ready
+            .iter()
+            .filter(|runner| runner.awake && fair(runner))
+            .map(|runner| runner.virtual_time)
+            .reduce(f64::min);
         self.floor = self.floor.max(least.unwrap_or(0.0));
         let woken = ready.iter().any(|runner| !runner.awake);
         // One who wakes stands ahead of one whose quantum ends at that instant.
@@ -145,6 +152,11 @@ impl RunQueue {
             true => f64::NEG_INFINITY,
             false => runner.virtual_time,
         };
-        ready.sort_by(|a, b| Reverse(a.priority.level).cmp(&Reverse(b.priority.level)).then(key(a).total_cmp(&key(b))).then(a.turn.cmp(&b.turn)));
+        ready.sort_by(|a, b| {
+            Reverse(a.priority.level)
+                .cmp(&Reverse(b.priority.level))
+                .then(key(a).total_cmp(&key(b)))
+                .then(a.turn.cmp(&b.turn))
+        });
     }
 }

@@ -84,7 +84,16 @@ impl Engine<'_> {
         if !self.stages.cursors.contains_key(&id) {
             let Some((template, place)) = self.template_of(self.tasks[id].row) else { return self.done_computing(id) };
             let (ops, program) = (&template.ops[..], &template.tasks[place].program);
-            let cursor = Cursor { ops, next: program.start, end: program.end, loops: Vec::new(), work: 0.0, past_work: 0.0, resumed: false, nice: None };
+            let cursor = Cursor {
+                ops,
+                next: program.start,
+                end: program.end,
+                loops: Vec::new(),
+                work: 0.0,
+                past_work: 0.0,
+                resumed: false,
+                nice: None,
+            };
             self.stages.cursors.insert(id, cursor);
         }
         self.tasks[id].state = State::Staging;
@@ -108,7 +117,11 @@ impl Engine<'_> {
                 Some(Op::Send { to, bytes }) => self.post(id, to, bytes),
                 Some(Op::Receive { from }) if !self.receive(id, from) => return self.block(id, None),
                 Some(Op::Sleep(time)) if time > 0.0 => return self.block(id, Some(self.now + time)),
-                Some(op @ (Op::Read(bytes) | Op::Write(bytes))) if !self.access(id, matches!(op, Op::Write(_)), bytes) => return,
+                Some(op @ (Op::Read(bytes) | Op::Write(bytes)))
+                    if !self.access(id, matches!(op, Op::Write(_)), bytes) =>
+                {
+                    return;
+                }
                 Some(_) => {}
             }
         }
@@ -138,7 +151,8 @@ impl Engine<'_> {
     fn block(&mut self, id: TaskId, until: Option<f64>) {
         let task = &mut self.tasks[id];
         (task.state, task.link) = (State::Blocked, until.map_or(Link::UNTIMED, Link::at));
-        let overlaps = matches!(&self.plan.loads[usize::from(task.workload)].source, Source::Applications(it) if it.overlap);
+        let overlaps =
+            matches!(&self.plan.loads[usize::from(task.workload)].source, Source::Applications(it) if it.overlap);
         if let Some(until) = until {
             self.events.push(until, Event::Resume(id));
         }
@@ -180,8 +194,8 @@ impl Engine<'_> {
         if let Some(id) = self.stages.resumed.pop_front()
             && self.stages.cursors.get_mut(&id).is_some_and(|cursor| std::mem::take(&mut cursor.resumed))
         {
-self.go_on_when_running(id);
-}
+            self.go_on_when_running(id);
+        }
     }
 
     pub(super) fn stage_work(&self, id: TaskId) -> f64 {

@@ -168,7 +168,8 @@ impl Tasks {
     pub(super) fn new(plan: &Plan, detail: Detail, all_travel: bool) -> Self {
         let has_data = plan.loads.iter().any(|load| load.moves != (false, false) || !load.kinds.is_empty());
         let nested = plan.vmms.iter().any(|vmm| vmm.below().next().is_some());
-        let fragile = plan.model.hosts.iter().any(|host| host.failures.any()) || plan.model.vms.iter().any(|vm| vm.duration.is_some());
+        let fragile = plan.model.hosts.iter().any(|host| host.failures.any())
+            || plan.model.vms.iter().any(|vm| vm.duration.is_some());
         let has_trips = detail == Detail::Full || all_travel || has_data || nested;
         Self { has_trips, residents: fragile.then(BTreeSet::new), ..Self::default() }
     }

@@ -85,9 +85,9 @@ impl Engine<'_> {
         let transfer = Transfer { from: from.0, to: to.0, bytes, caps: [cap(from.1, 0), cap(to.1, 1)] };
         let flow = self.network.start(self.now, transfer, cargo).map_err(|_| Failure::RouteLost)?;
         self.transport.under_way += u64::from(cargo.is_awaited());
-if let Some(observer) = &mut self.observer {
-    observer.routed(&mut self.network.links_of(flow));
-}
+        if let Some(observer) = &mut self.observer {
+            observer.routed(&mut self.network.links_of(flow));
+        }
         self.note(|_| Happening::FlowBegan { cargo, bytes });
         Ok(Some(flow))
     }
@@ -104,7 +104,10 @@ if let Some(observer) = &mut self.observer {
     }
 
     pub(super) fn cap_bandwidth(&mut self, vm: VmId, bandwidth: f64) {
-        self.transport.caps.entry(vm).or_insert_with(|| [self.network.add_cap(bandwidth), self.network.add_cap(bandwidth)]);
+        self.transport
+            .caps
+            .entry(vm)
+            .or_insert_with(|| [self.network.add_cap(bandwidth), self.network.add_cap(bandwidth)]);
     }
 
     pub(super) fn end_of(&self, worker: WorkerId) -> Option<End> {
@@ -252,7 +255,10 @@ if let Some(observer) = &mut self.observer {
         let plan = self.plan;
         for (workload, load) in plan.loads.iter().enumerate() {
             if let Source::Traffic { traffic, .. } = &load.source {
-                let (gaps, sizes) = (Draws::new(plan, workload, "gap", &traffic.gap), Draws::new(plan, workload, "size", &traffic.size));
+                let (gaps, sizes) = (
+                    Draws::new(plan, workload, "gap", &traffic.gap),
+                    Draws::new(plan, workload, "size", &traffic.size),
+                );
                 let background = Background { gaps, sizes, ends: plan.stream(workload, "ends"), left: traffic.count };
                 self.transport.background.insert(workload, background);
                 self.ambient.push(0.0, Ambient::Traffic(workload as u32));

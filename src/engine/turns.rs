@@ -63,12 +63,14 @@ impl Machine {
     fn choose(&mut self) -> f64 {
         let mut inner = Vec::with_capacity(self.guests.len());
         for guest in self.guests.values_mut() {
-            let (used, next) = guest.queue.choose(guest.threads.iter_mut().map(|it| &mut it.runner).collect(), guest.cores);
+            let (used, next) =
+                guest.queue.choose(guest.threads.iter_mut().map(|it| &mut it.runner).collect(), guest.cores);
             let running = guest.threads.iter().filter(|thread| thread.runner.rate() > 0.0);
             inner.push(running.map(|thread| thread.left / (thread.runner.rate() * guest.speed)).fold(next, f64::min));
             guest.runner.cores = used;
         }
-        let (_, next) = self.queue.choose(self.guests.values_mut().map(|guest| &mut guest.runner).collect(), self.cores);
+        let (_, next) =
+            self.queue.choose(self.guests.values_mut().map(|guest| &mut guest.runner).collect(), self.cores);
         let running = self.guests.values().zip(inner).filter(|(guest, _)| guest.runner.rate() > 0.0);
         running.map(|(guest, time)| time / guest.runner.rate()).fold(next, f64::min)
     }
@@ -105,7 +107,8 @@ impl Engine<'_> {
         let own = self.template_of(row).map_or(Priority::default(), |(template, place)| template.tasks[place].priority);
         let priority = Priority { nice: self.stages.nice(id).unwrap_or(own.nice), ..own };
         let hypervisor = || {
-            let overheads = spec.hypervisor.map(|it| Overheads { context_switch: it.context_switch.0, wake_up: it.wake_up.0 });
+            let overheads =
+                spec.hypervisor.map(|it| Overheads { context_switch: it.context_switch.0, wake_up: it.wake_up.0 });
             RunQueue::new(spec.hypervisor.map(|it| it.scheduler), overheads.unwrap_or_default())
         };
         // On the host of a grid, the hypervisor schedules the tasks themselves.
@@ -131,8 +134,10 @@ impl Engine<'_> {
     /// A task leaves its scheduler for good. Returns the work that it had left.
     pub(super) fn leave_turns(&mut self, id: TaskId) -> f64 {
         let worker = self.tasks[id].worker;
-        let guest = self.workers[worker].host.and_then(|host| self.turns.touch(host, self.now)?.guests.get_mut(&worker));
-        let threads = guest.and_then(|guest| Some((guest.threads.iter().position(|thread| thread.task == id)?, &mut guest.threads)));
+        let guest =
+            self.workers[worker].host.and_then(|host| self.turns.touch(host, self.now)?.guests.get_mut(&worker));
+        let threads = guest
+            .and_then(|guest| Some((guest.threads.iter().position(|thread| thread.task == id)?, &mut guest.threads)));
         threads.map_or(0.0, |(place, threads)| threads.remove(place).left)
     }
 
@@ -142,7 +147,9 @@ impl Engine<'_> {
         machine.due = f64::INFINITY;
         let mut done = Vec::new();
         for guest in machine.guests.values_mut().filter(|guest| guest.runner.rate() > 0.0) {
-            for thread in guest.threads.iter_mut().filter(|it| it.runner.cores > 0 && it.runner.rate() > 0.0 && it.left == 0.0) {
+            for thread in
+                guest.threads.iter_mut().filter(|it| it.runner.cores > 0 && it.runner.rate() > 0.0 && it.left == 0.0)
+            {
                 thread.runner.cores = 0;
                 done.push(thread.task);
             }

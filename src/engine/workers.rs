@@ -115,13 +115,17 @@ impl Workers {
                 _ => Admission::All,
             };
             let when_idle = vm.release == crate::model::nodes::Release::WhenIdle;
-            views.resize(views.len() + vm.count as usize, Worker { cores: vm.cores, width: vm.cores, ..Worker::default() });
-            slots.resize(views.len(), Slot { admission, when_idle, traced: vm.load_trace.is_some(), ..Slot::default() });
+            views.resize(
+                views.len() + vm.count as usize,
+                Worker { cores: vm.cores, width: vm.cores, ..Worker::default() },
+            );
+            slots
+                .resize(views.len(), Slot { admission, when_idle, traced: vm.load_trace.is_some(), ..Slot::default() });
         }
         views.resize(total, Worker::default());
         slots.resize(total, Slot::default());
         let any_guest_scheduler = plan.model.vms.iter().any(|vm| vm.sharing.scheduler().is_some());
-Self { views, slots, vms, first_host: vms + plan.vmms.len(), unsettled: Vec::new(), any_guest_scheduler }
+        Self { views, slots, vms, first_host: vms + plan.vmms.len(), unsettled: Vec::new(), any_guest_scheduler }
     }
 
     #[inline]
@@ -144,7 +148,9 @@ Self { views, slots, vms, first_host: vms + plan.vmms.len(), unsettled: Vec::new
 
     /// The worker of a host, if the model has a grid.
     pub(super) fn of_host(&self, host: HostId) -> Option<WorkerId> {
-        Some(self.first_host + host.index()).filter(|&index| index < self.slots.len()).map(|index| WorkerId(index as u32))
+        Some(self.first_host + host.index())
+            .filter(|&index| index < self.slots.len())
+            .map(|index| WorkerId(index as u32))
     }
 
     #[inline]
@@ -193,16 +199,20 @@ impl Engine<'_> {
         view.owner = self.plan.user_of(spec.owner.as_ref());
         view.core_watts = spec.power.as_ref().map_or(0.0, |power| power.curve.watts(1.0) / f64::from(spec.cores));
         view.bandwidth = self.plan.topology.fastest_link(self.plan.topology.host(host));
-        let both_ways = self.plan.vms.total() > 0 && self.workers.of_host(host).is_some_and(|it| it == worker || self.workers[it].host.is_some());
+        let both_ways = self.plan.vms.total() > 0
+            && self.workers.of_host(host).is_some_and(|it| it == worker || self.workers[it].host.is_some());
         let movable = !self.migrations.is_off() && self.workers.vm(worker).is_some();
         let vm = self.workers.vm(worker);
-let turns = self.takes_turns(host) || self.workers.any_guest_scheduler && vm.is_some_and(|vm| self.plan.vm(vm).sharing.scheduler().is_some());
-let slot = &mut self.workers[worker];
-slot.host = Some(host);
-if vm.is_none() && spec.hypervisor.is_some() {
-    slot.admission = Admission::All;
-}
-slot.timing = if turns { Timing::Turns } else if both_ways || spec.overcommit.0 > 1.0 && self.plan.vms.total() > 0 {
+        let turns = self.takes_turns(host)
+            || self.workers.any_guest_scheduler && vm.is_some_and(|vm| self.plan.vm(vm).sharing.scheduler().is_some());
+        let slot = &mut self.workers[worker];
+        slot.host = Some(host);
+        if vm.is_none() && spec.hypervisor.is_some() {
+            slot.admission = Admission::All;
+        }
+        slot.timing = if turns {
+            Timing::Turns
+        } else if both_ways || spec.overcommit.0 > 1.0 && self.plan.vms.total() > 0 {
             Timing::Contended
         } else if slot.admission == Admission::All || movable {
             Timing::Shared

@@ -20,17 +20,32 @@ fn stays(report: &Report, wanted: impl Fn(&Charge) -> bool) -> Vec<String> {
     let plan = &report.plan;
     let mut sums: BTreeMap<(usize, usize), (u64, f64, f64)> = BTreeMap::new();
     for charge in Costs::charges(plan, &report.records).filter(wanted) {
-        let sum = sums.entry((plan.vms.locate(charge.vm.index()).0, plan.hosts.locate(charge.host.index()).0)).or_default();
+        let sum =
+            sums.entry((plan.vms.locate(charge.vm.index()).0, plan.hosts.locate(charge.host.index()).0)).or_default();
         *sum = (sum.0 + 1, sum.1 + charge.core_hours, sum.2 + charge.hours);
     }
     let line = |((vm, host), (count, core_hours, hours)): ((usize, usize), (u64, f64, f64))| {
         let (vm, host) = (&plan.model.vms[vm], &plan.model.hosts[host]);
-        let cores = if core_hours == hours * f64::from(vm.cores) { format!("{} × {} h", counted(vm.cores.into(), "core"), significant(hours)) } else { format!("{} core-hours", significant(core_hours)) };
-        let sized = |size: f64, noun| (format!("{} GB of {noun} × {} h", significant(size), significant(hours)), size * hours);
-        let parts = [((cores, core_hours), host.price.core_hour), (sized(vm.memory.0 / Memory::GB, "memory"), host.price.memory_gb_hour), (sized(vm.disk.0 / Bytes::GB, "disk"), host.price.disk_gb_hour)];
-        let parts = parts.into_iter().filter(|(it, rate)| it.1 * rate.0 > 0.0).map(|((text, amount), rate)| format!("\n{text} × {} = {}", price(rate), Money(amount * rate.0)));
+        let cores = if core_hours == hours * f64::from(vm.cores) {
+            format!("{} × {} h", counted(vm.cores.into(), "core"), significant(hours))
+        } else {
+            format!("{} core-hours", significant(core_hours))
+        };
+        let sized =
+            |size: f64, noun| (format!("{} GB of {noun} × {} h", significant(size), significant(hours)), size * hours);
+        let parts = [
+            ((cores, core_hours), host.price.core_hour),
+            (sized(vm.memory.0 / Memory::GB, "memory"), host.price.memory_gb_hour),
+            (sized(vm.disk.0 / Bytes::GB, "disk"), host.price.disk_gb_hour),
+        ];
+        let parts = parts
+            .into_iter()
+            .filter(|(it, rate)| it.1 * rate.0 > 0.0)
+            .map(|((text, amount), rate)| format!("\n{text} × {} = {}", price(rate), Money(amount * rate.0)));
         let many = if count > 1 { format!(", {count} stays together") } else { String::new() };
-        Some(parts.collect::<String>()).filter(|parts| !parts.is_empty()).map(|parts| format!("{} on {}{many}:{parts}", vm.name, host.name))
+        Some(parts.collect::<String>())
+            .filter(|parts| !parts.is_empty())
+            .map(|parts| format!("{} on {}{many}:{parts}", vm.name, host.name))
     };
     let mut lines: Vec<String> = sums.into_iter().filter_map(line).take(MOST_LINES + 1).collect();
     lines.iter_mut().skip(MOST_LINES).for_each(|line| *line = "And more, which the table of VMs has.".into());
@@ -38,16 +53,31 @@ fn stays(report: &Report, wanted: impl Fn(&Charge) -> bool) -> Vec<String> {
 }
 
 fn direct(report: &Report, icon: usize, hosts: std::ops::Range<usize>) -> Option<String> {
-    let (host, hours) = (&report.plan.model.hosts[icon], report.records.hosts[hosts].iter().map(|it| it.direct_core_seconds / 3600.0).sum::<f64>());
+    let (host, hours) = (
+        &report.plan.model.hosts[icon],
+        report.records.hosts[hosts].iter().map(|it| it.direct_core_seconds / 3600.0).sum::<f64>(),
+    );
     let cost = Some(hours * host.price.core_hour.0).filter(|&cost| cost > 0.0)?;
-    Some(format!("Tasks on {}: {} core-hours × {} = {}", host.name, significant(hours), price(host.price.core_hour), Money(cost)))
+    Some(format!(
+        "Tasks on {}: {} core-hours × {} = {}",
+        host.name,
+        significant(hours),
+        price(host.price.core_hour),
+        Money(cost)
+    ))
 }
 
 /// Adds the data, the energy and the total.
 fn bill(report: &Report, mut lines: Vec<String>, [bytes, joules]: [f64; 2], total: f64) -> Vec<Block> {
     let prices = report.plan.model.price;
-    for (noun, amount, unit, rate) in [("Transfer", bytes / Bytes::GB, "GB", prices.transfer_gb), ("Energy", joules / 3.6e6, "kWh", prices.kwh)] {
-        lines.extend((amount * rate.0 > 0.0).then(|| format!("{noun}: {} {unit} × {} = {}", significant(amount), price(rate), Money(amount * rate.0))));
+    for (noun, amount, unit, rate) in
+        [("Transfer", bytes / Bytes::GB, "GB", prices.transfer_gb), ("Energy", joules / 3.6e6, "kWh", prices.kwh)]
+    {
+        lines.extend(
+            (amount * rate.0 > 0.0).then(|| {
+                format!("{noun}: {} {unit} × {} = {}", significant(amount), price(rate), Money(amount * rate.0))
+            }),
+        );
     }
     let billing = if report.plan.vms.total() > 0 && total > 0.0 { report.plan.model.billing.choice().help } else { "" };
     lines.push(format!("The cost is {} in all. {billing}", Money(total)).trim_end().into());
@@ -56,7 +86,11 @@ fn bill(report: &Report, mut lines: Vec<String>, [bytes, joules]: [f64; 2], tota
 
 pub(super) fn of_vm(report: &Report, vm: VmId) -> Vec<Block> {
     let (used, total) = (report.records.vms[vm.index()].used, report.costs.vms[vm.index()].total);
-    if total > 0.0 { bill(report, stays(report, |charge| charge.vm == vm), [used.bytes, used.joules], total) } else { Vec::new() }
+    if total > 0.0 {
+        bill(report, stays(report, |charge| charge.vm == vm), [used.bytes, used.joules], total)
+    } else {
+        Vec::new()
+    }
 }
 
 pub(super) fn of_host(report: &Report, host: HostId) -> Vec<Block> {
@@ -67,7 +101,8 @@ pub(super) fn of_host(report: &Report, host: HostId) -> Vec<Block> {
 
 fn penalties(report: &Report, wanted: impl Fn(Option<UserId>) -> bool) -> impl Iterator<Item = String> {
     report.plan.loads.iter().enumerate().filter(move |(_, load)| wanted(load.user)).filter_map(|(index, load)| {
-        let (sla, name) = (load.sla.filter(|_| report.costs.penalties[index] > 0.0)?, report.plan.model.workloads[index].title());
+        let (sla, name) =
+            (load.sla.filter(|_| report.costs.penalties[index] > 0.0)?, report.plan.model.workloads[index].title());
         let late = counted(report.records.slas[index].violations(&sla), "violation");
         Some(format!("SLA of {name}: {late} × {} = {}", price(sla.penalty), Money(report.costs.penalties[index])))
     })
@@ -86,7 +121,11 @@ pub(super) fn of_user(report: &Report, user: UserId) -> Vec<Block> {
 
 pub(super) fn total(report: &Report) -> Vec<Block> {
     let mut lines = stays(report, |_| true);
-    lines.extend((0..report.plan.model.hosts.len()).filter_map(|icon| direct(report, icon, report.plan.hosts.members(icon))).take(MOST_LINES));
+    lines.extend(
+        (0..report.plan.model.hosts.len())
+            .filter_map(|icon| direct(report, icon, report.plan.hosts.members(icon)))
+            .take(MOST_LINES),
+    );
     lines.extend(penalties(report, |_| true));
     bill(report, lines, [report.records.totals.bytes, report.summary.energy_j], report.summary.cost.total)
 }

@@ -34,15 +34,24 @@ pub(crate) enum Subject {
 pub(crate) fn explain(report: &Arc<Report>, subject: Subject, control: &Control) -> Result<Section, RunError> {
     let plan = &report.plan;
     Ok(match subject {
-        Subject::Vm(vm) if vm.index() < plan.vms.total() => {
-            Section::new(format!("VM {}", plan.vm_name(vm)), [placement::blocks(report, vm, control)?, cost::of_vm(report, vm)].concat())
+        Subject::Vm(vm) if vm.index() < plan.vms.total() => Section::new(
+            format!("VM {}", plan.vm_name(vm)),
+            [placement::blocks(report, vm, control)?, cost::of_vm(report, vm)].concat(),
+        ),
+        Subject::Task(row) if row < report.records.tasks.len() => {
+            Section::new(format!("Task {}", report.full_task_name(row)), task::blocks(report, row))
         }
-        Subject::Task(row) if row < report.records.tasks.len() => Section::new(format!("Task {}", report.full_task_name(row)), task::blocks(report, row)),
-        Subject::HostCost(host) if host.index() < plan.hosts.total() => Section::new(format!("Cost of {}", plan.host_name(host)), cost::of_host(report, host)),
-        Subject::UserCost(user) if user.index() < plan.users.len() => Section::new(format!("Cost for {}", plan.users[user.index()]), cost::of_user(report, user)),
+        Subject::HostCost(host) if host.index() < plan.hosts.total() => {
+            Section::new(format!("Cost of {}", plan.host_name(host)), cost::of_host(report, host))
+        }
+        Subject::UserCost(user) if user.index() < plan.users.len() => {
+            Section::new(format!("Cost for {}", plan.users[user.index()]), cost::of_user(report, user))
+        }
         Subject::TotalCost => Section::new("The cost of the run", cost::total(report)),
         Subject::Bottleneck => {
-            let text = report.bottleneck().unwrap_or("No task completed and no data moved, so nothing held the run back.".into());
+            let text = report
+                .bottleneck()
+                .unwrap_or("No task completed and no data moved, so nothing held the run back.".into());
             Section::new("The bottleneck", [vec![Block::Text(text)], report.theory()].concat())
         }
         _ => Section::new("Gone", vec![Block::Text("The latest run no longer has this.".into())]),

@@ -56,14 +56,19 @@ impl Observer for Witness {
         self.asked.retain(|(other, _)| !earlier && *other != vmm);
         let candidate = |place: usize| {
             let free = *hosts.free(place);
-            Candidate { host: hosts.members[place], free, score: free.holds(&vm.need).then(|| policy.score(vm, place, hosts)).flatten() }
+            Candidate {
+                host: hosts.members[place],
+                free,
+                score: free.holds(&vm.need).then(|| policy.score(vm, place, hosts)).flatten(),
+            }
         };
         self.asked.push((vmm, (0..hosts.count()).map(candidate).collect()));
     }
 }
 
 fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>) -> Table {
-    let (need, chosen, all): (_, _, Arc<[_]>) = (Room::of_vm(report.plan.vm(vm)), report.records.vms[vm.index()].host, all.into());
+    let (need, chosen, all): (_, _, Arc<[_]>) =
+        (Room::of_vm(report.plan.vm(vm)), report.records.vms[vm.index()].host, all.into());
     let verdict = move |it: Candidate| match it.free.short_of(need).map(Resource::noun).collect::<Vec<_>>() {
         _ if Some(it.host) == chosen => "chosen".into(),
         short if !short.is_empty() => format!("short of {}", short.join(", ")),
@@ -78,7 +83,9 @@ fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>
     let dimensions = [Dimension::Plain, Dimension::Memory, Dimension::Data, Dimension::Bandwidth];
     for (resource, dimension) in Resource::ALL.into_iter().zip(dimensions).filter(|(it, _)| need.get(*it) > 0) {
         let all = all.clone();
-        let free = move |row: usize| Some(all[row].free.get(resource)).filter(|&free| free != Room::UNLIMITED).map(|free| free as f64);
+        let free = move |row: usize| {
+            Some(all[row].free.get(resource)).filter(|&free| free != Room::UNLIMITED).map(|free| free as f64)
+        };
         table = table.number(format!("free_{}", resource.noun()), format!("Free {}", resource.noun()), dimension, free);
     }
     table
@@ -89,26 +96,52 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
     if !record.requested {
         return Ok(vec![Block::Text("Its autoscaler never asked for it.".into())]);
     }
-    let mut witness = Witness { vm, time: 0.0, asked: Vec::new(), settled: false, waited_from: None, own: own.clone(), outer: control.clone() };
+    let mut witness = Witness {
+        vm,
+        time: 0.0,
+        asked: Vec::new(),
+        settled: false,
+        waited_from: None,
+        own: own.clone(),
+        outer: control.clone(),
+    };
     outcome::watch(plan, &own, &mut witness).or_else(|stopped| if witness.settled { Ok(()) } else { Err(stopped) })?;
     let need = Room::of_vm(plan.vm(vm));
-    let others = Resource::ALL.into_iter().skip(1).filter(|&it| need.get(it) > 0).map(|it| format!(", {} of {}", it.show(need.get(it)), it.noun()));
+    let others = Resource::ALL
+        .into_iter()
+        .skip(1)
+        .filter(|&it| need.get(it) > 0)
+        .map(|it| format!(", {} of {}", it.show(need.get(it)), it.noun()));
     let mut text = format!("It needs {}{}. ", counted(need.cores, "core"), others.collect::<String>());
     text += &witness.waited_from.map_or(String::new(), |from| format!("It waited for room from {}. ", Seconds(from)));
     text += &match (record.host, record.rejection) {
-        (Some(host), _) => format!("It was placed on {} at {}.", plan.host_name(host), Seconds(record.start.get().unwrap_or(0.0))),
+        (Some(host), _) => {
+            format!("It was placed on {} at {}.", plan.host_name(host), Seconds(record.start.get().unwrap_or(0.0)))
+        }
         (None, why) => format!("It was rejected: {}.", why.map_or("it found no host".into(), |why| why.to_string())),
     };
     let mut blocks = vec![Block::Text(text)];
     if let Some(pin) = &plan.vm(vm).host {
         blocks.push(Block::Text(format!("It is pinned to {}, so no policy was asked.", plan.names.show(pin))));
-    } else if let Some(broker) = plan.model.broker.as_ref().filter(|_| plan.vm_groups[plan.vms.locate(vm.index()).0].vmm.is_none()) {
+    } else if let Some(broker) =
+        plan.model.broker.as_ref().filter(|_| plan.vm_groups[plan.vms.locate(vm.index()).0].vmm.is_none())
+    {
         blocks.push(Block::Text(format!("The broker's rule: {}", broker.placement.choice().help)));
     }
     for (vmm, all) in witness.asked {
         let vmm = &plan.model.vmms[vmm.index()];
-        blocks.push(Block::Text(format!("{} chose by {}. {}", vmm.name, vmm.allocation.label(&plan.model), vmm.allocation.rule(&plan.model))));
-        blocks.push(Block::Table(candidates(report, vm, format!("Hosts of {} at {}", vmm.name, Seconds(witness.time)), all)));
+        blocks.push(Block::Text(format!(
+            "{} chose by {}. {}",
+            vmm.name,
+            vmm.allocation.label(&plan.model),
+            vmm.allocation.rule(&plan.model)
+        )));
+        blocks.push(Block::Table(candidates(
+            report,
+            vm,
+            format!("Hosts of {} at {}", vmm.name, Seconds(witness.time)),
+            all,
+        )));
     }
     let later = report.records.stays.iter().filter(|stay| stay.vm == vm).skip(1).take(MOST_MOVES);
     blocks.extend(later.map(|stay| {

@@ -81,7 +81,8 @@ impl Observer for Recorder<'_> {
 impl Stretch {
     pub(crate) fn record(plan: &Plan, around: Around, most: usize, control: &Control) -> Result<Self, RunError> {
         let (start, own) = (State::new(plan), Control::default());
-        let stretch = Self { state: start.clone(), start, skipped: 0, from: 0.0, entries: Vec::new(), until: None, position: 0 };
+        let stretch =
+            Self { state: start.clone(), start, skipped: 0, from: 0.0, entries: Vec::new(), until: None, position: 0 };
         let mut recorder = Recorder { stretch, around, most, route: None, own: &own, outer: control };
         let watched = outcome::watch(plan, &own, &mut recorder);
         let mut stretch = recorder.stretch;

@@ -49,7 +49,8 @@ pub(crate) struct State {
 
 impl State {
     pub(super) fn new(plan: &Plan) -> Self {
-        let sleeps = |host: &crate::model::nodes::Host| [false, host.power.as_ref().is_some_and(|power| power.sleep.is_some())];
+        let sleeps =
+            |host: &crate::model::nodes::Host| [false, host.power.as_ref().is_some_and(|power| power.sleep.is_some())];
         Self {
             present: 0,
             completed: 0,
@@ -58,7 +59,12 @@ impl State {
             loads: FxHashMap::default(),
             steps: FxHashMap::default(),
             arrived: Default::default(),
-            off: plan.model.hosts.iter().flat_map(|host| std::iter::repeat_n(sleeps(host), host.count as usize)).collect(),
+            off: plan
+                .model
+                .hosts
+                .iter()
+                .flat_map(|host| std::iter::repeat_n(sleeps(host), host.count as usize))
+                .collect(),
             flows: FxHashMap::default(),
             links: vec![[0; 2]; plan.model.links.len()],
         }
@@ -70,11 +76,20 @@ impl State {
             Happening::TaskArrived { row } => self.present += i64::from(self.arrived.insert(row)),
             Happening::TaskCompleted { row } | Happening::TaskFailed { row, .. } => {
                 self.present -= i64::from(self.arrived.remove(&row));
-                *if matches!(happening, Happening::TaskCompleted { .. }) { &mut self.completed } else { &mut self.failed } += 1;
+                *if matches!(happening, Happening::TaskCompleted { .. }) {
+                    &mut self.completed
+                } else {
+                    &mut self.failed
+                } += 1;
             }
             Happening::Task { row, site, cores, step } => {
-                let before = if step == Step::Left { self.steps.remove(&(row, site)) } else { self.steps.insert((row, site), step) };
-                let (load, change) = (self.loads.entry(site).or_default(), |of| i64::from(step == of) - i64::from(before == Some(of)));
+                let before = if step == Step::Left {
+                    self.steps.remove(&(row, site))
+                } else {
+                    self.steps.insert((row, site), step)
+                };
+                let (load, change) =
+                    (self.loads.entry(site).or_default(), |of| i64::from(step == of) - i64::from(before == Some(of)));
                 load.queued += change(Step::Queued);
                 load.computing += change(Step::Computing);
                 load.busy_cores += change(Step::Computing) * i64::from(cores);
@@ -82,7 +97,9 @@ impl State {
             Happening::VmRequested { vm } | Happening::VmWaiting { vm } => self.vms[vm.index()] = VmState::Waiting,
             Happening::VmRejected { vm, .. } => self.vms[vm.index()] = VmState::Rejected,
             Happening::VmReleased { vm, .. } => self.vms[vm.index()] = VmState::Absent,
-            Happening::VmPlaced { vm, host, ready } | Happening::MigrationEnded { vm, host, ready } => self.vms[vm.index()] = VmState::On { host, since: now, ready },
+            Happening::VmPlaced { vm, host, ready } | Happening::MigrationEnded { vm, host, ready } => {
+                self.vms[vm.index()] = VmState::On { host, since: now, ready }
+            }
             Happening::MigrationBegan { .. } => {}
             Happening::HostUp { host, up } => self.off[host.index()][0] = !up,
             Happening::HostAsleep { host, asleep } => self.off[host.index()][1] = asleep,
@@ -91,7 +108,12 @@ impl State {
                 route.into_iter().flat_map(|it| it.iter()).for_each(|&link| self.links[link as usize][0] += 1);
                 self.flows.extend(route.map(|route| (cargo, route.clone())));
             }
-            Happening::FlowEnded { cargo } => self.flows.remove(&cargo).iter().flat_map(|it| it.iter()).for_each(|&link| self.links[link as usize][0] -= 1),
+            Happening::FlowEnded { cargo } => self
+                .flows
+                .remove(&cargo)
+                .iter()
+                .flat_map(|it| it.iter())
+                .for_each(|&link| self.links[link as usize][0] -= 1),
         }
     }
 
@@ -100,7 +122,8 @@ impl State {
     }
 
     fn tasks(&self, sites: impl Iterator<Item = Site>) -> String {
-        let (computing, queued) = sites.map(|site| self.load(site)).fold((0, 0), |sum, it| (sum.0 + it.computing, sum.1 + it.queued));
+        let (computing, queued) =
+            sites.map(|site| self.load(site)).fold((0, 0), |sum, it| (sum.0 + it.computing, sum.1 + it.queued));
         format!("{} running, {} in line", thousands(computing as u64), thousands(queued as u64))
     }
 
@@ -113,7 +136,8 @@ impl State {
             (count(&|it| *it == VmState::Waiting), "asking"),
             (count(&|it| *it == VmState::Rejected), "rejected"),
         ];
-        let states: Vec<String> = counts.iter().filter(|it| it.0 > 0).map(|(count, word)| format!("{} {word}", thousands(*count))).collect();
+        let states: Vec<String> =
+            counts.iter().filter(|it| it.0 > 0).map(|(count, word)| format!("{} {word}", thousands(*count))).collect();
         let states = if states.is_empty() { "none up".into() } else { states.join(", ") };
         let tasks = self.tasks(plan.vms.members(group).map(|vm| Site::Vm(VmId::new(vm))));
         Badge { text: format!("{states}\n{tasks}"), alarming: counts[3].0 > 0, ..Badge::default() }
@@ -122,16 +146,34 @@ impl State {
     /// A VM takes at least `glide` of the run's seconds to cross the canvas to its host.
     pub(crate) fn overlay(&self, plan: &Plan, now: f64, glide: f64) -> Overlay {
         let mut overlay = Overlay::default();
-        let placed = || self.vms.iter().enumerate().filter_map(|(vm, it)| if let &VmState::On { host, since, ready } = it { Some((VmId::new(vm), host, since, ready)) } else { None });
+        let placed = || {
+            self.vms.iter().enumerate().filter_map(|(vm, it)| {
+                if let &VmState::On { host, since, ready } = it {
+                    Some((VmId::new(vm), host, since, ready))
+                } else {
+                    None
+                }
+            })
+        };
         if plan.vms.total() > 0 {
-            overlay.lodge(plan, placed().map(|(vm, host, ..)| (vm, host, (self.load(Site::Vm(vm)).busy_cores as f32 / plan.vm(vm).cores as f32).min(1.0))));
+            overlay.lodge(
+                plan,
+                placed().map(|(vm, host, ..)| {
+                    (vm, host, (self.load(Site::Vm(vm)).busy_cores as f32 / plan.vm(vm).cores as f32).min(1.0))
+                }),
+            );
         }
-        let moving = placed().map(|(vm, host, since, ready)| (vm, host, (now - since) / (ready - since).max(glide))).filter(|it| it.2 < 1.0);
-        overlay.arrivals = moving.take(200).map(|(vm, host, part)| (plan.vm(vm).id, plan.host(host).id, part as f32)).collect();
+        let moving = placed()
+            .map(|(vm, host, since, ready)| (vm, host, (now - since) / (ready - since).max(glide)))
+            .filter(|it| it.2 < 1.0);
+        overlay.arrivals =
+            moving.take(200).map(|(vm, host, part)| (plan.vm(vm).id, plan.host(host).id, part as f32)).collect();
         for (icon, host) in plan.model.hosts.iter().enumerate() {
             let sites = || plan.hosts.members(icon).map(|host| Site::Host(HostId::new(host)));
             if plan.vms.total() == 0 || sites().any(|site| self.loads.contains_key(&site)) {
-                overlay.fill(plan, icon, self.tasks(sites()), |it| self.load(Site::Host(HostId::new(it))).busy_cores as f64 / f64::from(host.cores));
+                overlay.fill(plan, icon, self.tasks(sites()), |it| {
+                    self.load(Site::Host(HostId::new(it))).busy_cores as f64 / f64::from(host.cores)
+                });
             }
             let (off, badge) = (&self.off[plan.hosts.members(icon)], overlay.badges.entry(host.id).or_default());
             for (which, word) in ["down", "asleep"].into_iter().enumerate() {
@@ -141,13 +183,21 @@ impl State {
             }
             badge.off = (0..off.len()).filter(|&it| badge.cells.len() == off.len() && off[it] != [false; 2]).collect();
         }
-        overlay.badges.extend(plan.model.vms.iter().enumerate().map(|(group, vm)| (vm.id, self.vm_badge(plan, group, now))));
+        overlay
+            .badges
+            .extend(plan.model.vms.iter().enumerate().map(|(group, vm)| (vm.id, self.vm_badge(plan, group, now))));
         if let [vmm] = &plan.model.vmms[..] {
             let held = (self.present - self.steps.len() as i64).max(0) as u64;
-            overlay.badges.insert(vmm.id, Badge { text: format!("Holds {}", counted(held, "task")), ..Badge::default() });
+            overlay
+                .badges
+                .insert(vmm.id, Badge { text: format!("Holds {}", counted(held, "task")), ..Badge::default() });
         }
         for (link, &[flows, down]) in plan.model.links.iter().zip(&self.links).filter(|(_, it)| **it != [0; 2]) {
-            let shown = if down > 0 { (-1.0, "down".into()) } else { (1.0 - 0.6 / flows as f32, counted(flows as u64, "flow")) };
+            let shown = if down > 0 {
+                (-1.0, "down".into())
+            } else {
+                (1.0 - 0.6 / flows as f32, counted(flows as u64, "flow"))
+            };
             overlay.links.insert(link.id, shown);
         }
         overlay

@@ -12,8 +12,21 @@ use crate::report::table::Table;
 
 fn phases(report: &Report, row: usize) -> Table {
     let task = report.records.tasks.get(row);
-    let moments = [Some(task.arrival), task.assigned.get(), task.ready.get(), task.start.get(), task.computed.get(), task.finish.get()];
-    let names = ["At the VMM".into(), format!("Input, {}", Bytes(task.input)), "Waiting for cores".into(), "Computing".into(), format!("Output, {}", Bytes(task.output))];
+    let moments = [
+        Some(task.arrival),
+        task.assigned.get(),
+        task.ready.get(),
+        task.start.get(),
+        task.computed.get(),
+        task.finish.get(),
+    ];
+    let names = [
+        "At the VMM".into(),
+        format!("Input, {}", Bytes(task.input)),
+        "Waiting for cores".into(),
+        "Computing".into(),
+        format!("Output, {}", Bytes(task.output)),
+    ];
     Table::new("Where its time went", names.len())
         .names("Phase", move |row| names[row].clone())
         .number("from_s", "From", Time, move |row| moments[row])
@@ -27,7 +40,8 @@ fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
     let from = if own.assigned.get()? > own.arrival { own.arrival } else { own.ready.get()? };
     let blocks = |&other: &usize| {
         let span = tasks.start[other].get().zip(tasks.computed[other].get());
-        (tasks.vm[other], own.vm.is_some() || tasks.host[other] == own.host) == (own.vm, true) && span.is_some_and(|span| span.0 < start && span.1 > from && from < start)
+        (tasks.vm[other], own.vm.is_some() || tasks.host[other] == own.host) == (own.vm, true)
+            && span.is_some_and(|span| span.0 < start && span.1 > from && from < start)
     };
     let rows: Arc<[usize]> = (0..tasks.len()).filter(blocks).collect();
     let [(a, first), (b, second), (c, third)] = [(); 3].map(|()| (report.clone(), rows.clone()));
@@ -41,26 +55,65 @@ fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
 pub(super) fn blocks(report: &Arc<Report>, row: usize) -> Vec<Block> {
     let (plan, task) = (&report.plan, report.records.tasks.get(row));
     let load = &plan.loads[report.workload_of(row)];
-    let mut said = vec![format!("It arrived at {} with {} for each of {}.", Seconds(task.arrival), Work(task.work), counted(task.cores.into(), "core"))];
-    if let Some((instance, template)) = plan.application_of(row).map(|it| &plan.applications[it]).and_then(|it| Some((it, plan.kind_of(it).template()?))) {
-        let parents = template.entering(row - instance.rows.start).iter().map(|&edge| instance.rows.start + template.edges[edge as usize].from as usize);
+    let mut said = vec![format!(
+        "It arrived at {} with {} for each of {}.",
+        Seconds(task.arrival),
+        Work(task.work),
+        counted(task.cores.into(), "core")
+    )];
+    if let Some((instance, template)) = plan
+        .application_of(row)
+        .map(|it| &plan.applications[it])
+        .and_then(|it| Some((it, plan.kind_of(it).template()?)))
+    {
+        let parents = template
+            .entering(row - instance.rows.start)
+            .iter()
+            .map(|&edge| instance.rows.start + template.edges[edge as usize].from as usize);
         let last = parents.max_by_key(|&parent| report.records.tasks.finish[parent].get().map(f64::to_bits));
         said.extend(last.map(|parent| format!("The last of its parents to end was {}.", plan.task_name(parent))));
-        said.extend(report.records.critical.binary_search(&(row as u32)).ok().map(|_| "It is on its application's critical path.".into()));
+        said.extend(
+            report
+                .records
+                .critical
+                .binary_search(&(row as u32))
+                .ok()
+                .map(|_| "It is on its application's critical path.".into()),
+        );
     }
-    let scheduling = load.vmm.map(|vmm| &plan.model.vmms[vmm.index()].scheduling).or(plan.model.broker.as_ref().map(|it| &it.scheduling));
+    let scheduling = load.vmm.map(|vmm| &plan.model.vmms[vmm.index()].scheduling).or(plan
+        .model
+        .broker
+        .as_ref()
+        .map(|it| &it.scheduling));
     if let Some((host, policy)) = task.host.zip(scheduling) {
-        let place = task.vm.map_or(plan.host_name(host), |vm| format!("{} on {}", plan.vm_name(vm), plan.host_name(host)));
+        let place =
+            task.vm.map_or(plan.host_name(host), |vm| format!("{} on {}", plan.vm_name(vm), plan.host_name(host)));
         said.push(format!("It went to {place}, under {}. {}", policy.label(&plan.model), policy.rule(&plan.model)));
-        let speed = (plan.host(host).speed.0 * (1.0 - plan.host(host).load.0)).min(task.vm.and_then(|vm| plan.vm(vm).speed).map_or(f64::INFINITY, |cap| cap.0));
+        let speed = (plan.host(host).speed.0 * (1.0 - plan.host(host).load.0))
+            .min(task.vm.and_then(|vm| plan.vm(vm).speed).map_or(f64::INFINITY, |cap| cap.0));
         if task.split().is_some_and(|split| split.computing > task.work / speed * 1.001) {
-            said.push(format!("Alone at {} it would compute for {}. The rest went to sharing cores, or to waiting within its stages.", Speed(speed), Seconds(task.work / speed)));
+            said.push(format!(
+                "Alone at {} it would compute for {}. The rest went to sharing cores, or to waiting within its stages.",
+                Speed(speed),
+                Seconds(task.work / speed)
+            ));
         }
     }
     let booted = task.vm.and_then(|vm| Some(report.records.vms[vm.index()].start.get()? + plan.vm(vm).boot.0));
-    said.extend(booted.filter(|&booted| booted > task.arrival).map(|booted| format!("Its VM was not ready until {}.", Seconds(booted))));
-    said.extend((task.retries > 0).then(|| format!("It was begun again {}; the times are of its last attempt.", counted(task.retries.into(), "time"))));
-    let late = load.sla.filter(|_| plan.application_of(row).is_none()).zip(task.turnaround()).map(|(sla, time)| time - sla.deadline.0);
+    said.extend(
+        booted
+            .filter(|&booted| booted > task.arrival)
+            .map(|booted| format!("Its VM was not ready until {}.", Seconds(booted))),
+    );
+    said.extend((task.retries > 0).then(|| {
+        format!("It was begun again {}; the times are of its last attempt.", counted(task.retries.into(), "time"))
+    }));
+    let late = load
+        .sla
+        .filter(|_| plan.application_of(row).is_none())
+        .zip(task.turnaround())
+        .map(|(sla, time)| time - sla.deadline.0);
     said.extend(late.filter(|&late| late > 0.0).map(|late| format!("It missed its deadline by {}.", Seconds(late))));
     let mut blocks: Vec<Block> = said.into_iter().map(Block::Text).collect();
     blocks.extend(task.failure.map(|why| Block::Warning(format!("It failed: {}.", why.reason()))));

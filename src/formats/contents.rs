@@ -118,7 +118,9 @@ fn begins_as_ron(text: &Text, path: &Path) -> bool {
     let start = text.head().trim_start();
     let named_model = start.strip_prefix("Model").is_some_and(|rest| rest.trim_start().starts_with(['(', '/']));
     let foreign = start.is_empty() || start.starts_with(['<', '{']);
-    named_model || ["(", "//", "/*", "#!["].iter().any(|it| start.starts_with(it)) || !foreign && path.extension().is_some_and(|it| it == "ron")
+    named_model
+        || ["(", "//", "/*", "#!["].iter().any(|it| start.starts_with(it))
+        || !foreign && path.extension().is_some_and(|it| it == "ron")
 }
 
 /// Whether a file would be read as one of our own, judged by its beginning, or by its name if it cannot be read.
@@ -153,7 +155,11 @@ fn read_foreign(text: &mut Text, reading: &Reading) -> Result<Found, Fault> {
     let words: Vec<&str> = first.unwrap_or_default().split_whitespace().collect();
     let numbers = words.iter().take_while(|word| word.parse::<f64>().is_ok()).count();
     if numbers == 1 && words.len() == 1 {
-        return Ok(Found { format: Format::PlanetLab, contents: Contents::Utilisation(planetlab::series(text)?), warnings: Vec::new() });
+        return Ok(Found {
+            format: Format::PlanetLab,
+            contents: Contents::Utilisation(planetlab::series(text)?),
+            warnings: Vec::new(),
+        });
     }
     if first.is_none() || numbers >= 5 && words.len() >= 12 || numbers > 0 && text.head().starts_with("; ") {
         let format = if words.len() >= 29 { Format::Gwf } else { Format::Swf };
@@ -170,9 +176,11 @@ fn read_xml(root: &xml::Element) -> Result<Found, Fault> {
         ("system", None) => Ok(Found::of_model(Format::Imsx, ispd::read(root)?)),
         ("adag", _) => Found::of_jobs(Format::Dax, dax::read(root)?),
         ("platform", _) => Ok(Found::of_model(Format::SimGrid, simgrid::read(root)?)),
-        ("platform_description", _) => {
-            Err(root.fault("this is version 1 of SimGrid's XML, which gives no units; open the .imsx that it was exported from"))
+        ("platform_description", _) => Err(root.fault(
+            "this is version 1 of SimGrid's XML, which gives no units; open the .imsx that it was exported from",
+        )),
+        (name, _) => {
+            Err(root.fault(format!("XML that begins with {} is not an iSPD, DAX or SimGrid file", quoted(name))))
         }
-        (name, _) => Err(root.fault(format!("XML that begins with {} is not an iSPD, DAX or SimGrid file", quoted(name)))),
     }
 }

@@ -18,7 +18,9 @@ pub(super) fn read(root: &Element) -> Result<Jobs, Fault> {
                 Some("inout") => &[false, true],
                 _ => &[],
             };
-            ways.iter().try_for_each(|&written| workflow.file(name, size, written)).map_err(|cause| file.fault(cause))?;
+            ways.iter()
+                .try_for_each(|&written| workflow.file(name, size, written))
+                .map_err(|cause| file.fault(cause))?;
         }
     }
     for child in root.all("child") {

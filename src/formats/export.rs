@@ -37,13 +37,25 @@ impl Losses {
 
     /// What neither iSPD nor a SimGrid platform has.
     pub(super) fn of_operations(&mut self, model: &Model) {
-        self.note(model.hosts.iter().any(|it| it.failures.any()) || model.links.iter().any(|it| it.failures.any()), "failures");
+        self.note(
+            model.hosts.iter().any(|it| it.failures.any()) || model.links.iter().any(|it| it.failures.any()),
+            "failures",
+        );
         self.note(model.hosts.iter().any(|host| host.hypervisor.is_some()), "CPU schedulers");
         self.note(model.vmms.iter().any(|vmm| vmm.consolidation.is_some()), "consolidation");
-        self.note(model.vms.iter().any(|vm| vm.autoscaling.is_some() || vm.load_trace.is_some()), "autoscaling and load traces");
-        self.note(model.workloads.iter().any(|it| it.terms().is_some_and(|terms| terms.sla.is_some())), "service levels");
+        self.note(
+            model.vms.iter().any(|vm| vm.autoscaling.is_some() || vm.load_trace.is_some()),
+            "autoscaling and load traces",
+        );
+        self.note(
+            model.workloads.iter().any(|it| it.terms().is_some_and(|terms| terms.sla.is_some())),
+            "service levels",
+        );
         self.note(model.broker.is_some(), "the broker");
-        self.note(!model.notes.is_empty() || !model.policies.is_empty() || model.study != Default::default(), "notes, your own policies and the study");
+        self.note(
+            !model.notes.is_empty() || !model.policies.is_empty() || model.study != Default::default(),
+            "notes, your own policies and the study",
+        );
     }
 
     pub(super) fn sentences(self, format: &str) -> Vec<String> {
@@ -72,11 +84,17 @@ pub(super) struct Flat {
 impl Flat {
     pub(super) fn new(model: &Model) -> Result<Self, String> {
         let too_many = || format!("the model has {}", limits::passed(PARTS, "hosts, VMs or cables for an export"));
-        if Kind::NODES.into_iter().flat_map(|kind| model.parts(kind)).fold(0u64, |sum, part| sum.saturating_add(part.count())) > PARTS {
+        if Kind::NODES
+            .into_iter()
+            .flat_map(|kind| model.parts(kind))
+            .fold(0u64, |sum, part| sum.saturating_add(part.count()))
+            > PARTS
+        {
             return Err(too_many());
         }
         let positions = model.positions();
-        let corner = positions.values().fold(Point::default(), |low, at| Point { x: low.x.min(at.x), y: low.y.min(at.y) });
+        let corner =
+            positions.values().fold(Point::default(), |low, at| Point { x: low.x.min(at.x), y: low.y.min(at.y) });
         let mut flat = Self { nodes: Vec::new(), cables: Vec::new(), groups: FxHashMap::default() };
         for kind in Kind::NODES.into_iter().filter(|&kind| kind != Kind::Vm) {
             for (index, part) in model.parts(kind).enumerate() {

@@ -100,10 +100,13 @@ impl Jobs {
             return Err(Fault::new(cause.trim_end_matches('.')));
         }
         if let Some(job) = (!log.edges.is_empty()).then(|| log.critical_path().err()).flatten() {
-    let name = log.names.get(job).cloned().unwrap_or_else(|| (job + 1).to_string());
-    return Err(Fault::new(format!("the tasks wait for each other in a cycle, at or before {}", quoted(&name))));
-}
-log.jobs.shrink_to_fit();
+            let name = log.names.get(job).cloned().unwrap_or_else(|| (job + 1).to_string());
+            return Err(Fault::new(format!(
+                "the tasks wait for each other in a cycle, at or before {}",
+                quoted(&name)
+            )));
+        }
+        log.jobs.shrink_to_fit();
         Ok(log)
     }
 }

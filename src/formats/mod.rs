@@ -48,7 +48,10 @@ pub(crate) fn open_model(path: &Path) -> Result<Opened, FileError> {
     let Found { format, contents, warnings } = read(path, &Reading::default())?;
     match contents {
         Contents::Model(model) => Ok(Opened { model: *model, format, warnings }),
-        _ => Err(FileError::new(path, format!("this is {}, not a model; give it to a model as its workload", format.described()))),
+        _ => Err(FileError::new(
+            path,
+            format!("this is {}, not a model; give it to a model as its workload", format.described()),
+        )),
     }
 }
 
@@ -62,7 +65,9 @@ pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileE
     static LOGS: Cache<Reading, Log> = Cache::new(|log| log.jobs.len() * size_of::<Job>());
     LOGS.get(path, reading, || match read(path, reading)? {
         Found { contents: Contents::Log(log), warnings, .. } => Ok(Log { warnings, ..log }),
-        Found { format, .. } => Err(FileError::new(path, format!("this is {}, which holds no jobs", format.described()))),
+        Found { format, .. } => {
+            Err(FileError::new(path, format!("this is {}, which holds no jobs", format.described())))
+        }
     })
 }
 

@@ -58,7 +58,11 @@ struct File {
 pub(super) fn read(text: &str) -> Result<Jobs, Fault> {
     let Instance { schema_version, workflow: body } = serde_json::from_str(text).map_err(|error| {
         let cause = error.to_string();
-        let cause = cause.split(" at line ").next().unwrap_or_default().replace("recursion limit exceeded", "nested past the limit of 128");
+        let cause = cause
+            .split(" at line ")
+            .next()
+            .unwrap_or_default()
+            .replace("recursion limit exceeded", "nested past the limit of 128");
         Fault::at_column(error.line() as u64, error.column() as u64, format!("not a WfFormat workflow: {cause}"))
     })?;
     let (tasks, by_id) = match schema_version.as_str() {
@@ -75,7 +79,11 @@ pub(super) fn read(text: &str) -> Result<Jobs, Fault> {
         let mut add = || {
             workflow.task(&key(task), run.runtime, jobs::cores(run.cores.unwrap_or(1.0).ceil().max(1.0))?)?;
             task.files.iter().try_for_each(|file| workflow.file(&file.name, file.size, file.link == "output"))?;
-            let listed = task.input_files.iter().map(|file| (file, false)).chain(task.output_files.iter().map(|file| (file, true)));
+            let listed = task
+                .input_files
+                .iter()
+                .map(|file| (file, false))
+                .chain(task.output_files.iter().map(|file| (file, true)));
             for (file, written) in listed {
                 if !sizes.contains_key(file) {
                     workflow.jobs.tally.add("file", "without a size counted as empty", || file.clone());

@@ -9,12 +9,17 @@ use crate::model::log::{Job, Measure};
 use crate::model::quantity::Fraction;
 
 pub(super) fn read(trace: &Element) -> Result<Jobs, Fault> {
-    let native = trace.child("format").and_then(|format| format.get("kind")).is_none_or(|kind| kind.eq_ignore_ascii_case("iSPD"));
+    let native = trace
+        .child("format")
+        .and_then(|format| format.get("kind"))
+        .is_none_or(|kind| kind.eq_ignore_ascii_case("iSPD"));
     let mut jobs = Jobs::new(if native { Measure::Work } else { Measure::RunTime });
     // A converted log has no data sizes, and iSPD draws them so.
     let (sizes, mut rng) = (Distribution::TwoStage(200.0, 5000.0, 25000.0, Fraction(0.5)), stream(0, "wmsx", 0));
     if !native {
-        jobs.log.warnings.push("The trace gives no data sizes, so inputs are drawn from 200 to 25,000 Mbit, as iSPD draws them.".into());
+        jobs.log.warnings.push(
+            "The trace gives no data sizes, so inputs are drawn from 200 to 25,000 Mbit, as iSPD draws them.".into(),
+        );
     }
     for task in trace.all("task") {
         let size = task.signed("cpsz")?.ok_or_else(|| task.fault("<task> has no \"cpsz\""))?;
@@ -23,9 +28,18 @@ pub(super) fn read(trace: &Element) -> Result<Jobs, Fault> {
         } else if size < 0.0 {
             jobs.skip("skipped for having no run time", task.line);
         } else {
-            let (size, input) = if native { (size * 1e6, task.number("cmsz", 0.0)?) } else { (size, sizes.draw(&mut rng)) };
-            let user = task.get("usr").filter(|user| !user.is_empty()).map_or(Job::NONE, |user| jobs.users.number(user));
-            let job = Job { arrival: task.number("arr", 0.0)?, size, input: input * MBIT, output: RESULT, user, ..Job::default() };
+            let (size, input) =
+                if native { (size * 1e6, task.number("cmsz", 0.0)?) } else { (size, sizes.draw(&mut rng)) };
+            let user =
+                task.get("usr").filter(|user| !user.is_empty()).map_or(Job::NONE, |user| jobs.users.number(user));
+            let job = Job {
+                arrival: task.number("arr", 0.0)?,
+                size,
+                input: input * MBIT,
+                output: RESULT,
+                user,
+                ..Job::default()
+            };
             jobs.push(job).map_err(|cause| task.fault(cause))?;
         }
     }

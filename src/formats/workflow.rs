@@ -63,7 +63,11 @@ impl Workflow {
 
     /// Once all tasks are known.
     pub(super) fn edge(&mut self, parent: &str, child: &str) -> Result<(), String> {
-        let place = |id| self.ids.find(id).ok_or_else(|| format!("a dependency names the task {}, which the file does not have", quoted(id)));
+        let place = |id| {
+            self.ids
+                .find(id)
+                .ok_or_else(|| format!("a dependency names the task {}, which the file does not have", quoted(id)))
+        };
         let edge = (place(parent)?, place(child)?);
         self.edges.insert(edge);
         Ok(())
@@ -76,15 +80,23 @@ impl Workflow {
         for (from, to) in edges {
             let (written, read) = (&self.files[from as usize].written, &self.files[to as usize].read);
             let fewer = if written.len() < read.len() { written } else { read };
-            let mut shared: Vec<u32> = fewer.keys().copied().filter(|file| written.contains_key(file) && read.contains_key(file)).collect();
+            let mut shared: Vec<u32> =
+                fewer.keys().copied().filter(|file| written.contains_key(file) && read.contains_key(file)).collect();
             shared.sort_unstable();
             supplied.extend(shared.iter().map(|&file| (to, file)));
             consumed.extend(shared.iter().map(|&file| (from, file)));
-            self.jobs.log.edges.push(Dependency { from, to, bytes: shared.iter().fold(0.0, |sum, file| sum + written[file]) });
+            self.jobs.log.edges.push(Dependency {
+                from,
+                to,
+                bytes: shared.iter().fold(0.0, |sum, file| sum + written[file]),
+            });
         }
         for ((job, files), task) in self.jobs.log.jobs.iter_mut().zip(&self.files).zip(0..) {
             let rest = |files: &FxHashMap<u32, f64>, passed: &FxHashSet<(u32, u32)>| {
-                files.iter().filter(|(file, _)| !passed.contains(&(task, **file))).fold(0.0, |sum, (_, size)| sum + size)
+                files
+                    .iter()
+                    .filter(|(file, _)| !passed.contains(&(task, **file)))
+                    .fold(0.0, |sum, (_, size)| sum + size)
             };
             (job.input, job.output) = (rest(&files.read, &supplied), rest(&files.written, &consumed));
         }

@@ -28,7 +28,12 @@ impl Element {
                 return Err(limits::passed(ATTRIBUTES as u64, "attributes"));
             }
         }
-        Ok(Self { name: tag.name().0.rsplit(':').next().unwrap_or_default().into(), line, attributes, children: Vec::new() })
+        Ok(Self {
+            name: tag.name().0.rsplit(':').next().unwrap_or_default().into(),
+            line,
+            attributes,
+            children: Vec::new(),
+        })
     }
 
     pub(super) fn fault(&self, cause: impl Display) -> Fault {
@@ -53,7 +58,10 @@ impl Element {
 
     /// A number of either sign; none if the attribute is absent.
     pub(super) fn signed(&self, key: &str) -> Result<Option<f64>, Fault> {
-        self.get(key).map(|text| jobs::number(text, &format!("\"{key}\":"))).transpose().map_err(|cause| self.fault(cause))
+        self.get(key)
+            .map(|text| jobs::number(text, &format!("\"{key}\":")))
+            .transpose()
+            .map_err(|cause| self.fault(cause))
     }
 
     /// A number that is not negative, or `default` if the attribute is absent.
@@ -64,7 +72,11 @@ impl Element {
 
     pub(super) fn whole(&self, key: &str, default: u64) -> Result<u64, Fault> {
         let number = self.number(key, default as f64)?;
-        if number.fract() == 0.0 { Ok(number as u64) } else { Err(self.fault(format!("\"{key}\" is not a whole number: {number}"))) }
+        if number.fract() == 0.0 {
+            Ok(number as u64)
+        } else {
+            Err(self.fault(format!("\"{key}\" is not a whole number: {number}")))
+        }
     }
 }
 
@@ -74,7 +86,8 @@ pub(super) fn parse(text: &str) -> Result<Element, Fault> {
     let (mut line, mut counted) = (1, 0);
     loop {
         let event = reader.read_event();
-        let reached = (if event.is_ok() { reader.buffer_position() } else { reader.error_position() } as usize).clamp(counted, text.len());
+        let reached = (if event.is_ok() { reader.buffer_position() } else { reader.error_position() } as usize)
+            .clamp(counted, text.len());
         line += text.as_bytes()[counted..reached].iter().filter(|&&byte| byte == b'\n').count() as u64;
         counted = reached;
         let fault = |cause: String| Fault::at(line, lower_first(&cause));

@@ -22,7 +22,8 @@ pub(crate) enum Export {
 }
 
 impl Export {
-    pub(crate) const ALL: [Self; 6] = [Self::Report, Self::DiagramSvg, Self::DiagramPng, Self::Trace, Self::Ispd, Self::SimGrid];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Report, Self::DiagramSvg, Self::DiagramPng, Self::Trace, Self::Ispd, Self::SimGrid];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -168,8 +169,14 @@ impl Command {
             Self::Redo => document.redo_label().is_some(),
             Self::Cut | Self::Copy | Self::Duplicate | Self::Delete => !document.selection.is_empty(),
             Self::Link | Self::Align(_) => edits::selected(session, Kind::is_node).nth(1).is_some(),
-            Self::Unpin => document.model().vms.iter().any(|vm| vm.host.is_some() && document.selection.contains(vm.id)),
-            Self::Explain => session.shown().is_some() && document.selection.len() == 1 && edits::selected(session, |kind| matches!(kind, Kind::Vm | Kind::Host)).count() == 1,
+            Self::Unpin => {
+                document.model().vms.iter().any(|vm| vm.host.is_some() && document.selection.contains(vm.id))
+            }
+            Self::Explain => {
+                session.shown().is_some()
+                    && document.selection.len() == 1
+                    && edits::selected(session, |kind| matches!(kind, Kind::Vm | Kind::Host)).count() == 1
+            }
             Self::Export(Export::Report) | Self::PinBaseline | Self::Replay => session.run.is_some(),
             Self::Export(Export::Trace) => session.run.as_ref().is_some_and(|run| run.report.records.tasks.len() > 0),
             _ => true,
@@ -178,7 +185,19 @@ impl Command {
 
     /// Whether its key works only while the drawing is in view.
     pub(crate) fn needs_canvas(self) -> bool {
-        matches!(self, Self::Cut | Self::Copy | Self::Duplicate | Self::Delete | Self::SelectAll | Self::Link | Self::Arrange | Self::ZoomIn | Self::ZoomOut | Self::Fit)
+        matches!(
+            self,
+            Self::Cut
+                | Self::Copy
+                | Self::Duplicate
+                | Self::Delete
+                | Self::SelectAll
+                | Self::Link
+                | Self::Arrange
+                | Self::ZoomIn
+                | Self::ZoomOut
+                | Self::Fit
+        )
     }
 
     pub(crate) fn keys(self, context: &Context) -> String {

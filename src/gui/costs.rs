@@ -15,8 +15,11 @@ use crate::model::units::Dimension;
 use crate::report::pages::Page;
 
 type Price = fn(&mut HostPrices) -> &mut Money;
-const PRICES: [(&str, Price); 3] =
-    [("Core per hour", |it| &mut it.core_hour), ("Memory GB per hour", |it| &mut it.memory_gb_hour), ("Disk GB per hour", |it| &mut it.disk_gb_hour)];
+const PRICES: [(&str, Price); 3] = [
+    ("Core per hour", |it| &mut it.core_hour),
+    ("Memory GB per hour", |it| &mut it.memory_gb_hour),
+    ("Disk GB per hour", |it| &mut it.disk_gb_hour),
+];
 
 #[derive(Default)]
 pub(crate) struct Costs {
@@ -47,10 +50,14 @@ impl Costs {
 fn host_prices(ui: &mut Ui, session: &mut Session) {
     let model = session.document.snapshot();
     if model.hosts.is_empty() {
-        return _ = ui.weak("Draw a host, and its prices appear here.");
+        ui.weak("Draw a host, and its prices appear here.");
+        return;
     }
     let width = ((ui.available_width() - 170.0) / 3.0 - GAP).clamp(80.0, 160.0);
-    let table = TableBuilder::new(ui).min_scrolled_height(0.0).max_scroll_height(8.5 * (ROW + 6.0)).cell_layout(egui::Layout::left_to_right(egui::Align::Center));
+    let table = TableBuilder::new(ui)
+        .min_scrolled_height(0.0)
+        .max_scroll_height(8.5 * (ROW + 6.0))
+        .cell_layout(egui::Layout::left_to_right(egui::Align::Center));
     let table = table.column(Column::exact(152.0)).columns(Column::exact(width), 3).header(ROW, |mut header| {
         for label in ["Host"].into_iter().chain(PRICES.map(|it| it.0)) {
             header.col(|ui| _ = ui.add(Label::new(egui::RichText::new(label).weak()).truncate()));
@@ -63,14 +70,22 @@ fn host_prices(ui: &mut Ui, session: &mut Session) {
             for (label, price) in PRICES {
                 row.col(|ui| {
                     let name = format!("{label} of {}", model.hosts[index].name);
-                    let field = ui.vertical_centered_justified(|ui| form::quantity(ui, &name, &mut price(&mut prices).0, Dimension::Money, Range::NotNegative)).inner;
+                    let field = ui
+                        .vertical_centered_justified(|ui| {
+                            form::quantity(ui, &name, &mut price(&mut prices).0, Dimension::Money, Range::NotNegative)
+                        })
+                        .inner;
                     if field.changed() {
-                        session.document.edit_merged(&format!("Change {label}"), form::gesture(&field), |model| model.hosts[index].price = prices);
+                        session.document.edit_merged(&format!("Change {label}"), form::gesture(&field), |model| {
+                            model.hosts[index].price = prices
+                        });
                     }
                     field.context_menu(|ui| {
                         if ui.button("Give every host this price").clicked() {
                             let all = *price(&mut prices);
-                            session.document.edit(&format!("Change {label}"), |model| model.hosts.iter_mut().for_each(|host| *price(&mut host.price) = all));
+                            session.document.edit(&format!("Change {label}"), |model| {
+                                model.hosts.iter_mut().for_each(|host| *price(&mut host.price) = all)
+                            });
                         }
                     });
                 });

@@ -31,8 +31,12 @@ impl<T: Send + 'static> Job<T> {
         count.fetch_add(1, Ordering::SeqCst);
         let spawned = std::thread::Builder::new().spawn(move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&own))).map_err(|panic| {
-                let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-                format!("CloudSketch met a fault of its own: {}. Your model is unharmed.", cause.unwrap_or("no cause is known"))
+                let cause =
+                    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+                format!(
+                    "CloudSketch met a fault of its own: {}. Your model is unharmed.",
+                    cause.unwrap_or("no cause is known")
+                )
             });
             let _ = sender.send(outcome);
             counted.fetch_sub(1, Ordering::SeqCst);

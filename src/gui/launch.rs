@@ -37,9 +37,18 @@ impl eframe::App for App {
 
 /// Those of [`LIBRARIES`] that the system's loader does not list.
 fn missing_libraries() -> Vec<String> {
-    let listed = ["/sbin/ldconfig", "ldconfig"].iter().find_map(|it| std::process::Command::new(it).arg("-p").output().ok());
-    let Some(listed) = listed.filter(|it| it.status.success()).map(|it| String::from_utf8_lossy(&it.stdout).into_owned()) else { return Vec::new() };
-    LIBRARIES.iter().filter(|(file, _)| !listed.contains(file)).map(|(file, package)| format!("{file} (package {package})")).collect()
+    let listed =
+        ["/sbin/ldconfig", "ldconfig"].iter().find_map(|it| std::process::Command::new(it).arg("-p").output().ok());
+    let Some(listed) =
+        listed.filter(|it| it.status.success()).map(|it| String::from_utf8_lossy(&it.stdout).into_owned())
+    else {
+        return Vec::new();
+    };
+    LIBRARIES
+        .iter()
+        .filter(|(file, _)| !listed.contains(file))
+        .map(|(file, package)| format!("{file} (package {package})"))
+        .collect()
 }
 
 fn refusal(cause: &str) -> String {
@@ -50,12 +59,20 @@ fn refusal(cause: &str) -> String {
 
 /// Opens the window, and returns when it is closed.
 pub(crate) fn launch(model: Option<PathBuf>) -> Result<(), String> {
-    if NEEDS_DISPLAY && ["DISPLAY", "WAYLAND_DISPLAY"].iter().all(|name| std::env::var_os(name).is_none_or(|value| value.is_empty())) {
+    if NEEDS_DISPLAY
+        && ["DISPLAY", "WAYLAND_DISPLAY"].iter().all(|name| std::env::var_os(name).is_none_or(|value| value.is_empty()))
+    {
         return Err(format!("there is no display to open the window on\n{WITHOUT_WINDOW}"));
     }
-    let icon = svg_to_png(include_str!("../../assets/cloudsketch.svg")).ok().and_then(|png| eframe::icon_data::from_png_bytes(&png).ok());
-    let viewport = egui::ViewportBuilder::default().with_app_id(APP_ID).with_inner_size([1280.0, 720.0]).with_min_inner_size([800.0, 480.0]);
-    let options = eframe::NativeOptions { viewport: viewport.with_icon(icon.unwrap_or_default()), ..Default::default() };
+    let icon = svg_to_png(include_str!("../../assets/cloudsketch.svg"))
+        .ok()
+        .and_then(|png| eframe::icon_data::from_png_bytes(&png).ok());
+    let viewport = egui::ViewportBuilder::default()
+        .with_app_id(APP_ID)
+        .with_inner_size([1280.0, 720.0])
+        .with_min_inner_size([800.0, 480.0]);
+    let options =
+        eframe::NativeOptions { viewport: viewport.with_icon(icon.unwrap_or_default()), ..Default::default() };
 
     // A missing library can be a panic within the window system's crates. Until the window is open, it is told as an error.
     let (opened, usual) = (Arc::new(AtomicBool::new(false)), panic::take_hook());
@@ -67,7 +84,8 @@ pub(crate) fn launch(model: Option<PathBuf>) -> Result<(), String> {
     }));
     let create = |creation: &eframe::CreationContext| {
         opened.store(true, Ordering::Relaxed);
-        let preferences: Preferences = creation.storage.and_then(|it| eframe::get_value(it, eframe::APP_KEY)).unwrap_or_default();
+        let preferences: Preferences =
+            creation.storage.and_then(|it| eframe::get_value(it, eframe::APP_KEY)).unwrap_or_default();
         let mut app = App::new(preferences, eframe::storage_dir(APP_ID).map(|folder| folder.join("recovery")));
         app.use_system_dialogs();
         app.session.requests.extend(model.map(Request::Read));
@@ -75,7 +93,9 @@ pub(crate) fn launch(model: Option<PathBuf>) -> Result<(), String> {
     };
     match panic::catch_unwind(AssertUnwindSafe(|| eframe::run_native("CloudSketch", options, Box::new(create)))) {
         Ok(outcome) => outcome.map_err(|error| refusal(&error.to_string())),
-        Err(_) if opened.load(Ordering::Relaxed) => Err("the window met a fault of its own; unsaved work is offered when it next opens".into()),
+        Err(_) if opened.load(Ordering::Relaxed) => {
+            Err("the window met a fault of its own; unsaved work is offered when it next opens".into())
+        }
         Err(fault) => Err(refusal(fault.downcast_ref::<String>().map_or("the window system failed", String::as_str))),
     }
 }

@@ -51,7 +51,11 @@ impl LessonPanel {
             self.question(ui, session);
             if !self.awaits_prediction() {
                 heading(ui, "Steps");
-                self.lesson.steps.iter().zip(1..).for_each(|(step, number)| item(ui, RichText::new(format!("{number}.")).weak(), step));
+                self.lesson
+                    .steps
+                    .iter()
+                    .zip(1..)
+                    .for_each(|(step, number)| item(ui, RichText::new(format!("{number}.")).weak(), step));
                 self.goal(ui, session);
             }
         });
@@ -59,18 +63,35 @@ impl LessonPanel {
     }
 
     fn question(&mut self, ui: &mut Ui, session: &Session) {
-        let (palette, Some(question)) = (theme::palette(ui), &self.lesson.question) else { return _ = ui.label(&self.lesson.summary) };
+        let (palette, Some(question)) = (theme::palette(ui), &self.lesson.question) else {
+            ui.label(&self.lesson.summary);
+            return;
+        };
         let Some(prediction) = self.prediction else {
             ui.label(&self.lesson.summary);
             heading(ui, "Predict, before it runs");
             ui.label(&question.text);
-            return self.prediction = question.choices.iter().zip(1..).filter(|(choice, _)| ui.radio(false, *choice).clicked()).map(|it| it.1).last();
+            self.prediction = question
+                .choices
+                .iter()
+                .zip(1..)
+                .filter(|(choice, _)| ui.radio(false, *choice).clicked())
+                .map(|it| it.1)
+                .last();
+            return;
         };
         let (said, right) = (&question.choices[prediction - 1], &question.choices[question.answer - 1]);
         match session.run {
             None => _ = ui.label(format!("You said: {said}. Press Run to find out.")),
-            Some(_) if prediction == question.answer => theme::callout(ui, icon::CHECK, palette.good, &format!("Right: {right}. {}", question.because)),
-            Some(_) => theme::callout(ui, icon::LIGHTBULB, palette.warning, &format!("You said: {said}. The answer: {right}. {}", question.because)),
+            Some(_) if prediction == question.answer => {
+                theme::callout(ui, icon::CHECK, palette.good, &format!("Right: {right}. {}", question.because))
+            }
+            Some(_) => theme::callout(
+                ui,
+                icon::LIGHTBULB,
+                palette.warning,
+                &format!("You said: {said}. The answer: {right}. {}", question.because),
+            ),
         }
     }
 
@@ -78,27 +99,54 @@ impl LessonPanel {
         heading(ui, "Goal");
         ui.label(&self.lesson.goal.text);
         let (lesson, model, palette) = (self.lesson.clone(), session.document.snapshot(), theme::palette(ui));
-        let current = session.current().is_some_and(|run| self.marks.want(ui.ctx(), run.revision, || move |control: &_| lesson.mark(&model, control)));
+        let current = session.current().is_some_and(|run| {
+            self.marks.want(ui.ctx(), run.revision, || move |control: &_| lesson.mark(&model, control))
+        });
         let mut met = false;
         match self.marks.latest().map(|it| it.1).filter(|_| session.shown().is_some()) {
             Some(Ok(Ok(marks))) => {
                 // What must be kept is listed only once it has been changed.
                 for mark in marks.iter().filter(|mark| mark.measured.is_some() || !mark.met) {
-                    let text = mark.measured.map_or(mark.text.clone(), |(metric, value)| format!("{} (now {})", mark.text, metric.show(value)));
-                    item(ui, if mark.met { RichText::new(icon::CHECK_CIRCLE).color(palette.good) } else { RichText::new(icon::X_CIRCLE).color(palette.error) }, &text);
+                    let text = mark.measured.map_or(mark.text.clone(), |(metric, value)| {
+                        format!("{} (now {})", mark.text, metric.show(value))
+                    });
+                    item(
+                        ui,
+                        if mark.met {
+                            RichText::new(icon::CHECK_CIRCLE).color(palette.good)
+                        } else {
+                            RichText::new(icon::X_CIRCLE).color(palette.error)
+                        },
+                        &text,
+                    );
                 }
                 met = current && marks.iter().all(|mark| mark.met);
             }
             Some(Ok(Err(cause)) | Err(cause)) => theme::error(ui, cause),
-            None => _ = ui.weak(if session.errors() > 0 { "Mend the model's problems to check the goal." } else { "Run the model to check the goal." }),
+            None => {
+                _ = ui.weak(if session.errors() > 0 {
+                    "Mend the model's problems to check the goal."
+                } else {
+                    "Run the model to check the goal."
+                })
+            }
         }
         if met {
             theme::callout(ui, icon::TROPHY, palette.good, "Goal met. Save the model if you are to hand it in.");
             let next = lesson::built_in().iter().skip_while(|it| it.title != self.lesson.title).nth(1);
-            session.requests.extend(next.filter(|_| theme::primary_button(ui, icon::ARROW_RIGHT, "Next lesson").clicked()).map(Request::lesson));
+            session.requests.extend(
+                next.filter(|_| theme::primary_button(ui, icon::ARROW_RIGHT, "Next lesson").clicked())
+                    .map(Request::lesson),
+            );
         } else {
-            self.lesson.hints.iter().take(self.hints).for_each(|hint| theme::callout(ui, icon::LIGHTBULB, palette.accent, hint));
-            self.hints += usize::from(self.hints < self.lesson.hints.len() && theme::button(ui, icon::LIGHTBULB, "Give me a hint").clicked());
+            self.lesson
+                .hints
+                .iter()
+                .take(self.hints)
+                .for_each(|hint| theme::callout(ui, icon::LIGHTBULB, palette.accent, hint));
+            self.hints += usize::from(
+                self.hints < self.lesson.hints.len() && theme::button(ui, icon::LIGHTBULB, "Give me a hint").clicked(),
+            );
         }
     }
 }

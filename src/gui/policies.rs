@@ -44,17 +44,23 @@ fn adopt(model: &mut Model, policy: &FormulaPolicy) {
 
 fn preview(mut model: Model, policy: &FormulaPolicy, vm: usize, control: &Control) -> Result<Vec<Block>, String> {
     adopt(&mut model, policy);
-    let plan = Plan::new(&model).map_err(|problems| format!("No preview yet. {}", problems.first().map(ToString::to_string).unwrap_or_default()))?;
+    let plan = Plan::new(&model).map_err(|problems| {
+        format!("No preview yet. {}", problems.first().map(ToString::to_string).unwrap_or_default())
+    })?;
     if plan.task_rows.total() > MOST_TASKS {
         return Err("The model has too many tasks for a preview.".into());
     }
-    let report = Arc::new(outcome::run_plan(plan, &Options { control: control.clone(), ..Options::default() }).map_err(|error| error.to_string())?);
+    let report = Arc::new(
+        outcome::run_plan(plan, &Options { control: control.clone(), ..Options::default() })
+            .map_err(|error| error.to_string())?,
+    );
     let mut blocks = vec![Block::Figures(pages::figures(&report))];
     if policy.kind == PolicyKind::Scheduling {
         blocks.push(Block::Table(tables::tasks(&report)));
     } else if report.plan.vms.total() > 0 {
         let choice = explain(&report, Subject::Vm(VmId::new(vm)), control).map_err(|error| error.to_string())?;
-        let hosts = choice.blocks.iter().position(|block| matches!(block, Block::Table(_))).map_or(1, |table| table + 1);
+        let hosts =
+            choice.blocks.iter().position(|block| matches!(block, Block::Table(_))).map_or(1, |table| table + 1);
         blocks.extend(choice.blocks.into_iter().take(hosts));
     }
     Ok(blocks)
@@ -71,12 +77,24 @@ fn text_of(policy: &mut FormulaPolicy, role: Role) -> &mut String {
 /// What a formula decides, and an example of it.
 fn guidance(kind: PolicyKind, role: Role) -> (&'static str, &'static str) {
     match (kind, role) {
-        (PolicyKind::Allocation, Role::Order) => ("VMs are placed from the lowest value up.", "as listed; try -vm.cores"),
-        (PolicyKind::Allocation, Role::Filter) => ("Only hosts with room for which this holds are considered.", "any host; try vms < 4"),
-        (PolicyKind::Allocation, Role::Score) => ("The host with the lowest value is chosen.", "the first; try free_cores - vm.cores"),
-        (PolicyKind::Scheduling, Role::Order) => ("Waiting tasks are served from the lowest value up.", "as they came; try task.work"),
-        (PolicyKind::Scheduling, Role::Filter) => ("A task waits until this holds for some VM.", "any VM; try free_cores >= task.cores"),
-        (PolicyKind::Scheduling, Role::Score) => ("The VM with the lowest value is chosen.", "in turn; try work / speed"),
+        (PolicyKind::Allocation, Role::Order) => {
+            ("VMs are placed from the lowest value up.", "as listed; try -vm.cores")
+        }
+        (PolicyKind::Allocation, Role::Filter) => {
+            ("Only hosts with room for which this holds are considered.", "any host; try vms < 4")
+        }
+        (PolicyKind::Allocation, Role::Score) => {
+            ("The host with the lowest value is chosen.", "the first; try free_cores - vm.cores")
+        }
+        (PolicyKind::Scheduling, Role::Order) => {
+            ("Waiting tasks are served from the lowest value up.", "as they came; try task.work")
+        }
+        (PolicyKind::Scheduling, Role::Filter) => {
+            ("A task waits until this holds for some VM.", "any VM; try free_cores >= task.cores")
+        }
+        (PolicyKind::Scheduling, Role::Score) => {
+            ("The VM with the lowest value is chosen.", "in turn; try work / speed")
+        }
     }
 }
 
@@ -84,9 +102,16 @@ impl Policies {
     pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         theme::side(ui, Panel::left("policies"), 230.0, |ui| self.list(ui, session));
         let model = session.document.snapshot();
-        let Some(index) = model.policies.iter().position(|it| Some(it.id) == self.selected).or((!model.policies.is_empty()).then_some(0)) else {
+        let Some(index) = model
+            .policies
+            .iter()
+            .position(|it| Some(it.id) == self.selected)
+            .or((!model.policies.is_empty()).then_some(0))
+        else {
             let text = "Say in one formula which host a VM should get, or which VM a task. The built-in policies are chosen in a VMM's inspector.";
-            return theme::centre(ui, |ui| theme::empty_state(ui, icon::FUNCTION, "Write your own policy", text, |ui| self.offers(ui, session)));
+            return theme::centre(ui, |ui| {
+                theme::empty_state(ui, icon::FUNCTION, "Write your own policy", text, |ui| self.offers(ui, session))
+            });
         };
         self.selected = Some(model.policies[index].id);
         theme::centre(ui, |ui| {
@@ -127,7 +152,11 @@ impl Policies {
         theme::title(ui, &policy.name.clone(), |ui| {
             self.selected = workloads::part_tools(ui, session, policy.id).or(self.selected);
             let vmms = &session.document.model().vmms;
-            if !vmms.is_empty() && vmms.iter().all(|vmm| [vmm.allocation.formula(), vmm.scheduling.formula()].contains(&Some(&policy.id.into()))) {
+            if !vmms.is_empty()
+                && vmms
+                    .iter()
+                    .all(|vmm| [vmm.allocation.formula(), vmm.scheduling.formula()].contains(&Some(&policy.id.into())))
+            {
                 ui.colored_label(theme::palette(ui).good, theme::with_icon(icon::CHECK, "In use"));
             } else if !vmms.is_empty() && theme::primary_button(ui, "", "Use it in this model").clicked() {
                 session.document.edit("Use a policy", |model| adopt(model, &policy));
@@ -143,7 +172,10 @@ impl Policies {
                 .map(|change| (change.label, change.gesture));
                 for role in Role::ALL {
                     if self.formula(ui, &mut policy, role) {
-                        change = Some((format!("Change {}", role.label()), egui::Id::new((policy.id, role.label())).value()));
+                        change = Some((
+                            format!("Change {}", role.label()),
+                            egui::Id::new((policy.id, role.label())).value(),
+                        ));
                     }
                 }
             });
@@ -154,7 +186,9 @@ impl Policies {
             }
         });
         if let Some((label, gesture)) = change {
-            session.document.edit_merged(&label, gesture, |model| model.policies.get_mut(index).into_iter().for_each(|own| own.clone_from(&policy)));
+            session.document.edit_merged(&label, gesture, |model| {
+                model.policies.get_mut(index).into_iter().for_each(|own| own.clone_from(&policy))
+            });
         }
     }
 
@@ -166,7 +200,14 @@ impl Policies {
             ui.label(RichText::new(meaning).size(11.5).weak());
         });
         let id = ui.id().with(role.label());
-        let field = ui.add(TextEdit::singleline(text_of(policy, role)).id(id).font(TextStyle::Monospace).hint_text(example).margin(6).desired_width(f32::INFINITY));
+        let field = ui.add(
+            TextEdit::singleline(text_of(policy, role))
+                .id(id)
+                .font(TextStyle::Monospace)
+                .hint_text(example)
+                .margin(6)
+                .desired_width(f32::INFINITY),
+        );
         field.widget_info(|| WidgetInfo::labeled(WidgetType::TextEdit, true, format!("{} formula", role.label())));
         self.focused = field.has_focus().then_some(role).or(self.focused);
         if let Err(cause) = role.compile(policy) {
@@ -177,10 +218,20 @@ impl Policies {
 
     fn show_preview(&mut self, ui: &mut Ui, session: &mut Session, model: &Arc<Model>, policy: &FormulaPolicy) {
         theme::title(ui, "Preview: this model under this policy", |_| {});
-        let vms = model.vms.iter().fold(0usize, |sum, vm| sum.saturating_add(vm.count as usize)).min(crate::model::MOST_VMS as usize);
-        self.vm = if policy.kind == PolicyKind::Allocation { why::member(ui, "The choice for VM", self.vm, 0..vms) } else { 0 };
+        let vms = model
+            .vms
+            .iter()
+            .fold(0usize, |sum, vm| sum.saturating_add(vm.count as usize))
+            .min(crate::model::MOST_VMS as usize);
+        self.vm = if policy.kind == PolicyKind::Allocation {
+            why::member(ui, "The choice for VM", self.vm, 0..vms)
+        } else {
+            0
+        };
         let (model, policy, vm) = (model.clone(), policy.clone(), self.vm);
-        self.preview.want(ui.ctx(), (session.document.run_revision(), policy.id, vm), || move |control: &_| preview(Model::clone(&model), &policy, vm, control));
+        self.preview.want(ui.ctx(), (session.document.run_revision(), policy.id, vm), || {
+            move |control: &_| preview(Model::clone(&model), &policy, vm, control)
+        });
         match self.preview.latest().map(|it| it.1) {
             Some(Ok(Ok(blocks))) => _ = self.blocks.show(ui, blocks, &[], session),
             Some(Ok(Err(cause)) | Err(cause)) => _ = ui.weak(cause),
@@ -192,13 +243,15 @@ impl Policies {
 /// What a formula can say. Returns the variable that was clicked.
 fn words(ui: &mut Ui, kind: PolicyKind) -> Option<&'static str> {
     let mut clicked = None;
-    let (subject, candidate) = if kind == PolicyKind::Allocation { ("Of the VM", "Of a host") } else { ("Of the task", "Of a VM") };
+    let (subject, candidate) =
+        if kind == PolicyKind::Allocation { ("Of the VM", "Of a host") } else { ("Of the task", "Of a VM") };
     for (of_candidate, heading) in [(false, subject), (true, candidate)] {
         ui.label(theme::strong(heading));
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing = egui::vec2(4.0, 4.0);
             for variable in variables(kind).filter(|it| it.of_candidate == of_candidate) {
-                let button = ui.add(Button::new(RichText::new(variable.name).monospace()).wrap_mode(egui::TextWrapMode::Extend));
+                let button =
+                    ui.add(Button::new(RichText::new(variable.name).monospace()).wrap_mode(egui::TextWrapMode::Extend));
                 clicked = button.on_hover_text(variable.help).clicked().then_some(variable.name).or(clicked);
             }
         });

@@ -21,7 +21,8 @@ pub(crate) enum View {
 }
 
 impl View {
-    pub(crate) const ALL: [Self; 6] = [Self::Design, Self::Workload, Self::Costs, Self::Policies, Self::Results, Self::Compare];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Design, Self::Workload, Self::Costs, Self::Policies, Self::Results, Self::Compare];
 
     pub(crate) fn title(self) -> &'static str {
         ["Design", "Workload", "Costs", "Policies", "Results", "Compare"][self as usize]
@@ -78,7 +79,11 @@ impl Request {
     }
 
     pub(crate) fn lesson(lesson: &crate::lesson::Lesson) -> Self {
-        Self::Open(Box::new(Arrival { model: lesson.model.clone(), lesson: Some(lesson.clone()), ..Arrival::default() }))
+        Self::Open(Box::new(Arrival {
+            model: lesson.model.clone(),
+            lesson: Some(lesson.clone()),
+            ..Arrival::default()
+        }))
     }
     /// Asks where to save `bytes`.
     pub(crate) fn save(file_name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {

@@ -29,7 +29,12 @@ impl PageView {
         });
         match self.section.latest().filter(|(key, _)| key.1 == page) {
             Some((_, Ok(section))) => {
-                let click = self.blocks.show(ui, &section.blocks, &["Cost", "Total", "Makespan", "Mean turnaround", "Mean wait"], session);
+                let click = self.blocks.show(
+                    ui,
+                    &section.blocks,
+                    &["Cost", "Total", "Makespan", "Mean turnaround", "Mean wait"],
+                    session,
+                );
                 session.requests.extend(click.and_then(subject).map(Request::Explain));
             }
             Some((_, Err(fault))) => theme::error(ui, fault),
@@ -53,7 +58,11 @@ fn subject((title, item): Click) -> Option<Subject> {
 /// Says so if the latest run is not of the model as it is now.
 pub(crate) fn warn_if_stale(ui: &mut Ui, session: &Session) {
     if session.shown().is_none() {
-        let remedy = if session.errors() > 0 { "Mend its problems to run it again." } else { "Press Run to bring them up to date." };
+        let remedy = if session.errors() > 0 {
+            "Mend its problems to run it again."
+        } else {
+            "Press Run to bring them up to date."
+        };
         theme::warning(ui, &format!("The model has changed since these results. {remedy}"));
     }
 }
@@ -90,7 +99,11 @@ impl Results {
                 if !run.report.is_detailed() {
                     theme::warning(ui, "This run has too many tasks to keep each one, so it shows only totals.");
                 }
-                if self.table.is_some() { self.show_table(ui, session, height) } else { self.view.show(ui, session, &run, self.page) }
+                if self.table.is_some() {
+                    self.show_table(ui, session, height)
+                } else {
+                    self.view.show(ui, session, &run, self.page)
+                }
             });
         });
     }
@@ -126,7 +139,15 @@ impl Results {
 
 fn nothing_yet(ui: &mut Ui, session: &mut Session) {
     match session.problems.first().filter(|it| it.is_error()).map(ToString::to_string) {
-        Some(problem) => theme::empty_state(ui, icon::WARNING_CIRCLE, "The model cannot run yet", &problem, |ui| command::button(ui, session, "", Command::ShowProblems)),
-        None => theme::empty_state(ui, icon::CHART_BAR, "No results yet", "Press Run to see where VMs land, how long tasks take and what it costs.", |_| {}),
+        Some(problem) => theme::empty_state(ui, icon::WARNING_CIRCLE, "The model cannot run yet", &problem, |ui| {
+            command::button(ui, session, "", Command::ShowProblems)
+        }),
+        None => theme::empty_state(
+            ui,
+            icon::CHART_BAR,
+            "No results yet",
+            "Press Run to see where VMs land, how long tasks take and what it costs.",
+            |_| {},
+        ),
     }
 }

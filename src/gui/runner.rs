@@ -64,10 +64,13 @@ fn attempt(model: &Model, errand: Errand, control: &Control, tell: impl FnOnce(V
         return Outcome::TooLarge;
     }
     let detail = if tasks > MOST_TASKS_KEPT { Detail::Summary } else { Detail::Full };
-    outcome::run_plan(plan, &Options { detail, control: control.clone(), ..Options::default() }).map_or(Outcome::NotRun, |report| {
-        let overlay = Arc::new(Overlay::of(&report));
-        Outcome::Ran(Arc::new(report), overlay)
-    })
+    outcome::run_plan(plan, &Options { detail, control: control.clone(), ..Options::default() }).map_or(
+        Outcome::NotRun,
+        |report| {
+            let overlay = Arc::new(Overlay::of(&report));
+            Outcome::Ran(Arc::new(report), overlay)
+        },
+    )
 }
 
 impl Runner {
@@ -117,7 +120,8 @@ impl Runner {
             if let Some(outcome) = outcome {
                 self.land(&attempt, outcome, session);
             } else {
-                let overdue = attempt.errand == Errand::Live && attempt.began.is_some_and(|began| began.elapsed() > PATIENCE);
+                let overdue =
+                    attempt.errand == Errand::Live && attempt.began.is_some_and(|began| began.elapsed() > PATIENCE);
                 self.too_slow |= overdue;
                 if attempt.errand != Errand::Run && (overdue || self.asked || attempt.revision != revision) {
                     attempt.job.control.stop();
@@ -126,14 +130,26 @@ impl Runner {
                 self.attempt = Some(attempt);
             }
         }
-        let errand = if self.asked { Errand::Run } else if live && !self.too_slow { Errand::Live } else { Errand::Check };
-        let due = self.asked || self.tried.is_none_or(|tried| tried.0 != revision || (tried.1, errand) == (Errand::Check, Errand::Live) && session.current().is_none());
+        let errand = if self.asked {
+            Errand::Run
+        } else if live && !self.too_slow {
+            Errand::Live
+        } else {
+            Errand::Check
+        };
+        let due = self.asked
+            || self.tried.is_none_or(|tried| {
+                tried.0 != revision || (tried.1, errand) == (Errand::Check, Errand::Live) && session.current().is_none()
+            });
         if due && self.attempt.is_none() {
             let (model, (sender, problems)) = (session.document.snapshot(), mpsc::channel());
-            let job = Job::start(context, move |control| attempt(&model, errand, control, |found| _ = sender.send(found)));
+            let job =
+                Job::start(context, move |control| attempt(&model, errand, control, |found| _ = sender.send(found)));
             self.attempt = Some(Attempt { errand, revision, job, problems, began: None });
             (self.tried, self.asked) = (Some((revision, errand)), false);
         }
-        session.refreshing = errand == Errand::Live && session.errors() == 0 && self.attempt.as_ref().is_some_and(|it| it.errand == Errand::Live);
+        session.refreshing = errand == Errand::Live
+            && session.errors() == 0
+            && self.attempt.as_ref().is_some_and(|it| it.errand == Errand::Live);
     }
 }

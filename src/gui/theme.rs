@@ -158,21 +158,31 @@ pub(crate) fn centre<R>(ui: &mut Ui, body: impl FnOnce(&mut Ui) -> R) -> R {
 
 /// Fills what room is left with something that scrolls, within margins.
 pub(crate) fn scrolled(ui: &mut Ui, id_salt: impl egui::AsIdSalt, body: impl FnOnce(&mut Ui)) {
-    egui::ScrollArea::vertical().id_salt(id_salt).auto_shrink(false).show(ui, |ui| Frame::NONE.inner_margin(PAD).show(ui, body));
+    egui::ScrollArea::vertical()
+        .id_salt(id_salt)
+        .auto_shrink(false)
+        .show(ui, |ui| Frame::NONE.inner_margin(PAD).show(ui, body));
 }
 
 /// A side panel that scrolls. Nothing in it can make it wider.
 pub(crate) fn side(ui: &mut Ui, panel: egui::Panel, width: f32, body: impl FnOnce(&mut Ui)) {
     let widest = (ui.available_width() * 0.6).max(width);
-    panel.frame(Frame::NONE.fill(palette(ui).panel)).default_size(width).size_range(width * 0.8..=widest).show(ui, |ui| {
-        let (_, rect) = ui.allocate_space(ui.available_size());
-        scrolled(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), "side", body);
-    });
+    panel.frame(Frame::NONE.fill(palette(ui).panel)).default_size(width).size_range(width * 0.8..=widest).show(
+        ui,
+        |ui| {
+            let (_, rect) = ui.allocate_space(ui.available_size());
+            scrolled(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), "side", body);
+        },
+    );
 }
 
 /// A panel's title, with `controls` added from the right.
 pub(crate) fn title(ui: &mut Ui, text: &str, controls: impl FnOnce(&mut Ui)) {
-    egui::Sides::new().shrink_left().truncate().height(ROW).show(ui, |ui| ui.label(RichText::new(text).font(bold(15.0))), controls);
+    egui::Sides::new().shrink_left().truncate().height(ROW).show(
+        ui,
+        |ui| ui.label(RichText::new(text).font(bold(15.0))),
+        controls,
+    );
 }
 
 /// A sentence after an icon, on a tint of `colour`.
@@ -347,4 +357,9 @@ pub(crate) fn harness<'a, State>(
     let mut harness = builder.build_ui_state(frame, state);
     harness.run_steps(2);
     harness
+}
+
+/// Stands in for what another thread is working out.
+pub(crate) fn waiting(ui: &mut Ui) {
+    ui.spinner();
 }

@@ -43,27 +43,39 @@ impl Why {
     }
 
     fn neighbours(&mut self, ui: &mut Ui, plan: &Plan) {
-        let group = |groups: &crate::plan::ids::Groups, index: usize| (index < groups.total()).then(|| groups.members(groups.locate(index).0));
+        let group = |groups: &crate::plan::ids::Groups, index: usize| {
+            (index < groups.total()).then(|| groups.members(groups.locate(index).0))
+        };
         self.subject = match self.subject {
-            Subject::Vm(vm) if let Some(all) = group(&plan.vms, vm.index()) => Subject::Vm(VmId::new(member(ui, "VM number", vm.index(), all))),
-            Subject::HostCost(host) if let Some(all) = group(&plan.hosts, host.index()) => Subject::HostCost(HostId::new(member(ui, "Host number", host.index(), all))),
-            Subject::Task(row) if let Some(all) = group(&plan.task_rows, row) => Subject::Task(member(ui, "Task number", row, all)),
+            Subject::Vm(vm) if let Some(all) = group(&plan.vms, vm.index()) => {
+                Subject::Vm(VmId::new(member(ui, "VM number", vm.index(), all)))
+            }
+            Subject::HostCost(host) if let Some(all) = group(&plan.hosts, host.index()) => {
+                Subject::HostCost(HostId::new(member(ui, "Host number", host.index(), all)))
+            }
+            Subject::Task(row) if let Some(all) = group(&plan.task_rows, row) => {
+                Subject::Task(member(ui, "Task number", row, all))
+            }
             other => other,
         };
     }
 
     /// Returns whether it stays open. Selecting something else closes it, so that the inspector comes back.
     pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session) -> bool {
-        let unmoved = **self.selection.get_or_insert_with(|| session.document.selection.to_vec()) == *session.document.selection;
+        let unmoved =
+            **self.selection.get_or_insert_with(|| session.document.selection.to_vec()) == *session.document.selection;
         let Some(run) = session.run.clone().filter(|_| unmoved) else { return false };
         let mut open = true;
         theme::side(ui, Panel::right("why"), 470.0, |ui| {
             let title = self.answer.value().and_then(|it| it.as_ref().ok()).map_or("", |section| &section.title);
-            theme::title(ui, &format!("Why?  {title}"), |ui| open = !theme::icon_button(ui, icon::X, "Close Why?").clicked());
+            theme::title(ui, &format!("Why?  {title}"), |ui| {
+                open = !theme::icon_button(ui, icon::X, "Close Why?").clicked()
+            });
             warn_if_stale(ui, session);
             self.neighbours(ui, &run.report.plan);
             let subject = self.subject;
-            self.answer.want(ui.ctx(), (run.number, subject), || move |control: &_| explain(&run.report, subject, control));
+            self.answer
+                .want(ui.ctx(), (run.number, subject), || move |control: &_| explain(&run.report, subject, control));
             match self.answer.latest().map(|it| it.1) {
                 Some(Ok(Ok(section))) => _ = self.blocks.show(ui, &section.blocks, &[], session),
                 Some(Err(fault)) => theme::error(ui, fault),

@@ -25,11 +25,19 @@ fn applications() -> Workload {
 type Offer = (&'static str, &'static str, &'static str, fn() -> Workload);
 const OFFERS: [Offer; 6] = [
     ("Random tasks", icon::DICE_FIVE, "Drawn from distributions.", || Workload::Random(Random::default())),
-    ("List of tasks", icon::LIST_BULLETS, "Typed one by one, or pasted from a spreadsheet.", || Workload::Tasks(Tasks::default())),
-    ("Trace or workflow file", icon::FILE_TEXT, "SWF, GWF, CSV, iSPD, DAX or WfFormat.", || Workload::Trace(Trace::default())),
+    ("List of tasks", icon::LIST_BULLETS, "Typed one by one, or pasted from a spreadsheet.", || {
+        Workload::Tasks(Tasks::default())
+    }),
+    ("Trace or workflow file", icon::FILE_TEXT, "SWF, GWF, CSV, iSPD, DAX or WfFormat.", || {
+        Workload::Trace(Trace::default())
+    }),
     ("Applications", icon::GRAPH, "Workflows, bags of tasks, and tasks that pass messages.", applications),
-    ("Transfers", icon::ARROWS_DOWN_UP, "Data sent from one node to another.", || Workload::Transfers(Transfers { name: "transfers".into(), ..Transfers::default() })),
-    ("Background traffic", icon::WAVES, "Random transfers that load the network.", || Workload::Traffic(Traffic::default())),
+    ("Transfers", icon::ARROWS_DOWN_UP, "Data sent from one node to another.", || {
+        Workload::Transfers(Transfers { name: "transfers".into(), ..Transfers::default() })
+    }),
+    ("Background traffic", icon::WAVES, "Random transfers that load the network.", || {
+        Workload::Traffic(Traffic::default())
+    }),
 ];
 
 fn offer(workload: &Workload) -> Offer {
@@ -47,10 +55,19 @@ fn offer(workload: &Workload) -> Offer {
 fn files(model: &Model, workload: &Workload) -> Vec<(PathBuf, Reading)> {
     let all = match workload {
         Workload::Trace(trace) => vec![(&trace.file, trace.reading.clone())],
-        Workload::Applications(it) => it.mix.iter().filter_map(|kind| if let Shape::File(it) = &kind.shape { Some((&it.file, Reading::default())) } else { None }).collect(),
+        Workload::Applications(it) => it
+            .mix
+            .iter()
+            .filter_map(
+                |kind| if let Shape::File(it) = &kind.shape { Some((&it.file, Reading::default())) } else { None },
+            )
+            .collect(),
         _ => Vec::new(),
     };
-    all.into_iter().filter(|it| !it.0.as_os_str().is_empty()).map(|(file, reading)| (model.locate(file), reading)).collect()
+    all.into_iter()
+        .filter(|it| !it.0.as_os_str().is_empty())
+        .map(|(file, reading)| (model.locate(file), reading))
+        .collect()
 }
 
 /// Adds a part that is not drawn, and returns it.
@@ -63,7 +80,10 @@ pub(crate) fn part_tools(ui: &mut Ui, session: &mut Session, id: Id) -> Option<I
     if theme::icon_button(ui, icon::TRASH, "Delete").clicked() {
         session.document.edit("Delete", |model| model.delete(&[id]));
     }
-    theme::icon_button(ui, icon::COPY, "Duplicate").clicked().then(|| add(session, "Duplicate", session.document.model().excerpt(&[id]))).flatten()
+    theme::icon_button(ui, icon::COPY, "Duplicate")
+        .clicked()
+        .then(|| add(session, "Duplicate", session.document.model().excerpt(&[id])))
+        .flatten()
 }
 
 #[derive(Default)]
@@ -80,7 +100,13 @@ impl Workloads {
         theme::side(ui, Panel::left("workloads"), 230.0, |ui| self.lists(ui, session));
         theme::centre(ui, |ui| match self.selected {
             Some(id) => theme::scrolled(ui, id, |ui| self.editor(ui, session, id)),
-            None => theme::empty_state(ui, icon::STACK, "No workload", "A workload is the work that arrives. Add one at the left.", |_| {}),
+            None => theme::empty_state(
+                ui,
+                icon::STACK,
+                "No workload",
+                "A workload is the work that arrives. Add one at the left.",
+                |_| {},
+            ),
         });
     }
 
@@ -89,7 +115,8 @@ impl Workloads {
             egui::Popup::menu(&theme::named(theme::button(ui, icon::PLUS, "Add"), "Add a workload")).show(|ui| {
                 for (label, _, help, make) in OFFERS {
                     if form::explained(ui, label, help, false).clicked() {
-                        self.selected = add(session, "Add a workload", Model { workloads: vec![make()], ..Model::default() });
+                        self.selected =
+                            add(session, "Add a workload", Model { workloads: vec![make()], ..Model::default() });
                     }
                 }
             });
@@ -98,7 +125,11 @@ impl Workloads {
         ui.add_space(theme::PAD);
         theme::title(ui, "Users", |ui| {
             if theme::named(theme::button(ui, icon::PLUS, "Add"), "Add a user").clicked() {
-                self.selected = add(session, "Add a user", Model { users: vec![User { name: "user".into(), ..User::default() }], ..Model::default() });
+                self.selected = add(
+                    session,
+                    "Add a user",
+                    Model { users: vec![User { name: "user".into(), ..User::default() }], ..Model::default() },
+                );
             }
         });
         self.rows(ui, session, Kind::User);
@@ -111,7 +142,13 @@ impl Workloads {
         let model = session.document.model();
         for (index, part) in model.parts(kind).enumerate() {
             let faulty = session.problems[..session.errors()].iter().take(1000).any(|it| it.part == Some(part.id()));
-            let glyph = if faulty { icon::WARNING_CIRCLE } else if kind == Kind::User { icon::USER } else { offer(&model.workloads[index]).1 };
+            let glyph = if faulty {
+                icon::WARNING_CIRCLE
+            } else if kind == Kind::User {
+                icon::USER
+            } else {
+                offer(&model.workloads[index]).1
+            };
             if theme::list_row(ui, glyph, part.name().unwrap_or_default(), self.selected == Some(part.id())).clicked() {
                 self.selected = Some(part.id());
             }
@@ -120,11 +157,18 @@ impl Workloads {
 
     fn editor(&mut self, ui: &mut Ui, session: &mut Session, id: Id) {
         let model = session.document.snapshot();
-        let workload = session.document.names().get(id).filter(|it| it.kind == Kind::Workload).map(|it| &model.workloads[it.index]);
+        let workload = session
+            .document
+            .names()
+            .get(id)
+            .filter(|it| it.kind == Kind::Workload)
+            .map(|it| &model.workloads[it.index]);
         ui.set_max_width(ui.available_width().min(1100.0));
         theme::card(ui).show(ui, |ui| {
             ui.set_width(ui.available_width());
-            theme::title(ui, workload.map_or("User", |it| offer(it).0), |ui| self.selected = part_tools(ui, session, id).or(self.selected));
+            theme::title(ui, workload.map_or("User", |it| offer(it).0), |ui| {
+                self.selected = part_tools(ui, session, id).or(self.selected)
+            });
             problems::of_part(ui, session, id);
             form::part(ui, session, &[id]);
         });

@@ -116,7 +116,9 @@ impl Keep {
     /// The text of what is to be kept, without positions.
     fn of(self, model: &Model) -> Vec<String> {
         let mut model = model.unbound();
-        Kind::NODES.into_iter().for_each(|kind| model.parts_mut(kind).filter_map(|part| part.at_mut()).for_each(|at| *at = None));
+        Kind::NODES
+            .into_iter()
+            .for_each(|kind| model.parts_mut(kind).filter_map(|part| part.at_mut()).for_each(|at| *at = None));
         let write = formats::ron::write;
         match self {
             Self::Workloads => {
@@ -125,11 +127,16 @@ impl Keep {
             }
             Self::Hosts => model.hosts.iter().map(write).collect(),
             Self::HostTypes => {
-                let kinds = model.hosts.iter().map(|host| write(&crate::model::nodes::Host { name: String::new(), count: 1, ..host.clone() }));
+                let kinds = model
+                    .hosts
+                    .iter()
+                    .map(|host| write(&crate::model::nodes::Host { name: String::new(), count: 1, ..host.clone() }));
                 kinds.chain([formats::ron::write(&(model.price, model.billing))]).collect()
             }
             Self::Vms => model.vms.iter().map(formats::ron::write).collect(),
-            Self::VmSizes => vec![formats::ron::write(&model.vms.iter().map(|vm| (vm.count, vm.cores, vm.memory, vm.disk, vm.boot)).collect::<Vec<_>>())],
+            Self::VmSizes => vec![formats::ron::write(
+                &model.vms.iter().map(|vm| (vm.count, vm.cores, vm.memory, vm.disk, vm.boot)).collect::<Vec<_>>(),
+            )],
             Self::Network => vec![formats::ron::write(&(&model.links, &model.switches, model.network))],
         }
     }
@@ -167,10 +174,15 @@ impl Lesson {
 
     /// Runs a model, and sets it against each line of the goal. The error says why it gave no result.
     pub(crate) fn mark(&self, model: &Model, control: &Control) -> Result<Vec<Mark>, String> {
-        let design = Arc::new(Design::new(&Model { study: Study { runs: self.goal.runs, ..Study::default() }, ..model.clone() })?);
+        let design = Arc::new(Design::new(&Model {
+            study: Study { runs: self.goal.runs, ..Study::default() },
+            ..model.clone()
+        })?);
         let mut runner = Runner::new(&design, []);
         runner.control = control.clone();
-        runner.run(&design, None, |_| true, |_, _| {}).map_err(|(_, problems)| problems.first().map(ToString::to_string).unwrap_or_default())?;
+        runner
+            .run(&design, None, |_| true, |_, _| {})
+            .map_err(|(_, problems)| problems.first().map(ToString::to_string).unwrap_or_default())?;
         let findings = Findings::new(design, &runner);
         if findings.runs < self.goal.runs as usize {
             return Err("The run was stopped.".into());
@@ -178,11 +190,21 @@ impl Lesson {
         let checks = self.goal.checks.iter().map(|check| {
             let (metric, bound) = check.resolve()?;
             let (value, margin) = (findings.mean(0, metric), bound.abs() * 1e-9);
-            let (words, met) = if matches!(check, Check::AtMost(..)) { ("at most", value <= bound + margin) } else { ("at least", value >= bound - margin) };
-            Ok(Mark { text: format!("{}: {words} {}", metric.label, metric.show(bound)), measured: Some((metric, value)), met })
+            let (words, met) = if matches!(check, Check::AtMost(..)) {
+                ("at most", value <= bound + margin)
+            } else {
+                ("at least", value >= bound - margin)
+            };
+            Ok(Mark {
+                text: format!("{}: {words} {}", metric.label, metric.show(bound)),
+                measured: Some((metric, value)),
+                met,
+            })
         });
         let label = |keep| crate::model::form::Variants::choice(keep).label;
-        let kept = self.goal.keep.iter().map(|keep| Ok(Mark { text: format!("{} unchanged", label(keep)), measured: None, met: keep.holds(&self.model, model) }));
+        let kept = self.goal.keep.iter().map(|keep| {
+            Ok(Mark { text: format!("{} unchanged", label(keep)), measured: None, met: keep.holds(&self.model, model) })
+        });
         checks.chain(kept).collect()
     }
 }

@@ -27,7 +27,8 @@ impl Namer {
         if self.taken.insert(wanted.into()) {
             return wanted.into();
         }
-        let stem = split_member(wanted).map_or(wanted, |(group, _)| group).trim_end_matches(|c: char| c.is_ascii_digit());
+        let stem =
+            split_member(wanted).map_or(wanted, |(group, _)| group).trim_end_matches(|c: char| c.is_ascii_digit());
         let number = self.next.entry(stem.into()).or_insert(1);
         loop {
             *number += 1;
@@ -82,8 +83,10 @@ impl Model {
             }
         }));
         let only_vmm = self.vmms.first().filter(|_| self.vmms.len() == 1 && self.broker.is_none()).map(|vmm| vmm.id);
-        let Self { users, hosts, switches, internets, storage, vmms, vms, links, workloads, policies, notes, .. } = piece;
-        let (old_vms, old_workloads, first_new_vmm) = (self.vms.len(), self.workloads.len(), vmms.first().map(|vmm| vmm.id));
+        let Self { users, hosts, switches, internets, storage, vmms, vms, links, workloads, policies, notes, .. } =
+            piece;
+        let (old_vms, old_workloads, first_new_vmm) =
+            (self.vms.len(), self.workloads.len(), vmms.first().map(|vmm| vmm.id));
         self.users.extend(users);
         self.hosts.extend(hosts);
         self.switches.extend(switches);
@@ -99,7 +102,11 @@ impl Model {
         if self.vmms.len() > 1 && self.broker.is_none() {
             let newcomers = first_new_vmm.or(self.vmms.first().map(|vmm| vmm.id));
             let vms = self.vms.iter_mut().enumerate().map(|(index, vm)| (index < old_vms, &mut vm.vmm));
-            let loads = self.workloads.iter_mut().enumerate().filter_map(|(index, it)| Some((index < old_workloads, it.vmm_mut()?)));
+            let loads = self
+                .workloads
+                .iter_mut()
+                .enumerate()
+                .filter_map(|(index, it)| Some((index < old_workloads, it.vmm_mut()?)));
             for (old, vmm) in vms.chain(loads).filter(|(_, vmm)| vmm.is_none()) {
                 *vmm = if old { only_vmm } else { newcomers }.map(Ref::from);
             }
@@ -128,8 +135,14 @@ impl Model {
     /// Deletes parts with their links. A reference that is required stays as a name, and so becomes a problem.
     pub(crate) fn delete(&mut self, ids: &[Id]) {
         let (names, mut gone): (_, FxHashSet<Id>) = (Names::new(self), ids.iter().copied().collect());
-        let is_gone = |to: Option<&Ref>, gone: &FxHashSet<Id>| to.and_then(Ref::id).is_some_and(|id| gone.contains(&id));
-        let links: Vec<Id> = self.links.iter().filter(|it| is_gone(Some(&it.from), &gone) || is_gone(Some(&it.to), &gone)).map(|it| it.id).collect();
+        let is_gone =
+            |to: Option<&Ref>, gone: &FxHashSet<Id>| to.and_then(Ref::id).is_some_and(|id| gone.contains(&id));
+        let links: Vec<Id> = self
+            .links
+            .iter()
+            .filter(|it| is_gone(Some(&it.from), &gone) || is_gone(Some(&it.to), &gone))
+            .map(|it| it.id)
+            .collect();
         gone.extend(links);
         self.retain_parts(|id| !gone.contains(&id));
         self.study.allocation.retain(|policy| !is_gone(policy.formula(), &gone));
@@ -146,7 +159,8 @@ impl Model {
     /// Joins two nodes as suits their kinds: a VM is pinned to a host or given to a VMM, and others get a link like
     /// the latest one. Returns the part that says so, or else why they cannot be joined.
     pub(crate) fn join(&mut self, a: Id, b: Id) -> Result<Id, &'static str> {
-        let kind = |id| self.part(id).map(|part| part.kind()).filter(|kind| kind.is_node()).ok_or("Only nodes can be linked.");
+        let kind =
+            |id| self.part(id).map(|part| part.kind()).filter(|kind| kind.is_node()).ok_or("Only nodes can be linked.");
         let (vm, other, other_kind) = match (kind(a)?, kind(b)?) {
             _ if a == b => return Err("A node cannot be linked to itself."),
             (Kind::Vm, other) => (a, b, other),
@@ -157,7 +171,8 @@ impl Model {
                     return Err("These are linked already.");
                 }
                 let (mut link, like) = (Link::new(a.into(), b.into()), self.links.last());
-                (link.bandwidth, link.latency) = like.map_or((link.bandwidth, Seconds(1e-4)), |it| (it.bandwidth, it.latency));
+                (link.bandwidth, link.latency) =
+                    like.map_or((link.bandwidth, Seconds(1e-4)), |it| (it.bandwidth, it.latency));
                 let id = link.id;
                 self.links.push(link);
                 return Ok(id);

@@ -25,7 +25,11 @@ impl Knob {
         if self.dimension.is_none() && value.fract() != 0.0 {
             return Err(format!("\"{text}\" is not a whole number"));
         }
-        if self.range.contains(&value) { Ok(value) } else { Err(format!("\"{text}\" is out of range for {}", self.label)) }
+        if self.range.contains(&value) {
+            Ok(value)
+        } else {
+            Err(format!("\"{text}\" is out of range for {}", self.label))
+        }
     }
 
     pub(crate) fn show(&self, value: f64) -> String {
@@ -39,9 +43,17 @@ struct EachKnob<F> {
 }
 
 impl<F: FnMut(Knob) -> Option<f64>> EachKnob<F> {
-    fn offer(&mut self, field: Field, value: f64, dimension: Option<Dimension>, range: RangeInclusive<f64>) -> Option<f64> {
+    fn offer(
+        &mut self,
+        field: Field,
+        value: f64,
+        dimension: Option<Dimension>,
+        range: RangeInclusive<f64>,
+    ) -> Option<f64> {
         let (key, label) = match self.within {
-            Some(owner) => (format!("{}.{}", owner.key, field.key), format!("{}: {}", owner.label, field.label.to_lowercase())),
+            Some(owner) => {
+                (format!("{}.{}", owner.key, field.key), format!("{}: {}", owner.label, field.label.to_lowercase()))
+            }
             None => (field.key.into(), field.label.into()),
         };
         (self.visit)(Knob { key, label, dimension, value, range })
@@ -58,7 +70,9 @@ impl<F: FnMut(Knob) -> Option<f64>> Form for EachKnob<F> {
     }
 
     fn integer(&mut self, field: Field, value: &mut i128, range: RangeInclusive<i128>) {
-        *value = self.offer(field, *value as f64, None, *range.start() as f64..=*range.end() as f64).map_or(*value, |new| new as i128);
+        *value = self
+            .offer(field, *value as f64, None, *range.start() as f64..=*range.end() as f64)
+            .map_or(*value, |new| new as i128);
     }
 
     fn distribution(&mut self, field: Field, distribution: &mut Distribution<f64>, dimension: Dimension) {

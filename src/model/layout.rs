@@ -15,7 +15,8 @@ pub(crate) const CELL: Point = Point { x: 200.0, y: 140.0 };
 
 /// The tier of each node, counted up from the hosts.
 fn tiers(model: &Model, kinds: &[Kind], neighbours: &[Vec<usize>]) -> Vec<usize> {
-    let mut tiers: Vec<Option<usize>> = kinds.iter().map(|&kind| matches!(kind, Kind::Host | Kind::Storage).then_some(0)).collect();
+    let mut tiers: Vec<Option<usize>> =
+        kinds.iter().map(|&kind| matches!(kind, Kind::Host | Kind::Storage).then_some(0)).collect();
     let mut line: VecDeque<usize> = (0..kinds.len()).filter(|&node| kinds[node] == Kind::Host).collect();
     while let Some(node) = line.pop_front() {
         for &next in &neighbours[node] {
@@ -46,7 +47,9 @@ fn leaves(tiers: &[usize], neighbours: &[Vec<usize>]) -> Vec<(usize, Option<usiz
         while let Some((node, parent)) = stack.pop() {
             if !std::mem::replace(&mut seen[node], true) {
                 leaves.extend((tiers[node] == 0).then_some((node, parent)));
-                stack.extend(neighbours[node].iter().rev().filter(|&&it| tiers[it] < tiers[node]).map(|&it| (it, Some(node))));
+                stack.extend(
+                    neighbours[node].iter().rev().filter(|&&it| tiers[it] < tiers[node]).map(|&it| (it, Some(node))),
+                );
             }
         }
     }
@@ -103,15 +106,24 @@ impl Model {
             };
             let mut wishes: Vec<(f32, usize)> = tier.iter().map(wish).collect();
             wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
-            for (x, (_, node)) in spread(&wishes.iter().map(|wish| wish.0).collect::<Vec<_>>()).into_iter().zip(wishes) {
+            for (x, (_, node)) in spread(&wishes.iter().map(|wish| wish.0).collect::<Vec<_>>()).into_iter().zip(wishes)
+            {
                 cells[node] = (x, -(level as f32 + 1.0) * rise);
             }
         }
         let columns = width.max((2 * self.vms.len()).isqrt()).max(4).min(self.vms.len().max(1));
         let left = (width as f32 - columns as f32) / 2.0;
-        let vms = self.vms.iter().enumerate().map(|(place, vm)| (vm.id, (left + (place % columns) as f32, (depth + place / columns) as f32)));
+        let vms = self
+            .vms
+            .iter()
+            .enumerate()
+            .map(|(place, vm)| (vm.id, (left + (place % columns) as f32, (depth + place / columns) as f32)));
         let snap = |cells: f32, size: f32| (cells * size / 20.0).round() * 20.0 + 0.0;
-        ids.into_iter().zip(cells).chain(vms).map(|(id, (x, y))| (id, Point::new(snap(x, CELL.x), snap(y, CELL.y)))).collect()
+        ids.into_iter()
+            .zip(cells)
+            .chain(vms)
+            .map(|(id, (x, y))| (id, Point::new(snap(x, CELL.x), snap(y, CELL.y))))
+            .collect()
     }
 
     /// Where every node and note is drawn. Those without a position are laid out under those that have one.
@@ -128,31 +140,45 @@ impl Model {
         let mut rest = self.excerpt(&missing).arranged();
         let origin = corner(&rest, f32::min).unwrap_or_default();
         let notes = self.notes.iter().filter(|note| note.at.is_none()).zip(0..);
-        rest.extend(notes.map(|(note, row)| (note.id, Point::new(origin.x - 1.5 * CELL.x, origin.y + row as f32 * CELL.y))));
-        let target = corner(&known, f32::min).zip(corner(&known, f32::max)).map_or(origin, |(low, high)| Point::new(low.x, high.y + CELL.y));
-        known.extend(rest.into_iter().map(|(id, at)| (id, Point::new(at.x - origin.x + target.x, at.y - origin.y + target.y))));
+        rest.extend(
+            notes.map(|(note, row)| (note.id, Point::new(origin.x - 1.5 * CELL.x, origin.y + row as f32 * CELL.y))),
+        );
+        let target = corner(&known, f32::min)
+            .zip(corner(&known, f32::max))
+            .map_or(origin, |(low, high)| Point::new(low.x, high.y + CELL.y));
+        known.extend(
+            rest.into_iter().map(|(id, at)| (id, Point::new(at.x - origin.x + target.x, at.y - origin.y + target.y))),
+        );
         known
     }
 
     /// The shift nearest to `by` at which no icon of `piece` covers one of this model.
     pub(crate) fn room_for(&self, piece: &Self, by: Point) -> Point {
         const RINGS: i8 = 6;
-        let (own, new): (Vec<Point>, Vec<Point>) = (self.positions().into_values().collect(), piece.positions().into_values().collect());
+        let (own, new): (Vec<Point>, Vec<Point>) =
+            (self.positions().into_values().collect(), piece.positions().into_values().collect());
         let cell = |at: Point| ((at.x / CELL.x).floor() as i32, (at.y / CELL.y).floor() as i32);
         let mut cells: FxHashMap<(i32, i32), Vec<Point>> = FxHashMap::default();
         own.iter().for_each(|&at| cells.entry(cell(at)).or_default().push(at));
         let covers = |at: Point| {
             let (column, row) = cell(at);
             let near = (0..9).filter_map(|it| cells.get(&(column + it % 3 - 1, row + it / 3 - 1))).flatten();
-            near.into_iter().any(|other| (other.x - at.x).abs() < CELL.x - 20.0 && (other.y - at.y).abs() < CELL.y - 20.0)
+            near.into_iter()
+                .any(|other| (other.x - at.x).abs() < CELL.x - 20.0 && (other.y - at.y).abs() < CELL.y - 20.0)
         };
         let mut steps: Vec<(i8, i8)> = (-RINGS..=RINGS).flat_map(|x| (-RINGS..=RINGS).map(move |y| (x, y))).collect();
         steps.sort_by_key(|&(x, y)| (x.abs() + 2 * y.abs(), y < 0, x < 0));
-        let mut shifts = steps.into_iter().map(|(x, y)| Point::new(by.x + f32::from(x) * CELL.x, by.y + f32::from(y) * CELL.y));
-        shifts.find(|shift| !new.iter().any(|at| covers(Point::new(at.x + shift.x, at.y + shift.y)))).unwrap_or_else(|| {
-            let (right, left) = (own.iter().map(|at| at.x).fold(f32::MIN, f32::max), new.iter().map(|at| at.x).fold(f32::MAX, f32::min));
-            Point::new(right - left + CELL.x, by.y)
-        })
+        let mut shifts =
+            steps.into_iter().map(|(x, y)| Point::new(by.x + f32::from(x) * CELL.x, by.y + f32::from(y) * CELL.y));
+        shifts.find(|shift| !new.iter().any(|at| covers(Point::new(at.x + shift.x, at.y + shift.y)))).unwrap_or_else(
+            || {
+                let (right, left) = (
+                    own.iter().map(|at| at.x).fold(f32::MIN, f32::max),
+                    new.iter().map(|at| at.x).fold(f32::MAX, f32::min),
+                );
+                Point::new(right - left + CELL.x, by.y)
+            },
+        )
     }
 
     /// Writes down the position of every part that has none, so that no later edit moves it.

@@ -154,7 +154,10 @@ impl Describe for Reading {
     fn describe(&mut self, form: &mut dyn Form) {
         form.section("How to read it", !is_default(self), &mut |form| {
             self.describe_spelling(form);
-            form.table(field("reading.columns", "Columns", "For headings that do not say what they hold."), &mut self.columns);
+            form.table(
+                field("reading.columns", "Columns", "For headings that do not say what they hold."),
+                &mut self.columns,
+            );
         });
     }
 }

@@ -48,12 +48,14 @@ pub(crate) trait Policy: Variants + Clone + PartialEq + 'static {
         let all = Self::all(model);
         let keys: Vec<String> = all.iter().map(|policy| policy.key(model)).collect();
         let exact = keys.iter().rposition(|key| key == name);
-        exact.or_else(|| keys.iter().position(|key| bare(key) == bare(name))).map(|at| all[at].clone()).ok_or_else(|| {
-            let guess = nearest(name, keys.iter().map(String::as_str));
-            let guess = guess.map_or(String::new(), |key| format!(" Did you mean {key}?"));
-            let kind = Self::KIND.choice().label.to_lowercase();
-            format!("no {kind} policy is called \"{name}\".{guess} There are: {}", keys.join(", "))
-        })
+        exact.or_else(|| keys.iter().position(|key| bare(key) == bare(name))).map(|at| all[at].clone()).ok_or_else(
+            || {
+                let guess = nearest(name, keys.iter().map(String::as_str));
+                let guess = guess.map_or(String::new(), |key| format!(" Did you mean {key}?"));
+                let kind = Self::KIND.choice().label.to_lowercase();
+                format!("no {kind} policy is called \"{name}\".{guess} There are: {}", keys.join(", "))
+            },
+        )
     }
 }
 
@@ -208,8 +210,16 @@ impl Describe for FormulaPolicy {
         form.name(&mut self.name);
         form.variant(field("kind", "Kind", "What the policy decides."), &mut self.kind);
         form.text(field("order", "Order", "The lowest value is served first."), &mut self.order, Lines::One);
-        form.text(field("filter", "Filter", "Only candidates for which this holds are considered."), &mut self.filter, Lines::One);
-        form.text(field("score", "Score", "The candidate with the lowest value is chosen."), &mut self.score, Lines::One);
+        form.text(
+            field("filter", "Filter", "Only candidates for which this holds are considered."),
+            &mut self.filter,
+            Lines::One,
+        );
+        form.text(
+            field("score", "Score", "The candidate with the lowest value is chosen."),
+            &mut self.score,
+            Lines::One,
+        );
         self.limit.describe(form);
     }
 }

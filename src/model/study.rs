@@ -26,7 +26,13 @@ pub(crate) struct Study {
 
 impl Default for Study {
     fn default() -> Self {
-        Self { allocation: Vec::new(), scheduling: Vec::new(), sweeps: Vec::new(), runs: 30, metric: "turnaround_s.mean".into() }
+        Self {
+            allocation: Vec::new(),
+            scheduling: Vec::new(),
+            sweeps: Vec::new(),
+            runs: 30,
+            metric: "turnaround_s.mean".into(),
+        }
     }
 }
 
@@ -48,7 +54,12 @@ impl Describe for Study {
         self.allocation.iter_mut().for_each(|policy| policy.describe(form));
         self.scheduling.iter_mut().for_each(|policy| policy.describe(form));
         for sweep in &mut self.sweeps {
-            form.reference(field("of", "Of", "Whose number is varied."), &mut sweep.of, Target::Swept, Some("the model"));
+            form.reference(
+                field("of", "Of", "Whose number is varied."),
+                &mut sweep.of,
+                Target::Swept,
+                Some("the model"),
+            );
         }
     }
 }

@@ -90,7 +90,8 @@ const BANDWIDTH: Units = (
       unit("KiB/s", 0, KI), unit("MiB/s", 0, MI), unit("GiB/s", 0, GI), unit("TiB/s", 0, TI)],
 );
 const POWER: Units = (&[unit("W", 0, 1.0), unit("kW", 3, 1.0), unit("MW", 6, 1.0)], &[]);
-const ENERGY: Units = (&[unit("J", 0, 1.0), unit("Wh", 0, 3600.0), unit("kWh", 3, 3600.0), unit("MWh", 6, 3600.0)], &[]);
+const ENERGY: Units =
+    (&[unit("J", 0, 1.0), unit("Wh", 0, 3600.0), unit("kWh", 3, 3600.0), unit("MWh", 6, 3600.0)], &[]);
 const FRACTION: Units = (&[unit("%", -2, 1.0)], &[]);
 
 /// Why a text is not a quantity.

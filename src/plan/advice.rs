@@ -13,15 +13,29 @@ pub(super) fn give(plan: &Plan, problems: &mut Vec<Problem>) {
     let model = &plan.model;
     let only_data = !model.workloads.is_empty() && model.workloads.iter().all(|workload| workload.terms().is_none());
     if model.hosts.is_empty() && !only_data {
-        return problems.push(Problem::error(None, "The model has no hosts.", "Add a host or a cluster to the drawing."));
+        return problems.push(Problem::error(
+            None,
+            "The model has no hosts.",
+            "Add a host or a cluster to the drawing.",
+        ));
     }
-    if model.workloads.iter().all(|it| matches!(it, Workload::Traffic(_))) && model.vms.iter().all(|vm| vm.load_trace.is_none()) {
-        problems.push(Problem::warning(None, "The model has no workload, so no task will run.", "Add one in the Workload view."));
+    if model.workloads.iter().all(|it| matches!(it, Workload::Traffic(_)))
+        && model.vms.iter().all(|vm| vm.load_trace.is_none())
+    {
+        problems.push(Problem::warning(
+            None,
+            "The model has no workload, so no task will run.",
+            "Add one in the Workload view.",
+        ));
     }
     vms_that_fit_nowhere(plan, problems);
     for (workload, load) in model.workloads.iter().zip(&plan.loads).filter(|(_, load)| !load.os.is_empty()) {
         if !model.vms.iter().any(|vm| vm.os.trim().eq_ignore_ascii_case(&load.os)) {
-            let message = format!("Workload \"{}\" requires \"{}\", which no VM has, so its tasks will fail.", workload.title(), load.os);
+            let message = format!(
+                "Workload \"{}\" requires \"{}\", which no VM has, so its tasks will fail.",
+                workload.title(),
+                load.os
+            );
             problems.push(Problem::warning(workload.id(), message, "Give a VM that operating system."));
         }
     }
@@ -40,7 +54,9 @@ fn vms_that_fit_nowhere(plan: &Plan, problems: &mut Vec<Problem>) {
     for (vm, group) in plan.model.vms.iter().zip(&plan.vm_groups) {
         let need = Room::of_vm(vm);
         let (shortage, cause) = match group.pin.as_ref().filter(|hosts| !hosts.is_empty()) {
-            Some(hosts) => (Shortage::among(need, [room_at(hosts.start)]), "does not fit the host that it is pinned to"),
+            Some(hosts) => {
+                (Shortage::among(need, [room_at(hosts.start)]), "does not fit the host that it is pinned to")
+            }
             None => {
                 let sizes = sizes.entry(group.vmm).or_insert_with(|| match group.vmm {
                     Some(vmm) => plan.vmms[vmm.index()].hosts().map(|hosts| room_at(hosts.start)).collect(),

@@ -127,9 +127,12 @@ impl Form for Check<'_> {
         if name.is_empty() {
             return self.report(field, "is not chosen".into(), format!("Choose a {noun}."));
         }
-        let group = split_member(&name).and_then(|(group, _)| self.names.called(group).find(|it| target.admits(it.kind)));
+        let group =
+            split_member(&name).and_then(|(group, _)| self.names.called(group).find(|it| target.admits(it.kind)));
         let remedy = match (group, self.names.nearest(&name, target)) {
-            (Some(group), _) => format!("The count of \"{}\" is {}: choose another, or raise it.", group.name, group.count),
+            (Some(group), _) => {
+                format!("The count of \"{}\" is {}: choose another, or raise it.", group.name, group.count)
+            }
             (_, Some(nearest)) => format!("Did you mean \"{nearest}\"?"),
             _ => format!("Choose a {noun} that exists, or add this one."),
         };

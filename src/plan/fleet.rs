@@ -74,7 +74,9 @@ impl Plan {
             0 => complain("has no VMM", "Add a VMM to the drawing."),
             _ if self.model.broker.is_some() && !self.model.vms.is_empty() => None,
             1 => Some(VmmId::new(0)),
-            _ => complain("does not say which VMM it belongs to", "Choose its VMM, or give the model a broker and VMs."),
+            _ => {
+                complain("does not say which VMM it belongs to", "Choose its VMM, or give the model a broker and VMs.")
+            }
         }
     }
 
@@ -111,7 +113,8 @@ impl Plan {
         managed.retain(|it| !matches!(it, Managed::Hosts(hosts) if hosts.is_empty()));
         let plan = VmmPlan { node: self.topology.node(Kind::Vmm, index, 0), managed, grid };
         let after_hosts = |vmm: VmmId| self.hosts.total() + vmm.index();
-        let mut ranges: Vec<_> = plan.hosts().chain(plan.below().map(|vmm| after_hosts(vmm)..after_hosts(vmm) + 1)).collect();
+        let mut ranges: Vec<_> =
+            plan.hosts().chain(plan.below().map(|vmm| after_hosts(vmm)..after_hosts(vmm) + 1)).collect();
         ranges.sort_by_key(|range| range.start);
         if ranges.windows(2).any(|pair| pair[0].end > pair[1].start) {
             let message = format!("VMM \"{}\" lists a host twice.", vmm.name);
@@ -130,8 +133,13 @@ impl Plan {
                 return;
             }
         }
-        for ((vmm, plan), _) in self.model.vmms.iter().zip(&mut self.vmms).zip(depths).filter(|(_, depth)| *depth > DEEPEST) {
-            let message = format!("The VMMs under \"{}\" manage each other in a circle, or pass the limit of {DEEPEST} levels.", vmm.name);
+        for ((vmm, plan), _) in
+            self.model.vmms.iter().zip(&mut self.vmms).zip(depths).filter(|(_, depth)| *depth > DEEPEST)
+        {
+            let message = format!(
+                "The VMMs under \"{}\" manage each other in a circle, or pass the limit of {DEEPEST} levels.",
+                vmm.name
+            );
             problems.push(Problem::error(vmm.id, message, "Take a VMM out of its hosts."));
             plan.managed.retain(|it| matches!(it, Managed::Hosts(_)));
         }
@@ -150,20 +158,41 @@ impl Plan {
                 error(Some(id), "fails again at once", "Give it a mean time to failure of at least 1 ms.");
             }
             if outages.iter().any(|outage| outage.member.is_some_and(|member| u64::from(member) > members)) {
-                error(Some(id), "has an outage of a member that it does not have", &format!("Choose a member up to {members}."));
+                error(
+                    Some(id),
+                    "has an outage of a member that it does not have",
+                    &format!("Choose a member up to {members}."),
+                );
             }
         }
         for host in &self.model.hosts {
-            if host.power.as_ref().is_some_and(|power| matches!(&power.curve, PowerCurve::Table(steps) if steps.len() < 2)) {
-                error(Some(host.id), "has a power table of fewer than two steps", "Give at least the draw when idle and when full.");
+            if host
+                .power
+                .as_ref()
+                .is_some_and(|power| matches!(&power.curve, PowerCurve::Table(steps) if steps.len() < 2))
+            {
+                error(
+                    Some(host.id),
+                    "has a power table of fewer than two steps",
+                    "Give at least the draw when idle and when full.",
+                );
             }
         }
         for vm in &self.model.vms {
             if vm.autoscaling.is_some_and(|scaling| scaling.least > vm.count) {
-                error(Some(vm.id), "has fewer VMs than its autoscaler must keep", "Raise its count, which is the most there will be.");
+                error(
+                    Some(vm.id),
+                    "has fewer VMs than its autoscaler must keep",
+                    "Raise its count, which is the most there will be.",
+                );
             }
         }
-        if self.model.broker.as_ref().is_some_and(|broker| broker.placement == Placement::Nearest && broker.node.is_none()) {
+        if self
+            .model
+            .broker
+            .as_ref()
+            .is_some_and(|broker| broker.placement == Placement::Nearest && broker.node.is_none())
+        {
             error(None, "has a broker that seeks the nearest VMM, but stands nowhere", "Choose the broker's node.");
         }
     }

@@ -81,10 +81,16 @@ pub(crate) enum Source {
     Nothing,
     Random(Box<Random>),
     /// Typed tasks, or those of a file without dependencies.
-    Jobs { log: Arc<Log>, terms: JobTerms },
+    Jobs {
+        log: Arc<Log>,
+        terms: JobTerms,
+    },
     Applications(Box<Applications>),
     Transfers(Vec<Shipment>),
-    Traffic { traffic: Box<Traffic>, nodes: Vec<Node> },
+    Traffic {
+        traffic: Box<Traffic>,
+        nodes: Vec<Node>,
+    },
 }
 
 /// One workload, resolved.
@@ -122,7 +128,8 @@ impl Plan {
     }
 
     pub(super) fn resolve_loads(&mut self, problems: &mut Vec<Problem>) {
-        let mut known_users = self.users.iter().enumerate().map(|(index, name)| (name.clone(), UserId::new(index))).collect();
+        let mut known_users =
+            self.users.iter().enumerate().map(|(index, name)| (name.clone(), UserId::new(index))).collect();
         let (mut tasks, mut transfers) = (Vec::new(), Vec::new());
         let (mut rows, mut steps) = (0u64, 0.0);
         for (index, workload) in self.model.workloads.clone().iter().enumerate() {
@@ -145,7 +152,11 @@ impl Plan {
             transfers.push(if let Source::Transfers(all) = &load.source { all.len() as u64 } else { 0 });
             let passed = [(rows > MOST_TASKS, MOST_TASKS, "tasks"), (steps > MOST_STEPS, MOST_STEPS as u64, "stages")];
             if let Some((_, most, noun)) = passed.into_iter().find(|&(passed, ..)| passed && own > 0) {
-                let message = format!("Workload \"{}\" takes the model past the limit of {} {noun}.", workload.title(), thousands(most));
+                let message = format!(
+                    "Workload \"{}\" takes the model past the limit of {} {noun}.",
+                    workload.title(),
+                    thousands(most)
+                );
                 problems.push(Problem::error(workload.id(), message, "Lower its count."));
             }
             self.loads.push(load);
@@ -157,7 +168,8 @@ impl Plan {
     /// Draws the kind of each application, and returns how many tasks they have together.
     fn draw_mix(&mut self, workload: usize, count: u64, kinds: &[AppKind], first_row: u64) -> u64 {
         let mut rng = self.stream(workload, "mix");
-        let bounds: Vec<f64> = kinds.iter().scan(0.0, |sum, kind| Some(*sum + kind.weight).inspect(|next| *sum = *next)).collect();
+        let bounds: Vec<f64> =
+            kinds.iter().scan(0.0, |sum, kind| Some(*sum + kind.weight).inspect(|next| *sum = *next)).collect();
         let Some(&total) = bounds.last() else { return 0 };
         let mut row = first_row;
         for _ in 0..count {
@@ -227,7 +239,9 @@ impl Resolver<'_> {
         let either = |all: (bool, bool), own: (bool, bool)| (all.0 || own.0, all.1 || own.1);
         load.moves = match &load.source {
             Source::Random(random) => (!random.input.plain().is_zero(), !random.output.plain().is_zero()),
-            Source::Jobs { log, .. } => log.jobs.iter().map(|job| (job.input > 0.0, job.output > 0.0)).fold((false, false), either),
+            Source::Jobs { log, .. } => {
+                log.jobs.iter().map(|job| (job.input > 0.0, job.output > 0.0)).fold((false, false), either)
+            }
             _ => load.kinds.iter().map(AppKind::moves).fold((false, false), either),
         };
         load
@@ -248,12 +262,19 @@ impl Resolver<'_> {
     }
 
     /// Reads a file of jobs, and takes in its users.
-    pub(super) fn read(&mut self, file: &Path, reading: &Reading, speed: Option<Speed>) -> Option<(Arc<Log>, JobTerms)> {
+    pub(super) fn read(
+        &mut self,
+        file: &Path,
+        reading: &Reading,
+        speed: Option<Speed>,
+    ) -> Option<(Arc<Log>, JobTerms)> {
         if file.as_os_str().is_empty() {
             return None;
         }
         let log = formats::read_log(&self.plan.model.locate(file), reading)
-            .map_err(|error| self.error(format_args!("cannot read its file: {error}"), "Choose another file, or mend this one."))
+            .map_err(|error| {
+                self.error(format_args!("cannot read its file: {error}"), "Choose another file, or mend this one.")
+            })
             .ok()?;
         self.plan.skipped += log.skipped;
         for warning in &log.warnings {
@@ -273,13 +294,17 @@ impl Resolver<'_> {
             let remedy = nearest.unwrap_or_else(|| "Add that VM, or leave the column out.".into());
             self.error(format_args!("pins a task to \"{unknown}\", and no VM has that name"), remedy);
         }
-        let scale = if log.measure == Measure::Work { 1.0 } else { speed.map_or(self.plan.mean_speed, |speed| speed.0) };
+        let scale =
+            if log.measure == Measure::Work { 1.0 } else { speed.map_or(self.plan.mean_speed, |speed| speed.0) };
         Some((log, JobTerms { scale, users, pins }))
     }
 
     fn applications(&mut self, applications: &Applications, kinds: &mut Vec<AppKind>) -> Source {
         if self.plan.applications.len() as u64 + applications.count.min(MOST_TASKS) > MOST_APPLICATIONS {
-            self.error(format_args!("passes the limit of {} applications", thousands(MOST_APPLICATIONS)), "Lower its count.");
+            self.error(
+                format_args!("passes the limit of {} applications", thousands(MOST_APPLICATIONS)),
+                "Lower its count.",
+            );
         } else if !applications.mix.iter().any(|kind| kind.weight.0 > 0.0) {
             self.error("has nothing in its mix", "Add a kind of application, with a weight above 0.");
         } else {
@@ -293,12 +318,21 @@ impl Resolver<'_> {
     }
 
     fn transfers(&mut self, transfers: &Transfers) -> Source {
-        let mut ends = transfers.transfers.iter().flat_map(|it| [&it.from, &it.to]).filter_map(|to| self.plan.names.resolve(to));
-        if let Some(name) = ends.find(|(entry, member)| entry.count > 1 && member.is_none()).map(|(entry, _)| entry.name.clone()) {
-            self.error(format_args!("has a transfer that names the whole cluster \"{name}\""), format!("Name one host, like \"{name}-1\"."));
+        let mut ends =
+            transfers.transfers.iter().flat_map(|it| [&it.from, &it.to]).filter_map(|to| self.plan.names.resolve(to));
+        if let Some(name) =
+            ends.find(|(entry, member)| entry.count > 1 && member.is_none()).map(|(entry, _)| entry.name.clone())
+        {
+            self.error(
+                format_args!("has a transfer that names the whole cluster \"{name}\""),
+                format!("Name one host, like \"{name}-1\"."),
+            );
         }
         let node = |to| self.plan.node_of(Some(to));
-        let all = transfers.transfers.iter().map(|it| Some(Shipment { start: it.start.0, from: node(&it.from)?, to: node(&it.to)?, bytes: it.size.0 }));
+        let all = transfers
+            .transfers
+            .iter()
+            .map(|it| Some(Shipment { start: it.start.0, from: node(&it.from)?, to: node(&it.to)?, bytes: it.size.0 }));
         all.collect::<Option<_>>().map_or(Source::Nothing, Source::Transfers)
     }
 

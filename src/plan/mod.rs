@@ -70,7 +70,8 @@ impl Plan {
             Err(problem) => return Err([vec![problem], problems].concat()),
         };
         let hosts = Groups::new(model.hosts.iter().map(|host| host.count));
-        let mut plan = Self { mean_speed: model.mean_speed(),
+        let mut plan = Self {
+            mean_speed: model.mean_speed(),
             hosts,
             vms: Groups::new(model.vms.iter().map(|vm| vm.count)),
             users: model.users.iter().map(|user| user.name.clone()).collect(),
@@ -158,7 +159,8 @@ impl Plan {
     /// The network node that a reference leads to; for a whole group, its first member.
     pub(crate) fn node_of(&self, to: Option<&Ref>) -> Option<Node> {
         let (entry, member) = self.names.resolve(to?).filter(|(entry, _)| entry.count > 0)?;
-        (entry.kind.is_node() && entry.kind != Kind::Vm).then(|| self.topology.node(entry.kind, entry.index, member.unwrap_or(0)))
+        (entry.kind.is_node() && entry.kind != Kind::Vm)
+            .then(|| self.topology.node(entry.kind, entry.index, member.unwrap_or(0)))
     }
 }
 
@@ -169,7 +171,8 @@ fn within_limits(model: &Model) -> Result<(), Problem> {
         if total > most {
             let largest = model.parts(kind).max_by_key(|part| part.count());
             let message = format!("The model has {} {noun}; the limit is {}.", thousands(total), thousands(most));
-            let remedy = format!("Lower the count of \"{}\".", largest.and_then(|part| part.name()).unwrap_or_default());
+            let remedy =
+                format!("Lower the count of \"{}\".", largest.and_then(|part| part.name()).unwrap_or_default());
             return Err(Problem::error(largest.map(|part| part.id()), message, remedy));
         }
     }

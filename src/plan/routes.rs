@@ -39,7 +39,14 @@ struct Check<'a> {
 
 pub(super) fn check(plan: &Plan, problems: &mut Vec<Problem>) {
     let router = Router::new(&plan.topology, plan.model.seed);
-    let mut check = Check { plan, router, reported: <_>::default(), done: <_>::default(), walked: <_>::default(), problems: Vec::new() };
+    let mut check = Check {
+        plan,
+        router,
+        reported: <_>::default(),
+        done: <_>::default(),
+        walked: <_>::default(),
+        problems: Vec::new(),
+    };
     for (workload, load) in plan.model.workloads.iter().zip(&plan.loads) {
         check.workload(workload, load);
     }
@@ -57,7 +64,11 @@ impl Check<'_> {
 
     fn host(&self, host: usize) -> End {
         let (group, member) = self.plan.hosts.locate(host);
-        End { node: self.plan.topology.host(HostId::new(host)), part: self.plan.model.hosts[group].id, member: Some(member) }
+        End {
+            node: self.plan.topology.host(HostId::new(host)),
+            part: self.plan.model.hosts[group].id,
+            member: Some(member),
+        }
     }
 
     fn vmm(&self, vmm: VmmId) -> End {
@@ -69,7 +80,10 @@ impl Check<'_> {
     }
 
     fn pair(&mut self, near: End, far: End, ways: Ways, data: &str) {
-        if self.joined(near.node, far.node, ways) || self.problems.len() >= MOST_PROBLEMS || !self.reported.insert(far.part) {
+        if self.joined(near.node, far.node, ways)
+            || self.problems.len() >= MOST_PROBLEMS
+            || !self.reported.insert(far.part)
+        {
             return;
         }
         let (from, to) = if self.joined(near.node, far.node, (ways.0, false)) { (far, near) } else { (near, far) };
@@ -83,7 +97,9 @@ impl Check<'_> {
             return;
         }
         let plan = self.plan;
-        if let Some(cut_off) = hosts.into_iter().find(|&host| !self.joined(near.node, plan.topology.host(HostId::new(host)), ways)) {
+        if let Some(cut_off) =
+            hosts.into_iter().find(|&host| !self.joined(near.node, plan.topology.host(HostId::new(host)), ways))
+        {
             self.pair(near, self.host(cut_off), ways, data);
         }
     }
@@ -127,10 +143,20 @@ impl Check<'_> {
             }
             (Workload::Traffic(traffic), Source::Traffic { nodes, .. }) => {
                 if traffic.between.is_empty() {
-                    self.among(&(0..self.plan.model.hosts.len()).map(|group| self.plan.hosts.members(group)).collect::<Vec<_>>(), data);
+                    self.among(
+                        &(0..self.plan.model.hosts.len())
+                            .map(|group| self.plan.hosts.members(group))
+                            .collect::<Vec<_>>(),
+                        data,
+                    );
                 } else if !nodes.iter().all(|&node| self.joined(nodes[0], node, (true, true))) {
-                    let message = format!("There is no route between some of the nodes of workload \"{}\".", traffic.name);
-                    self.problems.push(Problem::error(traffic.id, message, "Link them, or take the lone ones out of its list."));
+                    let message =
+                        format!("There is no route between some of the nodes of workload \"{}\".", traffic.name);
+                    self.problems.push(Problem::error(
+                        traffic.id,
+                        message,
+                        "Link them, or take the lone ones out of its list.",
+                    ));
                 }
             }
             (_, Source::Nothing) => {}

@@ -29,8 +29,13 @@ pub(crate) enum Body {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Op {
     Compute(f64),
-    Send { to: u32, bytes: f64 },
-    Receive { from: u32 },
+    Send {
+        to: u32,
+        bytes: f64,
+    },
+    Receive {
+        from: u32,
+    },
     /// Opens a loop of so many rounds.
     Repeat(u32),
     /// Closes a loop whose first step is at this place.
@@ -92,14 +97,22 @@ impl AppKind {
     pub(super) fn moves(&self) -> (bool, bool) {
         match &self.body {
             Body::Bag(bag) => (!bag.input.plain().is_zero(), !bag.output.plain().is_zero()),
-            Body::Graph(it) => (it.tasks.iter().any(|task| task.demand.input > 0.0), it.tasks.iter().any(|task| task.demand.output > 0.0)),
+            Body::Graph(it) => (
+                it.tasks.iter().any(|task| task.demand.input > 0.0),
+                it.tasks.iter().any(|task| task.demand.output > 0.0),
+            ),
         }
     }
 }
 
 impl Template {
     pub(super) fn of_log(log: &Log, terms: &JobTerms) -> Self {
-        let task = |job| TemplateTask { demand: terms.demand(job), release: job.arrival, priority: Priority::default(), program: 0..0 };
+        let task = |job| TemplateTask {
+            demand: terms.demand(job),
+            release: job.arrival,
+            priority: Priority::default(),
+            program: 0..0,
+        };
         let tasks = log.jobs.iter().map(task).collect();
         Self { tasks, names: log.names.clone(), edges: log.edges.clone(), ..Self::default() }.indexed()
     }
@@ -133,7 +146,8 @@ impl Template {
 
     /// Whether data travels between its tasks.
     pub(super) fn exchanges_data(&self) -> bool {
-        self.edges.iter().any(|edge| edge.bytes > 0.0) || self.ops.iter().any(|op| matches!(op, Op::Send { bytes, .. } if *bytes > 0.0))
+        self.edges.iter().any(|edge| edge.bytes > 0.0)
+            || self.ops.iter().any(|op| matches!(op, Op::Send { bytes, .. } if *bytes > 0.0))
     }
 
     /// The tasks of one cycle, in order, if there is any.
@@ -152,7 +166,11 @@ impl Template {
         while !seen.contains_key(&task) {
             seen.insert(task, path.len());
             path.push(task);
-            task = self.entering(task).iter().map(|&edge| self.edges[edge as usize].from as usize).find(|&it| parents[it] > 0)?;
+            task = self
+                .entering(task)
+                .iter()
+                .map(|&edge| self.edges[edge as usize].from as usize)
+                .find(|&it| parents[it] > 0)?;
         }
         Some(path.drain(seen[&task]..).rev().collect())
     }
@@ -232,7 +250,12 @@ impl Resolver<'_> {
     }
 
     fn compile(&mut self, name: &str, graph: &Graph) -> Option<Template> {
-        let mut compiler = Compiler { places: FxHashMap::default(), unknown: None, template: Template::default(), balance: BTreeMap::new() };
+        let mut compiler = Compiler {
+            places: FxHashMap::default(),
+            unknown: None,
+            template: Template::default(),
+            balance: BTreeMap::new(),
+        };
         for (place, task) in graph.tasks.iter().enumerate() {
             if compiler.places.insert(&task.name, place as u32).is_some() {
                 self.error(format_args!("has two tasks called \"{}\" in \"{name}\"", task.name), "Rename one of them.");
@@ -246,13 +269,15 @@ impl Resolver<'_> {
             }
             let work = task.work.0 + compiler.stages(place as u32, &task.stages, 1.0);
             let pin = task.vm.as_ref().and_then(|vm| self.plan.pin_of(vm));
-            let demand = Demand { work, input: task.input.0, output: task.output.0, cores: task.cores, user: None, pin };
+            let demand =
+                Demand { work, input: task.input.0, output: task.output.0, cores: task.cores, user: None, pin };
             let program = first..compiler.template.ops.len();
             compiler.template.tasks.push(TemplateTask { demand, release: 0.0, priority: task.priority, program });
             compiler.template.names.push(task.name.clone());
         }
         for edge in graph.edges.iter() {
-            let edge = Dependency { from: compiler.place(&edge.from), to: compiler.place(&edge.to), bytes: edge.data.0 };
+            let edge =
+                Dependency { from: compiler.place(&edge.from), to: compiler.place(&edge.to), bytes: edge.data.0 };
             compiler.template.edges.push(edge);
         }
         if let Some(unknown) = compiler.unknown {
@@ -264,13 +289,18 @@ impl Resolver<'_> {
         let template = compiler.template.indexed();
         if let Some(cycle) = template.cycle() {
             let tasks: Vec<&str> = cycle.iter().take(20).map(|&task| template.names[task].as_str()).collect();
-            self.error(format_args!("has a cycle in \"{name}\", through the tasks {}", tasks.join(", ")), "Remove one of their edges.");
+            self.error(
+                format_args!("has a cycle in \"{name}\", through the tasks {}", tasks.join(", ")),
+                "Remove one of their edges.",
+            );
             return None;
         }
         for (&(from, to), &balance) in compiler.balance.iter().filter(|(_, balance)| **balance != 0.0).take(5) {
             let (from, to) = (&template.names[from as usize], &template.names[to as usize]);
             if balance < 0.0 {
-                let cause = format!("in \"{name}\", task \"{to}\" has an unmatched receive from \"{from}\", and will wait until it fails");
+                let cause = format!(
+                    "in \"{name}\", task \"{to}\" has an unmatched receive from \"{from}\", and will wait until it fails"
+                );
                 self.warn(cause, format!("Add a send to \"{from}\", or remove the receive."));
             } else {
                 let cause = format!("in \"{name}\", task \"{from}\" sends a message that \"{to}\" never receives");

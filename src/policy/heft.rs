@@ -50,7 +50,9 @@ pub(crate) fn ranks(graph: &Template, platform: &impl Platform) -> Vec<f64> {
     for task in parents_first(graph).into_iter().rev().take_while(|_| !platform.is_stopped()) {
         let times = (0..platform.processors()).filter_map(|processor| platform.run_time(task, processor));
         let (sum, count) = times.fold((0.0, 0.0), |(sum, count), time| (sum + time, count + 1.0));
-        let after = graph.edges[graph.leaving(task)].iter().map(|edge| platform.mean_transfer_time(edge.bytes) + ranks[edge.to as usize]);
+        let after = graph.edges[graph.leaving(task)]
+            .iter()
+            .map(|edge| platform.mean_transfer_time(edge.bytes) + ranks[edge.to as usize]);
         ranks[task] = sum / f64::max(count, 1.0) + after.fold(0.0, f64::max);
     }
     ranks
@@ -61,7 +63,8 @@ pub(crate) fn plan(graph: &Template, now: f64, platform: &mut impl Platform) -> 
     let (ranks, mut order) = (ranks(graph, platform), parents_first(graph));
     order.sort_by(|&a, &b| ranks[b].total_cmp(&ranks[a]));
     // The last gap of each processor never ends.
-    let mut gaps: Vec<Vec<(f64, f64)>> = (0..platform.processors()).map(|it| vec![(platform.free_from(it).max(now), f64::INFINITY)]).collect();
+    let mut gaps: Vec<Vec<(f64, f64)>> =
+        (0..platform.processors()).map(|it| vec![(platform.free_from(it).max(now), f64::INFINITY)]).collect();
     let mut booked = vec![(0, 0.0); order.len()];
     let mut bookings = Vec::with_capacity(order.len());
     for task in order {
@@ -87,7 +90,10 @@ pub(crate) fn plan(graph: &Template, now: f64, platform: &mut impl Platform) -> 
         let (booking, gap) = best.filter(|_| !platform.is_stopped())?;
         let gaps = &mut gaps[booking.processor];
         let (from, to) = gaps[gap];
-        gaps.splice(gap..=gap, [(from, booking.start), (booking.end, to)].into_iter().filter(|gap| gap.1 > gap.0 || gap.1.is_infinite()));
+        gaps.splice(
+            gap..=gap,
+            [(from, booking.start), (booking.end, to)].into_iter().filter(|gap| gap.1 > gap.0 || gap.1.is_infinite()),
+        );
         gaps.drain(..gaps.len().saturating_sub(MOST_GAPS));
         booked[task] = (booking.processor, booking.end);
         bookings.push(booking);

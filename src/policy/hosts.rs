@@ -132,6 +132,4 @@ impl Hosts<'_> {
     pub(crate) fn free(&self, place: usize) -> &Room {
         &self.pool.hosts[self.members[place].index()].free
     }
-
-    
 }

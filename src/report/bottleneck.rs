@@ -14,8 +14,15 @@ impl Report {
     /// The mean split of the completed tasks of each workload, and how many there were.
     pub(crate) fn splits(&self) -> Vec<(Split, u64)> {
         let of = |workload| {
-            let splits = self.plan.task_rows.members(workload).filter(|&row| row < self.records.tasks.len()).filter_map(|row| self.records.tasks.get(row).split());
-            let (sum, count) = splits.fold(([0.0; 3], 0), |(sum, count), it| ([sum[0] + it.waiting, sum[1] + it.transfer, sum[2] + it.computing], count + 1));
+            let splits = self
+                .plan
+                .task_rows
+                .members(workload)
+                .filter(|&row| row < self.records.tasks.len())
+                .filter_map(|row| self.records.tasks.get(row).split());
+            let (sum, count) = splits.fold(([0.0; 3], 0), |(sum, count), it| {
+                ([sum[0] + it.waiting, sum[1] + it.transfer, sum[2] + it.computing], count + 1)
+            });
             let [waiting, transfer, computing] = sum.map(|sum| part(sum, count as f64));
             (Split { waiting, transfer, computing }, count)
         };
@@ -23,22 +30,36 @@ impl Report {
     }
 
     fn hottest_link(&self) -> Option<(f64, String)> {
-        let link = (0..self.plan.model.links.len()).max_by(|&a, &b| self.network.link(a).mean.total_cmp(&self.network.link(b).mean))?;
+        let link = (0..self.plan.model.links.len())
+            .max_by(|&a, &b| self.network.link(a).mean.total_cmp(&self.network.link(b).mean))?;
         let mean = Some(self.network.link(link).mean).filter(|&mean| mean > 0.0)?;
-        Some((mean, format!("the busiest link, {}, was in use for {} of the run", self.link_name(link), Fraction(mean))))
+        Some((
+            mean,
+            format!("the busiest link, {}, was in use for {} of the run", self.link_name(link), Fraction(mean)),
+        ))
     }
 
     /// The use of all VMs together, or of all hosts in a grid, and the name and use of the busiest.
     fn processors(&self) -> Option<(f64, String, f64)> {
         let (mut busy, mut cores, mut busiest) = (0.0, 0.0, None);
         let in_vms = self.summary.vms.placed > 0;
-        for index in (0..if in_vms { self.records.vms.len() } else { self.records.hosts.len() }).filter(|&it| !in_vms || self.records.vms[it].host.is_some()) {
-            let (used, own) = if in_vms { (self.vm_use(index), self.plan.vm(VmId::new(index)).cores) } else { (self.host_use(index), self.plan.host(HostId::new(index)).cores) };
+        for index in (0..if in_vms { self.records.vms.len() } else { self.records.hosts.len() })
+            .filter(|&it| !in_vms || self.records.vms[it].host.is_some())
+        {
+            let (used, own) = if in_vms {
+                (self.vm_use(index), self.plan.vm(VmId::new(index)).cores)
+            } else {
+                (self.host_use(index), self.plan.host(HostId::new(index)).cores)
+            };
             (busy, cores) = (busy + used * f64::from(own), cores + f64::from(own));
             busiest = busiest.filter(|&(_, most)| most >= used).or(Some((index, used)));
         }
         let (index, most) = busiest?;
-        Some((part(busy, cores), if in_vms { self.plan.vm_name(VmId::new(index)) } else { self.plan.host_name(HostId::new(index)) }, most))
+        Some((
+            part(busy, cores),
+            if in_vms { self.plan.vm_name(VmId::new(index)) } else { self.plan.host_name(HostId::new(index)) },
+            most,
+        ))
     }
 
     /// One or two sentences. The run must have kept its tasks.
@@ -48,8 +69,10 @@ impl Report {
             return link.map(|(_, evidence)| format!("The bottleneck is the network: {evidence}."));
         }
         let splits = self.splits();
-        let total = |read: fn(&Split) -> f64| splits.iter().map(|(split, count)| read(split) * *count as f64).sum::<f64>();
-        let [waiting, transfer, computing] = [total(|it| it.waiting), total(|it| it.transfer), total(|it| it.computing)];
+        let total =
+            |read: fn(&Split) -> f64| splits.iter().map(|(split, count)| read(split) * *count as f64).sum::<f64>();
+        let [waiting, transfer, computing] =
+            [total(|it| it.waiting), total(|it| it.transfer), total(|it| it.computing)];
         let share = |time: f64| Fraction(part(time, waiting + transfer + computing));
         let (used, busiest, most) = self.processors()?;
         let network = link.as_ref().map_or("their latency is to blame", |(_, evidence)| evidence);
@@ -60,21 +83,39 @@ impl Report {
         };
         let waited = format!("tasks waited for {} of their time", share(waiting));
         Some(if transfer > waiting.max(computing) {
-            format!("The bottleneck is the network: tasks spent {} of their time in transfer, and {network}.", share(transfer))
+            format!(
+                "The bottleneck is the network: tasks spent {} of their time in transfer, and {network}.",
+                share(transfer)
+            )
         } else if waiting + transfer <= computing {
             let alone = self.records.tasks.work.iter().sum::<f64>() / self.plan.mean_speed;
-            let slowed = if computing > 2.0 * alone { " That is over twice their time alone: they shared cores, or waited for messages or disks." } else { "" };
-            format!("No queue holds this run back: tasks spent {} of their time computing, with cores {} busy.{slowed}", share(computing), Fraction(used))
+            let slowed = if computing > 2.0 * alone {
+                " That is over twice their time alone: they shared cores, or waited for messages or disks."
+            } else {
+                ""
+            };
+            format!(
+                "No queue holds this run back: tasks spent {} of their time computing, with cores {} busy.{slowed}",
+                share(computing),
+                Fraction(used)
+            )
         } else if link.as_ref().is_some_and(|(mean, _)| *mean > used.max(BUSY)) {
             format!("The bottleneck is the network: {waited}, and {network}, while cores were {} busy.", Fraction(used))
         } else if used >= BUSY {
             format!("The bottleneck is the cores: {waited}, and cores were {} busy.{rejected}", Fraction(used))
         } else if most >= BUSY {
-            format!("The bottleneck is an uneven spread: {waited}; {busiest} was {} busy, and all cores together only {}.", Fraction(most), Fraction(used))
+            format!(
+                "The bottleneck is an uneven spread: {waited}; {busiest} was {} busy, and all cores together only {}.",
+                Fraction(most),
+                Fraction(used)
+            )
         } else if boot >= self.summary.wait_s.mean / 2.0 && boot > self.summary.makespan_s / 4.0 {
             format!("The bottleneck is booting: {waited}, and VMs take up to {} to start.", Seconds(boot))
         } else {
-            format!("The bottleneck is bursts: {waited}, though cores were only {} busy over the whole run.{rejected}", Fraction(used))
+            format!(
+                "The bottleneck is bursts: {waited}, though cores were only {} busy over the whole run.{rejected}",
+                Fraction(used)
+            )
         })
     }
 }

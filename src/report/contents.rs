@@ -56,7 +56,11 @@ impl Inventory {
             Contents::Model(model) => {
                 let sum = |counts: &mut dyn Iterator<Item = u64>| counts.fold(0, u64::saturating_add);
                 it.count("hosts", "Hosts", sum(&mut model.hosts.iter().map(|host| host.count)));
-                it.count("cores", "Cores", sum(&mut model.hosts.iter().map(|host| host.count.saturating_mul(host.cores.into()))));
+                it.count(
+                    "cores",
+                    "Cores",
+                    sum(&mut model.hosts.iter().map(|host| host.count.saturating_mul(host.cores.into()))),
+                );
                 it.count("vms", "VMs", sum(&mut model.vms.iter().map(|vm| vm.count)));
                 it.count("links", "Links", model.links.len() as u64);
                 let tasks = model.workloads.iter().map(|workload| match workload {

@@ -50,7 +50,9 @@ fn detail(model: &Model, kind: Kind, index: usize) -> String {
         Kind::Vm if model.vms[index].memory.0 == 0.0 => cores(model.vms[index].cores),
         Kind::Vm => format!("{}, {}", cores(model.vms[index].cores), model.vms[index].memory),
         Kind::Vmm if model.vms.is_empty() => model.vmms[index].scheduling.label(model),
-        Kind::Vmm => format!("{}, {}", model.vmms[index].allocation.label(model), model.vmms[index].scheduling.label(model)),
+        Kind::Vmm => {
+            format!("{}, {}", model.vmms[index].allocation.label(model), model.vmms[index].scheduling.label(model))
+        }
         Kind::Switch => format!("{} switch", model.switches[index].role.choice().label),
         Kind::Internet => format!("Internet, {}", model.internets[index].latency),
         Kind::Storage => model.storage[index].bandwidth.map_or("Storage".into(), |speed| format!("Storage, {speed}")),
@@ -76,13 +78,24 @@ pub(crate) fn icons(model: &Model) -> Vec<Icon> {
 
 /// Dashed lines first. A VMM that lists many hosts gets none to them, since they would hide the network.
 pub(crate) fn lines(model: &Model) -> Vec<Line> {
-    let dashed = |from: Id, to: &Ref| Some(Line { link: None, ends: [from, to.id()?], label: String::new(), one_way: false });
+    let dashed =
+        |from: Id, to: &Ref| Some(Line { link: None, ends: [from, to.id()?], label: String::new(), one_way: false });
     let several = model.vmms.len() > 1;
-    let vms = model.vms.iter().filter_map(|vm| dashed(vm.id, vm.host.as_ref().or(vm.vmm.as_ref().filter(|_| several))?));
-    let vmms = model.vmms.iter().filter(|vmm| vmm.hosts.len() <= 4).flat_map(|vmm| vmm.hosts.iter().filter_map(|host| dashed(vmm.id, host)));
+    let vms =
+        model.vms.iter().filter_map(|vm| dashed(vm.id, vm.host.as_ref().or(vm.vmm.as_ref().filter(|_| several))?));
+    let vmms = model
+        .vmms
+        .iter()
+        .filter(|vmm| vmm.hosts.len() <= 4)
+        .flat_map(|vmm| vmm.hosts.iter().filter_map(|host| dashed(vmm.id, host)));
     let links = model.links.iter().filter_map(|link| {
         let label = if link.bandwidth.0 < 1e17 { link.bandwidth.to_string() } else { String::new() };
-        Some(Line { link: Some(link.id), ends: [link.from.id()?, link.to.id()?], label, one_way: link.direction == Direction::OneWay })
+        Some(Line {
+            link: Some(link.id),
+            ends: [link.from.id()?, link.to.id()?],
+            label,
+            one_way: link.direction == Direction::OneWay,
+        })
     });
     vms.chain(vmms).chain(links).collect()
 }
@@ -115,7 +128,8 @@ pub(crate) fn body(icon: &Icon, badge: Option<&Badge>) -> (Vec<String>, f32) {
         return (lines, height);
     }
     let lines = badge.map_or(Vec::new(), |badge| wrapped(&badge.text, 4));
-    let height = CARD.y + lines.len() as f32 * LINE + badge.map_or(0.0, |it| if it.cells.is_empty() { 4.0 } else { BAR + 8.0 });
+    let height =
+        CARD.y + lines.len() as f32 * LINE + badge.map_or(0.0, |it| if it.cells.is_empty() { 4.0 } else { BAR + 8.0 });
     (lines, height)
 }
 
@@ -142,17 +156,30 @@ fn card(svg: &mut String, icon: &Icon, badge: Option<&Badge>) {
     let alarming = badge.is_some_and(|badge| badge.alarming);
     let fill = if icon.kind == Kind::Note { "#fff8dc" } else { "#ffffff" };
     let stroke = if icon.kind == Kind::Vm { Colour::nth(icon.index).hex() } else { "#aab2bf".into() };
-    let _ = writeln!(svg, "<rect x=\"{left}\" y=\"{top}\" width=\"{}\" height=\"{height}\" rx=\"8\" fill=\"{fill}\" stroke=\"{stroke}\"/>", CARD.x);
+    let _ = writeln!(
+        svg,
+        "<rect x=\"{left}\" y=\"{top}\" width=\"{}\" height=\"{height}\" rx=\"8\" fill=\"{fill}\" stroke=\"{stroke}\"/>",
+        CARD.x
+    );
     let mut y = top + 4.0;
     if icon.kind != Kind::Note {
-        text(svg, (left + 10.0, top + 20.0), "font-size=\"13\" font-weight=\"600\"", &format!("{} {}", shortened(&icon.name, 19 - icon.count.len().min(12)), icon.count));
+        text(
+            svg,
+            (left + 10.0, top + 20.0),
+            "font-size=\"13\" font-weight=\"600\"",
+            &format!("{} {}", shortened(&icon.name, 19 - icon.count.len().min(12)), icon.count),
+        );
         text(svg, (left + 10.0, top + 37.0), "fill=\"#606b7b\"", &shortened(&icon.detail, LETTERS));
         y = top + CARD.y - 3.0;
     }
     if let Some(badge) = badge.filter(|badge| !badge.cells.is_empty()) {
         for (from, width, colour, _) in bars(badge) {
             let (x, width) = (left + 10.0 + from * (CARD.x - 20.0), width * (CARD.x - 20.0));
-            let _ = writeln!(svg, "<rect x=\"{x:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"{BAR}\" fill=\"{}\" stroke=\"#fff\" stroke-width=\"0.5\"/>", colour.hex());
+            let _ = writeln!(
+                svg,
+                "<rect x=\"{x:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"{BAR}\" fill=\"{}\" stroke=\"#fff\" stroke-width=\"0.5\"/>",
+                colour.hex()
+            );
         }
         y += BAR + 2.0;
     }
@@ -166,7 +193,8 @@ fn card(svg: &mut String, icon: &Icon, badge: Option<&Badge>) {
 pub(crate) fn svg(model: &Model, overlay: &Overlay) -> String {
     let icons = icons(model);
     let at: rustc_hash::FxHashMap<Id, Point> = icons.iter().map(|icon| (icon.id, icon.at)).collect();
-    let extent = |read: &dyn Fn(&Icon) -> f32, pick: fn(f32, f32) -> f32| icons.iter().map(read).reduce(pick).unwrap_or(0.0);
+    let extent =
+        |read: &dyn Fn(&Icon) -> f32, pick: fn(f32, f32) -> f32| icons.iter().map(read).reduce(pick).unwrap_or(0.0);
     let (left, top) = (extent(&|it| it.at.x, f32::min) - CARD.x / 2.0 - 16.0, extent(&|it| it.at.y, f32::min) - CARD.y);
     let width = extent(&|it| it.at.x, f32::max) + CARD.x / 2.0 + 16.0 - left;
     let height = extent(&|it| it.at.y + body(it, overlay.badges.get(&it.id)).1, f32::max) - top;
@@ -178,8 +206,13 @@ pub(crate) fn svg(model: &Model, overlay: &Overlay) -> String {
     for line in lines(model) {
         let [Some(a), Some(b)] = line.ends.map(|end| at.get(&end)) else { continue };
         let load = line.link.and_then(|link| overlay.links.get(&link));
-        let (dash, thickness) = (if line.link.is_some() { "none" } else { "5 4" }, 1.5 + 3.0 * load.map_or(0.0, |load| load.0));
-        let _ = writeln!(svg, "<path d=\"M{} {}L{} {}\" stroke=\"#8a94a3\" stroke-width=\"{thickness}\" stroke-dasharray=\"{dash}\"/>", a.x, a.y, b.x, b.y);
+        let (dash, thickness) =
+            (if line.link.is_some() { "none" } else { "5 4" }, 1.5 + 3.0 * load.map_or(0.0, |load| load.0));
+        let _ = writeln!(
+            svg,
+            "<path d=\"M{} {}L{} {}\" stroke=\"#8a94a3\" stroke-width=\"{thickness}\" stroke-dasharray=\"{dash}\"/>",
+            a.x, a.y, b.x, b.y
+        );
         let label = load.map_or(line.label.clone(), |load| format!("{} {}", line.label, load.1));
         let style = "text-anchor=\"middle\" fill=\"#606b7b\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"";
         text(&mut svg, ((a.x + b.x) / 2.0, (a.y + b.y) / 2.0 + 4.0), style, &label);

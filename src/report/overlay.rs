@@ -29,7 +29,10 @@ impl Lodging {
         let leaves = |stay: &Stay| if stay.to >= report.records.end { f64::INFINITY } else { stay.to };
         let mut time = 0.0;
         if stays.iter().any(|stay| stay.from > 0.0) {
-            let mut steps: Vec<(u64, i64)> = stays.iter().flat_map(|it| [(it.from.to_bits(), cores(it)), (leaves(it).to_bits(), -cores(it))]).collect();
+            let mut steps: Vec<(u64, i64)> = stays
+                .iter()
+                .flat_map(|it| [(it.from.to_bits(), cores(it)), (leaves(it).to_bits(), -cores(it))])
+                .collect();
             steps.sort_unstable();
             let (mut held, mut most) = (0, 0);
             for (at, change) in steps {
@@ -91,10 +94,17 @@ impl Overlay {
             let own = f64::from(plan.vm(vm).cores) / Room::of_host(spec).cores as f64;
             (*vms, *full) = (*vms + 1, *full + own / spec.count as f64);
             let merged = spec.count as usize > MOST_CELLS;
-            let (cell, part) = if merged { (&mut badge.cells[0], (own / spec.count as f64) as f32) } else { (&mut badge.cells[member as usize], own as f32) };
+            let (cell, part) = if merged {
+                (&mut badge.cells[0], (own / spec.count as f64) as f32)
+            } else {
+                (&mut badge.cells[member as usize], own as f32)
+            };
             let crowded = merged || cell.len() >= 32;
             match cell.iter_mut().take(64).find(|it| crowded && it.group == group) {
-                Some(same) => (same.part, same.busy) = (same.part + part, (same.busy * same.part + busy * part) / (same.part + part)),
+                Some(same) => {
+                    (same.part, same.busy) =
+                        (same.part + part, (same.busy * same.part + busy * part) / (same.part + part))
+                }
                 None => cell.push(Segment { part, group, busy }),
             }
         }
@@ -108,7 +118,11 @@ impl Overlay {
     pub(crate) fn fill(&mut self, plan: &Plan, icon: usize, text: String, used: impl Fn(usize) -> f64) {
         let hosts = plan.hosts.members(icon);
         let cell = |part: f64| vec![Segment { part: part as f32, group: None, busy: 1.0 }];
-        let cells = if hosts.len() <= MOST_CELLS { hosts.map(|host| cell(used(host))).collect() } else { vec![cell(hosts.clone().map(used).sum::<f64>() / hosts.len() as f64)] };
+        let cells = if hosts.len() <= MOST_CELLS {
+            hosts.map(|host| cell(used(host))).collect()
+        } else {
+            vec![cell(hosts.clone().map(used).sum::<f64>() / hosts.len() as f64)]
+        };
         self.badges.insert(plan.model.hosts[icon].id, Badge { text, cells, ..Badge::default() });
     }
 
@@ -121,28 +135,44 @@ impl Overlay {
             let hosts = &records.hosts[plan.hosts.members(icon)];
             if hosts.iter().any(|host| host.direct_core_seconds > 0.0) {
                 let busy = part(plan.hosts.members(icon).map(|host| report.host_use(host)).sum(), hosts.len() as f64);
-                let text = format!("{}, {:.0}% busy", counted(hosts.iter().map(|host| u64::from(host.used.tasks)).sum(), "task"), busy * 100.0);
+                let text = format!(
+                    "{}, {:.0}% busy",
+                    counted(hosts.iter().map(|host| u64::from(host.used.tasks)).sum(), "task"),
+                    busy * 100.0
+                );
                 overlay.fill(plan, icon, text, |host| report.host_use(host));
             }
         }
         for (group, vm) in plan.model.vms.iter().enumerate() {
             let members = &records.vms[plan.vms.members(group)];
             let mut rejections = members.iter().filter_map(|it| it.rejection);
-            let (first, tasks) = (rejections.next(), counted(members.iter().map(|it| u64::from(it.used.tasks)).sum(), "task"));
+            let (first, tasks) =
+                (rejections.next(), counted(members.iter().map(|it| u64::from(it.used.tasks)).sum(), "task"));
             let text = match (first, members.iter().find_map(|it| it.host)) {
                 (Some(why), _) if vm.count == 1 => format!("Rejected: {why}"),
                 (Some(why), _) => format!("{} rejected: {why}", thousands(rejections.count() as u64 + 1)),
                 (None, Some(host)) if vm.count == 1 => format!("On {}, {tasks}", plan.host_name(host)),
-                (None, _) => format!("{} placed, {tasks}", thousands(members.iter().filter(|it| it.host.is_some()).count() as u64)),
+                (None, _) => format!(
+                    "{} placed, {tasks}",
+                    thousands(members.iter().filter(|it| it.host.is_some()).count() as u64)
+                ),
             };
             overlay.badges.insert(vm.id, Badge { text, alarming: first.is_some(), ..Badge::default() });
         }
-        for (index, switch) in plan.model.switches.iter().enumerate().filter(|(index, _)| report.network.switch_bytes(*index) > 0.0) {
-            overlay.badges.insert(switch.id, Badge { text: format!("{} passed", Bytes(report.network.switch_bytes(index))), ..Badge::default() });
+        for (index, switch) in
+            plan.model.switches.iter().enumerate().filter(|(index, _)| report.network.switch_bytes(*index) > 0.0)
+        {
+            overlay.badges.insert(
+                switch.id,
+                Badge { text: format!("{} passed", Bytes(report.network.switch_bytes(index))), ..Badge::default() },
+            );
         }
         for (index, link) in plan.model.links.iter().enumerate() {
             let used = report.network.link(index);
-            overlay.links.extend((used.bytes > 0.0).then(|| (link.id, (used.mean as f32, Fraction((used.mean * 1e3).round() / 1e3).to_string()))));
+            overlay.links.extend(
+                (used.bytes > 0.0)
+                    .then(|| (link.id, (used.mean as f32, Fraction((used.mean * 1e3).round() / 1e3).to_string()))),
+            );
         }
         overlay
     }

@@ -55,9 +55,12 @@ impl Section {
     /// For a terminal: without the pictures, and with at most `rows` rows of each table.
     pub(crate) fn to_text(&self, rows: usize) -> String {
         let figures = |figures: &[Figure]| {
-            let width = |text: fn(&Figure) -> &String| figures.iter().map(|it| text(it).chars().count()).max().unwrap_or(0);
+            let width =
+                |text: fn(&Figure) -> &String| figures.iter().map(|it| text(it).chars().count()).max().unwrap_or(0);
             let (labels, values) = (width(|it| &it.label), width(|it| &it.value));
-            let lines = figures.iter().map(|it| format!("{:labels$}  {:values$}  {}", it.label, it.value, it.detail).trim_end().to_owned());
+            let lines = figures
+                .iter()
+                .map(|it| format!("{:labels$}  {:values$}  {}", it.label, it.value, it.detail).trim_end().to_owned());
             lines.collect::<Vec<_>>().join("\n")
         };
         let blocks = self.blocks.iter().filter_map(|block| match block {

@@ -35,7 +35,10 @@ impl Report {
 
     /// The mean part of a host's cores that was busy.
     pub(crate) fn host_use(&self, host: usize) -> f64 {
-        part(self.records.hosts[host].used.core_seconds, f64::from(self.plan.host(HostId::new(host)).cores) * self.records.end)
+        part(
+            self.records.hosts[host].used.core_seconds,
+            f64::from(self.plan.host(HostId::new(host)).cores) * self.records.end,
+        )
     }
 
     /// The same for a VM, over its life.
@@ -48,7 +51,8 @@ impl Report {
     /// Those that the model has rows for, each with its file's name.
     pub(crate) fn tables(self: &Arc<Self>) -> Vec<(&'static str, Table)> {
         let always = [("tasks", tasks(self)), ("vms", vms(self)), ("transfers", transfers(self))];
-        let others = [("hosts", hosts(self)), ("links", links(self)), ("switches", switches(self)), ("users", users(self))];
+        let others =
+            [("hosts", hosts(self)), ("links", links(self)), ("switches", switches(self)), ("users", users(self))];
         let rare = [("applications", applications(self)), ("migrations", migrations(self))];
         always.into_iter().chain(others.into_iter().chain(rare).filter(|(_, table)| table.rows > 0)).collect()
     }
@@ -67,11 +71,20 @@ pub(crate) fn tasks(it: &Arc<Report>) -> Table {
     Table::new("Tasks", it.records.tasks.len())
         .text("workload", "Workload", cell!(it, |row| it.plan.model.workloads[it.workload_of(row)].title().to_owned()))
         .text("task", "Task", cell!(it, |row| it.plan.task_name(row)))
-        .text("user", "User", cell!(it, |row| it.records.tasks.user[row].map_or(String::new(), |user| it.plan.users[user.index()].clone())))
+        .text(
+            "user",
+            "User",
+            cell!(it, |row| it.records.tasks.user[row]
+                .map_or(String::new(), |user| it.plan.users[user.index()].clone())),
+        )
         .shown_if(!it.plan.users.is_empty())
         .text("vm", "VM", cell!(it, |row| it.records.tasks.vm[row].map_or(String::new(), |vm| it.plan.vm_name(vm))))
         .shown_if(it.plan.vms.total() > 0)
-        .text("host", "Host", cell!(it, |row| it.records.tasks.host[row].map_or(String::new(), |host| it.plan.host_name(host))))
+        .text(
+            "host",
+            "Host",
+            cell!(it, |row| it.records.tasks.host[row].map_or(String::new(), |host| it.plan.host_name(host))),
+        )
         .text("status", "Status", cell!(it, |row| status(it.records.tasks.failure[row])))
         .text("reason", "Reason", cell!(it, |row| it.records.tasks.failure[row].map_or("", Failure::reason)))
         .shown_if(it.summary.tasks.failed > 0)
@@ -105,13 +118,20 @@ pub(crate) fn trace(it: &Arc<Report>) -> Table {
         let (place, first) = graph(it, row)?;
         let template = it.plan.kind_of(&it.plan.applications[place]).template()?;
         let edges = template.entering(row - first).iter().map(|&edge| template.edges[edge as usize]);
-        Some(edges.map(|edge| format!("{}:{}", first + edge.from as usize + 1, edge.bytes)).collect::<Vec<_>>().join(" "))
+        Some(
+            edges
+                .map(|edge| format!("{}:{}", first + edge.from as usize + 1, edge.bytes))
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     };
     let pin = move |it: &Report, row: usize| {
         let (workload, place) = it.plan.task_rows.locate(row);
         let pin = match &it.plan.loads[workload].source {
             Source::Jobs { log, terms } => terms.demand(&log.jobs[place as usize]).pin,
-            _ => graph(it, row).and_then(|(place, first)| it.plan.kind_of(&it.plan.applications[place]).template()?.tasks[row - first].demand.pin),
+            _ => graph(it, row).and_then(|(place, first)| {
+                it.plan.kind_of(&it.plan.applications[place]).template()?.tasks[row - first].demand.pin
+            }),
         }?;
         let first = VmId::new(pin.start as usize);
         Some(if pin.end == pin.start + 1 { it.plan.vm_name(first) } else { it.plan.vm(first).name.clone() })
@@ -122,7 +142,12 @@ pub(crate) fn trace(it: &Arc<Report>) -> Table {
         .count("cores", "Cores", cell!(it, |row| it.records.tasks.cores[row].into()))
         .number("input_bytes", "Input", Data, cell!(it, |row| it.records.tasks.input[row]))
         .number("output_bytes", "Output", Data, cell!(it, |row| it.records.tasks.output[row]))
-        .text("user", "User", cell!(it, |row| it.records.tasks.user[row].map_or(String::new(), |user| it.plan.users[user.index()].clone())))
+        .text(
+            "user",
+            "User",
+            cell!(it, |row| it.records.tasks.user[row]
+                .map_or(String::new(), |user| it.plan.users[user.index()].clone())),
+        )
         .text("vm", "VM", cell!(it, |row| pin(&it, row).unwrap_or_default()))
         .text("parents", "Parents", cell!(it, |row| parents(&it, row).unwrap_or_default()))
 }
@@ -135,9 +160,17 @@ pub(crate) fn vms(it: &Arc<Report>) -> Table {
     };
     Table::new("VMs", it.records.vms.len())
         .text("vm", "VM", cell!(it, |row| it.plan.vm_name(VmId::new(row))))
-        .text("host", "Host", cell!(it, |row| it.records.vms[row].host.map_or(String::new(), |host| it.plan.host_name(host))))
+        .text(
+            "host",
+            "Host",
+            cell!(it, |row| it.records.vms[row].host.map_or(String::new(), |host| it.plan.host_name(host))),
+        )
         .text("status", "Status", cell!(it, |row| state(&it.records.vms[row])))
-        .text("reason", "Reason", cell!(it, |row| it.records.vms[row].rejection.map_or(String::new(), |why| why.to_string())))
+        .text(
+            "reason",
+            "Reason",
+            cell!(it, |row| it.records.vms[row].rejection.map_or(String::new(), |why| why.to_string())),
+        )
         .shown_if(it.summary.vms.rejected > 0)
         .number("start_s", "Start", Time, cell!(it, |row| it.records.vms[row].start.get()))
         .number("end_s", "End", Time, cell!(it, |row| it.records.vms[row].end.get()))
@@ -154,10 +187,18 @@ pub(crate) fn vms(it: &Arc<Report>) -> Table {
 fn transfers(it: &Arc<Report>) -> Table {
     let own = |it: &Report, row: usize| {
         let (workload, place) = it.plan.transfer_rows.locate(row);
-        if let Workload::Transfers(all) = &it.plan.model.workloads[workload] { all.transfers[place as usize].clone() } else { Default::default() }
+        if let Workload::Transfers(all) = &it.plan.model.workloads[workload] {
+            all.transfers[place as usize].clone()
+        } else {
+            Default::default()
+        }
     };
     Table::new("Transfers", it.records.transfers.len())
-        .text("workload", "Workload", cell!(it, |row| it.plan.model.workloads[it.plan.transfer_rows.locate(row).0].title().to_owned()))
+        .text(
+            "workload",
+            "Workload",
+            cell!(it, |row| it.plan.model.workloads[it.plan.transfer_rows.locate(row).0].title().to_owned()),
+        )
         .count("transfer", "Transfer", cell!(it, |row| u64::from(it.plan.transfer_rows.locate(row).1) + 1))
         .text("from", "From", cell!(it, |row| it.plan.names.show(&own(&it, row).from)))
         .text("to", "To", cell!(it, |row| it.plan.names.show(&own(&it, row).to)))
@@ -215,13 +256,27 @@ pub(crate) fn users(it: &Arc<Report>) -> Table {
 
 fn applications(it: &Arc<Report>) -> Table {
     Table::new("Applications", it.plan.applications.len())
-        .text("workload", "Workload", cell!(it, |row| it.plan.model.workloads[it.plan.applications[row].workload].title().to_owned()))
+        .text(
+            "workload",
+            "Workload",
+            cell!(it, |row| it.plan.model.workloads[it.plan.applications[row].workload].title().to_owned()),
+        )
         .text("application", "Application", cell!(it, |row| it.plan.application_name(row)))
         .count("tasks", "Tasks", cell!(it, |row| it.plan.applications[row].rows.len() as u64))
-        .text("status", "Status", cell!(it, |row| it.records.applications.finish[row].get().map_or("failed", |_| "completed")))
+        .text(
+            "status",
+            "Status",
+            cell!(it, |row| it.records.applications.finish[row].get().map_or("failed", |_| "completed")),
+        )
         .number("arrival_s", "Arrival", Time, cell!(it, |row| it.records.applications.arrival[row]))
         .number("finish_s", "Finish", Time, cell!(it, |row| it.records.applications.finish[row].get()))
-        .number("turnaround_s", "Turnaround", Time, cell!(it, |row| Some(it.records.applications.get(row)).and_then(|app| Some(app.finish.get()? - app.arrival))))
+        .number(
+            "turnaround_s",
+            "Turnaround",
+            Time,
+            cell!(it, |row| Some(it.records.applications.get(row))
+                .and_then(|app| Some(app.finish.get()? - app.arrival))),
+        )
 }
 
 pub(crate) fn migrations(it: &Arc<Report>) -> Table {

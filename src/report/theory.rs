@@ -45,7 +45,9 @@ impl Report {
     /// The work that random workloads offer each second, over what all cores can do.
     pub(crate) fn offered_load(&self) -> Option<f64> {
         let streams = self.plan.model.workloads.iter().filter_map(|workload| match workload {
-            Workload::Random(it) if it.count > 1 => it.gap.map(|gap| (it, gap.plain().mean())).filter(|(_, gap)| *gap > 0.0),
+            Workload::Random(it) if it.count > 1 => {
+                it.gap.map(|gap| (it, gap.plain().mean())).filter(|(_, gap)| *gap > 0.0)
+            }
             _ => None,
         });
         let mut changes: Vec<(f64, f64)> = Vec::new();
@@ -54,26 +56,46 @@ impl Report {
             changes.extend([(it.start.0, rate), (it.start.0 + gap * it.count as f64, -rate)]);
         }
         changes.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        let peak = changes.iter().scan(0.0, |rate, change| Some(*rate + change.1).inspect(|next| *rate = *next)).reduce(f64::max)?;
-        Some(peak / self.servers().map(|(cores, speed)| f64::from(cores) * speed).sum::<f64>()).filter(|load| load.is_finite())
+        let peak = changes
+            .iter()
+            .scan(0.0, |rate, change| Some(*rate + change.1).inspect(|next| *rate = *next))
+            .reduce(f64::max)?;
+        Some(peak / self.servers().map(|(cores, speed)| f64::from(cores) * speed).sum::<f64>())
+            .filter(|load| load.is_finite())
     }
 
     pub(crate) fn queue(&self) -> Option<Queue> {
         let model = &self.plan.model;
         let ([Workload::Random(tasks)], [vmm]) = (&model.workloads[..], &model.vmms[..]) else { return None };
         let Some(Distribution::Exponential(Seconds(gap))) = tasks.gap else { return None };
-        let plain = tasks.cores == 1 && tasks.spread.is_none() && self.plan.loads[0].moves == (false, false) && tasks.os.is_empty() && tasks.user.is_none();
-        let steady = model.hosts.iter().all(|it| !it.failures.any() && it.hypervisor.is_none() && it.overcommit.0 == 1.0)
-            && model.vms.iter().all(|it| it.autoscaling.is_none() && it.duration.is_none() && it.release == Default::default());
+        let plain = tasks.cores == 1
+            && tasks.spread.is_none()
+            && self.plan.loads[0].moves == (false, false)
+            && tasks.os.is_empty()
+            && tasks.user.is_none();
+        let steady =
+            model.hosts.iter().all(|it| !it.failures.any() && it.hypervisor.is_none() && it.overcommit.0 == 1.0)
+                && model
+                    .vms
+                    .iter()
+                    .all(|it| it.autoscaling.is_none() && it.duration.is_none() && it.release == Default::default());
         let (workers, (_, speed)) = (self.servers().count(), self.servers().next()?);
-        if !plain || !steady || model.broker.is_some() || model.network == NetworkModel::StoreAndForward || self.servers().any(|it| it.1 != speed) {
+        if !plain
+            || !steady
+            || model.broker.is_some()
+            || model.network == NetworkModel::StoreAndForward
+            || self.servers().any(|it| it.1 != speed)
+        {
             return None;
         }
         let all = |test: fn(Sharing) -> bool| model.vms.iter().all(|vm| test(vm.sharing));
-        let at_once = matches!(vmm.scheduling, Scheduling::RoundRobin | Scheduling::Random | Scheduling::LeastLoaded) && workers == 1;
-        let in_order = vmm.scheduling == Scheduling::Workqueue || at_once && all(|it| matches!(it, Sharing::SpaceShared | Sharing::Backfill));
+        let at_once = matches!(vmm.scheduling, Scheduling::RoundRobin | Scheduling::Random | Scheduling::LeastLoaded)
+            && workers == 1;
+        let in_order = vmm.scheduling == Scheduling::Workqueue
+            || at_once && all(|it| matches!(it, Sharing::SpaceShared | Sharing::Backfill));
         let shared = !in_order && at_once && all(|it| it == Sharing::TimeShared);
-        let (servers, (work, square)) = (self.servers().map(|it| u64::from(it.0)).sum::<u64>(), tasks.work.plain().moments());
+        let (servers, (work, square)) =
+            (self.servers().map(|it| u64::from(it.0)).sum::<u64>(), tasks.work.plain().moments());
         let (service, memoryless) = (work / speed, matches!(tasks.work, Distribution::Exponential(_)));
         let load = service / gap / servers as f64;
         let markov = || erlang_c(servers, service / gap) * service / (servers as f64 * (1.0 - load));
@@ -84,22 +106,33 @@ impl Report {
             (_, true) => (format!("M/G/{servers} processor-sharing"), 0.0, markov()),
             _ => return None,
         };
-        Some(Queue { name, load, wait, turnaround: service + wait + more }).filter(|it| load < 1.0 && it.turnaround.is_finite())
+        Some(Queue { name, load, wait, turnaround: service + wait + more })
+            .filter(|it| load < 1.0 && it.turnaround.is_finite())
     }
 
     /// Empty for a model that theory has nothing to say about.
     pub(crate) fn theory(&self) -> Vec<Block> {
         if let Some(load) = self.offered_load().filter(|&load| load >= 1.0) {
-            let text = format!("The offered load is {} of what the cores can do, so queues grow for as long as tasks arrive at that rate.", Fraction(load));
+            let text = format!(
+                "The offered load is {} of what the cores can do, so queues grow for as long as tasks arrive at that rate.",
+                Fraction(load)
+            );
             return vec![Block::Warning(text)];
         }
         let Some(queue) = self.queue() else { return Vec::new() };
-        let rows = [("Mean wait", queue.wait, self.summary.wait_s.mean), ("Mean turnaround", queue.turnaround, self.summary.turnaround_s.mean)];
+        let rows = [
+            ("Mean wait", queue.wait, self.summary.wait_s.mean),
+            ("Mean turnaround", queue.turnaround, self.summary.turnaround_s.mean),
+        ];
         let table = Table::new("Theory beside the simulation", rows.len())
             .names("Quantity", move |row| rows[row].0.into())
             .number("formula_s", format!("{} formula", queue.name), Dimension::Time, move |row| rows[row].1)
             .number("measured_s", "Measured", Dimension::Time, move |row| rows[row].2);
-        let text = format!("This is an {} queue at {} load. The formula holds in the long run: more tasks bring the two closer.", queue.name, Fraction(queue.load));
+        let text = format!(
+            "This is an {} queue at {} load. The formula holds in the long run: more tasks bring the two closer.",
+            queue.name,
+            Fraction(queue.load)
+        );
         vec![Block::Text(text), Block::Table(table)]
     }
 }

@@ -47,15 +47,30 @@ pub(crate) struct Design {
 
 fn swept(model: &Model, sweep: &Sweep) -> Result<Swept, String> {
     let owner = sweep.of.as_ref().map(|of| Names::new(model).show(of));
-    let of = sweep.of.as_ref().map(|of| of.id().ok_or(format!("the study sweeps \"{}\", and no node or workload has that name", owner.as_deref().unwrap_or(""))));
+    let of = sweep.of.as_ref().map(|of| {
+        of.id().ok_or(format!(
+            "the study sweeps \"{}\", and no node or workload has that name",
+            owner.as_deref().unwrap_or("")
+        ))
+    });
     let knobs = model.knobs(of.transpose()?);
     let knob = knobs.iter().find(|knob| knob.key == sweep.field).cloned().ok_or_else(|| {
-        let guess = nearest(&sweep.field, knobs.iter().map(|knob| knob.key.as_str())).map_or(String::new(), |key| format!("; did you mean \"{key}\"?"));
+        let guess = nearest(&sweep.field, knobs.iter().map(|knob| knob.key.as_str()))
+            .map_or(String::new(), |key| format!("; did you mean \"{key}\"?"));
         format!("{} has no number \"{}\" to sweep{guess}", owner.as_deref().unwrap_or("the model"), sweep.field)
     })?;
     let label = owner.map_or(knob.label.clone(), |owner| format!("{owner}: {}", knob.label));
-    let values: Vec<f64> = sweep.values.iter().map(|text| knob.parse(text)).collect::<Result<_, _>>().map_err(|cause| format!("in the sweep of {label}, {cause}"))?;
-    if values.is_empty() { Err(format!("the sweep of {label} has no values")) } else { Ok(Swept { knob, label, values }) }
+    let values: Vec<f64> = sweep
+        .values
+        .iter()
+        .map(|text| knob.parse(text))
+        .collect::<Result<_, _>>()
+        .map_err(|cause| format!("in the sweep of {label}, {cause}"))?;
+    if values.is_empty() {
+        Err(format!("the sweep of {label} has no values"))
+    } else {
+        Ok(Swept { knob, label, values })
+    }
 }
 
 /// The key and the label of each policy; one empty pair for an empty list.
@@ -86,19 +101,44 @@ impl Design {
         let policies = allocations.len() * schedulings.len();
         let count = sweeps.iter().fold(policies, |count, sweep| count.saturating_mul(sweep.values.len()));
         if count > MOST_VARIANTS || count * study.runs as usize > MOST_JOBS {
-            return Err(format!("the limit is {} variants, and {} runs in all", thousands(MOST_VARIANTS as u64), thousands(MOST_JOBS as u64)));
+            return Err(format!(
+                "the limit is {} variants, and {} runs in all",
+                thousands(MOST_VARIANTS as u64),
+                thousands(MOST_JOBS as u64)
+            ));
         }
         let variant = |index: usize| {
             let (pair, mut point) = (index % policies, index / policies);
             let choices = [pair / schedulings.len(), pair % schedulings.len()];
-            let values: Vec<f64> = sweeps.iter().map(|sweep| (sweep.values[point % sweep.values.len()], point /= sweep.values.len()).0).collect();
+            let values: Vec<f64> = sweeps
+                .iter()
+                .map(|sweep| (sweep.values[point % sweep.values.len()], point /= sweep.values.len()).0)
+                .collect();
             let own = |which: usize| [allocations[choices[0]][which].clone(), schedulings[choices[1]][which].clone()];
             let settings = || sweeps.iter().zip(&values).map(|(sweep, &value)| (&sweep.knob, sweep.knob.show(value)));
-            let key = joined([joined(own(0), "+", "")].into_iter().chain(settings().map(|(knob, value)| format!("{}={value}", knob.key))), ", ", "model");
-            let label = joined([joined(own(1), " + ", "")].into_iter().chain(settings().map(|(knob, value)| format!("{} {value}", knob.label))), ", ", "This model");
+            let key = joined(
+                [joined(own(0), "+", "")]
+                    .into_iter()
+                    .chain(settings().map(|(knob, value)| format!("{}={value}", knob.key))),
+                ", ",
+                "model",
+            );
+            let label = joined(
+                [joined(own(1), " + ", "")]
+                    .into_iter()
+                    .chain(settings().map(|(knob, value)| format!("{} {value}", knob.label))),
+                ", ",
+                "This model",
+            );
             Variant { key, label, policies: (joined(own(1), " + ", "This model"), pair), values, choices }
         };
-        Ok(Self { variants: (0..count).map(variant).collect(), model: model.clone(), sweeps, policies, runs: study.runs as usize })
+        Ok(Self {
+            variants: (0..count).map(variant).collect(),
+            model: model.clone(),
+            sweeps,
+            policies,
+            runs: study.runs as usize,
+        })
     }
 
     pub(crate) fn jobs(&self) -> usize {
@@ -126,7 +166,8 @@ impl Design {
 /// the VMs need, and VMs of more than half the largest host cannot share one. None if all hosts fall short.
 pub(crate) fn fewest_hosts(model: &Model) -> Option<u64> {
     let bound = |resource: Resource| {
-        let mut hosts: Vec<(u128, u128)> = model.hosts.iter().map(|it| (Room::of_host(it).get(resource).into(), it.count.into())).collect();
+        let mut hosts: Vec<(u128, u128)> =
+            model.hosts.iter().map(|it| (Room::of_host(it).get(resource).into(), it.count.into())).collect();
         hosts.sort_unstable_by(|a, b| b.cmp(a));
         let needs = || model.vms.iter().map(|vm| (u128::from(Room::of_vm(vm).get(resource)), u128::from(vm.count)));
         let largest = hosts.first()?.0;

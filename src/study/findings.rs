@@ -33,8 +33,13 @@ impl Findings {
         runner.with_samples(|samples| {
             let whole = |run: &&[Option<_>]| run.iter().all(Option::is_some);
             // Until one run is whole, the first shows what it has.
-            let runs = samples.chunks(count).filter(whole).chain(samples.chunks(count).take(1).filter(|_| !samples.chunks(count).any(|it| whole(&it))));
-            for (variant, sample) in runs.flat_map(|run| run.iter().enumerate()).filter_map(|(variant, it)| Some((variant, it.as_ref()?))) {
+            let runs = samples
+                .chunks(count)
+                .filter(whole)
+                .chain(samples.chunks(count).take(1).filter(|_| !samples.chunks(count).any(|it| whole(&it))));
+            for (variant, sample) in
+                runs.flat_map(|run| run.iter().enumerate()).filter_map(|(variant, it)| Some((variant, it.as_ref()?)))
+            {
                 values[variant].iter_mut().zip(sample).for_each(|(column, &value)| column.push(value));
                 placements[variant].extend(sample.iter().skip(metrics));
             }
@@ -69,22 +74,46 @@ impl Findings {
         let ranked = self.ranked(variants, metric);
         let (&best, others) = ranked.split_first().filter(|(_, others)| !others.is_empty() && self.runs > 0)?;
         let (name, what) = (|variant: usize| self.design.variants[variant].label.as_str(), metric.label);
-        let gap = |other: usize| estimate(&self.values(other, metric).iter().zip(self.values(best, metric)).map(|(a, b)| a - b).collect::<Vec<_>>());
+        let gap = |other: usize| {
+            estimate(
+                &self
+                    .values(other, metric)
+                    .iter()
+                    .zip(self.values(best, metric))
+                    .map(|(a, b)| a - b)
+                    .collect::<Vec<_>>(),
+            )
+        };
         if self.runs == 1 {
             return Some(format!("{what}: {} did best, but one run cannot tell a difference from chance.", name(best)));
         }
         let tiny = self.mean(best, metric).abs() * 1e-9;
-        let (clear, close): (Vec<usize>, Vec<usize>) = others.iter().partition(|&&other| gap(other).and_then(|it| it.interval).is_some_and(|[low, high]| low > tiny || high < -tiny));
+        let (clear, close): (Vec<usize>, Vec<usize>) = others.iter().partition(|&&other| {
+            gap(other).and_then(|it| it.interval).is_some_and(|[low, high]| low > tiny || high < -tiny)
+        });
         let margin = clear.first().and_then(|&next| {
             let (gap, [low, high]) = gap(next).and_then(|gap| Some((gap.mean.abs(), gap.interval?)))?;
-            let part = Some(gap / self.mean(next, metric).abs() * 100.0).filter(|part| (0.5..1e4).contains(part)).map_or(String::new(), |part| format!(" ({part:.0}%)"));
+            let part = Some(gap / self.mean(next, metric).abs() * 100.0)
+                .filter(|part| (0.5..1e4).contains(part))
+                .map_or(String::new(), |part| format!(" ({part:.0}%)"));
             Some(format!("{} by {} ± {}{part}", name(next), metric.show(gap), metric.show((high - low) / 2.0)))
         });
         let runs = counted(self.runs as u64, "paired run");
-        let tied = close.iter().take(4).map(|&it| name(it)).chain((close.len() > 4).then_some("others")).collect::<Vec<_>>().join(", ");
+        let tied = close
+            .iter()
+            .take(4)
+            .map(|&it| name(it))
+            .chain((close.len() > 4).then_some("others"))
+            .collect::<Vec<_>>()
+            .join(", ");
         Some(match margin {
-            Some(margin) if close.is_empty() => format!("{what}: {} is best. Over {runs} it beats {margin}.", name(best)),
-            Some(margin) => format!("{what}: no clear difference between {} and {tied} over {runs}. The first beats {margin}.", name(best)),
+            Some(margin) if close.is_empty() => {
+                format!("{what}: {} is best. Over {runs} it beats {margin}.", name(best))
+            }
+            Some(margin) => format!(
+                "{what}: no clear difference between {} and {tied} over {runs}. The first beats {margin}.",
+                name(best)
+            ),
             None => format!("{what}: no clear difference between {} and {tied} over {runs}.", name(best)),
         })
     }
@@ -108,7 +137,10 @@ impl Findings {
                 }
                 let mut map = serializer.serialize_map(None)?;
                 for metric in Metric::ALL {
-                    map.serialize_entry(metric.key, &self.0.estimate(self.1, metric).map(|it| Entry { mean: it.mean, ci95: it.interval }))?;
+                    map.serialize_entry(
+                        metric.key,
+                        &self.0.estimate(self.1, metric).map(|it| Entry { mean: it.mean, ci95: it.interval }),
+                    )?;
                 }
                 map.end()
             }
@@ -123,7 +155,12 @@ impl Findings {
             runs: usize,
             variants: Vec<Variant<'a>>,
         }
-        let variants = self.design.variants.iter().enumerate().map(|(index, it)| Variant { name: &it.key, metrics: Metrics(self, index) });
+        let variants = self
+            .design
+            .variants
+            .iter()
+            .enumerate()
+            .map(|(index, it)| Variant { name: &it.key, metrics: Metrics(self, index) });
         serde_json::to_string_pretty(&All { runs: self.runs, variants: variants.collect() }).unwrap_or_default()
     }
 }

@@ -24,8 +24,12 @@ impl std::str::FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let numbers = text.split_once('/').and_then(|(number, of)| Some(Self { number: number.parse().ok()?, of: of.parse().ok()? }));
-        numbers.filter(|it| (1..=it.of).contains(&it.number) && it.of <= MOST_SHARDS).ok_or(format!("write it like 2/8; the limit is {MOST_SHARDS} shards"))
+        let numbers = text
+            .split_once('/')
+            .and_then(|(number, of)| Some(Self { number: number.parse().ok()?, of: of.parse().ok()? }));
+        numbers
+            .filter(|it| (1..=it.of).contains(&it.number) && it.of <= MOST_SHARDS)
+            .ok_or(format!("write it like 2/8; the limit is {MOST_SHARDS} shards"))
     }
 }
 
@@ -47,7 +51,10 @@ impl Shard {
 
 /// FNV-1a, which is the same on every system.
 fn hash(bytes: impl Read) -> u64 {
-    BufReader::new(bytes).bytes().map_while(Result::ok).fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    BufReader::new(bytes)
+        .bytes()
+        .map_while(Result::ok)
+        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
 /// Differs between studies that can give different results. Files count by what they hold, and not by where they are.
@@ -67,7 +74,12 @@ fn fingerprint(design: &Design) -> String {
 fn read(file: &Path, fingerprint: &str) -> Option<Vec<(usize, Sample)>> {
     let mut lines = BufReader::new(File::open(file).ok()?).lines().map_while(Result::ok);
     lines.next().filter(|first| first == fingerprint)?;
-    Some(lines.filter_map(|line| serde_json::from_str::<(usize, Sample)>(&line).ok()).filter(|it| it.1.len() >= Metric::ALL.len()).collect())
+    Some(
+        lines
+            .filter_map(|line| serde_json::from_str::<(usize, Sample)>(&line).ok())
+            .filter(|it| it.1.len() >= Metric::ALL.len())
+            .collect(),
+    )
 }
 
 pub(crate) struct Journal {
@@ -83,7 +95,10 @@ impl Journal {
         if known.is_none() {
             write_atomic(path, fingerprint.as_bytes())?;
         }
-        Ok((Self { path: path.into(), file: Mutex::new(File::options().append(true).open(path)) }, known.unwrap_or_default()))
+        Ok((
+            Self { path: path.into(), file: Mutex::new(File::options().append(true).open(path)) },
+            known.unwrap_or_default(),
+        ))
     }
 
     /// Each line begins with its line break, which also ends any line that a kill cut short.
@@ -97,7 +112,8 @@ impl Journal {
 
     pub(crate) fn close(self) -> Result<(), FileError> {
         let file = self.file.into_inner().unwrap_or_else(PoisonError::into_inner);
-        file.and_then(|file| file.sync_all()).map_err(|error| FileError::new(&self.path, format!("cannot write: {error}")))
+        file.and_then(|file| file.sync_all())
+            .map_err(|error| FileError::new(&self.path, format!("cannot write: {error}")))
     }
 }
 
@@ -112,10 +128,13 @@ pub(crate) fn merge(folder: &Path, design: &Design) -> Result<Vec<(usize, Sample
     for shard in (1..=of).map(|number| Shard { of, number }) {
         let file = shard.file(folder);
         let expected = design.jobs() / of + usize::from(shard.number <= design.jobs() % of);
-        let own = read(&file, &fingerprint).map(|own| own.into_iter().filter(|it| it.0 < design.jobs() && shard.has(it.0, design)));
+        let own = read(&file, &fingerprint)
+            .map(|own| own.into_iter().filter(|it| it.0 < design.jobs() && shard.has(it.0, design)));
         match own.map(Iterator::collect::<std::collections::BTreeMap<_, _>>) {
             Some(own) if own.len() == expected => jobs.extend(own),
-            Some(own) => faults.push(format!("{} is unfinished: it has {} of {expected} runs", file.display(), own.len())),
+            Some(own) => {
+                faults.push(format!("{} is unfinished: it has {} of {expected} runs", file.display(), own.len()))
+            }
             None if file.exists() => faults.push(format!("{} is from another model or study", file.display())),
             None => faults.push(format!("{} is missing", file.display())),
         }

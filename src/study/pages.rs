@@ -15,8 +15,18 @@ use crate::report::table::Table;
 /// Bars, boxes and placements show at most so many variants: the best.
 const MOST_SHOWN: usize = 24;
 /// What the table shows beside the chosen metric, where it is not 0 throughout.
-const HEADLINES: [&str; 10] =
-    ["turnaround_s.mean", "makespan_s", "cost.total", "vms.rejected", "vms.cores_placed", "hosts_used", "tasks.failed", "energy_j", "sla_violations", "migrations"];
+const HEADLINES: [&str; 10] = [
+    "turnaround_s.mean",
+    "makespan_s",
+    "cost.total",
+    "vms.rejected",
+    "vms.cores_placed",
+    "hosts_used",
+    "tasks.failed",
+    "energy_j",
+    "sla_violations",
+    "migrations",
+];
 
 fn axis(metric: &Metric) -> Axis {
     Axis::new(metric.label, metric.unit())
@@ -26,11 +36,16 @@ impl Findings {
     /// A row for each variant. Its CSV file has every metric.
     pub(crate) fn table(&self, chosen: &'static Metric) -> Table {
         let (design, count) = (self.design.clone(), self.design.variants.len());
-        let mut table = Table::new("Means with 95% intervals", count).names("Variant", move |row| design.variants[row].label.clone());
+        let mut table = Table::new("Means with 95% intervals", count)
+            .names("Variant", move |row| design.variants[row].label.clone());
         for metric in [chosen].into_iter().chain(Metric::ALL.iter().filter(|metric| metric.key != chosen.key)) {
             let column: Vec<_> = (0..count).map(|variant| self.estimate(variant, metric)).collect();
             let means = || column.iter().flatten().map(|it| it.mean);
-            let telling = if metric.key == "vms.cores_placed" { means().any(|mean| Some(mean) != means().next()) } else { means().any(|mean| mean != 0.0) };
+            let telling = if metric.key == "vms.cores_placed" {
+                means().any(|mean| Some(mean) != means().next())
+            } else {
+                means().any(|mean| mean != 0.0)
+            };
             let shown = metric.key == chosen.key || HEADLINES.contains(&metric.key) && telling;
             table = table.estimate(metric.key, metric.label, metric.unit(), move |row| column[row]).shown_if(shown);
         }
@@ -45,7 +60,9 @@ impl Findings {
             .count("seed", "Seed", move |row| seed.wrapping_add((row / count) as u64));
         Metric::ALL.iter().fold(table, |table, metric| {
             let own = self.clone();
-            table.number(metric.key, metric.label, metric.unit(), move |row| own.values(row % count, metric)[row / count])
+            table.number(metric.key, metric.label, metric.unit(), move |row| {
+                own.values(row % count, metric)[row / count]
+            })
         })
     }
 
@@ -54,23 +71,35 @@ impl Findings {
     }
 
     fn bars(&self, shown: &[usize], metric: &Metric) -> Bars {
-        let intervals = shown.iter().map(|&it| self.estimate(it, metric).and_then(|it| it.interval).unwrap_or([f64::NAN; 2]));
-        let bars = Bars::new("Variant", shown.iter().map(|&it| self.design.variants[it].label.clone()).collect(), axis(metric))
-            .series(metric.label, Colour::MAIN, shown.iter().map(|&it| self.mean(it, metric)).collect())
-            .row_colours(shown.iter().map(|&it| self.colour(it)).collect());
+        let intervals =
+            shown.iter().map(|&it| self.estimate(it, metric).and_then(|it| it.interval).unwrap_or([f64::NAN; 2]));
+        let bars = Bars::new(
+            "Variant",
+            shown.iter().map(|&it| self.design.variants[it].label.clone()).collect(),
+            axis(metric),
+        )
+        .series(metric.label, Colour::MAIN, shown.iter().map(|&it| self.mean(it, metric)).collect())
+        .row_colours(shown.iter().map(|&it| self.colour(it)).collect());
         if self.runs > 1 { bars.intervals(intervals.collect()) } else { bars }
     }
 
     fn curves(&self, metric: &Metric) -> Option<Chart> {
         let (design, sweep) = (&self.design, self.design.sweeps.first()?);
-        let across = sweep.knob.dimension.map_or_else(|| Axis::count(&sweep.label), |dimension| Axis::new(&sweep.label, dimension));
+        let across = sweep
+            .knob
+            .dimension
+            .map_or_else(|| Axis::count(&sweep.label), |dimension| Axis::new(&sweep.label, dimension));
         let size = design.policies * sweep.values.len();
         let firsts = (0..design.variants.len()).filter(|variant| variant % size < design.policies);
         let lines = firsts.take(12).enumerate().fold(Lines::new(across, axis(metric)), |lines, (index, first)| {
             let own = &design.variants[first];
-            let second = design.sweeps.get(1).map_or(String::new(), |it| format!(", {} {}", it.knob.label, it.knob.show(own.values[1])));
+            let second = design
+                .sweeps
+                .get(1)
+                .map_or(String::new(), |it| format!(", {} {}", it.knob.label, it.knob.show(own.values[1])));
             let along = (first..).step_by(design.policies).take(sweep.values.len());
-            let points = along.filter_map(|variant| Some((design.variants[variant].values[0], self.estimate(variant, metric)?)));
+            let points =
+                along.filter_map(|variant| Some((design.variants[variant].values[0], self.estimate(variant, metric)?)));
             lines.curve(format!("{}{second}", own.policies.0), Colour::nth(index), points.collect())
         });
         Some(Chart::new(format!("{} against {}", metric.label, sweep.label), lines))
@@ -78,12 +107,19 @@ impl Findings {
 
     fn pareto(&self) -> Option<Chart> {
         let (cost, time) = (Metric::find("cost.total")?, Metric::find("turnaround_s.mean")?);
-        let points: Vec<[f64; 2]> = (0..self.design.variants.len()).map(|it| [self.mean(it, cost), self.mean(it, time)]).collect();
+        let points: Vec<[f64; 2]> =
+            (0..self.design.variants.len()).map(|it| [self.mean(it, cost), self.mean(it, time)]).collect();
         points.iter().find(|point| point[0] > 0.0 && point[1] > 0.0)?;
-        let beaten = |own: &[f64; 2]| points.iter().any(|other| other != own && other[0] <= own[0] && other[1] <= own[1]);
+        let beaten =
+            |own: &[f64; 2]| points.iter().any(|other| other != own && other[0] <= own[0] && other[1] <= own[1]);
         let dots = points.iter().enumerate().filter(|(_, point)| point[0].is_finite());
-        let scatter = dots.fold(Scatter::new(axis(cost), axis(time)), |all, (it, point)| all.dot(&self.design.variants[it].label, self.colour(it), *point, !beaten(point)));
-        Some(Chart::new("Cost against turnaround", scatter).note("Ringed variants are the Pareto front: no other is both cheaper and faster."))
+        let scatter = dots.fold(Scatter::new(axis(cost), axis(time)), |all, (it, point)| {
+            all.dot(&self.design.variants[it].label, self.colour(it), *point, !beaten(point))
+        });
+        Some(
+            Chart::new("Cost against turnaround", scatter)
+                .note("Ringed variants are the Pareto front: no other is both cheaper and faster."),
+        )
     }
 
     fn packing(&self, shown: &[usize]) -> Option<[Chart; 2]> {
@@ -98,32 +134,68 @@ impl Findings {
             }
             None => "All hosts together are too small to hold all VMs at once.".into(),
         };
-        let hosts = first.hosts.iter().flat_map(|host| (0..host.count as u32).map(|member| member_name(&host.name, host.count, member)));
+        let hosts = first
+            .hosts
+            .iter()
+            .flat_map(|host| (0..host.count as u32).map(|member| member_name(&host.name, host.count, member)));
         let mut hosts: Vec<String> = hosts.take(MOST_HOSTS_SHOWN).collect();
         let widest = shown.iter().map(|&it| self.placements[it].len()).max()?;
         hosts.extend((hosts.len()..widest).map(|host| format!("#{}", host + 1)));
-        let row = |&it: &usize| (design.variants[it].label.clone(), (0..hosts.len()).map(|host| self.placements[it].get(host).copied().unwrap_or(0.0)).collect());
-        let heat = Heat::grid("Variant", Axis::new("Cores reserved", Dimension::Fraction), hosts.clone(), shown.iter().map(row).collect());
-        let scope = if hosts.len() == MOST_HOSTS_SHOWN { "How full the first hosts were placed, in the first run." } else { "How full each host was placed, in the first run." };
-        Some([Chart::new("Hosts used, and the lower bound", used).note(note), Chart::new("Placements side by side", heat).note(scope)])
+        let row = |&it: &usize| {
+            (
+                design.variants[it].label.clone(),
+                (0..hosts.len()).map(|host| self.placements[it].get(host).copied().unwrap_or(0.0)).collect(),
+            )
+        };
+        let heat = Heat::grid(
+            "Variant",
+            Axis::new("Cores reserved", Dimension::Fraction),
+            hosts.clone(),
+            shown.iter().map(row).collect(),
+        );
+        let scope = if hosts.len() == MOST_HOSTS_SHOWN {
+            "How full the first hosts were placed, in the first run."
+        } else {
+            "How full each host was placed, in the first run."
+        };
+        Some([
+            Chart::new("Hosts used, and the lower bound", used).note(note),
+            Chart::new("Placements side by side", heat).note(scope),
+        ])
     }
 
     pub(crate) fn section(&self, metric: &'static Metric) -> Section {
         let mut shown = self.ranked(0..self.design.variants.len(), metric);
-        let note = if shown.len() > MOST_SHOWN { format!("The best {MOST_SHOWN} of {} variants.", shown.len()) } else { String::new() };
+        let note = if shown.len() > MOST_SHOWN {
+            format!("The best {MOST_SHOWN} of {} variants.", shown.len())
+        } else {
+            String::new()
+        };
         shown.truncate(MOST_SHOWN);
         shown.sort_unstable();
         let mut blocks: Vec<Block> = self.verdicts(metric).into_iter().map(Block::Text).collect();
         blocks.push(Block::Table(self.table(metric)));
-        let samples = shown.iter().map(|&it| (self.design.variants[it].label.clone(), self.colour(it), self.values(it, metric).to_vec()));
+        let samples = shown
+            .iter()
+            .map(|&it| (self.design.variants[it].label.clone(), self.colour(it), self.values(it, metric).to_vec()));
         let charts = [
             self.curves(metric),
             Some(Chart::new(metric.label, self.bars(&shown, metric)).note(note)),
-            (self.runs > 1).then(|| Chart::new(format!("{}, run by run", metric.label), Boxes::new("Variant", axis(metric), samples))),
+            (self.runs > 1).then(|| {
+                Chart::new(format!("{}, run by run", metric.label), Boxes::new("Variant", axis(metric), samples))
+            }),
             self.pareto(),
         ];
-        blocks.extend(charts.into_iter().flatten().chain(self.packing(&shown).into_iter().flatten()).filter(|_| !shown.is_empty()).map(Block::Chart));
-        let (variants, runs) = (counted(self.design.variants.len() as u64, "variant"), counted(self.runs as u64, "run"));
+        blocks.extend(
+            charts
+                .into_iter()
+                .flatten()
+                .chain(self.packing(&shown).into_iter().flatten())
+                .filter(|_| !shown.is_empty())
+                .map(Block::Chart),
+        );
+        let (variants, runs) =
+            (counted(self.design.variants.len() as u64, "variant"), counted(self.runs as u64, "run"));
         Section::new(format!("{variants}, {runs} each, from seed {}", self.design.model.seed), blocks)
     }
 

@@ -27,9 +27,12 @@ pub(crate) struct Runner {
 fn sample(plan: &Plan, first: bool, control: &Control) -> Result<Sample, RunError> {
     let (summary, records) = outcome::summarise(plan, control)?;
     let mut fills = vec![0.0; if first { plan.hosts.total().min(MOST_HOSTS_SHOWN) } else { 0 }];
-    for (vm, host) in records.vms.iter().enumerate().filter(|_| first).filter_map(|(vm, record)| Some((vm, record.host?))) {
+    for (vm, host) in
+        records.vms.iter().enumerate().filter(|_| first).filter_map(|(vm, record)| Some((vm, record.host?)))
+    {
         if let Some(fill) = fills.get_mut(host.index()) {
-            *fill += f64::from(plan.model.vms[plan.vms.locate(vm).0].cores) / Room::of_host(plan.host(host)).cores as f64;
+            *fill +=
+                f64::from(plan.model.vms[plan.vms.locate(vm).0].cores) / Room::of_host(plan.host(host)).cores as f64;
         }
     }
     Ok(summary.metrics().map(|(_, value)| value).chain(fills).collect())
@@ -67,14 +70,19 @@ impl Runner {
         for variant in (0..count).take_while(|_| !self.control.is_stopped()) {
             Plan::new(&design.model_of(variant)).map_err(|problems| (variant, problems))?;
         }
-        let jobs: Vec<usize> = self.with_samples(|samples| (0..samples.len()).filter(|&job| samples[job].is_none() && wanted(job)).collect());
+        let jobs: Vec<usize> = self
+            .with_samples(|samples| (0..samples.len()).filter(|&job| samples[job].is_none() && wanted(job)).collect());
         let next = AtomicUsize::new(0);
         let work = || {
             // Plans are kept between runs while they are few and small, and nothing in them is drawn from the seed.
             let mut plans: Vec<Option<Plan>> = (0..count).map(|_| None).collect();
-            while let Some(&job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !self.control.is_stopped()) {
+            while let Some(&job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !self.control.is_stopped())
+            {
                 let (variant, seed) = (job % count, design.model.seed.wrapping_add((job / count) as u64));
-                let fresh = || Plan::new(&crate::Model { seed, ..design.model_of(variant) }).map_err(|problems| (variant, problems));
+                let fresh = || {
+                    Plan::new(&crate::Model { seed, ..design.model_of(variant) })
+                        .map_err(|problems| (variant, problems))
+                };
                 let mut plan = plans[variant].take().map_or_else(fresh, Ok)?;
                 plan.model.seed = seed;
                 if let Ok(sample) = sample(&plan, job < count, &self.control) {
@@ -82,15 +90,23 @@ impl Runner {
                     self.with_samples(|samples| samples[job] = Some(sample));
                     self.done.fetch_add(1, Ordering::Relaxed);
                 }
-                plans[variant] = Some(plan).filter(|plan| plan.applications.is_empty() && count * (plan.hosts.total() + plan.transfer_rows.total()) < 1_000_000);
+                plans[variant] = Some(plan).filter(|plan| {
+                    plan.applications.is_empty()
+                        && count * (plan.hosts.total() + plan.transfer_rows.total()) < 1_000_000
+                });
             }
             Ok(())
         };
-        let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(jobs.len());
+        let threads =
+            threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(jobs.len());
         std::thread::scope(|scope| {
-            let helpers: Vec<_> = (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
+            let helpers: Vec<_> =
+                (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
             let own = work();
-            helpers.into_iter().map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).fold(own, Result::and)
+            helpers
+                .into_iter()
+                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .fold(own, Result::and)
         })
     }
 }

@@ -23,7 +23,8 @@ pub(crate) fn write(model: &Model, shards: usize, folder: &Path) -> Result<Job, 
     let folder = fs::create_dir_all(folder).and_then(|()| std::path::absolute(folder)).map_err(failed)?;
     let job = Job { script: folder.join("study.sh"), model: folder.join("study.ron") };
     formats::save_model(&mut model.clone(), &job.model)?;
-    let [program, model, out] = [&std::env::current_exe().map_err(failed)?, &job.model, &folder].map(|path| quoted(path));
+    let [program, model, out] =
+        [&std::env::current_exe().map_err(failed)?, &job.model, &folder].map(|path| quoted(path));
     let script = format!(
         "#!/bin/sh\n#SBATCH --job-name=cloudsketch\n#SBATCH --array=1-{shards}\n#SBATCH --output=shard-%a.log\n\
          exec {program} compare {model} --out {out} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\" --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"\n"

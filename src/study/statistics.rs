@@ -3,7 +3,8 @@
 use crate::report::table::Estimate;
 
 /// The 97.5% quantile of t, for 1 to 10 degrees of freedom.
-const T: [f64; 10] = [12.706_205, 4.302_653, 3.182_446, 2.776_445, 2.570_582, 2.446_912, 2.364_624, 2.306_004, 2.262_157, 2.228_139];
+const T: [f64; 10] =
+    [12.706_205, 4.302_653, 3.182_446, 2.776_445, 2.570_582, 2.446_912, 2.364_624, 2.306_004, 2.262_157, 2.228_139];
 
 /// Past the table, Fisher's expansion around the normal quantile is right to five digits.
 fn t(freedom: usize) -> f64 {
@@ -18,6 +19,9 @@ pub(super) fn estimate(values: &[f64]) -> Option<Estimate> {
     // Measured from the first value, so that equal values give exactly that value.
     let (first, count) = (*values.first()?, values.len() as f64);
     let mean = first + values.iter().map(|value| value - first).sum::<f64>() / count;
-    let half = || t(values.len() - 1) * (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt();
+    let half = || {
+        t(values.len() - 1)
+            * (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt()
+    };
     Some(Estimate { mean, interval: (values.len() > 1).then(half).map(|half| [mean - half, mean + half]) })
 }

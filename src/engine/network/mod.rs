@@ -10,8 +10,6 @@ mod slab;
 #[cfg(test)]
 mod tests;
 
-
-
 use self::fluid::Fluid;
 use self::queues::Queues;
 use self::records::Gauges;
@@ -153,7 +151,10 @@ impl<'a, T: Copy> Network<'a, T> {
 
     /// The model's links along the route of a transfer under way.
     pub(crate) fn links_of(&self, FlowId(leg): FlowId) -> impl Iterator<Item = u32> {
-        self.routes.routes[self.flows[leg.slot].route].hops.iter().filter_map(|hop| self.routes.stations[hop.station].link)
+        self.routes.routes[self.flows[leg.slot].route]
+            .hops
+            .iter()
+            .filter_map(|hop| self.routes.stations[hop.station].link)
     }
 
     /// Transfers over a cable that fails go another way with what they have left, or are appended to `lost`.

@@ -16,7 +16,9 @@ use crate::model::workload::{Random, Trace, Workload};
 const NODE_ARRIVAL: f64 = 5.0;
 
 fn size<Q: Quantity>(load: &Element, kind: &str, unit: f64) -> Result<Distribution<Q>, Fault> {
-    let Some(size) = load.all("size").find(|size| size.get("type") == Some(kind)) else { return Ok(Distribution::default()) };
+    let Some(size) = load.all("size").find(|size| size.get("type") == Some(kind)) else {
+        return Ok(Distribution::default());
+    };
     let amount = |key| size.number(key, 0.0).map(|number| Q::new(number * unit));
     let (low, high) = (amount("minimum")?, amount("maximum")?);
     Ok(match &*load.name {
@@ -42,27 +44,48 @@ pub(super) fn read(import: &mut Import, load: &Element) -> Result<(), Fault> {
     if let Some(random) = load.child("random") {
         let shares = import.masters.len().max(1) as u64;
         for place in 0..shares {
-            let (whole, master) = (burst(random, random.number("time_arrival", 0.0)?)?, import.masters.get(place as usize).cloned());
+            let (whole, master) =
+                (burst(random, random.number("time_arrival", 0.0)?)?, import.masters.get(place as usize).cloned());
             let count = whole.count / shares + if place == 0 { whole.count % shares } else { 0 };
             let (vmm, user) = master.map_or((None, None), |(_, id, owner)| (Some(id.into()), owner));
-            import.model.workloads.push(Workload::Random(Random { name: import.namer.fresh("load"), count, vmm, user, ..whole }));
+            import.model.workloads.push(Workload::Random(Random {
+                name: import.namer.fresh("load"),
+                count,
+                vmm,
+                user,
+                ..whole
+            }));
         }
     } else if load.child("node").is_some() {
         for node in load.all("node") {
-            let (label, master) = (node.get("application").unwrap_or("app0"), node.get("id_master").unwrap_or_default());
+            let (label, master) =
+                (node.get("application").unwrap_or("app0"), node.get("id_master").unwrap_or_default());
             let Some(vmm) = import.masters.iter().find(|it| it.0 == master).map(|it| it.1.into()) else {
-                import.warnings.push(format!("Load \"{label}\" is for \"{master}\", which is no master of the model, and is left out."));
+                import.warnings.push(format!(
+                    "Load \"{label}\" is for \"{master}\", which is no master of the model, and is left out."
+                ));
                 continue;
             };
             let (name, user) = (import.namer.fresh(label), Some(import.user(node.get("owner").unwrap_or("user1"))));
-            import.model.workloads.push(Workload::Random(Random { name, user, vmm: Some(vmm), ..burst(node, NODE_ARRIVAL)? }));
+            import.model.workloads.push(Workload::Random(Random {
+                name,
+                user,
+                vmm: Some(vmm),
+                ..burst(node, NODE_ARRIVAL)?
+            }));
         }
     } else if let Some(trace) = load.child("trace") {
         if import.masters.len() > 1 {
             import.warnings.push("The whole trace arrives at the first master; iSPD divides it among all.".into());
         }
-        let (file, vmm) = (trace.text("file_path")?.replace('\\', "/").into(), import.masters.first().map(|it| it.1.into()));
-        import.model.workloads.push(Workload::Trace(Trace { name: import.namer.fresh("trace"), file, vmm, ..Trace::default() }));
+        let (file, vmm) =
+            (trace.text("file_path")?.replace('\\', "/").into(), import.masters.first().map(|it| it.1.into()));
+        import.model.workloads.push(Workload::Trace(Trace {
+            name: import.namer.fresh("trace"),
+            file,
+            vmm,
+            ..Trace::default()
+        }));
     }
     if load.child("dag").is_some() {
         import.warnings.push("The <dag> load is not read, as iSPD does not read it.".into());
@@ -74,10 +97,15 @@ pub(super) fn read(import: &mut Import, load: &Element) -> Result<(), Fault> {
 pub(crate) fn find_traces(model: &mut Model) {
     let folder = model.folder.clone();
     for workload in &mut model.workloads {
-        crate::model::form::Describe::describe(workload, &mut EachFile(|file: &mut PathBuf| {
-            if let Some(name) = file.file_name().filter(|name| !folder.join(&file).exists() && folder.join(name).exists()) {
-                *file = name.into();
-            }
-        }));
+        crate::model::form::Describe::describe(
+            workload,
+            &mut EachFile(|file: &mut PathBuf| {
+                if let Some(name) =
+                    file.file_name().filter(|name| !folder.join(&file).exists() && folder.join(name).exists())
+                {
+                    *file = name.into();
+                }
+            }),
+        );
     }
 }

@@ -110,7 +110,8 @@ impl Import {
     fn policy<P: Policy + Default>(&mut self, element: &Element, key: &str, master: &str) -> P {
         let name = element.get(key).unwrap_or("---");
         P::named(name, &Model::default()).unwrap_or_else(|_| {
-            let cause = if name == "---" { format!("no {key}") } else { format!("the {key} \"{name}\", which is not known") };
+            let cause =
+                if name == "---" { format!("no {key}") } else { format!("the {key} \"{name}\", which is not known") };
             self.warnings.push(format!("Master \"{master}\" has {cause}; it gets {}.", P::default().choice().label));
             P::default()
         })
@@ -118,7 +119,12 @@ impl Import {
 
     fn master(&mut self, element: &Element, master: &Element, at: Option<Point>) -> Result<Id, Fault> {
         let label = element.text("id")?;
-        let mut vmm = Vmm { name: self.namer.fresh(label), scheduling: self.policy(master, "scheduler", label), at, ..Vmm::default() };
+        let mut vmm = Vmm {
+            name: self.namer.fresh(label),
+            scheduling: self.policy(master, "scheduler", label),
+            at,
+            ..Vmm::default()
+        };
         if self.cloud {
             vmm.allocation = self.policy(master, "vm_alloc", label);
         }
@@ -129,18 +135,28 @@ impl Import {
     }
 
     fn host(&mut self, element: &Element, suffix: &str, count: u64, at: Option<Point>) -> Result<Id, Fault> {
-        let mut host = Host { name: self.namer.fresh(&format!("{}{suffix}", element.text("id")?)), count, at, ..Host::default() };
+        let mut host =
+            Host { name: self.namer.fresh(&format!("{}{suffix}", element.text("id")?)), count, at, ..Host::default() };
         let part = |name| element.child("characteristic")?.child(name);
         let process = part("process");
         let power = [element.number("power", 0.0)?, process.map_or(Ok(0.0), |it| it.number("power", 0.0))?];
         host.speed = Speed(1e6 * if power[0] == 0.0 || self.cloud && power[1] > 0.0 { power[1] } else { power[0] });
         host.cores = process.map_or(Ok(1), |it| cores(it, "number"))?.max(1);
-        let size = |name| part(name).map(|it| it.number("size", 0.0)).transpose().map(|size| size.filter(|&size| self.cloud || size > 0.0));
+        let size = |name| {
+            part(name)
+                .map(|it| it.number("size", 0.0))
+                .transpose()
+                .map(|size| size.filter(|&size| self.cloud || size > 0.0))
+        };
         host.memory = size("memory")?.map(|size| Memory(size * 1024.0 * 1024.0));
         host.disk = size("hard_disk")?.map(|size| Bytes(size * Bytes::GB));
         if let Some(cost) = part("cost") {
             let price = |key| cost.number(key, 0.0).map(Money);
-            host.price = HostPrices { core_hour: price("cost_proc")?, memory_gb_hour: price("cost_mem")?, disk_gb_hour: price("cost_disk")? };
+            host.price = HostPrices {
+                core_hour: price("cost_proc")?,
+                memory_gb_hour: price("cost_mem")?,
+                disk_gb_hour: price("cost_disk")?,
+            };
         }
         let busy = element.number("energy", 0.0)?;
         host.power = (busy > 0.0).then_some(Power { curve: PowerCurve::Linear(Watts(0.0), Watts(busy)), sleep: None });
@@ -162,7 +178,12 @@ impl Import {
             at: position(element, down)?,
             ..Switch::default()
         };
-        let nodes = self.host(element, if fronted { " nodes" } else { "" }, element.whole("nodes", 0)?, position(element, down + 0.7 * CELL.y)?)?;
+        let nodes = self.host(
+            element,
+            if fronted { " nodes" } else { "" },
+            element.whole("nodes", 0)?,
+            position(element, down + 0.7 * CELL.y)?,
+        )?;
         for end in front.into_iter().chain([nodes]) {
             self.model.links.push(Link { bandwidth: INSTANT, ..Link::new(switch.id.into(), end.into()) });
         }
@@ -194,7 +215,10 @@ impl Import {
             let number = slave.whole("id", 0)?;
             match self.icons.get(&number).and_then(|icon| icon.worker).filter(|&worker| worker != vmm.id) {
                 Some(worker) => vmm.hosts.push(worker.into()),
-                None => self.warnings.push(format!("Master \"{}\" lists the slave {number}, which is no other machine or cluster.", vmm.name)),
+                None => self.warnings.push(format!(
+                    "Master \"{}\" lists the slave {number}, which is no other machine or cluster.",
+                    vmm.name
+                )),
             }
         }
         let mut seen = rustc_hash::FxHashSet::default();
@@ -213,28 +237,43 @@ impl Import {
             let connect = element.child("connect").ok_or_else(|| element.fault("<link> has no <connect>"))?;
             let ends = [connect.whole("origination", u64::MAX)?, connect.whole("destination", u64::MAX)?];
             let [Some(from), Some(to)] = ends.map(|end| self.icons.get(&end).map(|icon| icon.port)) else {
-                self.warnings.push(format!("Link \"{}\" leads to no icon, and is left out.", element.get("id").unwrap_or_default()));
+                self.warnings.push(format!(
+                    "Link \"{}\" leads to no icon, and is left out.",
+                    element.get("id").unwrap_or_default()
+                ));
                 continue;
             };
-            let numbers @ [bandwidth, latency, load] = [element.number("bandwidth", 0.0)?, element.number("latency", 0.0)?, element.number("load", 0.0)?];
+            let numbers @ [bandwidth, latency, load] =
+                [element.number("bandwidth", 0.0)?, element.number("latency", 0.0)?, element.number("load", 0.0)?];
             if let Some(twin) = unpaired.remove(&(to, from, numbers.map(f64::to_bits))) {
                 self.model.links[twin].direction = Direction::FullDuplex;
                 continue;
             }
             unpaired.insert((from, to, numbers.map(f64::to_bits)), self.model.links.len());
             let (bandwidth, latency, load) = (Bandwidth(bandwidth * MBIT), Seconds(latency), Fraction(load));
-            self.model.links.push(Link { bandwidth, latency, load, direction: Direction::OneWay, ..Link::new(from.into(), to.into()) });
+            self.model.links.push(Link {
+                bandwidth,
+                latency,
+                load,
+                direction: Direction::OneWay,
+                ..Link::new(from.into(), to.into())
+            });
         }
         Ok(())
     }
 
     fn vm(&mut self, element: &Element) -> Result<(), Fault> {
         let label = element.text("id")?;
-        let Some(&(_, vmm, _)) = self.masters.iter().find(|master| Some(master.0.as_str()) == element.get("vmm")) else {
+        let Some(&(_, vmm, _)) = self.masters.iter().find(|master| Some(master.0.as_str()) == element.get("vmm"))
+        else {
             self.warnings.push(format!("VM \"{label}\" belongs to no master of the model, and is left out."));
             return Ok(());
         };
-        let uplink = self.model.links.iter().find(|link| [link.from.id(), link.to.id()].contains(&Some(vmm)) && link.bandwidth.0 > 0.0);
+        let uplink = self
+            .model
+            .links
+            .iter()
+            .find(|link| [link.from.id(), link.to.id()].contains(&Some(vmm)) && link.bandwidth.0 > 0.0);
         let vm = Vm {
             name: self.namer.fresh(label),
             cores: cores(element, "power")?,
@@ -252,7 +291,11 @@ impl Import {
 
     /// Spreads the drawing until no two icons overlap, and gives it up for tiers if that takes too much.
     fn make_room(&mut self) {
-        let mut drawn: Vec<(Id, Point)> = Kind::NODES.into_iter().flat_map(|kind| self.model.parts(kind)).filter_map(|it| Some((it.id(), it.at()?))).collect();
+        let mut drawn: Vec<(Id, Point)> = Kind::NODES
+            .into_iter()
+            .flat_map(|kind| self.model.parts(kind))
+            .filter_map(|it| Some((it.id(), it.at()?)))
+            .collect();
         drawn.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
         let (wide, high) = (0.88 * CELL.x, 0.6 * CELL.y);
         let mut factor = 1.0f32;
@@ -261,7 +304,9 @@ impl Import {
                 factor = factor.max((wide / (b.x - a.x)).min(high / (b.y - a.y).abs()));
             }
         }
-        let spread = || drawn.iter().map(|&(id, at)| (id, Point::new((at.x * factor).round(), (at.y * factor).round()))).collect();
+        let spread = || {
+            drawn.iter().map(|&(id, at)| (id, Point::new((at.x * factor).round(), (at.y * factor).round()))).collect()
+        };
         self.model.place(&if factor <= 2.5 { spread() } else { self.model.arranged() });
         self.model.settle();
     }

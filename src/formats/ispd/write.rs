@@ -26,9 +26,16 @@ struct Export<'a> {
 
 pub(crate) fn write(model: &Model) -> Result<Exported, String> {
     let mut export = Export { model, names: Names::new(model), flat: Flat::new(model)?, losses: Losses::default() };
-    let mut xml = Writer("<?xml version=\"1.0\" encoding=\"ISO-8859-1\" standalone=\"no\"?>\n<!DOCTYPE system SYSTEM \"iSPD.dtd\">\n".into());
+    let mut xml = Writer(
+        "<?xml version=\"1.0\" encoding=\"ISO-8859-1\" standalone=\"no\"?>\n<!DOCTYPE system SYSTEM \"iSPD.dtd\">\n"
+            .into(),
+    );
     xml.branch("system", &[("version", &if model.vms.is_empty() { "2.1" } else { "2.2" })], |xml| {
-        let mut users: Vec<_> = model.users.iter().map(|it| (it.name.as_str(), it.power_limit.map_or(100.0, |limit| limit.0 * 100.0))).collect();
+        let mut users: Vec<_> = model
+            .users
+            .iter()
+            .map(|it| (it.name.as_str(), it.power_limit.map_or(100.0, |limit| limit.0 * 100.0)))
+            .collect();
         users.extend(users.is_empty().then_some(("user1", 100.0)));
         users.iter().for_each(|(name, limit)| xml.leaf("owner", &[("id", name), ("powerlimit", limit)]));
         (0..export.flat.nodes.len()).for_each(|icon| export.node(xml, icon));
@@ -39,9 +46,18 @@ pub(crate) fn write(model: &Model) -> Result<Exported, String> {
     let losses = &mut export.losses;
     losses.of_operations(model);
     losses.note(model.network != NetworkModel::StoreAndForward, "the network model: iSPD stores and forwards");
-    losses.note(!model.switches.is_empty() || !model.storage.is_empty(), "switches and storage, which become internet icons");
-    losses.note(model.hosts.iter().any(|host| host.price != Default::default()), "the unit of prices: iSPD charges them per minute");
-    losses.note(model.price != Default::default() || model.billing != Default::default(), "transfer and energy prices, and billing rules");
+    losses.note(
+        !model.switches.is_empty() || !model.storage.is_empty(),
+        "switches and storage, which become internet icons",
+    );
+    losses.note(
+        model.hosts.iter().any(|host| host.price != Default::default()),
+        "the unit of prices: iSPD charges them per minute",
+    );
+    losses.note(
+        model.price != Default::default() || model.billing != Default::default(),
+        "transfer and energy prices, and billing rules",
+    );
     losses.note(model.hosts.iter().any(|host| host.power.is_some()), "idle power and sleep");
     losses.note(model.hosts.iter().any(|host| host.overcommit.0 != 1.0), "overcommit");
     Ok(Exported { text: xml.0, losses: export.losses.sentences("iSPD") })
@@ -49,11 +65,17 @@ pub(crate) fn write(model: &Model) -> Result<Exported, String> {
 
 impl Export<'_> {
     fn owner(&self, user: Option<&Ref>) -> String {
-        user.map_or_else(|| self.model.users.first().map_or("user1".into(), |user| user.name.clone()), |user| self.names.show(user))
+        user.map_or_else(
+            || self.model.users.first().map_or("user1".into(), |user| user.name.clone()),
+            |user| self.names.show(user),
+        )
     }
 
     fn master(&self, vmm: Option<&Ref>) -> String {
-        vmm.map_or_else(|| self.model.vmms.first().map(|vmm| vmm.name.clone()).unwrap_or_default(), |vmm| self.names.show(vmm))
+        vmm.map_or_else(
+            || self.model.vmms.first().map(|vmm| vmm.name.clone()).unwrap_or_default(),
+            |vmm| self.names.show(vmm),
+        )
     }
 
     fn node(&mut self, xml: &mut Writer, icon: usize) {
@@ -62,13 +84,16 @@ impl Export<'_> {
             xml.leaf("position", &[("x", &(at.x / SPREAD).round()), ("y", &(at.y / SPREAD).round())]);
             xml.leaf("icon_id", &[("global", &icon), ("local", &icon)]);
         };
-        let relay = |bandwidth: Option<Bandwidth>, latency: f64, load: f64| [bandwidth.map_or(UNLIMITED, |it| it.0 / MBIT), latency, load];
+        let relay = |bandwidth: Option<Bandwidth>, latency: f64, load: f64| {
+            [bandwidth.map_or(UNLIMITED, |it| it.0 / MBIT), latency, load]
+        };
         let [bandwidth, latency, load] = match kind {
             Kind::Host | Kind::Vmm => {
                 let host = if kind == Kind::Host { &model.hosts[index] } else { &Host::default() };
                 let energy = host.power.as_ref().map_or(0.0, |power| power.curve.watts(1.0));
                 let (power, owner) = (host.speed.0 / 1e6, self.owner(host.owner.as_ref()));
-                let attributes: [(&str, &dyn Display); 5] = [("id", &name), ("power", &power), ("load", &host.load.0), ("owner", &owner), ("energy", &energy)];
+                let attributes: [(&str, &dyn Display); 5] =
+                    [("id", &name), ("power", &power), ("load", &host.load.0), ("owner", &owner), ("energy", &energy)];
                 return xml.branch("machine", &attributes, |xml| {
                     if kind == Kind::Vmm {
                         self.policies(xml, &model.vmms[index]);
@@ -79,9 +104,15 @@ impl Export<'_> {
             }
             Kind::Switch => relay(model.switches[index].capacity, model.switches[index].delay.0, 0.0),
             Kind::Storage => relay(model.storage[index].bandwidth, model.storage[index].latency.0, 0.0),
-            _ => relay(model.internets[index].bandwidth, model.internets[index].latency.0, model.internets[index].load.0),
+            _ => {
+                relay(model.internets[index].bandwidth, model.internets[index].latency.0, model.internets[index].load.0)
+            }
         };
-        xml.branch("internet", &[("id", &name), ("bandwidth", &bandwidth), ("latency", &latency), ("load", &load)], place);
+        xml.branch(
+            "internet",
+            &[("id", &name), ("bandwidth", &bandwidth), ("latency", &latency), ("load", &load)],
+            place,
+        );
     }
 
     fn policies(&mut self, xml: &mut Writer, vmm: &Vmm) {
@@ -98,24 +129,37 @@ impl Export<'_> {
         };
         let known = [Allocation::RoundRobin, Allocation::FirstFit, Allocation::FirstFitDecreasing, Allocation::Volume];
         let allocation = known.iter().find(|it| **it == vmm.allocation).map(|it| format!("{it:?}"));
-        self.losses.note(scheduler.is_none() || allocation.is_none(), "policies that it does not have, which become RoundRobin");
+        self.losses.note(
+            scheduler.is_none() || allocation.is_none(),
+            "policies that it does not have, which become RoundRobin",
+        );
         let all: Vec<Ref> = self.model.hosts.iter().map(|host| host.id.into()).collect();
-        let slaves = if vmm.hosts.is_empty() { &all } else { &vmm.hosts }.iter().flat_map(|host| self.flat.members(host));
+        let slaves =
+            if vmm.hosts.is_empty() { &all } else { &vmm.hosts }.iter().flat_map(|host| self.flat.members(host));
         let (scheduler, allocation) = (scheduler.unwrap_or("RoundRobin"), allocation.unwrap_or("RoundRobin".into()));
-        xml.branch("master", &[("scheduler", &scheduler), ("vm_alloc", &allocation)], |xml| slaves.for_each(|id| xml.leaf("slave", &[("id", &id)])));
+        xml.branch("master", &[("scheduler", &scheduler), ("vm_alloc", &allocation)], |xml| {
+            slaves.for_each(|id| xml.leaf("slave", &[("id", &id)]))
+        });
     }
 
     fn links(&mut self, xml: &mut Writer) {
         let mut number = 0;
         for &(link, from, to) in &self.flat.cables {
             let link = &self.model.links[link];
-            self.losses.note(link.direction == Direction::HalfDuplex, "half-duplex links, which become a link each way");
-            for (from, to) in [(from, to), (to, from)].into_iter().take(if link.direction == Direction::OneWay { 1 } else { 2 }) {
+            self.losses
+                .note(link.direction == Direction::HalfDuplex, "half-duplex links, which become a link each way");
+            for (from, to) in
+                [(from, to), (to, from)].into_iter().take(if link.direction == Direction::OneWay { 1 } else { 2 })
+            {
                 let (id, bandwidth) = (format!("link{number}"), link.bandwidth.0 / MBIT);
-                xml.branch("link", &[("id", &id), ("bandwidth", &bandwidth), ("latency", &link.latency.0), ("load", &link.load.0)], |xml| {
-                    xml.leaf("connect", &[("origination", &from), ("destination", &to)]);
-                    xml.leaf("icon_id", &[("global", &(self.flat.nodes.len() + number)), ("local", &number)]);
-                });
+                xml.branch(
+                    "link",
+                    &[("id", &id), ("bandwidth", &bandwidth), ("latency", &link.latency.0), ("load", &link.load.0)],
+                    |xml| {
+                        xml.leaf("connect", &[("origination", &from), ("destination", &to)]);
+                        xml.leaf("icon_id", &[("global", &(self.flat.nodes.len() + number)), ("local", &number)]);
+                    },
+                );
                 number += 1;
             }
         }
@@ -123,28 +167,62 @@ impl Export<'_> {
 
     fn vms(&mut self, xml: &mut Writer) {
         for vm in &self.model.vms {
-            let timed = vm.boot.0 > 0.0 || vm.request.0 > 0.0 || vm.duration.is_some() || vm.release != Default::default();
+            let timed =
+                vm.boot.0 > 0.0 || vm.request.0 > 0.0 || vm.duration.is_some() || vm.release != Default::default();
             self.losses.note(timed, "the boot times and lifetimes of VMs");
-            self.losses.note(vm.host.is_some() || vm.speed.is_some() || vm.sharing != Default::default(), "pins, speed caps and ways of sharing");
-            let (owner, vmm, os) = (self.owner(vm.user.as_ref()), self.master(vm.vmm.as_ref()), if vm.os.is_empty() { "Linux" } else { &vm.os });
+            self.losses.note(
+                vm.host.is_some() || vm.speed.is_some() || vm.sharing != Default::default(),
+                "pins, speed caps and ways of sharing",
+            );
+            let (owner, vmm, os) = (
+                self.owner(vm.user.as_ref()),
+                self.master(vm.vmm.as_ref()),
+                if vm.os.is_empty() { "Linux" } else { &vm.os },
+            );
             let (memory, disk) = (vm.memory.0 / 1024.0 / 1024.0, vm.disk.0 / Bytes::GB);
             for id in (0..vm.count as u32).map(|member| member_name(&vm.name, vm.count, member)) {
-                xml.leaf("virtualMac", &[("id", &id), ("owner", &owner), ("vmm", &vmm), ("power", &vm.cores), ("mem_alloc", &memory), ("disk_alloc", &disk), ("op_system", &os)]);
+                xml.leaf(
+                    "virtualMac",
+                    &[
+                        ("id", &id),
+                        ("owner", &owner),
+                        ("vmm", &vmm),
+                        ("power", &vm.cores),
+                        ("mem_alloc", &memory),
+                        ("disk_alloc", &disk),
+                        ("op_system", &os),
+                    ],
+                );
             }
         }
     }
 
     fn load(&mut self, xml: &mut Writer, workload: &Workload) {
-        let Workload::Random(load) = workload else { return self.losses.note(true, "workloads other than random ones") };
+        let Workload::Random(load) = workload else {
+            return self.losses.note(true, "workloads other than random ones");
+        };
         self.losses.note(true, "arrival times, task cores and output sizes: its tasks come in one burst");
         let (owner, master) = (self.owner(load.user.as_ref()), self.master(load.vmm.as_ref()));
-        xml.branch("node", &[("application", &load.name), ("owner", &owner), ("id_master", &master), ("tasks", &load.count)], |xml| {
-            for (kind, size, unit) in [("computing", load.work.plain(), 1e6), ("communication", load.input.plain(), MBIT)] {
-                self.losses.note(!matches!(size, Distribution::Fixed(_) | Distribution::Uniform(..)), "distributions other than uniform, which become their mean");
-                let (low, high) = if let Distribution::Uniform(low, high) = size { (low, high) } else { (size.mean().min(1e30), size.mean().min(1e30)) };
-                xml.leaf("size", &[("type", &kind), ("minimum", &(low / unit)), ("maximum", &(high / unit))]);
-            }
-        });
+        xml.branch(
+            "node",
+            &[("application", &load.name), ("owner", &owner), ("id_master", &master), ("tasks", &load.count)],
+            |xml| {
+                for (kind, size, unit) in
+                    [("computing", load.work.plain(), 1e6), ("communication", load.input.plain(), MBIT)]
+                {
+                    self.losses.note(
+                        !matches!(size, Distribution::Fixed(_) | Distribution::Uniform(..)),
+                        "distributions other than uniform, which become their mean",
+                    );
+                    let (low, high) = if let Distribution::Uniform(low, high) = size {
+                        (low, high)
+                    } else {
+                        (size.mean().min(1e30), size.mean().min(1e30))
+                    };
+                    xml.leaf("size", &[("type", &kind), ("minimum", &(low / unit)), ("maximum", &(high / unit))]);
+                }
+            },
+        );
     }
 }
 
@@ -155,6 +233,13 @@ fn characteristic(xml: &mut Writer, host: &Host) {
         xml.leaf("memory", &[("size", &host.memory.map_or(1e9, |memory| memory.0 / 1024.0 / 1024.0))]);
         xml.leaf("hard_disk", &[("size", &host.disk.map_or(1e9, |disk| disk.0 / Bytes::GB))]);
         let price = host.price;
-        xml.leaf("cost", &[("cost_proc", &price.core_hour.0), ("cost_mem", &price.memory_gb_hour.0), ("cost_disk", &price.disk_gb_hour.0)]);
+        xml.leaf(
+            "cost",
+            &[
+                ("cost_proc", &price.core_hour.0),
+                ("cost_mem", &price.memory_gb_hour.0),
+                ("cost_disk", &price.disk_gb_hour.0),
+            ],
+        );
     });
 }

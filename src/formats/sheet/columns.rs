@@ -16,7 +16,10 @@ const MOST_TITLE_ROWS: usize = 30;
 /// Headings in lower case, without spaces and signs.
 const WORDS: &[(Meaning, &str)] = &[
     (Meaning::Name, "name id task taskid taskname job jobid jobname jobnumber"),
-    (Meaning::Arrival, "arrival arrivaltime arrived arrives submit submittime submitted submittedat submission submissiontime time timestamp date datetime"),
+    (
+        Meaning::Arrival,
+        "arrival arrivaltime arrived arrives submit submittime submitted submittedat submission submissiontime time timestamp date datetime",
+    ),
     (Meaning::Offset, "arrivalfromstart"),
     (Meaning::RunTime, "runtime duration executiontime exectime elapsed walltime"),
     (Meaning::Work, "work length computing computation flop"),
@@ -75,21 +78,25 @@ impl Heading {
     /// Reads "Run time (min)", "input_mb" and "Work [Gflop]".
     fn new(text: &str, reading: &Reading) -> Self {
         let text = text.trim();
-        let bracketed = text.split_once(['(', '[']).map(|(words, rest)| (words, rest.trim_end_matches([')', ']', ' ']), true));
-        let suffixed = text.rsplit_once(['_', ' ', '/']).map(|(words, unit)| (words.trim_end_matches(" in"), unit, false));
-        let split = [Some((text, "", true)), bracketed, suffixed].into_iter().flatten().find_map(|(words, unit, sure)| {
-            let meaning = meaning_of(words)?;
-            let known = meaning.dimension().and_then(|dimension| spelled(unit.trim(), dimension));
-            let plain = meaning.dimension().is_none_or(Dimension::is_plain);
-            Some((meaning, known.or_else(|| sure.then(|| if plain { "" } else { unit }.into()))?))
-        });
+        let bracketed =
+            text.split_once(['(', '[']).map(|(words, rest)| (words, rest.trim_end_matches([')', ']', ' ']), true));
+        let suffixed =
+            text.rsplit_once(['_', ' ', '/']).map(|(words, unit)| (words.trim_end_matches(" in"), unit, false));
+        let split =
+            [Some((text, "", true)), bracketed, suffixed].into_iter().flatten().find_map(|(words, unit, sure)| {
+                let meaning = meaning_of(words)?;
+                let known = meaning.dimension().and_then(|dimension| spelled(unit.trim(), dimension));
+                let plain = meaning.dimension().is_none_or(Dimension::is_plain);
+                Some((meaning, known.or_else(|| sure.then(|| if plain { "" } else { unit }.into()))?))
+            });
         let (mut meaning, mut unit) = split.unwrap_or_default();
         if let Some(own) = meaning.dimension().and_then(|dimension| spelled(text, dimension)) {
             unit = own;
         }
         if let Some(choice) = reading.columns.iter().find(|choice| choice.heading.trim().eq_ignore_ascii_case(text)) {
             let given = choice.unit.trim();
-            (meaning, unit) = (choice.holds, choice.holds.dimension().and_then(|it| spelled(given, it)).unwrap_or(given.into()));
+            (meaning, unit) =
+                (choice.holds, choice.holds.dimension().and_then(|it| spelled(given, it)).unwrap_or(given.into()));
         }
         Self { text: text.into(), meaning, unit }
     }
@@ -114,19 +121,42 @@ impl Layout {
     pub(super) fn find(head: &str, reading: &Reading) -> Option<Self> {
         let mut best: Option<((usize, usize), Self)> = None;
         for delimiter in *b",;\t|" {
-            for (row, record) in records(head.as_bytes(), delimiter).into_records().map_while(Result::ok).take(MOST_TITLE_ROWS).enumerate() {
-                let mut headings: Vec<Heading> = record.iter().take(1000).map(|cell| Heading::new(cell, reading)).collect();
+            for (row, record) in records(head.as_bytes(), delimiter)
+                .into_records()
+                .map_while(Result::ok)
+                .take(MOST_TITLE_ROWS)
+                .enumerate()
+            {
+                let mut headings: Vec<Heading> =
+                    record.iter().take(1000).map(|cell| Heading::new(cell, reading)).collect();
                 let is_tasks = headings.iter().any(|it| matches!(it.meaning, Meaning::Work | Meaning::RunTime));
                 for heading in &mut headings {
-                    let of_machines = matches!(heading.meaning, Meaning::Host | Meaning::Count | Meaning::Speed | Meaning::Memory | Meaning::Disk | Meaning::Price);
-                    let of_tasks = matches!(heading.meaning, Meaning::Arrival | Meaning::Offset | Meaning::Input | Meaning::Output | Meaning::Parents);
-                    heading.meaning = if if is_tasks { of_machines } else { of_tasks } { Meaning::Ignored } else { heading.meaning };
+                    let of_machines = matches!(
+                        heading.meaning,
+                        Meaning::Host
+                            | Meaning::Count
+                            | Meaning::Speed
+                            | Meaning::Memory
+                            | Meaning::Disk
+                            | Meaning::Price
+                    );
+                    let of_tasks = matches!(
+                        heading.meaning,
+                        Meaning::Arrival | Meaning::Offset | Meaning::Input | Meaning::Output | Meaning::Parents
+                    );
+                    heading.meaning =
+                        if if is_tasks { of_machines } else { of_tasks } { Meaning::Ignored } else { heading.meaning };
                 }
-                let columns: Vec<_> = (0..Meaning::CHOICES.len()).map(|index| headings.iter().position(|it| it.meaning.index() == index)).collect();
+                let columns: Vec<_> = (0..Meaning::CHOICES.len())
+                    .map(|index| headings.iter().position(|it| it.meaning.index() == index))
+                    .collect();
                 let words = record.iter().filter(|cell| cell.trim().starts_with(char::is_alphabetic)).count();
                 let score = (columns.iter().skip(1).flatten().count(), words);
                 if (score.0 > 0 || words > 1) && best.as_ref().is_none_or(|(known, _)| score > *known) {
-                    best = Some((score, Self { delimiter, row, line: record.position().map_or(1, |it| it.line()), headings, columns }));
+                    best = Some((
+                        score,
+                        Self { delimiter, row, line: record.position().map_or(1, |it| it.line()), headings, columns },
+                    ));
                 }
             }
         }
@@ -150,10 +180,21 @@ impl Layout {
         if !self.holds_tasks() && !self.has(Meaning::Cores) && !self.has(Meaning::Speed) {
             return Err(Fault::new(UNKNOWN));
         }
-        let same = |a: Meaning, b: Meaning| a == b || [[Meaning::Work, Meaning::RunTime], [Meaning::Arrival, Meaning::Offset]].iter().any(|it| it.contains(&a) && it.contains(&b));
-        for (place, heading) in self.headings.iter().enumerate().filter(|(_, it)| !matches!(it.meaning, Meaning::Ignored | Meaning::Name)) {
+        let same = |a: Meaning, b: Meaning| {
+            a == b
+                || [[Meaning::Work, Meaning::RunTime], [Meaning::Arrival, Meaning::Offset]]
+                    .iter()
+                    .any(|it| it.contains(&a) && it.contains(&b))
+        };
+        for (place, heading) in
+            self.headings.iter().enumerate().filter(|(_, it)| !matches!(it.meaning, Meaning::Ignored | Meaning::Name))
+        {
             if let Some(first) = self.headings[..place].iter().find(|it| same(it.meaning, heading.meaning)) {
-                let cause = format!("the columns {} and {} hold the same thing; rename one, or set it to be ignored", quoted(&first.text), quoted(&heading.text));
+                let cause = format!(
+                    "the columns {} and {} hold the same thing; rename one, or set it to be ignored",
+                    quoted(&first.text),
+                    quoted(&heading.text)
+                );
                 return Err(Fault::at(self.line, cause));
             }
         }

@@ -47,7 +47,9 @@ impl Row<'_> {
 
     fn amount(&mut self, meaning: Meaning) -> Result<Option<f64>, String> {
         match (self.signed(meaning)?, self.cell(meaning)) {
-            (Some(amount), Some((heading, cell))) if amount < 0.0 => Err(format!("column {}: {} is negative", quoted(&heading.text), quoted(cell))),
+            (Some(amount), Some((heading, cell))) if amount < 0.0 => {
+                Err(format!("column {}: {} is negative", quoted(&heading.text), quoted(cell)))
+            }
             (amount, _) => Ok(amount),
         }
     }
@@ -75,19 +77,31 @@ pub(super) fn read(text: &mut Text, reading: &Reading) -> Result<Found, Fault> {
                 break;
             }
             let line = record.position().map_or(0, |position| position.line());
-            let filled = record.iter().collect::<Vec<_>>().iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
-            let repeats_headings = || record.iter().zip(&layout.headings).all(|(cell, heading)| cell.trim() == heading.text);
+            let filled = record
+                .iter()
+                .collect::<Vec<_>>()
+                .iter()
+                .rposition(|cell| !cell.trim().is_empty())
+                .map_or(0, |last| last + 1);
+            let repeats_headings =
+                || record.iter().zip(&layout.headings).all(|(cell, heading)| cell.trim() == heading.text);
             if index <= layout.row || filled == 0 || filled == 1 && record[0].starts_with('#') || repeats_headings() {
                 continue;
             }
             if filled > layout.headings.len() {
-                let cause = format!("the row has {filled} cells under {} headings; is there a decimal comma without quotes?", layout.headings.len());
+                let cause = format!(
+                    "the row has {filled} cells under {} headings; is there a decimal comma without quotes?",
+                    layout.headings.len()
+                );
                 return Err(Fault::at(line, cause));
             }
-            if record.iter().any(|cell| cell.contains('\n') && cell.contains(char::from(layout.delimiter)) && cell.lines().count() > 2) {
+            if record.iter().any(|cell| {
+                cell.contains('\n') && cell.contains(char::from(layout.delimiter)) && cell.lines().count() > 2
+            }) {
                 return Err(Fault::at(line, "a quote is opened and runs on over the rows below"));
             }
-            visit(&mut Row { layout: &layout, spelling: &mut spelling, record: &record, line }).map_err(|cause| Fault::at(line, cause))?;
+            visit(&mut Row { layout: &layout, spelling: &mut spelling, record: &record, line })
+                .map_err(|cause| Fault::at(line, cause))?;
         }
         Ok(())
     };
@@ -97,7 +111,12 @@ pub(super) fn read(text: &mut Text, reading: &Reading) -> Result<Found, Fault> {
     } else {
         Found::of_model(Format::Table, (machines::read(&layout, &mut each_row)?, Vec::new()))
     };
-    let ignored: Vec<String> = layout.headings.iter().filter(|it| it.meaning == Meaning::Ignored && !it.text.is_empty()).map(|it| quoted(&it.text)).collect();
+    let ignored: Vec<String> = layout
+        .headings
+        .iter()
+        .filter(|it| it.meaning == Meaning::Ignored && !it.text.is_empty())
+        .map(|it| quoted(&it.text))
+        .collect();
     if !ignored.is_empty() && found.format == Format::Table {
         found.warnings.push(format!("These columns are not read: {}.", ignored.join(", ")));
     }

@@ -63,7 +63,14 @@ impl<'a> Platform<'a> {
     pub(super) fn hosts(&mut self, element: &Element, name: &str, count: u64) -> Result<Id, Fault> {
         let cores = jobs::cores(element.number("core", 1.0)?).map_err(|cause| element.fault(cause))?;
         let id = Id::fresh();
-        self.model.hosts.push(Host { id, name: self.namer.fresh(name), count, cores, speed: units::speed(element)?, ..Host::default() });
+        self.model.hosts.push(Host {
+            id,
+            name: self.namer.fresh(name),
+            count,
+            cores,
+            speed: units::speed(element)?,
+            ..Host::default()
+        });
         Ok(id)
     }
 
@@ -75,13 +82,17 @@ impl<'a> Platform<'a> {
 
     /// A platform has no manager, so one is linked to the node with the most links between switches.
     fn add_vmm(&mut self) {
-        let mut degrees: FxHashMap<Id, (u32, u32)> = self.model.switches.iter().map(|switch| (switch.id, (0, 0))).collect();
+        let mut degrees: FxHashMap<Id, (u32, u32)> =
+            self.model.switches.iter().map(|switch| (switch.id, (0, 0))).collect();
         for link in &self.model.links {
             let ends = [link.from.id(), link.to.id()];
             let inner = ends.iter().flatten().all(|end| degrees.contains_key(end));
-            ends.into_iter().flatten().for_each(|end| _ = degrees.entry(end).and_modify(|it| *it = (it.0 + u32::from(inner), it.1 + 1)));
+            ends.into_iter()
+                .flatten()
+                .for_each(|end| _ = degrees.entry(end).and_modify(|it| *it = (it.0 + u32::from(inner), it.1 + 1)));
         }
-        let hub = self.model.switches.iter().rev().max_by_key(|it| (it.role as u8, degrees[&it.id])).map(|switch| switch.id);
+        let hub =
+            self.model.switches.iter().rev().max_by_key(|it| (it.role as u8, degrees[&it.id])).map(|switch| switch.id);
         let vmm = Vmm { name: self.namer.fresh("vmm"), ..Vmm::default() };
         let bandwidth = Bandwidth(self.model.links.iter().map(|link| link.bandwidth.0).fold(125e6, f64::max));
         let hub = hub.or(self.model.hosts.first().map(|host| host.id));

@@ -56,7 +56,9 @@ pub(super) fn draw(platform: &mut Platform) -> Result<(), Fault> {
         let steps: Vec<(&str, &Element)> = steps.collect::<Result<_, Fault>>()?;
         // What is drawn at the far end of the route says where the rest must lead.
         let (mut goal, mut steps) = (target, &steps[..]);
-        while let Some((&[a, b], rest)) = steps.split_last().and_then(|(last, rest)| Some((drawn.get(last.0).filter(|it| it.contains(&goal))?, rest))) {
+        while let Some((&[a, b], rest)) =
+            steps.split_last().and_then(|(last, rest)| Some((drawn.get(last.0).filter(|it| it.contains(&goal))?, rest)))
+        {
             (goal, steps) = (if a == goal { b } else { a }, rest);
         }
         let (mut at, mut exact) = (source, true);
@@ -66,7 +68,10 @@ pub(super) fn draw(platform: &mut Platform) -> Result<(), Fault> {
                 at = if at == b { a } else { b };
                 continue;
             }
-            let known = steps.get(index + 1).map_or(Some(goal), |next| drawn.get(next.0).map(|ends| ends[0])).filter(|&next| next != at);
+            let known = steps
+                .get(index + 1)
+                .map_or(Some(goal), |next| drawn.get(next.0).map(|ends| ends[0]))
+                .filter(|&next| next != at);
             let next = known.unwrap_or_else(|| platform.switch("junction", Switch::default()));
             if element.get("sharing_policy") == Some("FATPIPE") {
                 platform.tally.add("FATPIPE link", "shared by its transfers like any other", || id.into());

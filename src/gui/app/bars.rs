@@ -23,7 +23,8 @@ impl App {
                 let (view, mut chosen) = (self.views.view, None);
                 let tabs = |ui: &mut Ui| {
                     ui.spacing_mut().item_spacing.x = 2.0;
-                    chosen = View::ALL.into_iter().filter(|&it| theme::tab(ui, it.title(), it == view).clicked()).last();
+                    chosen =
+                        View::ALL.into_iter().filter(|&it| theme::tab(ui, it.title(), it == view).clicked()).last();
                 };
                 Sides::new().height(26.0).show(ui, tabs, |ui| self.run_controls(ui));
                 self.session.requests.extend(chosen.map(|view| Request::Do(Command::Show(view))));
@@ -35,7 +36,10 @@ impl App {
         if let Some(progress) = self.views.runner.progress() {
             command::button(ui, &mut self.session, icon::STOP, Command::Stop);
             ui.add(ProgressBar::new(progress).desired_width(140.0).show_percentage());
-        } else if theme::primary_button(ui, icon::PLAY, "Run").on_hover_text("Runs the model and shows its results (F5).").clicked() {
+        } else if theme::primary_button(ui, icon::PLAY, "Run")
+            .on_hover_text("Runs the model and shows its results (F5).")
+            .clicked()
+        {
             self.session.request(Request::Do(Command::Run));
         }
         command::button(ui, &mut self.session, icon::FILM_STRIP, Command::Replay);
@@ -46,7 +50,11 @@ impl App {
     }
 
     fn live_box(&mut self, ui: &mut Ui) {
-        if ui.checkbox(&mut self.preferences.live, "Live").on_hover_text("Runs the model again after every edit.").changed() {
+        if ui
+            .checkbox(&mut self.preferences.live, "Live")
+            .on_hover_text("Runs the model again after every edit.")
+            .changed()
+        {
             self.views.runner.too_slow = false;
         }
     }
@@ -68,10 +76,18 @@ impl App {
         ui.menu_button("Insert", |ui| {
             items(ui, session, &Stamp::ALL.map(Add));
             ui.separator();
-            items(ui, session, &(0..Topology::CHOICES.len()).map(|it| Build(Topology::variant(it))).collect::<Vec<_>>());
+            items(
+                ui,
+                session,
+                &(0..Topology::CHOICES.len()).map(|it| Build(Topology::variant(it))).collect::<Vec<_>>(),
+            );
         });
         ui.menu_button("Simulate", |ui| {
-            items(ui, &mut self.session, &[if self.views.runner.progress().is_some() { Stop } else { Run }, Replay, PinBaseline]);
+            items(
+                ui,
+                &mut self.session,
+                &[if self.views.runner.progress().is_some() { Stop } else { Run }, Replay, PinBaseline],
+            );
             self.live_box(ui);
         });
         ui.menu_button("Help", |ui| items(ui, &mut self.session, &[Shortcuts, StartPage, About]));
@@ -83,7 +99,13 @@ impl App {
         ui.add_enabled_ui(!recent.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                session.requests.extend(recent.iter().filter(|path| ui.button(path.display().to_string()).clicked()).cloned().map(Request::Read));
+                session.requests.extend(
+                    recent
+                        .iter()
+                        .filter(|path| ui.button(path.display().to_string()).clicked())
+                        .cloned()
+                        .map(Request::Read),
+                );
             })
         });
         items(ui, session, &[Command::StartPage, Command::OpenLesson]);
@@ -103,7 +125,11 @@ impl App {
         ui.checkbox(&mut self.preferences.snap, "Snap to the grid");
         ui.separator();
         ui.menu_button("Theme", |ui| {
-            for (theme, label) in [(ThemePreference::Light, "Light"), (ThemePreference::Dark, "Dark"), (ThemePreference::System, "As the system")] {
+            for (theme, label) in [
+                (ThemePreference::Light, "Light"),
+                (ThemePreference::Dark, "Dark"),
+                (ThemePreference::System, "As the system"),
+            ] {
                 if ui.radio(self.preferences.theme == theme, label).clicked() {
                     ui.ctx().set_theme(theme);
                 }

@@ -21,7 +21,11 @@ pub(super) enum Purpose {
     /// With what is to follow a good save.
     SaveAs(Option<Next>),
     Export(String, Writer),
-    Pick { key: egui::Id, title: String, folder: bool },
+    Pick {
+        key: egui::Id,
+        title: String,
+        folder: bool,
+    },
 }
 
 #[derive(Clone)]
@@ -52,7 +56,8 @@ pub(super) struct Chooser {
 }
 
 fn ask_system(question: Question) -> (Option<PathBuf>, bool) {
-    let (began, dialog) = (Instant::now(), rfd::FileDialog::new().set_title(question.title).set_directory(question.folder));
+    let (began, dialog) =
+        (Instant::now(), rfd::FileDialog::new().set_title(question.title).set_directory(question.folder));
     let path = match question.wanted {
         Wanted::File => dialog.pick_file(),
         Wanted::Folder => dialog.pick_folder(),
@@ -63,8 +68,14 @@ fn ask_system(question: Question) -> (Option<PathBuf>, bool) {
 }
 
 fn own_dialog(question: &Question) -> Stage {
-    let dialog = FileDialog::new().title(&question.title).initial_directory(question.folder.clone()).default_size([720.0, 400.0]);
-    let mut dialog = dialog.anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]).default_file_icon(icon::FILE).default_folder_icon(icon::FOLDER);
+    let dialog = FileDialog::new()
+        .title(&question.title)
+        .initial_directory(question.folder.clone())
+        .default_size([720.0, 400.0]);
+    let mut dialog = dialog
+        .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
+        .default_file_icon(icon::FILE)
+        .default_folder_icon(icon::FOLDER);
     let labels = dialog.labels_mut();
     (labels.open_button, labels.save_button, labels.cancel_button) = ("Open".into(), "Save".into(), "Cancel".into());
     match &question.wanted {
@@ -81,7 +92,8 @@ fn own_dialog(question: &Question) -> Stage {
 impl Chooser {
     pub(super) fn new(context: &Context, purpose: Purpose, question: Question, system: bool) -> Self {
         let own = question.clone();
-        let stage = if system { Stage::System(Job::start(context, move |_| ask_system(own))) } else { own_dialog(&question) };
+        let stage =
+            if system { Stage::System(Job::start(context, move |_| ask_system(own))) } else { own_dialog(&question) };
         Self { purpose, question, stage }
     }
 

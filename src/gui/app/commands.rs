@@ -35,7 +35,10 @@ impl App {
             let editing = matches!(command, Command::Undo | Command::Redo);
             let heard = if command.needs_canvas() { drawing } else { !(typing && editing) };
             // The clipboard's keys come as events of their own.
-            if heard && !matches!(command, Command::Cut | Command::Copy | Command::Paste) && context.input_mut(|input| input.consume_shortcut(&keys)) {
+            if heard
+                && !matches!(command, Command::Cut | Command::Copy | Command::Paste)
+                && context.input_mut(|input| input.consume_shortcut(&keys))
+            {
                 // A field takes what was typed when it loses the focus, later in this frame.
                 context.memory_mut(|memory| memory.stop_text_input());
                 self.session.request(Request::Do(command));
@@ -55,14 +58,24 @@ impl App {
     }
 
     fn read_canvas_keys(&mut self, context: &Context) {
-        let on_canvas = context.memory(|memory| memory.focused()).and_then(|id| context.read_response(id)).is_none_or(|it| self.views.canvas.board.camera.area.contains_rect(it.rect));
+        let on_canvas = context
+            .memory(|memory| memory.focused())
+            .and_then(|id| context.read_response(id))
+            .is_none_or(|it| self.views.canvas.board.camera.area.contains_rect(it.rect));
         let step = if self.preferences.snap { GRID } else { 2.0 };
-        for (key, by) in [(Key::ArrowLeft, vec2(-1.0, 0.0)), (Key::ArrowRight, vec2(1.0, 0.0)), (Key::ArrowUp, vec2(0.0, -1.0)), (Key::ArrowDown, vec2(0.0, 1.0))] {
+        for (key, by) in [
+            (Key::ArrowLeft, vec2(-1.0, 0.0)),
+            (Key::ArrowRight, vec2(1.0, 0.0)),
+            (Key::ArrowUp, vec2(0.0, -1.0)),
+            (Key::ArrowDown, vec2(0.0, 1.0)),
+        ] {
             if on_canvas && context.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
                 edits::nudge(&mut self.session, by * step);
             }
         }
-        if context.input(|input| input.key_pressed(Key::Escape) && !input.pointer.any_down()) && !std::mem::take(&mut self.views.canvas.linking) {
+        if context.input(|input| input.key_pressed(Key::Escape) && !input.pointer.any_down())
+            && !std::mem::take(&mut self.views.canvas.linking)
+        {
             self.session.document.selection.clear();
         }
     }
@@ -82,14 +95,17 @@ impl App {
     }
 
     fn go_to_canvas(&mut self) {
-        (self.start_page, self.views.view, self.views.replay, self.views.canvas.reveal) = (false, View::Design, None, true);
+        (self.start_page, self.views.view, self.views.replay, self.views.canvas.reveal) =
+            (false, View::Design, None, true);
     }
 
     fn reveal(&mut self, id: Id) {
         self.session.document.selection.set([id]);
         (self.start_page, self.views.why) = (false, None);
         match self.session.document.names().get(id).map(|entry| entry.kind) {
-            Some(Kind::Workload | Kind::User) => (self.views.view, self.views.workloads.selected) = (View::Workload, Some(id)),
+            Some(Kind::Workload | Kind::User) => {
+                (self.views.view, self.views.workloads.selected) = (View::Workload, Some(id))
+            }
             Some(Kind::Policy) => (self.views.view, self.views.policies.selected) = (View::Policies, Some(id)),
             _ => self.go_to_canvas(),
         }
@@ -103,7 +119,9 @@ impl App {
             return Some(Subject::HostCost(HostId::new(report.plan.hosts.members(entry.index).next()?)));
         }
         let members = report.plan.vms.members(entry.index);
-        Some(Subject::Vm(VmId::new(members.clone().find(|&vm| report.records.vms[vm].rejection.is_some()).unwrap_or(members.start))))
+        Some(Subject::Vm(VmId::new(
+            members.clone().find(|&vm| report.records.vms[vm].rejection.is_some()).unwrap_or(members.start),
+        )))
     }
 
     pub(super) fn serve(&mut self, context: &Context, request: Request) {
@@ -118,7 +136,9 @@ impl App {
             Request::Explain(subject) => self.views.why = Some(Why::new(subject)),
             Request::Open(arrival) => self.leave(context, Next::Open(arrival)),
             Request::Read(path) => self.read(context, path),
-            Request::Replay(models) => (self.views.replay, self.views.view) = (Some(Replay::side_by_side(context, models)), View::Design),
+            Request::Replay(models) => {
+                (self.views.replay, self.views.view) = (Some(Replay::side_by_side(context, models)), View::Design)
+            }
         }
     }
 
@@ -163,7 +183,9 @@ impl App {
                 let middle = snapped(views.canvas.board.camera.view().center(), true);
                 self.insert(&format!("Add {}", stamp.about().1), stamp.piece(), middle);
             }
-            Command::Build(topology) => self.dialogs.push(Dialog::Build(Blueprint::new(topology, session.document.model()))),
+            Command::Build(topology) => {
+                self.dialogs.push(Dialog::Build(Blueprint::new(topology, session.document.model())))
+            }
             Command::Run => views.runner.run(),
             Command::Stop => views.runner.stop(),
             Command::PinBaseline => views.baseline = session.run.as_ref().map(|run| run.report.summary.clone()),

@@ -54,7 +54,9 @@ fn ask(context: &Context, title: &str, width: f32, buttons: &[&str], body: impl 
     let closed = theme::dialog(context, title, width, |ui| {
         egui::ScrollArea::vertical().max_height(context.content_rect().height() - 180.0).show(ui, body);
         theme::foot(ui, |ui| {
-            let mut button = |place: usize| if place == 0 { theme::primary_button(ui, "", buttons[0]) } else { ui.button(buttons[place]) };
+            let mut button = |place: usize| {
+                if place == 0 { theme::primary_button(ui, "", buttons[0]) } else { ui.button(buttons[place]) }
+            };
             pressed = (0..buttons.len()).filter(|&place| button(place).clicked()).last();
         });
     });
@@ -71,15 +73,26 @@ fn find(ui: &mut Ui, session: &mut Session, text: &mut String) -> bool {
     field.request_focus();
     let wanted = text.trim().to_lowercase();
     let group = crate::model::names::split_member(&wanted).map(|it| it.0);
-    let all = session.document.names().entries().iter().filter(|it| !it.name.is_empty()).map(|it| (it.name.to_lowercase(), it));
+    let all = session
+        .document
+        .names()
+        .entries()
+        .iter()
+        .filter(|it| !it.name.is_empty())
+        .map(|it| (it.name.to_lowercase(), it));
     let mut found: Vec<_> = all.filter(|(name, _)| name.contains(&wanted) || Some(name.as_str()) == group).collect();
     found.sort_by_key(|(name, _)| (*name != wanted, !name.starts_with(&wanted)));
     let rows = found.iter().take(10).enumerate();
-    let clicked = rows.filter(|(row, (_, it))| theme::list_row(ui, theme::kind_icon(it.kind), &it.name, *row == 0).clicked()).last();
+    let clicked = rows
+        .filter(|(row, (_, it))| theme::list_row(ui, theme::kind_icon(it.kind), &it.name, *row == 0).clicked())
+        .last();
     if found.is_empty() {
         ui.weak("Nothing has such a name.");
     }
-    let chosen = clicked.map(|it| it.1).or(found.first().filter(|_| ui.input(|input| input.key_pressed(Key::Enter)))).map(|it| it.1.id);
+    let chosen = clicked
+        .map(|it| it.1)
+        .or(found.first().filter(|_| ui.input(|input| input.key_pressed(Key::Enter))))
+        .map(|it| it.1.id);
     session.requests.extend(chosen.map(Request::Reveal));
     chosen.is_some()
 }
@@ -87,7 +100,8 @@ fn find(ui: &mut Ui, session: &mut Session, text: &mut String) -> bool {
 fn shortcuts(ui: &mut Ui) {
     let mut commands: Vec<Command> = SHORTCUTS.iter().map(|it| it.0).collect();
     commands.dedup();
-    let keys: Vec<(&str, String)> = commands.iter().map(|it| (it.label().trim_end_matches('…'), it.keys(ui.ctx()))).collect();
+    let keys: Vec<(&str, String)> =
+        commands.iter().map(|it| (it.label().trim_end_matches('…'), it.keys(ui.ctx()))).collect();
     let gestures = GESTURES.map(|(what, how)| (what, how.to_owned()));
     ui.horizontal_top(|ui| {
         for (column, rows) in keys.chunks(keys.len().div_ceil(2)).chain([&gestures[..]]).enumerate() {
@@ -116,9 +130,15 @@ impl App {
         self.notice.take_if(|(_, until)| *until <= now);
         if let Some((text, until)) = &self.notice {
             context.request_repaint_after_secs((until - now) as f32);
-            egui::Area::new("notice".into()).anchor(Align2::CENTER_BOTTOM, [0.0, -48.0]).order(egui::Order::Tooltip).interactable(false).show(context, |ui| {
-                egui::Frame::popup(ui.style()).inner_margin(theme::PAD).show(ui, |ui| ui.add(egui::Label::new(text).extend()));
-            });
+            egui::Area::new("notice".into())
+                .anchor(Align2::CENTER_BOTTOM, [0.0, -48.0])
+                .order(egui::Order::Tooltip)
+                .interactable(false)
+                .show(context, |ui| {
+                    egui::Frame::popup(ui.style())
+                        .inner_margin(theme::PAD)
+                        .show(ui, |ui| ui.add(egui::Label::new(text).extend()));
+                });
         }
     }
 
@@ -131,11 +151,16 @@ impl App {
                 ask(context, "Save your changes?", 420.0, &["Save", "Discard them", "Cancel"], say(text))
             }
             Dialog::Changed(path, _) => {
-                let text = format!("{} is not as this window last saw it. Overwriting it loses what was changed there.", path.display());
+                let text = format!(
+                    "{} is not as this window last saw it. Overwriting it loses what was changed there.",
+                    path.display()
+                );
                 ask(context, "The file has changed", 460.0, &["Save as…", "Overwrite", "Cancel"], say(text))
             }
             Dialog::Losses(_, exported) => {
-                ask(context, "This format cannot hold everything", 560.0, &["Export…", "Cancel"], |ui| exported.losses.iter().for_each(|loss| theme::warning(ui, loss)))
+                ask(context, "This format cannot hold everything", 560.0, &["Export…", "Cancel"], |ui| {
+                    exported.losses.iter().for_each(|loss| theme::warning(ui, loss))
+                })
             }
             Dialog::Build(blueprint) => ask(context, "Insert a network", 400.0, &["Insert it", "Cancel"], |ui| {
                 form::show(ui, &mut self.session, "blueprint", |form| blueprint.describe(form));
@@ -143,7 +168,8 @@ impl App {
             Dialog::Import(import) => import.show(context, &mut self.session).then_some(0),
             Dialog::Find(text) => {
                 let mut chosen = false;
-                (theme::dialog(context, "Find", 360.0, |ui| chosen = find(ui, &mut self.session, text)) || chosen).then_some(0)
+                (theme::dialog(context, "Find", 360.0, |ui| chosen = find(ui, &mut self.session, text)) || chosen)
+                    .then_some(0)
             }
             Dialog::Shortcuts => ask(context, "Shortcuts and gestures", 900.0, &["Close"], shortcuts),
             Dialog::About => {

@@ -17,16 +17,21 @@ impl App {
     }
 
     pub(super) fn export(&mut self, what: Export) {
-        let (model, run, current) = (self.session.document.snapshot(), self.session.run.clone(), self.session.current().is_some());
+        let (model, run, current) =
+            (self.session.document.snapshot(), self.session.run.clone(), self.session.current().is_some());
         let overlay = self.session.current().map(|run| run.overlay.clone()).unwrap_or_default();
         let request = match (what, run) {
-            (Export::Report, Some(run)) => {
-                Request::save_with(self.file_name("html"), move || Ok(run.report.to_html(if current { &model } else { &run.report.plan.model }).into()))
-            }
+            (Export::Report, Some(run)) => Request::save_with(self.file_name("html"), move || {
+                Ok(run.report.to_html(if current { &model } else { &run.report.plan.model }).into())
+            }),
             (Export::Trace, Some(run)) => csv_request(tables::trace(&run.report)),
             (Export::Report | Export::Trace, None) => return,
-            (Export::DiagramSvg, _) => Request::save_with(self.file_name("svg"), move || Ok(diagram::svg(&model, &overlay).into())),
-            (Export::DiagramPng, _) => Request::save_with(self.file_name("png"), move || svg_to_png(&diagram::svg(&model, &overlay))),
+            (Export::DiagramSvg, _) => {
+                Request::save_with(self.file_name("svg"), move || Ok(diagram::svg(&model, &overlay).into()))
+            }
+            (Export::DiagramPng, _) => {
+                Request::save_with(self.file_name("png"), move || svg_to_png(&diagram::svg(&model, &overlay)))
+            }
             (Export::Ispd, _) => return self.offer("imsx", to_imsx(&model)),
             (Export::SimGrid, _) => return self.offer("xml", to_simgrid(&model)),
         };
@@ -36,7 +41,9 @@ impl App {
     /// Tells what another program's format cannot hold before it is written.
     fn offer(&mut self, ending: &str, exported: Result<Exported, String>) {
         match exported {
-            Ok(exported) if exported.losses.is_empty() => self.session.request(Request::save(self.file_name(ending), exported.text)),
+            Ok(exported) if exported.losses.is_empty() => {
+                self.session.request(Request::save(self.file_name(ending), exported.text))
+            }
             Ok(exported) => self.dialogs.push(Dialog::Losses(self.file_name(ending), exported)),
             Err(cause) => self.dialogs.push(Dialog::Error(format!("The model cannot be exported: {cause}"))),
         }

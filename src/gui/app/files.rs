@@ -61,7 +61,9 @@ fn read_own(path: &Path) -> Option<Request> {
             Some(Request::Open(Box::new(Arrival { model: *model, path: Some(path.into()), ..Arrival::default() })))
         }
         Ok(_) => None,
-        Err(error) => Some(Lesson::open(path).map_or(Request::Error(error.to_string()), |lesson| Request::lesson(&lesson))),
+        Err(error) => {
+            Some(Lesson::open(path).map_or(Request::Error(error.to_string()), |lesson| Request::lesson(&lesson)))
+        }
     }
 }
 
@@ -75,11 +77,22 @@ impl App {
             Purpose::Open => ("Open", Wanted::File),
             Purpose::Import => ("Import a trace, workflow, table or platform", Wanted::File),
             Purpose::Lesson => ("Open a lesson", Wanted::File),
-            Purpose::SaveAs(_) => ("Save the model as", Wanted::NewFile(if self.files.path.is_some() { self.name() } else { self.file_name("ron") })),
+            Purpose::SaveAs(_) => (
+                "Save the model as",
+                Wanted::NewFile(if self.files.path.is_some() { self.name() } else { self.file_name("ron") }),
+            ),
             Purpose::Export(name, _) => ("Export", Wanted::NewFile(name.clone())),
-            Purpose::Pick { title, folder, .. } => (title.as_str(), if *folder { Wanted::Folder } else { Wanted::File }),
+            Purpose::Pick { title, folder, .. } => {
+                (title.as_str(), if *folder { Wanted::Folder } else { Wanted::File })
+            }
         };
-        let folder = self.preferences.folder.clone().filter(|it| it.is_dir()).or(std::env::current_dir().ok()).unwrap_or_default();
+        let folder = self
+            .preferences
+            .folder
+            .clone()
+            .filter(|it| it.is_dir())
+            .or(std::env::current_dir().ok())
+            .unwrap_or_default();
         let question = Question { title: title.into(), wanted, folder };
         if self.files.chooser.is_none() {
             self.files.chooser = Some(Chooser::new(context, purpose, question, self.files.system_dialogs));
@@ -91,7 +104,9 @@ impl App {
         match purpose {
             Purpose::Open => self.read(context, path),
             Purpose::Import => self.dialogs.push(Dialog::Import(Box::new(Import::file(path)))),
-            Purpose::Lesson => self.session.request(Lesson::open(&path).map_or_else(|error| Request::Error(error.to_string()), |it| Request::lesson(&it))),
+            Purpose::Lesson => self.session.request(
+                Lesson::open(&path).map_or_else(|error| Request::Error(error.to_string()), |it| Request::lesson(&it)),
+            ),
             Purpose::SaveAs(next) => {
                 // The dialog has asked about replacing only the name as it was typed.
                 let named = Some(path.with_extension("ron")).filter(|it| path.extension().is_none() && !it.exists());
@@ -113,25 +128,35 @@ impl App {
         if let Some(path) = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
             self.read(context, path);
         }
-        if let Some(answer) = self.files.chooser.as_mut().and_then(|it| it.poll(context, &mut self.files.system_dialogs)) {
+        if let Some(answer) =
+            self.files.chooser.as_mut().and_then(|it| it.poll(context, &mut self.files.system_dialogs))
+        {
             context.request_repaint();
             if let Some((chooser, path)) = self.files.chooser.take().zip(answer) {
                 self.chosen(context, chooser.purpose, path);
             }
         }
-        if let Some((outcome, (path, _))) = self.files.reading.as_ref().and_then(|it| it.1.poll()).and_then(|it| Some((it, self.files.reading.take()?))) {
+        if let Some((outcome, (path, _))) =
+            self.files.reading.as_ref().and_then(|it| it.1.poll()).and_then(|it| Some((it, self.files.reading.take()?)))
+        {
             context.request_repaint();
             match outcome.unwrap_or_else(|fault| Some(Request::Error(fault))) {
                 Some(request) => self.session.request(request),
                 None => self.dialogs.push(Dialog::Import(Box::new(Import::file(path)))),
             }
         }
-        self.files.writing.retain(|job| job.poll().map(|outcome| self.session.request(outcome.unwrap_or_else(Request::Error))).is_none());
+        self.files.writing.retain(|job| {
+            job.poll().map(|outcome| self.session.request(outcome.unwrap_or_else(Request::Error))).is_none()
+        });
     }
 
     /// Goes on to `next`, after asking about unsaved work.
     pub(super) fn leave(&mut self, context: &Context, next: Next) {
-        if self.session.document.is_modified() { self.dialogs.push(Dialog::Unsaved(next)) } else { self.go_on(context, next) }
+        if self.session.document.is_modified() {
+            self.dialogs.push(Dialog::Unsaved(next))
+        } else {
+            self.go_on(context, next)
+        }
     }
 
     pub(super) fn go_on(&mut self, context: &Context, next: Next) {
@@ -167,7 +192,9 @@ impl App {
     pub(super) fn save(&mut self, context: &Context, next: Option<Next>) {
         match self.files.path.clone() {
             None => self.choose(context, Purpose::SaveAs(next)),
-            Some(path) if fingerprint(&path).is_some_and(|now| Some(now) != self.files.fingerprint) => self.dialogs.push(Dialog::Changed(path, next)),
+            Some(path) if fingerprint(&path).is_some_and(|now| Some(now) != self.files.fingerprint) => {
+                self.dialogs.push(Dialog::Changed(path, next))
+            }
             Some(path) => self.write(context, path, next),
         }
     }
@@ -175,7 +202,9 @@ impl App {
     pub(super) fn write(&mut self, context: &Context, path: PathBuf, next: Option<Next>) {
         let mut model = self.session.document.model().clone();
         if let Err(error) = formats::save_model(&mut model, &path) {
-            return self.dialogs.push(Dialog::Error(format!("{error}\n\nThe model is still open, and no file has changed.")));
+            return self
+                .dialogs
+                .push(Dialog::Error(format!("{error}\n\nThe model is still open, and no file has changed.")));
         }
         self.session.document.mark_saved(model);
         self.session.request(Request::Notice(format!("Saved {}", path.display())));

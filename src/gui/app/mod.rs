@@ -117,12 +117,17 @@ impl App {
         if !ui.fonts(|fonts| fonts.families().contains(&theme::bold(theme::TEXT).family)) {
             return context.request_repaint();
         }
-        (self.preferences.theme, self.preferences.zoom) = (context.options(|it| it.theme_preference), context.zoom_factor());
+        (self.preferences.theme, self.preferences.zoom) =
+            (context.options(|it| it.theme_preference), context.zoom_factor());
         let revision = self.session.document.revision();
         self.run_in_background(&context);
         self.read_keys(&context);
         self.bars(ui);
-        if self.start_page { self.start(ui) } else { self.workspace(ui) }
+        if self.start_page {
+            self.start(ui)
+        } else {
+            self.workspace(ui)
+        }
         self.show_dialogs(&context);
         self.follow_files(&context);
         self.guard_closing(&context);
@@ -152,7 +157,9 @@ impl App {
         views.lesson.take_if(|lesson| !lesson.show(ui, session));
         views.replay.take_if(|replay| !replay.bar(ui, session));
         session.time_cursor = views.replay.as_ref().and_then(Replay::time_cursor);
-        views.why.take_if(|why| matches!(views.view, View::Design | View::Results | View::Costs) && !why.show(ui, session));
+        views
+            .why
+            .take_if(|why| matches!(views.view, View::Design | View::Results | View::Costs) && !why.show(ui, session));
         match (views.view, &mut views.replay) {
             (View::Design, Some(replay)) => replay.show(ui),
             (View::Design, None) => {
@@ -172,7 +179,11 @@ impl App {
     /// The name of the file, or else of the model.
     fn name(&self) -> String {
         let own = Some(self.session.document.model().name.trim()).filter(|name| !name.is_empty()).unwrap_or("Untitled");
-        self.files.path.as_ref().and_then(|path| path.file_name()).map_or(own.into(), |name| name.to_string_lossy().into())
+        self.files
+            .path
+            .as_ref()
+            .and_then(|path| path.file_name())
+            .map_or(own.into(), |name| name.to_string_lossy().into())
     }
 
     fn retitle(&mut self, context: &egui::Context) {

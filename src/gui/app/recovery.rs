@@ -73,7 +73,8 @@ pub(super) struct Recovery {
 impl Recovery {
     pub(super) fn new(folder: Option<PathBuf>) -> Self {
         let files = folder.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
-        let orphans = files.filter(|file| file.extension().is_some_and(|it| it == "ron")).filter_map(Orphan::read).collect();
+        let orphans =
+            files.filter(|file| file.extension().is_some_and(|it| it == "ron")).filter_map(Orphan::read).collect();
         Self { folder, orphans, ..Self::default() }
     }
 
@@ -85,8 +86,11 @@ impl Recovery {
 
     fn claim(&mut self) -> Option<PathBuf> {
         if self.own.is_none() {
-            let (folder, now) = (self.folder.as_ref()?, SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default());
-            self.own = fs::create_dir_all(folder).ok().and_then(|()| Claim::take(folder.join(format!("{}-{}.ron", std::process::id(), now.as_nanos()))));
+            let (folder, now) =
+                (self.folder.as_ref()?, SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default());
+            self.own = fs::create_dir_all(folder)
+                .ok()
+                .and_then(|()| Claim::take(folder.join(format!("{}-{}.ron", std::process::id(), now.as_nanos()))));
         }
         self.own.as_ref().map(|claim| claim.file.clone())
     }
@@ -112,7 +116,9 @@ impl Recovery {
             _ if self.folder.is_none() => {}
             _ if !session.document.is_modified() => self.forget(),
             Some((kept, _)) if kept == revision => {}
-            Some((_, when)) if now < when + INTERVAL => context.request_repaint_after(Duration::from_secs_f64(when + INTERVAL - now)),
+            Some((_, when)) if now < when + INTERVAL => {
+                context.request_repaint_after(Duration::from_secs_f64(when + INTERVAL - now))
+            }
             _ => {
                 self.kept = Some((revision, now));
                 let Some(file) = self.claim() else { return self.warn(session, "its folder cannot be written to") };

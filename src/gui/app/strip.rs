@@ -39,13 +39,29 @@ fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bo
         if optional && value == 0.0 && !(vms && summary.vms.requested > 0) {
             continue;
         }
-        let text = if vms { format!("{} of {}", thousands(summary.vms.placed), thousands(summary.vms.requested)) } else { metric.show(value) };
+        let text = if vms {
+            format!("{} of {}", thousands(summary.vms.placed), thousands(summary.vms.requested))
+        } else {
+            metric.show(value)
+        };
         let alarming = if vms { summary.vms.rejected > 0 } else { optional && metric.dimension.is_none() };
         ui.spacing_mut().item_spacing.x = 5.0;
         ui.weak(label);
-        ui.label(theme::strong(text).color(if !fresh { palette.weak } else if alarming { palette.error } else { palette.text }));
+        ui.label(theme::strong(text).color(if !fresh {
+            palette.weak
+        } else if alarming {
+            palette.error
+        } else {
+            palette.text
+        }));
         if let Some(before) = baseline.map(metric.of) {
-            let colour = if value == before { palette.weak } else if (value > before) == metric.more_is_better { palette.good } else { palette.error };
+            let colour = if value == before {
+                palette.weak
+            } else if (value > before) == metric.more_is_better {
+                palette.good
+            } else {
+                palette.error
+            };
             ui.label(RichText::new(change(metric, value, before)).size(12.0).color(colour));
         }
         ui.add_space(theme::PAD);
@@ -55,7 +71,10 @@ fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bo
 fn problem_count(ui: &mut Ui, session: &Session, open: &mut bool) {
     let (palette, errors) = (theme::palette(ui), session.errors());
     let (glyph, colour, text) = match session.problems.len() {
-        0 => return _ = ui.colored_label(palette.good, theme::with_icon(icon::CHECK, "No problems")),
+        0 => {
+            ui.colored_label(palette.good, theme::with_icon(icon::CHECK, "No problems"));
+            return;
+        }
         _ if errors > 0 => (icon::WARNING_CIRCLE, palette.error, counted(errors as u64, "problem")),
         warnings => (icon::WARNING, palette.warning, counted(warnings as u64, "warning")),
     };
@@ -66,7 +85,8 @@ fn problem_count(ui: &mut Ui, session: &Session, open: &mut bool) {
 pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
     Panel::bottom("strip").frame(theme::panel(ui).inner_margin(Margin::symmetric(12, 4))).show(ui, |ui| {
         let (run, fresh, pinned) = (session.run.clone(), session.shown().is_some(), views.baseline.clone());
-        let idle = session.problems.first().filter(|it| it.is_error()).map_or("No results yet.".into(), ToString::to_string);
+        let idle =
+            session.problems.first().filter(|it| it.is_error()).map_or("No results yet.".into(), ToString::to_string);
         let left = |ui: &mut Ui| match &run {
             Some(run) => {
                 ui.set_clip_rect(ui.clip_rect().with_max_x(ui.max_rect().right()));

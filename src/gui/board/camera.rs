@@ -124,7 +124,9 @@ impl Camera {
         painter.rect_filled(self.area, 0.0, palette.canvas);
         if step * self.zoom >= 20.0 {
             let (first, counts) = (self.to_screen((self.origin / step).ceil() * step), self.view().size() / step);
-            for (column, row) in (0..=counts.x as u16).flat_map(|column| (0..=counts.y as u16).map(move |row| (column, row))) {
+            for (column, row) in
+                (0..=counts.x as u16).flat_map(|column| (0..=counts.y as u16).map(move |row| (column, row)))
+            {
                 let at = (first + vec2(column.into(), row.into()) * step * self.zoom).round();
                 dots.add_colored_rect(Rect::from_center_size(at, Vec2::splat(2.0)), palette.border);
             }
@@ -133,7 +135,8 @@ impl Camera {
     }
 
     pub(super) fn buttons(&mut self, ui: &mut Ui) {
-        let corner = Rect::from_min_max(pos2(self.area.left(), self.area.bottom() - 32.0), self.area.max - vec2(8.0, 8.0));
+        let corner =
+            Rect::from_min_max(pos2(self.area.left(), self.area.bottom() - 32.0), self.area.max - vec2(8.0, 8.0));
         let mut ui = ui.new_child(UiBuilder::new().max_rect(corner).layout(Layout::right_to_left(Align::Center)));
         ui.spacing_mut().item_spacing.x = 2.0;
         self.fitted |= theme::icon_button(&mut ui, icon::CORNERS_OUT, "Fit the drawing").clicked();

@@ -1,6 +1,8 @@
 //! What the pointer does on a board.
 
-use egui::{Align2, CursorIcon, FontId, Key, Painter, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, vec2};
+use egui::{
+    Align2, CursorIcon, FontId, Key, Painter, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, vec2,
+};
 use egui_graphs::DisplayNode;
 use rustc_hash::FxHashMap;
 
@@ -56,19 +58,29 @@ impl Board {
     /// The topmost node that shows its handles while the pointer is at `at`.
     fn near(&self, at: Pos2) -> Option<&Node> {
         let (at, zoom) = (self.camera.to_canvas(at), self.camera.zoom());
-        self.nodes().filter(|node| zoom >= NAMED && node.payload().icon.kind != Kind::Note && node.display().rect().expand(HANDLE / zoom).contains(at)).last()
+        self.nodes()
+            .filter(|node| {
+                zoom >= NAMED
+                    && node.payload().icon.kind != Kind::Note
+                    && node.display().rect().expand(HANDLE / zoom).contains(at)
+            })
+            .last()
     }
 
     fn handle_at(&self, at: Pos2) -> Option<Id> {
         let reach = HANDLE * self.camera.zoom().min(1.0);
-        self.near(at).filter(|node| self.handles(node).iter().any(|handle| handle.distance(at) <= reach)).map(|node| node.payload().icon.id)
+        self.near(at)
+            .filter(|node| self.handles(node).iter().any(|handle| handle.distance(at) <= reach))
+            .map(|node| node.payload().icon.id)
     }
 
     /// The node that the drag would be joined to, if it ended at `at`.
     fn target(&self, at: Pos2) -> Option<Id> {
         let is_node = |id: Id| self.node(id).is_some_and(|node| node.payload().icon.kind != Kind::Note);
         let own = match self.drag.as_ref()? {
-            Drag::Move { grabbed, starts, .. } if starts.len() == 1 && is_node(*grabbed) => std::slice::from_ref(grabbed),
+            Drag::Move { grabbed, starts, .. } if starts.len() == 1 && is_node(*grabbed) => {
+                std::slice::from_ref(grabbed)
+            }
             Drag::Link(sources) => sources,
             _ => return None,
         };
@@ -83,22 +95,34 @@ impl Board {
     }
 
     fn begin(&mut self, ui: &Ui, at: Pos2, selection: &mut Selection, rules: Rules) -> Drag {
-        let (adding, space) = ui.input(|input| (input.modifiers.shift || input.modifiers.command, input.key_down(Key::Space)));
+        let (adding, space) =
+            ui.input(|input| (input.modifiers.shift || input.modifiers.command, input.key_down(Key::Space)));
         let (from, under) = (self.camera.to_canvas(at), self.icon_at(at).map(|icon| (icon.id, icon.kind)));
         if space || !rules.editable {
             return Drag::Pan;
         }
         self.camera.hold();
-        if let Some(source) = self.handle_at(at).or(under.filter(|it| rules.linking && it.1 != Kind::Note).map(|it| it.0)) {
-            let all = selection.iter().copied().filter(|&id| self.node(id).is_some_and(|node| node.payload().icon.kind != Kind::Note));
+        if let Some(source) =
+            self.handle_at(at).or(under.filter(|it| rules.linking && it.1 != Kind::Note).map(|it| it.0))
+        {
+            let all = selection
+                .iter()
+                .copied()
+                .filter(|&id| self.node(id).is_some_and(|node| node.payload().icon.kind != Kind::Note));
             return Drag::Link(if selection.contains(source) { all.collect() } else { vec![source] });
         }
-        let Some((grabbed, _)) = under else { return Drag::Band { from, kept: if adding { selection.to_vec() } else { Vec::new() } } };
+        let Some((grabbed, _)) = under else {
+            return Drag::Band { from, kept: if adding { selection.to_vec() } else { Vec::new() } };
+        };
         if !adding && !selection.contains(grabbed) {
             selection.clear();
         }
         selection.extend([grabbed]);
-        Drag::Move { from, grabbed, starts: selection.iter().filter_map(|&id| Some((id, self.node(id)?.location()))).collect() }
+        Drag::Move {
+            from,
+            grabbed,
+            starts: selection.iter().filter_map(|&id| Some((id, self.node(id)?.location()))).collect(),
+        }
     }
 
     /// Puts the icons that are being moved `by` from where they began.
@@ -122,7 +146,10 @@ impl Board {
             }
             Some(Drag::Band { from, kept }) => {
                 let band = Rect::from_two_pos(*from, to);
-                let caught = self.nodes().filter(|node| band.intersects(node.display().rect())).map(|node| node.payload().icon.id);
+                let caught = self
+                    .nodes()
+                    .filter(|node| band.intersects(node.display().rect()))
+                    .map(|node| node.payload().icon.id);
                 selection.set(kept.iter().copied().chain(caught));
             }
             Some(Drag::Pan) => self.camera.pan(response.drag_delta()),
@@ -145,8 +172,16 @@ impl Board {
         }
     }
 
-    pub(super) fn follow(&mut self, ui: &Ui, response: &Response, selection: &mut Selection, rules: Rules) -> Option<Gesture> {
-        let (pressed, adding, escaped) = ui.input(|it| (it.pointer.press_origin(), it.modifiers.shift || it.modifiers.command, it.key_pressed(Key::Escape)));
+    pub(super) fn follow(
+        &mut self,
+        ui: &Ui,
+        response: &Response,
+        selection: &mut Selection,
+        rules: Rules,
+    ) -> Option<Gesture> {
+        let (pressed, adding, escaped) = ui.input(|it| {
+            (it.pointer.press_origin(), it.modifiers.shift || it.modifiers.command, it.key_pressed(Key::Escape))
+        });
         let at = response.interact_pointer_pos().or(ui.pointer_latest_pos())?;
         if response.clicked() || response.secondary_clicked() {
             match self.icon_at(at).map(|icon| icon.id).or_else(|| self.link_at(at)) {
@@ -194,7 +229,11 @@ impl Board {
                         (Kind::Vm, Kind::Vmm) => "Give to",
                         _ => "Link to",
                     };
-                    let words = painter.layout_no_wrap(format!("{verb} {}", target.payload().icon.name), FontId::proportional(12.0), palette.on_accent);
+                    let words = painter.layout_no_wrap(
+                        format!("{verb} {}", target.payload().icon.name),
+                        FontId::proportional(12.0),
+                        palette.on_accent,
+                    );
                     let rect = Align2::CENTER_BOTTOM.anchor_size(at - vec2(0.0, 48.0), words.size());
                     painter.rect_filled(rect.expand(5.0), 5.0, palette.accent);
                     painter.galley(rect.min, words, palette.on_accent);

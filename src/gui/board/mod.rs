@@ -55,7 +55,8 @@ pub(crate) struct Board {
 impl Board {
     /// Replaces what is drawn. The camera stays.
     pub(crate) fn set(&mut self, drawing: &Drawing, overlay: &Overlay, problems: &[Problem]) {
-        let marks: FxHashMap<Id, Severity> = problems.iter().rev().filter_map(|it| Some((it.part?, it.severity))).collect();
+        let marks: FxHashMap<Id, Severity> =
+            problems.iter().rev().filter_map(|it| Some((it.part?, it.severity))).collect();
         (self.graph, self.gliding) = (egui_graphs::Graph::new(), overlay.arrivals.clone());
         self.places.clear();
         for icon in &drawing.icons {
@@ -65,7 +66,8 @@ impl Board {
         }
         for line in &drawing.lines {
             let [Some(&a), Some(&b)] = line.ends.map(|end| self.places.get(&end)) else { continue };
-            let (load, problem) = line.link.map_or((None, None), |link| (overlay.links.get(&link).cloned(), marks.get(&link).copied()));
+            let (load, problem) =
+                line.link.map_or((None, None), |link| (overlay.links.get(&link).cloned(), marks.get(&link).copied()));
             // `Graph::add_edge` would look through all the edges of `a`.
             self.graph.g_mut().add_edge(a, b, Edge::new(Arc::new(Wire { line: line.clone(), load, problem })));
         }
@@ -97,8 +99,10 @@ impl Board {
     /// Brings icons, or the ends of links, into view if they are not.
     pub(crate) fn reveal(&mut self, selection: &Selection) {
         let lines = self.graph.g().edge_weights().map(|edge| &edge.payload().line);
-        let ends = lines.filter(|line| line.link.is_some_and(|link| selection.contains(link))).flat_map(|line| line.ends);
-        let rects = selection.iter().copied().chain(ends).filter_map(|id| self.node(id)).map(|node| node.display().rect());
+        let ends =
+            lines.filter(|line| line.link.is_some_and(|link| selection.contains(link))).flat_map(|line| line.ends);
+        let rects =
+            selection.iter().copied().chain(ends).filter_map(|id| self.node(id)).map(|node| node.display().rect());
         let (wanted, all) = (rects.fold(Rect::NOTHING, Rect::union), self.bounds());
         self.camera.reveal(wanted, all);
     }
@@ -108,7 +112,13 @@ impl Board {
     }
 
     /// Fills the room that is left.
-    pub(crate) fn show(&mut self, ui: &mut Ui, label: &str, selection: &mut Selection, rules: Rules) -> (Response, Option<Gesture>) {
+    pub(crate) fn show(
+        &mut self,
+        ui: &mut Ui,
+        label: &str,
+        selection: &mut Selection,
+        rules: Rules,
+    ) -> (Response, Option<Gesture>) {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, label));
         let bounds = self.camera.wants_fit().then(|| self.bounds());
@@ -121,7 +131,9 @@ impl Board {
         if visible.len() <= MOST_ACCESSIBLE {
             visible.iter().for_each(|&id| self.expose(ui, id, selection));
         }
-        if let Some(card) = pointed.filter(|_| self.drag.is_none() && !rules.editable).and_then(|id| self.node(id)).map(Node::payload) {
+        if let Some(card) =
+            pointed.filter(|_| self.drag.is_none() && !rules.editable).and_then(|id| self.node(id)).map(Node::payload)
+        {
             response.clone().on_hover_text_at_pointer(format!("{}\n{}", card.icon.name, card.icon.detail));
         }
         self.camera.buttons(ui);
@@ -131,7 +143,8 @@ impl Board {
     /// Returns the icons in view.
     fn paint(&mut self, ui: &Ui, painter: &egui::Painter, selection: &Selection, pointed: Option<Id>) -> Vec<Id> {
         let (meta, view, dark) = (self.camera.frame(), self.camera.view().expand(16.0), ui.visuals().dark_mode);
-        let context = DrawContext { ctx: ui.ctx(), painter, style: &SettingsStyle::default(), is_directed: false, meta: &meta };
+        let context =
+            DrawContext { ctx: ui.ctx(), painter, style: &SettingsStyle::default(), is_directed: false, meta: &meta };
         let (graph, mut shapes, mut icons, mut visible) = (self.graph.g_mut(), Vec::new(), Vec::new(), Vec::new());
         for node in graph.node_weights_mut() {
             let id = node.payload().icon.id;
@@ -145,10 +158,14 @@ impl Board {
             }
         }
         let edges = graph.edge_indices().filter_map(|edge| Some((edge, graph.edge_endpoints(edge)?)));
-        let edges: Vec<_> = edges.filter(|&(_, (a, b))| view.intersects(Rect::from_two_pos(graph[a].location(), graph[b].location()))).collect();
+        let edges: Vec<_> = edges
+            .filter(|&(_, (a, b))| view.intersects(Rect::from_two_pos(graph[a].location(), graph[b].location())))
+            .collect();
         for &(edge, (a, b)) in &edges {
             let selected = graph[edge].payload().line.link.is_some_and(|link| selection.contains(link));
-            let labelled = edges.len() <= MOST_LABELS || selected || selection.len() == 1 && (graph[a].selected() || graph[b].selected());
+            let labelled = edges.len() <= MOST_LABELS
+                || selected
+                || selection.len() == 1 && (graph[a].selected() || graph[b].selected());
             let look = graph[edge].display_mut();
             (look.selected, look.labelled, look.dark, look.reach) = (selected, labelled, dark, 6.0 / meta.zoom);
             shapes.extend(look.clone().shapes(&graph[a], &graph[b], &context));
@@ -159,7 +176,13 @@ impl Board {
             let Some((vm, host)) = self.node(vm).zip(self.node(host)) else { continue };
             let at = self.camera.to_screen(vm.location().lerp(host.location(), part));
             painter.rect_filled(Rect::from_center_size(at, egui::Vec2::splat(22.0)), 5.0, vm.payload().tint(dark));
-            painter.text(at, Align2::CENTER_CENTER, theme::kind_icon(Kind::Vm), FontId::proportional(15.0), theme::palette(ui).card);
+            painter.text(
+                at,
+                Align2::CENTER_CENTER,
+                theme::kind_icon(Kind::Vm),
+                FontId::proportional(15.0),
+                theme::palette(ui).card,
+            );
         }
         visible
     }
@@ -167,17 +190,31 @@ impl Board {
     /// Names an icon for screen readers, and lets Tab reach it. Enter selects it alone, and Space as well as others.
     fn expose(&self, ui: &mut Ui, id: Id, selection: &mut Selection) {
         let Some(node) = self.node(id) else { return };
-        let (card, rect) = (node.payload(), self.camera.rect_to_screen(node.display().rect()).intersect(self.camera.area));
+        let (card, rect) =
+            (node.payload(), self.camera.rect_to_screen(node.display().rect()).intersect(self.camera.area));
         let response = ui.interact(rect, ui.id().with(id), Sense::focusable_noninteractive());
         response.widget_info(|| {
             let name = if card.icon.kind == Kind::Note { &card.icon.detail } else { &card.icon.name };
             let noun = if card.icon.kind == Kind::Workload { "task" } else { card.icon.kind.noun() };
             let value = card.badge.as_ref().map_or(&card.icon.detail, |badge| &badge.text).clone();
-            WidgetInfo { current_text_value: Some(value), ..WidgetInfo::selected(WidgetType::SelectableLabel, true, node.selected(), format!("{noun} {name}")) }
+            WidgetInfo {
+                current_text_value: Some(value),
+                ..WidgetInfo::selected(WidgetType::SelectableLabel, true, node.selected(), format!("{noun} {name}"))
+            }
         });
         if response.has_focus() {
-            ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, egui::EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() }));
-            ui.painter().rect_stroke(rect.expand(4.0), 10.0, (1.0, theme::palette(ui).accent), egui::StrokeKind::Outside);
+            ui.memory_mut(|memory| {
+                memory.set_focus_lock_filter(
+                    response.id,
+                    egui::EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() },
+                )
+            });
+            ui.painter().rect_stroke(
+                rect.expand(4.0),
+                10.0,
+                (1.0, theme::palette(ui).accent),
+                egui::StrokeKind::Outside,
+            );
             if ui.input(|input| input.key_pressed(egui::Key::Enter)) {
                 selection.set([id]);
             } else if ui.input(|input| input.key_pressed(egui::Key::Space)) {

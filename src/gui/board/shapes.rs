@@ -55,9 +55,20 @@ fn alarm(severity: Severity, dark: bool) -> Color32 {
 }
 
 /// One line, cut short at `width`. Sizes go in steps, so that zooming does not fill the atlas of glyphs.
-fn text(context: &DrawContext, at: Pos2, anchor: Align2, words: &str, mut font: FontId, colour: Color32, width: f32) -> Shape {
+fn text(
+    context: &DrawContext,
+    at: Pos2,
+    anchor: Align2,
+    words: &str,
+    mut font: FontId,
+    colour: Color32,
+    width: f32,
+) -> Shape {
     font.size = (font.size * 2.0).round() / 2.0;
-    let job = LayoutJob { wrap: TextWrapping::truncate_at_width(width.round()), ..LayoutJob::simple_singleline(words.into(), font, colour) };
+    let job = LayoutJob {
+        wrap: TextWrapping::truncate_at_width(width.round()),
+        ..LayoutJob::simple_singleline(words.into(), font, colour)
+    };
     let galley = context.painter.layout_job(job);
     Shape::galley(anchor.anchor_size(at, galley.size()).min, galley, colour)
 }
@@ -73,7 +84,13 @@ pub(super) struct CardShape {
 
 impl From<NodeProps<Arc<Card>>> for CardShape {
     fn from(props: NodeProps<Arc<Card>>) -> Self {
-        Self { at: props.location(), card: props.payload, selected: props.selected, hovered: props.hovered, dark: false }
+        Self {
+            at: props.location(),
+            card: props.payload,
+            selected: props.selected,
+            hovered: props.hovered,
+            dark: false,
+        }
     }
 }
 
@@ -91,26 +108,64 @@ impl CardShape {
             let name = format!("{} {}", card.icon.name, card.icon.count);
             shapes.extend([
                 Shape::rect_filled(tile, 6.0 * zoom, tint.gamma_multiply(0.16)),
-                text(context, tile.center(), Align2::CENTER_CENTER, theme::kind_icon(card.icon.kind), FontId::proportional(18.0 * zoom), tint, 99.0),
-                text(context, at(41.0, 16.0), Align2::LEFT_CENTER, &name, theme::bold(13.0 * zoom), palette.text, 115.0 * zoom),
-                text(context, at(41.0, 32.0), Align2::LEFT_CENTER, &card.icon.detail, small.clone(), palette.weak, 116.0 * zoom),
+                text(
+                    context,
+                    tile.center(),
+                    Align2::CENTER_CENTER,
+                    theme::kind_icon(card.icon.kind),
+                    FontId::proportional(18.0 * zoom),
+                    tint,
+                    99.0,
+                ),
+                text(
+                    context,
+                    at(41.0, 16.0),
+                    Align2::LEFT_CENTER,
+                    &name,
+                    theme::bold(13.0 * zoom),
+                    palette.text,
+                    115.0 * zoom,
+                ),
+                text(
+                    context,
+                    at(41.0, 32.0),
+                    Align2::LEFT_CENTER,
+                    &card.icon.detail,
+                    small.clone(),
+                    palette.weak,
+                    116.0 * zoom,
+                ),
             ]);
             y = CARD.y - 3.0 + if card.badge.as_ref().is_some_and(|it| !it.cells.is_empty()) { BAR + 3.0 } else { 0.0 };
         }
         let ink = if card.badge.as_ref().is_some_and(|it| it.alarming) { palette.error } else { palette.text };
         let lines = card.body.iter().zip(0u8..);
-        shapes.extend(lines.map(|(line, row)| text(context, at(8.0, y + f32::from(row) * LINE), Align2::LEFT_TOP, line, small.clone(), ink, 148.0 * zoom)));
+        shapes.extend(lines.map(|(line, row)| {
+            text(context, at(8.0, y + f32::from(row) * LINE), Align2::LEFT_TOP, line, small.clone(), ink, 148.0 * zoom)
+        }));
     }
 
     /// A VM's cores are pale until they are busy.
     fn bars(&self, rect: Rect, zoom: f32, shapes: &mut Vec<Shape>) {
-        let (room, palette) = (Rect::from_min_size(rect.min + vec2(8.0, CARD.y - 3.0) * zoom, vec2(CARD.x - 16.0, BAR) * zoom), theme::palette_for(self.dark));
+        let (room, palette) = (
+            Rect::from_min_size(rect.min + vec2(8.0, CARD.y - 3.0) * zoom, vec2(CARD.x - 16.0, BAR) * zoom),
+            theme::palette_for(self.dark),
+        );
         for (from, width, colour, busy) in self.card.badge.iter().flat_map(diagram::bars) {
             let gap = if colour != Colour::Muted && width * room.width() > 4.0 { 0.8 } else { 0.0 };
-            let bar = Rect::from_min_size(pos2(room.left() + from * room.width(), room.top()), vec2(width * room.width() - gap, room.height()));
+            let bar = Rect::from_min_size(
+                pos2(room.left() + from * room.width(), room.top()),
+                vec2(width * room.width() - gap, room.height()),
+            );
             let fill = if colour == Colour::Muted { palette.border } else { paint(colour, self.dark) };
-            shapes.push(Shape::rect_filled(bar, 0.0, if colour == Colour::Muted { fill } else { fill.gamma_multiply(0.4) }));
-            shapes.extend((busy > 0.0).then(|| Shape::rect_filled(bar.with_min_y(bar.bottom() - busy * bar.height()), 0.0, fill)));
+            shapes.push(Shape::rect_filled(
+                bar,
+                0.0,
+                if colour == Colour::Muted { fill } else { fill.gamma_multiply(0.4) },
+            ));
+            shapes.extend(
+                (busy > 0.0).then(|| Shape::rect_filled(bar.with_min_y(bar.bottom() - busy * bar.height()), 0.0, fill)),
+            );
         }
     }
 }
@@ -124,25 +179,53 @@ impl DisplayNode<Arc<Card>, Arc<Wire>, Directed, u32> for CardShape {
     fn shapes(&mut self, context: &DrawContext) -> Vec<Shape> {
         let (card, zoom, palette) = (&*self.card, context.meta.zoom, theme::palette_for(self.dark));
         let rect = Rect::from_min_size(context.meta.canvas_to_screen_pos(self.rect().min), self.rect().size() * zoom);
-        let problem = card.problem.or(card.badge.as_ref().and_then(|it| it.alarming.then_some(Severity::Error))).map(|it| alarm(it, self.dark));
+        let problem = card
+            .problem
+            .or(card.badge.as_ref().and_then(|it| it.alarming.then_some(Severity::Error)))
+            .map(|it| alarm(it, self.dark));
         let marked = (self.selected || self.hovered).then_some(palette.accent).or(problem);
         if zoom < NAMED {
-            return vec![Shape::rect_filled(rect.expand((1.5 - rect.height()).max(0.0)), 0.0, marked.unwrap_or_else(|| card.tint(self.dark)))];
+            return vec![Shape::rect_filled(
+                rect.expand((1.5 - rect.height()).max(0.0)),
+                0.0,
+                marked.unwrap_or_else(|| card.tint(self.dark)),
+            )];
         }
-        let fill = if card.icon.kind == Kind::Note { palette.card.lerp_to_gamma(Color32::from_rgb(255, 210, 60), 0.16) } else { palette.card };
-        let stroke = Stroke::new(if self.selected { 2.0 } else { 1.0 }, marked.unwrap_or(palette.weak.gamma_multiply(0.55)));
+        let fill = if card.icon.kind == Kind::Note {
+            palette.card.lerp_to_gamma(Color32::from_rgb(255, 210, 60), 0.16)
+        } else {
+            palette.card
+        };
+        let stroke =
+            Stroke::new(if self.selected { 2.0 } else { 1.0 }, marked.unwrap_or(palette.weak.gamma_multiply(0.55)));
         let mut shapes = vec![egui::epaint::RectShape::new(rect, 8.0 * zoom, fill, stroke, StrokeKind::Middle).into()];
         if zoom < DETAILED {
             let name = card.body.first().filter(|_| card.icon.kind == Kind::Note).unwrap_or(&card.icon.name);
             let centre = context.meta.canvas_to_screen_pos(self.at);
-            shapes.push(text(context, centre, Align2::CENTER_CENTER, name, FontId::proportional(10.5), palette.text, rect.width() - 4.0));
+            shapes.push(text(
+                context,
+                centre,
+                Align2::CENTER_CENTER,
+                name,
+                FontId::proportional(10.5),
+                palette.text,
+                rect.width() - 4.0,
+            ));
         } else {
             self.details(context, rect, &mut shapes);
         }
         self.bars(rect, zoom, &mut shapes);
         if let Some(severity) = card.problem {
             shapes.push(Shape::circle_filled(rect.right_top(), 8.0, alarm(severity, self.dark)));
-            shapes.push(text(context, rect.right_top(), Align2::CENTER_CENTER, icon::EXCLAMATION_MARK, FontId::proportional(13.0), palette.card, 99.0));
+            shapes.push(text(
+                context,
+                rect.right_top(),
+                Align2::CENTER_CENTER,
+                icon::EXCLAMATION_MARK,
+                FontId::proportional(13.0),
+                palette.card,
+                99.0,
+            ));
         }
         shapes
     }
@@ -197,20 +280,40 @@ impl DisplayEdge<Arc<Card>, Arc<Wire>, Directed, u32, CardShape> for WireShape {
             None if load < 0.0 => palette.error,
             None => plain.lerp_to_gamma(paint(Colour::WAITING, self.dark), (load * 1.4).min(1.0)),
         };
-        let stroke = Stroke::new((1.5 + 3.0 * load.max(0.0) + f32::from(u8::from(self.selected))) * zoom.clamp(0.4, 1.0), colour);
+        let stroke = Stroke::new(
+            (1.5 + 3.0 * load.max(0.0) + f32::from(u8::from(self.selected))) * zoom.clamp(0.4, 1.0),
+            colour,
+        );
         let dashed = (wire.line.link.is_none() || load < 0.0) && zoom >= NAMED && a.distance(b) < 5000.0;
-        let mut shapes = if dashed { Shape::dashed_line(&[a, b], stroke, 5.0, 4.0) } else { vec![Shape::line_segment([a, b], stroke)] };
+        let mut shapes = if dashed {
+            Shape::dashed_line(&[a, b], stroke, 5.0, 4.0)
+        } else {
+            vec![Shape::line_segment([a, b], stroke)]
+        };
         if wire.line.one_way && zoom >= NAMED {
             let back = (a - b).normalized() * (6.0 + 4.0 * zoom);
-            shapes.push(Shape::convex_polygon(vec![b, b + back + back.rot90() * 0.4, b + back - back.rot90() * 0.4], colour, Stroke::NONE));
+            shapes.push(Shape::convex_polygon(
+                vec![b, b + back + back.rot90() * 0.4, b + back - back.rot90() * 0.4],
+                colour,
+                Stroke::NONE,
+            ));
         }
         if self.labelled && zoom >= DETAILED && a.distance(b) > 30.0 {
             let words = [wire.line.label.as_str(), wire.load.as_ref().map_or("", |load| &load.1)];
             let rows = words.iter().filter(|it| !it.is_empty()).count() as f32;
             for (words, row) in words.into_iter().filter(|it| !it.is_empty()).zip([0.0, 1.0]) {
                 let at = a.lerp(b, 0.5) + vec2(0.0, (row - (rows - 1.0) / 2.0) * 18.0 * zoom);
-                let label = text(context, at, Align2::CENTER_CENTER, words, FontId::proportional(10.5 * zoom), palette.weak, 200.0);
-                shapes.extend([Shape::rect_filled(label.visual_bounding_rect().expand(2.0), 3.0, palette.canvas), label]);
+                let label = text(
+                    context,
+                    at,
+                    Align2::CENTER_CENTER,
+                    words,
+                    FontId::proportional(10.5 * zoom),
+                    palette.weak,
+                    200.0,
+                );
+                shapes
+                    .extend([Shape::rect_filled(label.visual_bounding_rect().expand(2.0), 3.0, palette.canvas), label]);
             }
         }
         shapes

@@ -70,7 +70,8 @@ pub(crate) fn join(session: &mut Session, sources: &[Id], target: Id) {
 
 /// Links the selected nodes to the one switch among them, or else to the last that was selected.
 pub(crate) fn link_selected(session: &mut Session) {
-    let (nodes, switches): (Vec<Id>, Vec<Id>) = (selected(session, Kind::is_node).collect(), selected(session, |kind| kind == Kind::Switch).collect());
+    let (nodes, switches): (Vec<Id>, Vec<Id>) =
+        (selected(session, Kind::is_node).collect(), selected(session, |kind| kind == Kind::Switch).collect());
     if let Some(&hub) = if switches.len() == 1 { switches.last() } else { nodes.last() } {
         join(session, &nodes, hub);
     }
@@ -78,7 +79,9 @@ pub(crate) fn link_selected(session: &mut Session) {
 
 pub(crate) fn unpin(session: &mut Session) {
     let selection = session.document.selection.clone();
-    session.document.edit("Unpin", |model| model.vms.iter_mut().filter(|vm| selection.contains(vm.id)).for_each(|vm| vm.host = None));
+    session.document.edit("Unpin", |model| {
+        model.vms.iter_mut().filter(|vm| selection.contains(vm.id)).for_each(|vm| vm.host = None)
+    });
 }
 
 pub(crate) fn delete(session: &mut Session, label: &str) {
@@ -104,7 +107,8 @@ fn positions(session: &Session) -> Vec<(Id, Point)> {
 }
 
 pub(crate) fn nudge(session: &mut Session, by: egui::Vec2) {
-    let moved: FxHashMap<Id, Point> = positions(session).into_iter().map(|(id, at)| (id, Point::new(at.x + by.x, at.y + by.y))).collect();
+    let moved: FxHashMap<Id, Point> =
+        positions(session).into_iter().map(|(id, at)| (id, Point::new(at.x + by.x, at.y + by.y))).collect();
     if !moved.is_empty() {
         place(session, "Move", &moved);
     }
@@ -123,14 +127,25 @@ pub(crate) enum Align {
 }
 
 impl Align {
-    pub(crate) const ALL: [Self; 8] = [Self::Left, Self::Centre, Self::Right, Self::Top, Self::Middle, Self::Bottom, Self::Across, Self::Down];
+    pub(crate) const ALL: [Self; 8] =
+        [Self::Left, Self::Centre, Self::Right, Self::Top, Self::Middle, Self::Bottom, Self::Across, Self::Down];
 
     pub(crate) fn label(self) -> &'static str {
-        ["Align left", "Align centres", "Align right", "Align top", "Align middles", "Align bottom", "Distribute across", "Distribute down"][self as usize]
+        [
+            "Align left",
+            "Align centres",
+            "Align right",
+            "Align top",
+            "Align middles",
+            "Align bottom",
+            "Distribute across",
+            "Distribute down",
+        ][self as usize]
     }
 
     pub(crate) fn apply(self, session: &mut Session) {
-        let (mut icons, across) = (positions(session), matches!(self, Self::Left | Self::Centre | Self::Right | Self::Across));
+        let (mut icons, across) =
+            (positions(session), matches!(self, Self::Left | Self::Centre | Self::Right | Self::Across));
         let along = |at: &Point| if across { at.x } else { at.y };
         icons.sort_by(|a, b| along(&a.1).total_cmp(&along(&b.1)));
         let [(_, first), .., (_, last)] = &icons[..] else { return };

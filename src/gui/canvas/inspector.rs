@@ -21,7 +21,10 @@ fn heading(kind: Kind, count: usize) -> String {
 
 pub(crate) fn show(ui: &mut Ui, session: &mut Session) {
     let groups = Kind::ALL.map(|kind| (kind, edits::selected(session, |other| other == kind).collect::<Vec<Id>>()));
-    let groups: Vec<_> = groups.into_iter().filter(|(kind, ids)| !ids.is_empty() && (kind.is_node() || matches!(kind, Kind::Link | Kind::Note))).collect();
+    let groups: Vec<_> = groups
+        .into_iter()
+        .filter(|(kind, ids)| !ids.is_empty() && (kind.is_node() || matches!(kind, Kind::Link | Kind::Note)))
+        .collect();
     match &groups[..] {
         [] => {
             theme::title(ui, "Model", |_| {});
@@ -42,7 +45,9 @@ pub(crate) fn show(ui: &mut Ui, session: &mut Session) {
         ui.add_space(GAP);
         ui.horizontal_wrapped(|ui| {
             command::button(ui, session, theme::kind_icon(Kind::Link), Command::Link);
-            ui.menu_button(theme::with_icon(icon::ALIGN_LEFT_SIMPLE, "Align"), |ui| command::items(ui, session, &Align::ALL.map(Command::Align)));
+            ui.menu_button(theme::with_icon(icon::ALIGN_LEFT_SIMPLE, "Align"), |ui| {
+                command::items(ui, session, &Align::ALL.map(Command::Align))
+            });
         });
     }
 }
@@ -67,7 +72,8 @@ fn one_kind(ui: &mut Ui, session: &mut Session, kind: Kind, ids: &[Id]) {
 
 fn presets(ui: &mut Ui, session: &mut Session, kind: Kind) {
     for size @ (name, cores, memory, disk) in if kind == Kind::Host { HOST_SIZES } else { VM_SIZES } {
-        let about = format!("{}, {memory} GB of memory, {disk} GB of disk", crate::model::units::counted(cores.into(), "core"));
+        let about =
+            format!("{}, {memory} GB of memory, {disk} GB of disk", crate::model::units::counted(cores.into(), "core"));
         if form::explained(ui, name, &about, false).clicked() {
             let selection = session.document.selection.clone();
             session.document.edit(&format!("Make {name}"), |model| {

@@ -34,8 +34,16 @@ impl Canvas {
     fn redraw(&mut self, session: &Session) {
         let (revision, run) = (session.document.revision(), session.shown());
         let number = run.map(|run| run.number);
-        if self.drawn.as_ref().is_none_or(|it| (it.0, it.1) != (revision, number) || !Arc::ptr_eq(&it.2, &session.problems)) {
-            self.board.set(&Drawing::of(session.document.model()), run.map_or(&Overlay::default(), |run| &run.overlay), &session.problems);
+        if self
+            .drawn
+            .as_ref()
+            .is_none_or(|it| (it.0, it.1) != (revision, number) || !Arc::ptr_eq(&it.2, &session.problems))
+        {
+            self.board.set(
+                &Drawing::of(session.document.model()),
+                run.map_or(&Overlay::default(), |run| &run.overlay),
+                &session.problems,
+            );
             self.drawn = Some((revision, number, session.problems.clone()));
         }
     }
@@ -57,7 +65,9 @@ impl Canvas {
             self.take_drop(&response, session, snap);
             response.context_menu(|ui| context_menu(ui, session));
             let model = session.document.model();
-            if crate::model::Kind::NODES.iter().all(|&kind| model.parts(kind).next().is_none()) && model.notes.is_empty() {
+            if crate::model::Kind::NODES.iter().all(|&kind| model.parts(kind).next().is_none())
+                && model.notes.is_empty()
+            {
                 invitation(&mut ui.new_child(UiBuilder::new().max_rect(response.rect)), session);
             }
         });

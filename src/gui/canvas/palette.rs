@@ -21,7 +21,13 @@ fn tile(ui: &mut Ui, glyph: &str, label: &str, lit: bool) -> Response {
     }
     let ink = if lit { palette.accent } else { palette.text };
     ui.painter().text(rect.center() - vec2(0.0, 8.0), Align2::CENTER_CENTER, glyph, FontId::proportional(21.0), ink);
-    ui.painter().text(rect.center() + vec2(0.0, 14.0), Align2::CENTER_CENTER, label, FontId::proportional(11.0), palette.weak);
+    ui.painter().text(
+        rect.center() + vec2(0.0, 14.0),
+        Align2::CENTER_CENTER,
+        label,
+        FontId::proportional(11.0),
+        palette.weak,
+    );
     response
 }
 
@@ -39,13 +45,29 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, linking: &mut bool) {
                 }
             }
             ui.separator();
-            let help = "While this is on, dragging from one icon to another links them. The dots on an icon's edge always do.";
-            *linking ^= theme::named(tile(ui, theme::kind_icon(Kind::Link), "Link", *linking), "Link tool").on_hover_text(help).clicked();
+            let help =
+                "While this is on, dragging from one icon to another links them. The dots on an icon's edge always do.";
+            *linking ^= theme::named(tile(ui, theme::kind_icon(Kind::Link), "Link", *linking), "Link tool")
+                .on_hover_text(help)
+                .clicked();
         });
     });
     if let Some((stamp, at)) = DragAndDrop::payload::<Stamp>(ui.ctx()).zip(ui.pointer_latest_pos()) {
-        let (painter, palette) = (ui.layer_painter(LayerId::new(Order::Tooltip, ui.id().with("ghost"))), theme::palette(ui));
-        painter.rect(egui::Rect::from_center_size(at, vec2(120.0, 40.0)), 8.0, palette.card.gamma_multiply(0.85), (1.5, palette.accent), egui::StrokeKind::Inside);
-        painter.text(at, Align2::CENTER_CENTER, theme::with_icon(glyph(*stamp), stamp.about().1), theme::bold(theme::TEXT), palette.text);
+        let (painter, palette) =
+            (ui.layer_painter(LayerId::new(Order::Tooltip, ui.id().with("ghost"))), theme::palette(ui));
+        painter.rect(
+            egui::Rect::from_center_size(at, vec2(120.0, 40.0)),
+            8.0,
+            palette.card.gamma_multiply(0.85),
+            (1.5, palette.accent),
+            egui::StrokeKind::Inside,
+        );
+        painter.text(
+            at,
+            Align2::CENTER_CENTER,
+            theme::with_icon(glyph(*stamp), stamp.about().1),
+            theme::bold(theme::TEXT),
+            palette.text,
+        );
     }
 }

@@ -3,7 +3,7 @@
 use egui::Ui;
 use rustc_hash::FxHashMap;
 
-use super::{TableView, chart_ui_with_height, figures_ui};
+use super::{TableView, chart_ui, figures_ui};
 use crate::gui::session::Session;
 use crate::gui::theme::{self, GAP, icon};
 use crate::report::chart::Chart;
@@ -27,10 +27,17 @@ impl Blocks {
     }
 
     /// Only the figures that are `askable` can be clicked.
-    pub(crate) fn show(&mut self, ui: &mut Ui, mut blocks: &[Block], askable: &[&str], session: &mut Session) -> Option<Click> {
+    pub(crate) fn show(
+        &mut self,
+        ui: &mut Ui,
+        mut blocks: &[Block],
+        askable: &[&str],
+        session: &mut Session,
+    ) -> Option<Click> {
         ui.spacing_mut().item_spacing.y = GAP;
         let (mut click, wide) = (None, ui.available_width() >= TWO_COLUMNS);
-        let mut note = |title: &str, item: Option<usize>| click = item.map(|item| (title.to_owned(), item)).or(click.take());
+        let mut note =
+            |title: &str, item: Option<usize>| click = item.map(|item| (title.to_owned(), item)).or(click.take());
         let small = |chart: &Chart| chart.marks.zoomable().is_none();
         while let [block, rest @ ..] = blocks {
             blocks = rest;
@@ -40,11 +47,11 @@ impl Blocks {
                     let height = left.marks.height().max(right.marks.height());
                     ui.columns(2, |columns| {
                         for (ui, chart) in columns.iter_mut().zip([left, right]) {
-                            note(&chart.title, ui.vertical(|ui| chart_ui_with_height(ui, chart, height, session)).inner);
+                            note(&chart.title, ui.vertical(|ui| chart_ui(ui, chart, height, session)).inner);
                         }
                     });
                 }
-                (Block::Chart(chart), _) => note(&chart.title, chart_ui_with_height(ui, chart, chart.marks.height(), session)),
+                (Block::Chart(chart), _) => note(&chart.title, chart_ui(ui, chart, chart.marks.height(), session)),
                 (Block::Table(table), _) => note(&table.title, self.table(&table.title).ui(ui, table, 300.0, session)),
                 (Block::Figures(figures), _) => {
                     let clicked = figures_ui(ui, figures, |figure| askable.contains(&figure.label.as_str()));

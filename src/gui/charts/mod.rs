@@ -26,7 +26,7 @@ pub(crate) fn colour(ui: &Ui, colour: Colour) -> Color32 {
 
 /// Draws a chart on a card as wide as there is room, and returns the item that was clicked.
 /// Charts within one `Ui` need different titles.
-fn chart_ui_with_height(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<usize> {
+fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<usize> {
     let id = ui.id().with(&chart.title);
     let card = theme::card(ui).show(ui, |ui| {
         ui.set_width(ui.available_width());

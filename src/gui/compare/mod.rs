@@ -47,7 +47,16 @@ pub(crate) struct Compare {
 impl Trial {
     fn new(design: Arc<Design>, revision: u64) -> Self {
         let runner = Runner::new(&design, []);
-        Self { design, runner, job: None, revision, counted: (0, 0.0), findings: Derived::default(), chosen: [None; 2], blocks: Blocks::default() }
+        Self {
+            design,
+            runner,
+            job: None,
+            revision,
+            counted: (0, 0.0),
+            findings: Derived::default(),
+            chosen: [None; 2],
+            blocks: Blocks::default(),
+        }
     }
 
     /// Runs whatever has not been run.
@@ -56,14 +65,19 @@ impl Trial {
         self.job = Some(Job::start(context, move |control| {
             runner.control = control.clone();
             runner.run(&design, None, |_| true, |_, _| {}).map_err(|(variant, problems)| {
-                format!("{} cannot run. {}", design.variants[variant].label, problems.first().map(ToString::to_string).unwrap_or_default())
+                format!(
+                    "{} cannot run. {}",
+                    design.variants[variant].label,
+                    problems.first().map(ToString::to_string).unwrap_or_default()
+                )
             })
         }));
     }
 
     fn is_of(&self, session: &Session) -> bool {
         let own = &self.design.model.study;
-        self.revision == session.document.run_revision() && *own == Study { metric: own.metric.clone(), ..session.document.model().study.clone() }
+        self.revision == session.document.run_revision()
+            && *own == Study { metric: own.metric.clone(), ..session.document.model().study.clone() }
     }
 
     fn follow(&mut self, context: &Context, session: &mut Session, metric: &'static Metric) {
@@ -89,14 +103,18 @@ impl Trial {
     }
 
     fn pick(&mut self, ui: &mut Ui, which: usize, ranked: &[usize]) -> usize {
-        let (variants, current) = (&self.design.variants, self.chosen[which].or(ranked.get(which).copied()).unwrap_or(0));
-        egui::ComboBox::from_id_salt(which).selected_text(&variants[current].label).width(170.0).truncate().show_ui(ui, |ui| {
-            for &variant in ranked.iter().take(200) {
-                if ui.selectable_label(variant == current, &variants[variant].label).clicked() {
-                    self.chosen[which] = Some(variant);
+        let (variants, current) =
+            (&self.design.variants, self.chosen[which].or(ranked.get(which).copied()).unwrap_or(0));
+        egui::ComboBox::from_id_salt(which).selected_text(&variants[current].label).width(170.0).truncate().show_ui(
+            ui,
+            |ui| {
+                for &variant in ranked.iter().take(200) {
+                    if ui.selectable_label(variant == current, &variants[variant].label).clicked() {
+                        self.chosen[which] = Some(variant);
+                    }
                 }
-            }
-        });
+            },
+        );
         current
     }
 
@@ -113,7 +131,9 @@ impl Trial {
         if ranked.len() > 1 {
             let play = theme::button(ui, icon::FILM_STRIP, "Play it beside").clicked();
             let both = [first, self.pick(ui, 1, &ranked)];
-            session.requests.extend(play.then(|| Request::Replay(both.map(|it| (design.variants[it].label.clone(), design.model_of(it))).into())));
+            session.requests.extend(play.then(|| {
+                Request::Replay(both.map(|it| (design.variants[it].label.clone(), design.model_of(it))).into())
+            }));
         }
         first
     }
@@ -122,16 +142,24 @@ impl Trial {
         let (findings, section) = match self.findings.latest() {
             Some(((done, _), Ok(found))) if *done > 0 => found.clone(),
             Some((_, Err(fault))) => return theme::error(ui, fault),
-            _ => return _ = if self.job.is_some() || self.findings.is_working() { ui.spinner() } else { ui.weak("No run has ended.") },
+            _ if self.job.is_some() || self.findings.is_working() => return theme::waiting(ui),
+            _ => return theme::warning(ui, "No run has ended."),
         };
-        theme::title(ui, &section.title, |ui| _ = ui.menu_button(theme::with_icon(icon::EXPORT, "Export"), |ui| exports(ui, session, &findings, metric)));
+        theme::title(ui, &section.title, |ui| {
+            _ = ui.menu_button(theme::with_icon(icon::EXPORT, "Export"), |ui| exports(ui, session, &findings, metric))
+        });
         if !self.is_of(session) {
-            theme::warning(ui, "The model or the study has changed since these results. Press Compare to bring them up to date.");
+            theme::warning(
+                ui,
+                "The model or the study has changed since these results. Press Compare to bring them up to date.",
+            );
         }
         let first = ui.horizontal_wrapped(|ui| self.actions(ui, session, &findings, metric)).inner;
         let table = findings.table(metric).title;
         self.blocks.table(&table).selected = Some(first);
-        if let Some((_, variant)) = self.blocks.show(ui, &section.blocks, &[], session).filter(|(title, _)| *title == table) {
+        if let Some((_, variant)) =
+            self.blocks.show(ui, &section.blocks, &[], session).filter(|(title, _)| *title == table)
+        {
             self.chosen[0] = Some(variant);
         }
     }
@@ -170,31 +198,50 @@ impl Compare {
     fn controls(&mut self, ui: &mut Ui, session: &mut Session) {
         let revision = session.document.revision();
         self.design.take_if(|(known, _)| *known != revision);
-        let (_, design) = self.design.get_or_insert_with(|| (revision, Design::new(session.document.model()).map(Arc::new)));
+        let (_, design) =
+            self.design.get_or_insert_with(|| (revision, Design::new(session.document.model()).map(Arc::new)));
         if let Some((trial, job)) = self.trial.as_ref().and_then(|trial| Some((trial, trial.job.as_ref()?))) {
-            return _ = ui.horizontal(|ui| {
+            ui.horizontal(|ui| {
                 if theme::button(ui, icon::STOP, "Stop comparing").clicked() {
                     job.control.stop();
                 }
                 ui.add(ProgressBar::new(trial.runner.done() as f32 / trial.design.jobs() as f32).show_percentage());
             });
+            return;
         }
         let design = match design {
             Ok(design) => design.clone(),
             Err(cause) => return theme::error(ui, &format!("The study cannot run: {cause}.")),
         };
         ui.horizontal(|ui| {
-            let unfinished = self.trial.as_ref().is_some_and(|it| it.is_of(session) && (1..it.design.jobs()).contains(&it.runner.done()));
-            if theme::named(theme::primary_button(ui, icon::PLAY, if unfinished { "Go on" } else { "Compare" }), "Start comparing").clicked() {
+            let unfinished = self
+                .trial
+                .as_ref()
+                .is_some_and(|it| it.is_of(session) && (1..it.design.jobs()).contains(&it.runner.done()));
+            if theme::named(
+                theme::primary_button(ui, icon::PLAY, if unfinished { "Go on" } else { "Compare" }),
+                "Start comparing",
+            )
+            .clicked()
+            {
                 self.trial.take_if(|_| !unfinished);
-                self.trial.get_or_insert_with(|| Trial::new(design.clone(), session.document.run_revision())).go(ui.ctx());
+                self.trial
+                    .get_or_insert_with(|| Trial::new(design.clone(), session.document.run_revision()))
+                    .go(ui.ctx());
             }
-            ui.weak(format!("{}, {} runs", counted(design.variants.len() as u64, "variant"), thousands(design.jobs() as u64)));
+            ui.weak(format!(
+                "{}, {} runs",
+                counted(design.variants.len() as u64, "variant"),
+                thousands(design.jobs() as u64)
+            ));
         });
     }
 
     fn slurm(&self, ui: &mut Ui, session: &mut Session) {
-        let (key, help) = (egui::Id::new("slurm"), "Writes the study into a folder as a job array, for a cluster that has CloudSketch at the same path.");
+        let (key, help) = (
+            egui::Id::new("slurm"),
+            "Writes the study into a folder as a job array, for a cluster that has CloudSketch at the same path.",
+        );
         if ui.link("Write it as a Slurm job…").on_hover_text(help).clicked() {
             session.request(Request::Pick { key, title: "Choose a folder for the job".into(), folder: true });
         }

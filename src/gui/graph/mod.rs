@@ -34,7 +34,9 @@ pub(crate) struct GraphEditor {
 /// A board in a frame, within a page.
 pub(crate) fn framed<R>(ui: &mut Ui, height: f32, board: impl FnOnce(&mut Ui) -> R) -> R {
     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
-    let shown = board(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(egui::Layout::top_down(egui::Align::Min))));
+    let shown = board(
+        &mut ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(egui::Layout::top_down(egui::Align::Min))),
+    );
     ui.painter().rect_stroke(rect, 2.0, (1.0, theme::palette(ui).border), egui::StrokeKind::Outside);
     shown
 }
@@ -58,8 +60,14 @@ impl GraphEditor {
     fn add_task(&mut self, graph: &mut Graph) {
         self.settle(graph);
         let right = self.drawing.icons.iter().map(|icon| icon.at.x + 240.0).reduce(f32::max).unwrap_or(0.0);
-        let name = (graph.tasks.len() + 1..).map(|number| format!("task{number}")).find(|name| graph.tasks.iter().all(|task| task.name != *name));
-        graph.tasks.edit().push(GraphTask { name: name.unwrap_or_default(), at: Some(Point::new(right, 0.0)), ..GraphTask::default() });
+        let name = (graph.tasks.len() + 1..)
+            .map(|number| format!("task{number}"))
+            .find(|name| graph.tasks.iter().all(|task| task.name != *name));
+        graph.tasks.edit().push(GraphTask {
+            name: name.unwrap_or_default(),
+            at: Some(Point::new(right, 0.0)),
+            ..GraphTask::default()
+        });
         self.tasks.push(Id::fresh());
         self.selection.set(self.tasks.last().copied());
         self.board.camera.fit();
@@ -67,10 +75,24 @@ impl GraphEditor {
 
     fn delete(&mut self, graph: &mut Graph) {
         self.settle(graph);
-        let gone: Vec<String> = graph.tasks.iter().zip(&self.tasks).filter(|it| self.selection.contains(*it.1)).map(|it| it.0.name.clone()).collect();
-        let edges = graph.edges.iter().zip(&self.edges).filter(|(edge, id)| !self.selection.contains(**id) && !gone.contains(&edge.from) && !gone.contains(&edge.to));
+        let gone: Vec<String> = graph
+            .tasks
+            .iter()
+            .zip(&self.tasks)
+            .filter(|it| self.selection.contains(*it.1))
+            .map(|it| it.0.name.clone())
+            .collect();
+        let edges = graph.edges.iter().zip(&self.edges).filter(|(edge, id)| {
+            !self.selection.contains(**id) && !gone.contains(&edge.from) && !gone.contains(&edge.to)
+        });
         graph.edges = edges.map(|it| it.0.clone()).collect();
-        graph.tasks = graph.tasks.iter().zip(&self.tasks).filter(|it| !self.selection.contains(*it.1)).map(|it| it.0.clone()).collect();
+        graph.tasks = graph
+            .tasks
+            .iter()
+            .zip(&self.tasks)
+            .filter(|it| !self.selection.contains(*it.1))
+            .map(|it| it.0.clone())
+            .collect();
         self.selection.clear();
     }
 
@@ -81,20 +103,22 @@ impl GraphEditor {
             self.add_task(graph);
             label = Some("Add a task");
         }
-        Popup::from_toggle_button_response(&theme::button(ui, icon::SHAPES, "Template")).close_behavior(PopupCloseBehavior::IgnoreClicks).show(|ui| {
-            ui.set_width(320.0);
-            form::show(ui, session, "recipe", |form| self.recipe.describe(form));
-            theme::foot(ui, |ui| {
-                if theme::primary_button(ui, "", "Replace the graph").clicked() {
-                    (*graph, label) = (self.recipe.build(), Some("Use a template"));
-                    self.selection.clear();
-                    self.board.camera.fit();
-                }
-                if ui.button("Cancel").clicked() || label.is_some() {
-                    ui.close();
-                }
+        Popup::from_toggle_button_response(&theme::button(ui, icon::SHAPES, "Template"))
+            .close_behavior(PopupCloseBehavior::IgnoreClicks)
+            .show(|ui| {
+                ui.set_width(320.0);
+                form::show(ui, session, "recipe", |form| self.recipe.describe(form));
+                theme::foot(ui, |ui| {
+                    if theme::primary_button(ui, "", "Replace the graph").clicked() {
+                        (*graph, label) = (self.recipe.build(), Some("Use a template"));
+                        self.selection.clear();
+                        self.board.camera.fit();
+                    }
+                    if ui.button("Cancel").clicked() || label.is_some() {
+                        ui.close();
+                    }
+                });
             });
-        });
         if theme::button(ui, icon::TREE_VIEW, "Arrange").clicked() {
             graph.tasks.edit().iter_mut().for_each(|task| task.at = None);
             self.board.camera.fit();
@@ -113,14 +137,22 @@ impl GraphEditor {
         let (sources, target) = match gesture {
             Gesture::Moved(points) => {
                 self.settle(graph);
-                graph.tasks.edit().iter_mut().zip(&self.tasks).for_each(|(task, id)| task.at = points.get(id).copied().or(task.at));
+                graph
+                    .tasks
+                    .edit()
+                    .iter_mut()
+                    .zip(&self.tasks)
+                    .for_each(|(task, id)| task.at = points.get(id).copied().or(task.at));
                 return Some("Move");
             }
             Gesture::Joined(sources, target) => (sources, target),
         };
         let name = |id: Id| Some(graph.tasks[self.tasks.iter().position(|&it| it == id)?].name.clone());
         let (to, data) = (name(target)?, graph.edges.last().map_or(Bytes(10e6), |edge| edge.data));
-        let fresh = sources.into_iter().filter_map(name).filter(|from| graph.edges.iter().all(|edge| (&edge.from, &edge.to) != (from, &to)));
+        let fresh = sources
+            .into_iter()
+            .filter_map(name)
+            .filter(|from| graph.edges.iter().all(|edge| (&edge.from, &edge.to) != (from, &to)));
         let fresh: Vec<Edge> = fresh.map(|from| Edge { from, to: to.clone(), data }).collect();
         if fresh.is_empty() {
             session.request(Request::Notice("That edge is there already.".into()));
@@ -138,7 +170,8 @@ impl GraphEditor {
         let &[id] = &self.selection[..] else { return None };
         if let Some(place) = self.edges.iter().position(|&it| it == id) {
             let mut edge = graph.edges.get(place)?.clone();
-            return form::show(ui, session, id, |form| edge.describe(form)).inspect(|_| graph.edges.edit()[place] = edge);
+            return form::show(ui, session, id, |form| edge.describe(form))
+                .inspect(|_| graph.edges.edit()[place] = edge);
         }
         let place = self.tasks.iter().position(|&it| it == id)?;
         let mut task = graph.tasks.get(place)?.clone();

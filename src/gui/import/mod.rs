@@ -68,18 +68,28 @@ impl Import {
         egui::Grid::new("columns").min_col_width(120.0).show(ui, |ui| {
             for heading in preview.headings.iter().filter(|heading| !heading.text.is_empty()).take(200) {
                 let own = self.reading.columns.iter().position(|choice| choice.heading == heading.text);
-                let guess = || ColumnChoice { heading: heading.text.clone(), holds: heading.meaning, unit: heading.unit.clone() };
+                let guess = || ColumnChoice {
+                    heading: heading.text.clone(),
+                    holds: heading.meaning,
+                    unit: heading.unit.clone(),
+                };
                 let mut choice = own.map_or_else(guess, |place| self.reading.columns[place].clone());
                 let mut picked = choice.holds.index();
                 ui.label(heading.text.chars().take(40).collect::<String>());
-                let mut changed = form::picker(ui, &format!("{} holds", heading.text), &mut picked, Meaning::CHOICES).changed();
+                let mut changed =
+                    form::picker(ui, &format!("{} holds", heading.text), &mut picked, Meaning::CHOICES).changed();
                 if changed {
                     (choice.holds, choice.unit) = (Meaning::variant(picked), String::new());
                 }
                 if let Some(dimension) = choice.holds.dimension().filter(|it| !it.is_plain()) {
                     let hint = format!("unit, as in {}", dimension.name_and_example().1);
-                    let field = ui.add_sized([160.0, theme::ROW], egui::TextEdit::singleline(&mut choice.unit).hint_text(hint).margin(egui::vec2(8.0, 4.0)));
-                    field.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::TextEdit, true, format!("Unit of {}", heading.text)));
+                    let field = ui.add_sized(
+                        [160.0, theme::ROW],
+                        egui::TextEdit::singleline(&mut choice.unit).hint_text(hint).margin(egui::vec2(8.0, 4.0)),
+                    );
+                    field.widget_info(|| {
+                        egui::WidgetInfo::labeled(egui::WidgetType::TextEdit, true, format!("Unit of {}", heading.text))
+                    });
                     changed |= field.changed();
                 }
                 match own {
@@ -97,15 +107,26 @@ impl Import {
         let found = self.view.latest().and_then(|it| it.found.as_ref().ok()).filter(|_| ready);
         let mut done = false;
         match found {
-            Some(Found { contents: Contents::Log(log), .. }) => done = theme::primary_button(ui, "", "Use as a workload").clicked() && self.add_jobs(session, log),
+            Some(Found { contents: Contents::Log(log), .. }) => {
+                done = theme::primary_button(ui, "", "Use as a workload").clicked() && self.add_jobs(session, log)
+            }
             Some(found) => {
                 let path = if let Source::File(path) = &self.source { path.clone() } else { PathBuf::new() };
-                let (piece, whole) = (|| found.clone().into_model(&path, &self.reading), matches!(found.format, Format::Ron | Format::Imsx | Format::SimGrid));
+                let (piece, whole) = (
+                    || found.clone().into_model(&path, &self.reading),
+                    matches!(found.format, Format::Ron | Format::Imsx | Format::SimGrid),
+                );
                 if whole && theme::primary_button(ui, "", "Open as a model").clicked() {
                     session.request(Request::open(piece()));
                     done = true;
                 }
-                if if whole { ui.button("Add to this model") } else { theme::primary_button(ui, "", "Add to this model") }.clicked() {
+                if if whole {
+                    ui.button("Add to this model")
+                } else {
+                    theme::primary_button(ui, "", "Add to this model")
+                }
+                .clicked()
+                {
                     let mut piece = piece();
                     formats::move_to(&mut piece, &session.document.model().folder);
                     edits::insert(session, "Import", piece, Point::default());
@@ -116,7 +137,9 @@ impl Import {
             None => {}
         }
         done |= ui.button("Cancel").clicked();
-        if found.is_some_and(|it| matches!(it.contents, Contents::Log(_))) && !session.document.model().workloads.is_empty() {
+        if found.is_some_and(|it| matches!(it.contents, Contents::Log(_)))
+            && !session.document.model().workloads.is_empty()
+        {
             ui.checkbox(&mut self.replace, "In place of the model's workloads");
         }
         done
@@ -133,7 +156,9 @@ impl Import {
             model.insert(cloud.clone(), model.room_for(&cloud, Point::default()));
         }
         let piece = match &self.source {
-            Source::File(path) => Ok(Model { workloads: vec![formats::trace(path, &self.reading)], ..Model::default() }),
+            Source::File(path) => {
+                Ok(Model { workloads: vec![formats::trace(path, &self.reading)], ..Model::default() })
+            }
             Source::Pasted(_) => log.typed_for(&model),
         };
         let added = piece.map(|piece| model.insert(piece, Point::default()));

@@ -33,7 +33,9 @@ impl Preview {
     fn read(source: &Source, reading: &Reading) -> Self {
         let (found, headings) = match source {
             Source::File(path) => (formats::read(path, reading), formats::headings(Some(path), "", reading)),
-            Source::Pasted(text) => (formats::read_pasted(text.as_bytes(), reading), formats::headings(None, text, reading)),
+            Source::Pasted(text) => {
+                (formats::read_pasted(text.as_bytes(), reading), formats::headings(None, text, reading))
+            }
         };
         let drawing = found.as_ref().ok().and_then(|found| match &found.contents {
             Contents::Model(model) => Some(Drawing::of(model)),
@@ -65,7 +67,7 @@ impl FileView {
         let (key, preview) = match self.preview.latest() {
             Some((key, Ok(preview))) => (key, preview),
             Some((_, Err(fault))) => return theme::error(ui, fault),
-            None => return _ = ui.spinner(),
+            None => return theme::waiting(ui),
         };
         let found = match &preview.found {
             Ok(found) => found,

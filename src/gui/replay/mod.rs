@@ -40,7 +40,16 @@ pub(crate) struct Replay {
 
 impl Replay {
     fn new(reels: Vec<Reel>, run: Option<u64>) -> Self {
-        Self { reels, loading: None, run, cursor: Around::Event(0), time: 0.0, playing: false, speed: 1.0, events: Events::default() }
+        Self {
+            reels,
+            loading: None,
+            run,
+            cursor: Around::Event(0),
+            time: 0.0,
+            playing: false,
+            speed: 1.0,
+            events: Events::default(),
+        }
     }
 
     pub(crate) fn of_run(session: &Session) -> Option<Self> {
@@ -75,17 +84,24 @@ impl Replay {
     fn advance(&mut self, context: &Context) -> Result<(), String> {
         if let Some(outcome) = self.loading.as_ref().and_then(Job::poll) {
             self.loading = None;
-            let reports = outcome?.map_err(|error| error.to_string())?.into_iter().map(|(title, report)| (title, Arc::new(report)));
+            let reports = outcome?
+                .map_err(|error| error.to_string())?
+                .into_iter()
+                .map(|(title, report)| (title, Arc::new(report)));
             self.reels = reports.map(|(title, report)| Reel::new(title, report.clone(), &report.plan.model)).collect();
         }
         let (end, pace) = (self.end(), self.pace());
         let Some((first, others)) = self.reels.split_first_mut() else { return Ok(()) };
         let reached = first.seek(context, self.cursor);
         self.time = reached.unwrap_or(if let Around::Time(time) = self.cursor { time } else { self.time });
-        let behind = others.iter_mut().filter_map(|reel| reel.seek(context, Around::Time(self.time)).is_none().then_some(())).count();
+        let behind = others
+            .iter_mut()
+            .filter_map(|reel| reel.seek(context, Around::Time(self.time)).is_none().then_some(()))
+            .count();
         if self.playing && reached.is_some() && behind == 0 {
             self.playing = self.time < end;
-            self.cursor = Around::Time((self.time + pace * f64::from(context.input(|input| input.stable_dt).min(0.25))).min(end));
+            self.cursor =
+                Around::Time((self.time + pace * f64::from(context.input(|input| input.stable_dt).min(0.25))).min(end));
             context.request_repaint();
         }
         self.reels.iter().find_map(|reel| reel.fault.clone()).map_or(Ok(()), Err)
@@ -98,7 +114,10 @@ impl Replay {
 
     fn transport(&mut self, ui: &mut Ui) {
         let free = ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none());
-        let pressed = |ui: &mut Ui, glyph, label, key| theme::icon_button(ui, glyph, label).clicked() || free && ui.input_mut(|it| it.consume_key(Modifiers::NONE, key));
+        let pressed = |ui: &mut Ui, glyph, label, key| {
+            theme::icon_button(ui, glyph, label).clicked()
+                || free && ui.input_mut(|it| it.consume_key(Modifiers::NONE, key))
+        };
         let (event, ended) = self.reels.first().map_or((0, true), |reel| (reel.event(), reel.is_at_end()));
         if pressed(ui, icon::SKIP_BACK, "Back to the start", Key::Home) {
             self.go_to(ui.ctx(), Around::Event(0));
@@ -107,7 +126,8 @@ impl Replay {
             self.go_to(ui.ctx(), Around::Event(event.saturating_sub(1)));
         }
         let (glyph, label) = if self.playing { (icon::PAUSE, "Pause") } else { (icon::PLAY, "Play") };
-        if theme::primary_button(ui, glyph, label).clicked() || free && ui.input(|input| input.key_pressed(Key::Space)) {
+        if theme::primary_button(ui, glyph, label).clicked() || free && ui.input(|input| input.key_pressed(Key::Space))
+        {
             self.playing ^= true;
             self.cursor = if self.playing && self.time >= self.end() { Around::Event(0) } else { self.cursor };
         }
@@ -158,7 +178,10 @@ impl Replay {
         theme::centre(ui, |ui| {
             let (area, count) = (ui.max_rect(), self.reels.len() as f32);
             for (reel, place) in self.reels.iter_mut().zip(0u8..) {
-                let rect = egui::Rect::from_min_size(area.lerp_inside(egui::vec2(f32::from(place) / count, 0.0)), area.size() / egui::vec2(count, 1.0));
+                let rect = egui::Rect::from_min_size(
+                    area.lerp_inside(egui::vec2(f32::from(place) / count, 0.0)),
+                    area.size() / egui::vec2(count, 1.0),
+                );
                 reel.show(&mut ui.new_child(egui::UiBuilder::new().id_salt(place).max_rect(rect)), time, glide);
                 ui.painter().vline(rect.left(), rect.y_range(), (1.0, theme::palette(ui).border));
             }

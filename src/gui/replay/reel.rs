@@ -28,7 +28,16 @@ pub(super) struct Reel {
 impl Reel {
     /// `drawn` is the report's model, with the positions to draw it at.
     pub(super) fn new(title: String, report: Arc<Report>, drawn: &Model) -> Self {
-        Self { title, report, stretch: None, recording: None, fault: None, drawing: Drawing::of(drawn), board: Board::default(), drawn: None }
+        Self {
+            title,
+            report,
+            stretch: None,
+            recording: None,
+            fault: None,
+            drawing: Drawing::of(drawn),
+            board: Board::default(),
+            drawn: None,
+        }
     }
 
     /// How many events of the run have happened.
@@ -52,7 +61,11 @@ impl Reel {
         let found = self.stretch.as_ref().and_then(|it| match cursor {
             Around::Time(time) => it.holds(time).then(|| (it.position_at(time), time)),
             Around::Event(event) => {
-                let position = event.checked_sub(it.skipped).map(|it| it as usize).filter(|&at| at <= it.entries.len() || it.until.is_none())?.min(it.entries.len());
+                let position = event
+                    .checked_sub(it.skipped)
+                    .map(|it| it as usize)
+                    .filter(|&at| at <= it.entries.len() || it.until.is_none())?
+                    .min(it.entries.len());
                 Some((position, position.checked_sub(1).map_or(it.from, |last| it.entries[last].time)))
             }
         });
@@ -60,25 +73,38 @@ impl Reel {
             stretch.seek(position);
         } else if self.recording.is_none() && self.fault.is_none() {
             let report = self.report.clone();
-            self.recording = Some(Job::start(context, move |control| Stretch::record(&report.plan, cursor, MOST_EVENTS, control)));
+            self.recording =
+                Some(Job::start(context, move |control| Stretch::record(&report.plan, cursor, MOST_EVENTS, control)));
         }
         found.map(|(_, time)| time)
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, time: f64, glide: f64) {
-        let (key, Some(stretch)) = (Some((self.event(), time)), &self.stretch) else { return _ = ui.centered_and_justified(Ui::spinner) };
+        let (key, Some(stretch)) = (Some((self.event(), time)), &self.stretch) else {
+            return ui.centered_and_justified(theme::waiting).inner;
+        };
         if self.drawn != key && self.recording.is_none() {
             self.board.set(&self.drawing, &stretch.state().overlay(&self.report.plan, time, glide), &[]);
             self.drawn = key;
         }
-        let (response, _) = self.board.show(ui, "Replay canvas", &mut Selection::default(), Rules { wheel_pans: true, ..Rules::default() });
+        let (response, _) = self.board.show(
+            ui,
+            "Replay canvas",
+            &mut Selection::default(),
+            Rules { wheel_pans: true, ..Rules::default() },
+        );
         // Icons grow and shrink as the run goes on, and the view should not follow them.
         self.board.camera.hold();
-        let (state, mut corner) = (stretch.state(), ui.new_child(egui::UiBuilder::new().max_rect(response.rect.shrink(theme::PAD))));
+        let (state, mut corner) =
+            (stretch.state(), ui.new_child(egui::UiBuilder::new().max_rect(response.rect.shrink(theme::PAD))));
         corner.horizontal_wrapped(|ui| {
             ui.label(theme::strong(&self.title));
             let failed = if state.failed > 0 { format!(", {} failed", thousands(state.failed)) } else { String::new() };
-            ui.weak(format!("{} in the system, {} completed{failed}", thousands(state.present.max(0) as u64), thousands(state.completed)));
+            ui.weak(format!(
+                "{} in the system, {} completed{failed}",
+                thousands(state.present.max(0) as u64),
+                thousands(state.completed)
+            ));
         });
     }
 }

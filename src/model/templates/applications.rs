@@ -36,7 +36,11 @@ impl Describe for Recipe {
     fn describe(&mut self, form: &mut dyn Form) {
         form.variant(field("pattern", "Pattern", "How the tasks depend on each other."), &mut self.pattern);
         if self.pattern != Pattern::MultiTier {
-            form.whole(field("tasks", "Width", "How many tasks work side by side, or in the chain."), &mut self.tasks, 2..=256);
+            form.whole(
+                field("tasks", "Width", "How many tasks work side by side, or in the chain."),
+                &mut self.tasks,
+                2..=256,
+            );
         }
         form.quantity(field("work", "Work each", "Of each task."), &mut self.work, Range::NotNegative);
         form.quantity(field("data", "Data each", "Of each edge or message."), &mut self.data, Range::NotNegative);
@@ -46,7 +50,8 @@ impl Describe for Recipe {
 impl Recipe {
     pub(crate) fn build(&self) -> Graph {
         let (count, work) = (self.tasks.max(2) as usize, Stage::Compute(self.work));
-        let numbered = |stem: &str, count: usize| (1..=count).map(|number| format!("{stem}{number}")).collect::<Vec<_>>();
+        let numbered =
+            |stem: &str, count: usize| (1..=count).map(|number| format!("{stem}{number}")).collect::<Vec<_>>();
         let all = numbered("task", count);
         let send = |to: &String| Stage::Send { to: to.clone(), size: self.data };
         let receive = |from: &String| Stage::Receive { from: from.clone() };
@@ -59,7 +64,9 @@ impl Recipe {
                 (Pattern::Scatter | Pattern::Broadcast, _) => vec![receive(&all[0]), work.clone()],
                 (Pattern::Gather, 0) => [work.clone()].into_iter().chain(others(0).map(receive)).collect(),
                 (Pattern::Gather, _) => vec![work.clone(), send(&all[0])],
-                (Pattern::Ring, _) => vec![work.clone(), send(&all[(own + 1) % count]), receive(&all[(own + count - 1) % count])],
+                (Pattern::Ring, _) => {
+                    vec![work.clone(), send(&all[(own + 1) % count]), receive(&all[(own + count - 1) % count])]
+                }
                 _ => [work.clone()].into_iter().chain(others(own).map(send)).chain(others(own).map(receive)).collect(),
             }
         };
@@ -82,13 +89,20 @@ impl Recipe {
     /// Every task of a layer has an edge to every task of the next.
     fn layers(&self, layers: Vec<Vec<String>>) -> Graph {
         let edge = |from: &String, to: &String| Edge { from: from.clone(), to: to.clone(), data: self.data };
-        let edges = layers.windows(2).flat_map(|pair| pair[0].iter().flat_map(move |from| pair[1].iter().map(move |to| edge(from, to))));
+        let edges = layers
+            .windows(2)
+            .flat_map(|pair| pair[0].iter().flat_map(move |from| pair[1].iter().map(move |to| edge(from, to))));
         let task = |name: &String| GraphTask { name: name.clone(), work: self.work, ..GraphTask::default() };
         Graph { tasks: layers.iter().flatten().map(task).collect(), edges: edges.collect() }
     }
 }
 
 fn talking(tasks: impl IntoIterator<Item = (String, Vec<Stage>)>) -> Graph {
-    let task = |(name, stages): (String, Vec<Stage>)| GraphTask { name, work: Work(0.0), stages: stages.into(), ..GraphTask::default() };
+    let task = |(name, stages): (String, Vec<Stage>)| GraphTask {
+        name,
+        work: Work(0.0),
+        stages: stages.into(),
+        ..GraphTask::default()
+    };
     Graph { tasks: tasks.into_iter().map(task).collect(), edges: Default::default() }
 }

@@ -18,7 +18,10 @@ impl Model {
 
     /// The mean speed of a host's core: the default reference speed.
     pub(crate) fn mean_speed(&self) -> f64 {
-        let (speeds, count) = self.hosts.iter().fold((0.0, 0.0), |sum, host| (sum.0 + host.speed.0 * host.count as f64, sum.1 + host.count as f64));
+        let (speeds, count) = self
+            .hosts
+            .iter()
+            .fold((0.0, 0.0), |sum, host| (sum.0 + host.speed.0 * host.count as f64, sum.1 + host.count as f64));
         if count > 0.0 { speeds / count } else { 1.0 }
     }
 }
@@ -43,9 +46,18 @@ impl Log {
         let workloads = lists.into_iter().enumerate().filter(|(_, tasks)| !tasks.is_empty()).map(|(user, tasks)| {
             let user = self.users.get(user);
             let name = user.map_or("pasted".into(), |user| format!("tasks of {user}"));
-            Workload::Tasks(Tasks { name, user: user.map(|user| Ref::named(user)), tasks: tasks.into(), ..Tasks::default() })
+            Workload::Tasks(Tasks {
+                name,
+                user: user.map(|user| Ref::named(user)),
+                tasks: tasks.into(),
+                ..Tasks::default()
+            })
         });
         let strangers = self.users.iter().filter(|name| model.users.iter().all(|user| user.name != **name));
-        Ok(Model { workloads: workloads.collect(), users: strangers.map(|name| User { name: name.clone(), ..User::default() }).collect(), ..Model::default() })
+        Ok(Model {
+            workloads: workloads.collect(),
+            users: strangers.map(|name| User { name: name.clone(), ..User::default() }).collect(),
+            ..Model::default()
+        })
     }
 }

@@ -10,14 +10,19 @@ use crate::model::{Kind, Model, Note};
 /// A name, cores, GB of memory and GB of disk.
 pub(crate) type Size = (&'static str, u32, f64, f64);
 
-pub(crate) const HOST_SIZES: [Size; 4] =
-    [("Standard", 8, 32.0, 1000.0), ("Edge box", 4, 8.0, 250.0), ("Compute", 64, 128.0, 2000.0), ("Big memory", 32, 512.0, 4000.0)];
+pub(crate) const HOST_SIZES: [Size; 4] = [
+    ("Standard", 8, 32.0, 1000.0),
+    ("Edge box", 4, 8.0, 250.0),
+    ("Compute", 64, 128.0, 2000.0),
+    ("Big memory", 32, 512.0, 4000.0),
+];
 pub(crate) const VM_SIZES: [Size; 4] =
     [("Small", 2, 4.0, 20.0), ("Micro", 1, 1.0, 10.0), ("Medium", 4, 16.0, 80.0), ("Large", 8, 32.0, 160.0)];
 
 impl Host {
     pub(crate) fn resize(&mut self, (_, cores, memory, disk): Size) {
-        (self.cores, self.memory, self.disk) = (cores, Some(Memory(memory * Memory::GB)), Some(Bytes(disk * Bytes::GB)));
+        (self.cores, self.memory, self.disk) =
+            (cores, Some(Memory(memory * Memory::GB)), Some(Bytes(disk * Bytes::GB)));
     }
 
     pub(crate) fn standard(name: impl Into<String>, count: u64) -> Self {
@@ -54,7 +59,8 @@ pub(crate) enum Stamp {
 }
 
 impl Stamp {
-    pub(crate) const ALL: [Self; 8] = [Self::Host, Self::Cluster, Self::Vm, Self::Vmm, Self::Switch, Self::Internet, Self::Storage, Self::Note];
+    pub(crate) const ALL: [Self; 8] =
+        [Self::Host, Self::Cluster, Self::Vm, Self::Vmm, Self::Switch, Self::Internet, Self::Storage, Self::Note];
 
     /// Its kind, its label, and what it is for.
     pub(crate) fn about(self) -> (Kind, &'static str, &'static str) {
@@ -79,7 +85,9 @@ impl Stamp {
             Self::Vm => piece.vms.push(Vm { at, ..Vm::standard(1) }),
             Self::Vmm => piece.vmms.push(Vmm { name, at, ..Vmm::default() }),
             Self::Switch => piece.switches.push(Switch { name, at, ..Switch::default() }),
-            Self::Internet => piece.internets.push(Internet { name, at, latency: Seconds(0.02), ..Internet::default() }),
+            Self::Internet => {
+                piece.internets.push(Internet { name, at, latency: Seconds(0.02), ..Internet::default() })
+            }
             Self::Storage => piece.storage.push(Storage { name, at, ..Storage::default() }),
             Self::Note => piece.notes.push(Note { text: "A note".into(), at, ..Note::default() }),
         }
@@ -91,7 +99,12 @@ impl Model {
     /// What File > New gives: no drawing, and a small workload that needs no network.
     pub(crate) fn blank() -> Self {
         let work = Distribution::Uniform(Work(100e9), Work(500e9));
-        let batch = Random { name: "batch".into(), gap: Some(Distribution::Exponential(Seconds(2.0))), work, ..Random::default() };
+        let batch = Random {
+            name: "batch".into(),
+            gap: Some(Distribution::Exponential(Seconds(2.0))),
+            work,
+            ..Random::default()
+        };
         Self { name: "Untitled".into(), workloads: vec![Workload::Random(batch)], ..Self::default() }
     }
 }

@@ -36,9 +36,20 @@ pub(crate) struct Blueprint {
 impl Blueprint {
     /// It brings a VMM and VMs unless `model` has them.
     pub(crate) fn new(topology: Topology, model: &Model) -> Self {
-        let (access, uplink, with_vmm, with_vms) = (Bandwidth(125e6), Bandwidth(1.25e9), model.vmms.is_empty(), model.vms.is_empty());
+        let (access, uplink, with_vmm, with_vms) =
+            (Bandwidth(125e6), Bandwidth(1.25e9), model.vmms.is_empty(), model.vms.is_empty());
         let hosts = if topology == Topology::Star { 4 } else { 8 };
-        Self { topology, hosts, racks: 2, upper: if topology == Topology::Tree { 1 } else { 2 }, half: 2, access, uplink, with_vmm, with_vms }
+        Self {
+            topology,
+            hosts,
+            racks: 2,
+            upper: if topology == Topology::Tree { 1 } else { 2 },
+            half: 2,
+            access,
+            uplink,
+            with_vmm,
+            with_vms,
+        }
     }
 
     pub(crate) fn build(&self) -> Model {
@@ -90,15 +101,27 @@ impl Describe for Blueprint {
             let help = "Half the ports of a switch: 2 gives the fat tree with k = 4 and 16 hosts.";
             form.whole(field("half", "k ÷ 2", help), &mut self.half, 1..=16);
         } else {
-            form.whole(field("hosts", "Hosts per switch", "How many hosts each edge switch has."), &mut self.hosts, 1..=10_000);
+            form.whole(
+                field("hosts", "Hosts per switch", "How many hosts each edge switch has."),
+                &mut self.hosts,
+                1..=10_000,
+            );
         }
         if matches!(self.topology, Topology::Tree | Topology::LeafSpine) {
             form.whole(field("racks", "Racks", "Each has a switch of its own."), &mut self.racks, 1..=1000);
             let label = if self.topology == Topology::Tree { "Aggregate switches" } else { "Spines" };
             form.whole(field("upper", label, "The switches above the racks."), &mut self.upper, 1..=64);
-            form.quantity(field("uplink", "Between switches", "The bandwidth of the upper links."), &mut self.uplink, Range::Positive);
+            form.quantity(
+                field("uplink", "Between switches", "The bandwidth of the upper links."),
+                &mut self.uplink,
+                Range::Positive,
+            );
         }
-        form.quantity(field("access", "To each host", "The bandwidth of a host's link."), &mut self.access, Range::Positive);
+        form.quantity(
+            field("access", "To each host", "The bandwidth of a host's link."),
+            &mut self.access,
+            Range::Positive,
+        );
         form.flag(field("vmm", "With a VMM", "Links a VMM to the top switch."), &mut self.with_vmm);
         form.flag(field("vms", "With VMs", "Adds one small VM for each host."), &mut self.with_vms);
     }

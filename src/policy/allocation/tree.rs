@@ -31,7 +31,10 @@ impl RoomTree {
             return self.most[2 * node].zip(self.most[2 * node + 1], u64::max);
         }
         // A host with no free core takes no VM, so its memory must not draw searches towards it.
-        self.hosts_of(node).map(free).filter(|room| room.cores > 0).fold(Room::default(), |most, room| most.zip(room, u64::max))
+        self.hosts_of(node)
+            .map(free)
+            .filter(|room| room.cores > 0)
+            .fold(Room::default(), |most, room| most.zip(room, u64::max))
     }
 
     pub(super) fn update(&mut self, host: usize, free: impl Fn(usize) -> Room) {

@@ -9,7 +9,8 @@ use crate::model::policies::PolicyKind;
 const MOST_CHARACTERS: usize = 500;
 const DEEPEST: usize = 20;
 
-pub(crate) const FUNCTIONS: [&str; 11] = ["min", "max", "abs", "sqrt", "ln", "exp", "floor", "ceil", "and", "or", "not"];
+pub(crate) const FUNCTIONS: [&str; 11] =
+    ["min", "max", "abs", "sqrt", "ln", "exp", "floor", "ceil", "and", "or", "not"];
 
 #[derive(Clone, Debug)]
 struct Operators;
@@ -72,7 +73,10 @@ impl Formula {
 
     pub(crate) fn value(&self, facts: &Facts) -> f64 {
         let mut values = [0.0; 32];
-        values.iter_mut().zip(&self.inputs).for_each(|(value, variable)| *value = (variable.read)(facts).unwrap_or(0.0));
+        values
+            .iter_mut()
+            .zip(&self.inputs)
+            .for_each(|(value, variable)| *value = (variable.read)(facts).unwrap_or(0.0));
         values.get(..self.inputs.len()).and_then(|values| self.expression.eval(values).ok()).unwrap_or(f64::NAN)
     }
 }
@@ -86,7 +90,11 @@ fn mark_variables(text: &str, kind: PolicyKind, role: Role) -> Result<String, St
     while let Some(first) = rest.chars().next() {
         let in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.');
         let pair = ["<=", ">=", "==", "!=", "&&", "||"].iter().any(|pair| rest.starts_with(pair));
-        let length = if in_word(first) { rest.find(|c| !in_word(c)).unwrap_or(rest.len()) } else { first.len_utf8() + usize::from(pair) };
+        let length = if in_word(first) {
+            rest.find(|c| !in_word(c)).unwrap_or(rest.len())
+        } else {
+            first.len_utf8() + usize::from(pair)
+        };
         let token = match &rest[..length] {
             "&&" => "and",
             "||" => "or",
@@ -116,7 +124,10 @@ fn mark_variables(text: &str, kind: PolicyKind, role: Role) -> Result<String, St
             _ => return Err(format!("\"{token}\" has no meaning in a formula.")),
         };
         if is_value != wants_value {
-            return Err(format!("{} is missing before \"{token}\".", if wants_value { "A value" } else { "An operator" }));
+            return Err(format!(
+                "{} is missing before \"{token}\".",
+                if wants_value { "A value" } else { "An operator" }
+            ));
         }
         if commas.len() > DEEPEST {
             return Err(format!("The limit is {DEEPEST} brackets within each other."));
@@ -148,7 +159,10 @@ fn value(word: &str, kind: PolicyKind, role: Role) -> Result<String, String> {
         Some(_) => Ok(format!("{{{word}}}")),
         None => {
             let guess = nearest(word, variables(kind).map(|variable| variable.name).chain(FUNCTIONS));
-            Err(format!("There is no variable \"{word}\".{}", guess.map_or(String::new(), |name| format!(" Did you mean {name}?"))))
+            Err(format!(
+                "There is no variable \"{word}\".{}",
+                guess.map_or(String::new(), |name| format!(" Did you mean {name}?"))
+            ))
         }
     }
 }

@@ -68,13 +68,16 @@ impl Formulas {
     /// None for a candidate that the filter rules out, or whose score is not a number.
     pub(super) fn score(&self, facts: &Facts) -> Option<f64> {
         let passes = self.filter.as_ref().is_none_or(|filter| filter.value(facts).abs() > 0.0);
-        passes.then(|| self.score.as_ref().map_or(0.0, |score| score.value(facts) + 0.0)).filter(|score| !score.is_nan())
+        passes
+            .then(|| self.score.as_ref().map_or(0.0, |score| score.value(facts) + 0.0))
+            .filter(|score| !score.is_nan())
     }
 }
 
 /// A draw from 0 to 1 that is the same whenever it is asked for, so that explaining a choice does not change it.
 pub(super) fn noise(seed: u64, subject: u64, candidate: usize) -> f64 {
-    Stream::seed_from_u64(seed ^ subject.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ (candidate as u64).rotate_left(32)).random()
+    Stream::seed_from_u64(seed ^ subject.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ (candidate as u64).rotate_left(32))
+        .random()
 }
 
 /// Formulas that cannot be read, and policies used for what they do not decide.
@@ -91,7 +94,9 @@ pub(crate) fn problems(model: &Model) -> Vec<Problem> {
             problems.push(Problem::error(policy.id, message, "Mend the formula."));
         }
     }
-    problems.extend(model.vmms.iter().flat_map(|vmm| [misused(&vmm.allocation, model), misused(&vmm.scheduling, model)]).flatten());
+    problems.extend(
+        model.vmms.iter().flat_map(|vmm| [misused(&vmm.allocation, model), misused(&vmm.scheduling, model)]).flatten(),
+    );
     problems.extend(model.broker.as_ref().and_then(|broker| misused(&broker.scheduling, model)));
     problems
 }

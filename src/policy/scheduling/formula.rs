@@ -50,7 +50,8 @@ impl ByFormula {
             let facts = (worker.takes(task.cores) && !full).then(|| self.facts(task, turn, place, workers.now()))?;
             Some((self.formulas.score(&Facts { worker: Some(worker), ..facts })?, place))
         });
-        let best = if self.formulas.has_score() { candidates.min_by(|a, b| a.0.total_cmp(&b.0)) } else { candidates.next() };
+        let best =
+            if self.formulas.has_score() { candidates.min_by(|a, b| a.0.total_cmp(&b.0)) } else { candidates.next() };
         best.map(|(_, place)| place)
     }
 }
@@ -69,7 +70,9 @@ impl Scheduler for ByFormula {
         let allowed = |line: &&Line| !matches!(self.formulas.limit, Limit::PerUser(most) if line.facts.running >= most);
         let firsts = self.lines.values().filter(allowed).filter_map(|line| line.waiting.first_key_value());
         let mut firsts: Vec<(u64, TaskView)> = firsts.map(|(&(_, turn), task)| (turn, *task)).collect();
-        firsts.sort_by_cached_key(|(turn, task)| (self.formulas.rank(&self.facts(task, *turn, usize::MAX, workers.now())), *turn));
+        firsts.sort_by_cached_key(|(turn, task)| {
+            (self.formulas.rank(&self.facts(task, *turn, usize::MAX, workers.now())), *turn)
+        });
         let (task, place) = firsts.iter().find_map(|(turn, task)| Some((task, self.choose(task, *turn, workers)?)))?;
         let line = self.lines.get_mut(&task.user)?;
         line.waiting.pop_first();

@@ -62,14 +62,26 @@ pub(super) struct OwnerShare {
 }
 
 fn least_by<T>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> [f64; 2]) -> Option<T> {
-    items.map(|item| (key(&item), item)).reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|best| best.1)
+    items
+        .map(|item| (key(&item), item))
+        .reduce(|best, next| if next.0 < best.0 { next } else { best })
+        .map(|best| best.1)
 }
 
 impl OwnerShare {
     pub(super) fn new(rule: Rule, model: &Model) -> Self {
         let power_limits = model.users.iter().map(|user| user.power_limit.map_or(1.0, |limit| limit.0)).collect();
         let free = Widths::new(std::iter::empty(), 0);
-        Self { rule, power_limits, accounts: BTreeMap::new(), asking: BTreeSet::new(), counted: Vec::new(), free, claim: None, turns: 0 }
+        Self {
+            rule,
+            power_limits,
+            accounts: BTreeMap::new(),
+            asking: BTreeSet::new(),
+            counted: Vec::new(),
+            free,
+            claim: None,
+            turns: 0,
+        }
     }
 
     fn sent(&self, worker: &Worker, cores: u32) -> Sent {
@@ -111,18 +123,25 @@ impl OwnerShare {
             Rule::Osep => free.next(),
             Rule::MOsep => least_by(free, |&place| [(workers.at(place).speed - work).abs(), 0.0]),
             Rule::Hosep => least_by(free, |&place| [-workers.at(place).speed, 0.0]),
-            Rule::Ehosep => least_by(free, |&place| [workers.at(place).core_watts / workers.at(place).speed, -workers.at(place).speed]),
+            Rule::Ehosep => least_by(free, |&place| {
+                [workers.at(place).core_watts / workers.at(place).speed, -workers.at(place).speed]
+            }),
         }
     }
 
     /// The task that must make way for one of `user`, and its worker.
     fn victim(&self, user: User, cores: u32, workers: &Workers<'_>) -> Option<(usize, TaskId)> {
         let own = Some(&self.accounts[&user]).filter(|own| own.used < own.share * (1.0 - 1e-9))?;
-        let above = self.accounts.iter().filter(|(other, it)| it.used > it.share * (1.0 + 1e-9) && self.cap(**other) >= self.cap(user));
+        let above = self
+            .accounts
+            .iter()
+            .filter(|(other, it)| it.used > it.share * (1.0 + 1e-9) && self.cap(**other) >= self.cap(user));
         let (_, victim) = least_by(above, |(_, it)| match self.rule {
             Rule::Osep | Rule::MOsep => [it.share - it.used, 0.0],
             Rule::Hosep => [-it.standing(0.0), 0.0],
-            Rule::Ehosep => [-it.watts * if it.own_watts > 0.0 { it.share / it.own_watts } else { 1e30 }, -it.standing(0.0)],
+            Rule::Ehosep => {
+                [-it.watts * if it.own_watts > 0.0 { it.share / it.own_watts } else { 1e30 }, -it.standing(0.0)]
+            }
         })?;
         let useful = victim.sent.iter().filter(|((place, _), sent)| {
             let worker = workers.at(*place);
@@ -131,7 +150,10 @@ impl OwnerShare {
         let (&(place, id), sent) = least_by(useful, |((place, id), _)| match self.rule {
             Rule::Osep => [0.0; 2],
             Rule::MOsep | Rule::Hosep => [workers.at(*place).speed, 0.0],
-            Rule::Ehosep => [workers.started(*id, *place).map_or(0.0, |start| (workers.now() - start) * workers.at(*place).speed), 0.0],
+            Rule::Ehosep => [
+                workers.started(*id, *place).map_or(0.0, |start| (workers.now() - start) * workers.at(*place).speed),
+                0.0,
+            ],
         })?;
         // The victim must end at their share or above, or no worse off than the claimant: so no swap is ever undone.
         let (theirs, ours) = (victim.standing(-sent.amount), own.standing(self.sent(workers.at(place), cores).amount));
@@ -139,7 +161,8 @@ impl OwnerShare {
     }
 
     fn assign(&mut self, user: User, place: usize, workers: &Workers<'_>) -> Option<Action> {
-        let &(.., id, cores) = self.accounts[&user].waiting.first().filter(|task| workers.at(place).free_width() >= task.3)?;
+        let &(.., id, cores) =
+            self.accounts[&user].waiting.first().filter(|task| workers.at(place).free_width() >= task.3)?;
         let sent = self.sent(workers.at(place), cores);
         let account = self.accounts.get_mut(&user)?;
         account.waiting.pop_first();
@@ -185,7 +208,8 @@ impl Scheduler for OwnerShare {
 
     fn drain(&mut self) -> Vec<TaskId> {
         self.asking.clear();
-        let mut all: Vec<_> = self.accounts.values_mut().flat_map(|account| std::mem::take(&mut account.waiting)).collect();
+        let mut all: Vec<_> =
+            self.accounts.values_mut().flat_map(|account| std::mem::take(&mut account.waiting)).collect();
         all.sort_unstable_by_key(|task| task.1);
         all.into_iter().map(|task| task.2).collect()
     }
@@ -197,7 +221,9 @@ impl Scheduler for OwnerShare {
         self.free.set(place, worker.free_width());
         let now = (worker.owner, whole.amount, whole.watts);
         let before = std::mem::replace(counted, now);
-        for (sign, (owner, amount, watts)) in [(-1.0, before), (1.0, now)].into_iter().filter(|(_, it)| before != now && it.0.is_some()) {
+        for (sign, (owner, amount, watts)) in
+            [(-1.0, before), (1.0, now)].into_iter().filter(|(_, it)| before != now && it.0.is_some())
+        {
             let account = self.accounts.entry(owner).or_default();
             account.share = (account.share + sign * amount).max(0.0);
             account.own_watts = (account.own_watts + sign * watts).max(0.0);
@@ -208,7 +234,8 @@ impl Scheduler for OwnerShare {
         let Some(account) = self.accounts.get_mut(&task.user) else { return };
         if let Some(sent) = account.sent.remove(&(worker, task.id)) {
             let idle = account.sent.is_empty();
-            (account.used, account.watts) = if idle { (0.0, 0.0) } else { (account.used - sent.amount, account.watts - sent.watts) };
+            (account.used, account.watts) =
+                if idle { (0.0, 0.0) } else { (account.used - sent.amount, account.watts - sent.watts) };
         }
     }
 }

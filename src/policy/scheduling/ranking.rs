@@ -28,7 +28,8 @@ impl Widths {
     #[inline]
     pub(super) fn first(&self, from: usize, cores: u32) -> Option<usize> {
         let leaves = self.0.len() / 2;
-        let mut node = (from < leaves && self.widest() >= cores).then_some(if from == 0 { 1 } else { leaves + from })?;
+        let mut node =
+            (from < leaves && self.widest() >= cores).then_some(if from == 0 { 1 } else { leaves + from })?;
         while self.0[node] < cores {
             node = Some((node + 1) >> (node + 1).trailing_zeros()).filter(|&next| next > 1)?;
         }

@@ -43,7 +43,9 @@ impl Replication {
         self.queue.free_worker(0, 1)?;
         self.by_copies.iter().find_map(|&(.., id)| {
             let out = &self.out[&id];
-            let mut free = std::iter::successors(self.queue.free_worker(0, out.cores), |place| self.queue.free_worker(place + 1, out.cores));
+            let mut free = std::iter::successors(self.queue.free_worker(0, out.cores), |place| {
+                self.queue.free_worker(place + 1, out.cores)
+            });
             Some((id, free.find(|place| !out.at.contains(place))?))
         })
     }

@@ -35,7 +35,8 @@ impl Soonest {
 
     fn new(workers: &Workers<'_>, longest_first: bool, by_bookings: bool) -> Self {
         let done_at = vec![0.0; workers.count()];
-        let mut policy = Self { longest_first, by_bookings, held: Vec::new(), sorted: true, done_at, speeds: Some(Vec::new()) };
+        let mut policy =
+            Self { longest_first, by_bookings, held: Vec::new(), sorted: true, done_at, speeds: Some(Vec::new()) };
         (0..workers.count()).for_each(|worker| policy.changed(worker, workers));
         policy
     }
@@ -52,10 +53,13 @@ impl Soonest {
 
     fn choose(&self, task: &TaskView, workers: &Workers<'_>) -> Option<usize> {
         let earliest = if self.by_bookings { 0.0 } else { workers.now() };
-        let end = |place: usize| (self.start(place, workers).max(earliest) + task.work / workers.at(place).speed, place);
+        let end =
+            |place: usize| (self.start(place, workers).max(earliest) + task.work / workers.at(place).speed, place);
         let sooner = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
         let best = match &self.speeds {
-            Some(speeds) => speeds.iter().filter_map(|(_, ranking)| Some(end(ranking.lowest(task.cores)?.1))).min_by(sooner),
+            Some(speeds) => {
+                speeds.iter().filter_map(|(_, ranking)| Some(end(ranking.lowest(task.cores)?.1))).min_by(sooner)
+            }
             None => (0..workers.count()).filter(|&place| workers.at(place).takes(task.cores)).map(end).min_by(sooner),
         };
         best.map(|(_, place)| place)

@@ -41,12 +41,23 @@ impl Cost {
     /// Each part with its label, without the total.
     pub(crate) fn parts(&self) -> [(&'static str, f64); 6] {
         let Self { cpu, memory, disk, transfer, energy, penalty, .. } = *self;
-        [("Cores", cpu), ("Memory", memory), ("Disk", disk), ("Transfer", transfer), ("Energy", energy), ("Penalties", penalty)]
+        [
+            ("Cores", cpu),
+            ("Memory", memory),
+            ("Disk", disk),
+            ("Transfer", transfer),
+            ("Energy", energy),
+            ("Penalties", penalty),
+        ]
     }
 
     fn of_use(plan: &Plan, bytes: f64, joules: f64) -> Self {
         let price = plan.model.price;
-        Self { transfer: bytes / Bytes::GB * price.transfer_gb.0, energy: joules / JOULES_PER_KWH * price.kwh.0, ..Self::default() }
+        Self {
+            transfer: bytes / Bytes::GB * price.transfer_gb.0,
+            energy: joules / JOULES_PER_KWH * price.kwh.0,
+            ..Self::default()
+        }
     }
 }
 
@@ -109,7 +120,8 @@ impl Costs {
         for (load, record) in plan.loads.iter().zip(&records.slas) {
             let penalty = load.sla.map_or(0.0, |sla| sla.penalty.0 * record.violations(&sla) as f64);
             total += Cost { penalty, ..Cost::default() };
-            *load.user.map_or(&mut costs.no_user, |user| &mut costs.users[user.index()]) += Cost { penalty, ..Cost::default() };
+            *load.user.map_or(&mut costs.no_user, |user| &mut costs.users[user.index()]) +=
+                Cost { penalty, ..Cost::default() };
             costs.penalties.push(penalty);
         }
         for (cost, record) in vms.iter_mut().zip(&records.vms) {
@@ -139,7 +151,11 @@ impl Costs {
                 }
                 Billing::CloudSim => f64::from(!stay.migrated),
             };
-            let core_hours = if plan.model.billing == Billing::CloudSim { stay.core_seconds / HOUR } else { f64::from(vm.cores) * hours };
+            let core_hours = if plan.model.billing == Billing::CloudSim {
+                stay.core_seconds / HOUR
+            } else {
+                f64::from(vm.cores) * hours
+            };
             let mut cost = Cost::default();
             cost += Cost {
                 cpu: core_hours * price.core_hour.0,
@@ -182,8 +198,10 @@ impl Costs {
             common += Self::direct(plan, records, HostId::new(host));
         }
         for (cost, totals) in self.users.iter_mut().zip(&records.users) {
-            let part = if records.totals.common_work > 0.0 { totals.common_work / records.totals.common_work } else { 0.0 };
-            let [cpu, memory, disk, energy] = [common.cpu, common.memory, common.disk, common.energy].map(|it| it * part);
+            let part =
+                if records.totals.common_work > 0.0 { totals.common_work / records.totals.common_work } else { 0.0 };
+            let [cpu, memory, disk, energy] =
+                [common.cpu, common.memory, common.disk, common.energy].map(|it| it * part);
             *cost += Cost { cpu, memory, disk, energy, ..Cost::of_use(plan, totals.bytes, 0.0) };
         }
         let rest = |part: fn(&Cost) -> f64| {
@@ -191,7 +209,14 @@ impl Costs {
             if rest > part(&self.total) * 1e-9 { rest } else { 0.0 }
         };
         let (cpu, memory, disk) = (rest(|it| it.cpu), rest(|it| it.memory), rest(|it| it.disk));
-        self.no_user += Cost { cpu, memory, disk, transfer: rest(|it| it.transfer), energy: rest(|it| it.energy), ..Cost::default() };
+        self.no_user += Cost {
+            cpu,
+            memory,
+            disk,
+            transfer: rest(|it| it.transfer),
+            energy: rest(|it| it.energy),
+            ..Cost::default()
+        };
     }
 }
 

@@ -242,7 +242,8 @@ fn vm_counts(plan: &Plan, records: &Records) -> VmCounts {
 }
 
 fn hosts_used(records: &Records) -> u64 {
-    let mut used: Vec<bool> = records.hosts.iter().map(|host| host.used.tasks > 0 || host.direct_core_seconds > 0.0).collect();
+    let mut used: Vec<bool> =
+        records.hosts.iter().map(|host| host.used.tasks > 0 || host.direct_core_seconds > 0.0).collect();
     records.stays.iter().for_each(|stay| used[stay.host.index()] = true);
     used.iter().filter(|&&used| used).count() as u64
 }
@@ -251,6 +252,7 @@ fn hosts_used(records: &Records) -> u64 {
 fn fairness(records: &Records) -> f64 {
     let users = records.users.iter().filter(|user| user.completed + user.failed > 0);
     let shares = users.map(|user| user.satisfaction / (user.completed + user.failed) as f64);
-    let (count, sum, squares) = shares.fold((0.0, 0.0, 0.0), |(count, sum, squares), x| (count + 1.0, sum + x, squares + x * x));
+    let (count, sum, squares) =
+        shares.fold((0.0, 0.0, 0.0), |(count, sum, squares), x| (count + 1.0, sum + x, squares + x * x));
     if squares > 0.0 { (sum * sum / (count * squares)).min(1.0) } else { 1.0 }
 }

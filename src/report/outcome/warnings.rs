@@ -10,7 +10,11 @@ pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
     if plan.skipped > 0 {
         warnings.push(format!("{} could not be tasks, and were skipped.", counted(plan.skipped, "trace record")));
     }
-    let idle = records.vms.iter().enumerate().filter(|(_, vm)| vm.host.is_some() && vm.used.tasks == 0 && vm.used.core_seconds == 0.0);
+    let idle = records
+        .vms
+        .iter()
+        .enumerate()
+        .filter(|(_, vm)| vm.host.is_some() && vm.used.tasks == 0 && vm.used.core_seconds == 0.0);
     let idle: Vec<VmId> = idle.map(|(vm, _)| VmId::new(vm)).filter(|&vm| plan.vm(vm).load_trace.is_none()).collect();
     if !idle.is_empty() && plan.task_rows.total() > 0 {
         let names = some_of(idle.len(), idle.iter().map(|&vm| plan.vm_name(vm)));
@@ -23,7 +27,8 @@ pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
         ));
     }
     if !records.deadlocked.is_empty() {
-        let names = some_of(records.deadlocked.len(), records.deadlocked.iter().map(|&row| plan.task_name(row as usize)));
+        let names =
+            some_of(records.deadlocked.len(), records.deadlocked.iter().map(|&row| plan.task_name(row as usize)));
         warnings.push(format!("Deadlock: these tasks waited for a message that never came: {names}."));
     }
     if records.losses.limit_reached {

@@ -22,20 +22,29 @@ fn per_host(report: &Report, lodging: &Lodging) -> Vec<Block> {
         vms[stay.host.index()] += 1.0;
         cores[stay.host.index()] += f64::from(plan.vm(stay.vm).cores);
     }
-    let (name, offered) = (|host| plan.host_name(HostId::new(host)), |host| Room::of_host(plan.host(HostId::new(host))).cores as f64);
+    let (name, offered) =
+        (|host| plan.host_name(HostId::new(host)), |host| Room::of_host(plan.host(HostId::new(host))).cores as f64);
     if count > MOST_BARS {
         let parts: Vec<f64> = cores.iter().enumerate().map(|(host, cores)| cores / offered(host)).collect();
         let full = Histogram::new(Axis::new("Cores reserved", Dimension::Fraction), "Hosts", &parts);
-        let charts = [Chart::new("VMs per host", Histogram::new(Axis::count("VMs on a host"), "Hosts", &vms)), Chart::new("How full the hosts are", full)];
+        let charts = [
+            Chart::new("VMs per host", Histogram::new(Axis::count("VMs on a host"), "Hosts", &vms)),
+            Chart::new("How full the hosts are", full),
+        ];
         return charts.map(|chart| Block::Chart(chart.note(lodging.note()))).into();
     }
     let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MOST_GROUPS + 1)];
     for stay in &lodging.stays {
-        by_group[plan.vms.locate(stay.vm.index()).0.min(MOST_GROUPS)][stay.host.index()] += f64::from(plan.vm(stay.vm).cores);
+        by_group[plan.vms.locate(stay.vm.index()).0.min(MOST_GROUPS)][stay.host.index()] +=
+            f64::from(plan.vm(stay.vm).cores);
     }
     let mut reserved = Bars::new("Host", (0..count).map(name).collect(), Axis::count("Cores")).stacked();
     for (group, cores) in by_group.into_iter().enumerate() {
-        reserved = reserved.series(if group < MOST_GROUPS { &plan.model.vms[group].name } else { "Others" }, Colour::nth(group), cores);
+        reserved = reserved.series(
+            if group < MOST_GROUPS { &plan.model.vms[group].name } else { "Others" },
+            Colour::nth(group),
+            cores,
+        );
     }
     let reserved = reserved.series("Free", Colour::Muted, (0..count).map(|host| offered(host) - cores[host]).collect());
     vec![
@@ -53,23 +62,38 @@ pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
     let (axis, series) = (Axis::count("Tasks"), [("Tasks", Colour::MAIN)]);
     if plan.vms.total() == 0 {
         let hosts = (records.hosts.len(), |host| plan.host_name(HostId::new(host)));
-        return vec![bars("Tasks per host", ("Host", axis), series, hosts, |host| [records.hosts[host].used.tasks.into()])];
+        return vec![bars("Tasks per host", ("Host", axis), series, hosts, |host| {
+            [records.hosts[host].used.tasks.into()]
+        })];
     }
     blocks.extend(per_host(report, &Lodging::fullest(report)));
-    let placed: Vec<VmId> = (0..records.vms.len()).filter(|&vm| records.vms[vm].host.is_some()).map(VmId::new).collect();
+    let placed: Vec<VmId> =
+        (0..records.vms.len()).filter(|&vm| records.vms[vm].host.is_some()).map(VmId::new).collect();
     if report.summary.tasks.completed > 0 {
         let vms = (placed.len(), |row: usize| plan.vm_name(placed[row]));
-        blocks.push(bars("Tasks per VM", ("VM", axis), series, vms, |row| [records.vms[placed[row].index()].used.tasks.into()]));
+        blocks.push(bars("Tasks per VM", ("VM", axis), series, vms, |row| {
+            [records.vms[placed[row].index()].used.tasks.into()]
+        }));
     }
     if plan.vmms.len() > 1 {
-        let held = |vmm: usize| placed.iter().filter_map(|vm| records.vms[vm.index()].host).filter(|host| plan.vmms[vmm].hosts().any(|it| it.contains(&host.index()))).count();
+        let held = |vmm: usize| {
+            placed
+                .iter()
+                .filter_map(|vm| records.vms[vm.index()].host)
+                .filter(|host| plan.vmms[vmm].hosts().any(|it| it.contains(&host.index())))
+                .count()
+        };
         let vmms = (plan.vmms.len(), |vmm: usize| plan.model.vmms[vmm].name.clone());
-        blocks.push(bars("VMs per datacenter", ("VMM", Axis::count("VMs")), [("VMs", Colour::MAIN)], vmms, |vmm| [held(vmm) as f64]));
+        blocks.push(bars("VMs per datacenter", ("VMM", Axis::count("VMs")), [("VMs", Colour::MAIN)], vmms, |vmm| {
+            [held(vmm) as f64]
+        }));
     }
-    let rejected: Arc<[_]> = records.vms.iter().enumerate().filter_map(|(vm, record)| Some((VmId::new(vm), record.rejection?))).collect();
+    let rejected: Arc<[_]> =
+        records.vms.iter().enumerate().filter_map(|(vm, record)| Some((VmId::new(vm), record.rejection?))).collect();
     if !rejected.is_empty() {
         let (report, reasons) = (report.clone(), rejected.clone());
-        let table = Table::new("Rejected VMs", rejected.len()).names("VM", move |row| report.plan.vm_name(rejected[row].0));
+        let table =
+            Table::new("Rejected VMs", rejected.len()).names("VM", move |row| report.plan.vm_name(rejected[row].0));
         blocks.insert(1, Block::Table(table.names("Reason", move |row| reasons[row].1.to_string())));
     }
     blocks

@@ -43,7 +43,8 @@ impl Page {
     pub(crate) fn of(report: &Report) -> Vec<Self> {
         let (model, ran) = (&report.plan.model, report.summary.tasks.completed > 0);
         let failures = model.hosts.iter().any(|it| it.failures.any()) || model.links.iter().any(|it| it.failures.any());
-        let service = report.plan.loads.iter().any(|load| load.sla.is_some()) || model.vms.iter().any(|vm| vm.autoscaling.is_some());
+        let service = report.plan.loads.iter().any(|load| load.sla.is_some())
+            || model.vms.iter().any(|vm| vm.autoscaling.is_some());
         let pages = [
             (Self::Summary, true),
             (Self::Allocation, ran || !model.vms.is_empty()),
@@ -55,11 +56,18 @@ impl Page {
             (Self::Failures, failures),
             (Self::Service, service),
         ];
-        pages.into_iter().filter(|(page, has)| *has && (report.is_detailed() || matches!(page, Self::Summary | Self::Allocation | Self::Cost))).map(|(page, _)| page).collect()
+        pages
+            .into_iter()
+            .filter(|(page, has)| {
+                *has && (report.is_detailed() || matches!(page, Self::Summary | Self::Allocation | Self::Cost))
+            })
+            .map(|(page, _)| page)
+            .collect()
     }
 
     pub(crate) fn title(self) -> &'static str {
-        ["Summary", "Allocation", "Turnaround", "Cost", "Use", "Timeline", "Energy", "Failures", "Service levels"][self as usize]
+        ["Summary", "Allocation", "Turnaround", "Cost", "Use", "Timeline", "Energy", "Failures", "Service levels"]
+            [self as usize]
     }
 
     /// The page must be one of those that the run has.
@@ -107,7 +115,10 @@ fn bars<const N: usize>(
         rows.select_nth_unstable_by(MOST_BARS, falling);
         rows.truncate(MOST_BARS);
         rows.sort_by(falling);
-        note = format!("The {MOST_BARS} largest of {}. The tables have them all.", crate::model::units::thousands(count as u64));
+        note = format!(
+            "The {MOST_BARS} largest of {}. The tables have them all.",
+            crate::model::units::thousands(count as u64)
+        );
     }
     let mut bars = Bars::new(what, rows.iter().map(|row| name(row.1)).collect(), axis).stacked();
     for (index, (label, colour)) in series.into_iter().enumerate() {
@@ -123,6 +134,8 @@ fn bars<const N: usize>(
 fn levels(title: &str, axis: Axis, report: &Report, series: &[(&str, Colour, &Series)]) -> Block {
     let end = report.records.end;
     let shown = series.iter().enumerate().filter(|(index, it)| *index == 0 || it.2.peak() > 0.0);
-    let lines = shown.fold(Lines::new(Axis::clock(), axis), |lines, (_, (name, colour, series))| lines.level(*name, *colour, end, &series.means(end, STEPS)));
+    let lines = shown.fold(Lines::new(Axis::clock(), axis), |lines, (_, (name, colour, series))| {
+        lines.level(*name, *colour, end, &series.means(end, STEPS))
+    });
     Block::Chart(Chart::new(title, lines))
 }

@@ -19,12 +19,18 @@ pub(super) fn energy(report: &Arc<Report>) -> Vec<Block> {
     let hosts = (records.hosts.len(), |host| plan.host_name(HostId::new(host)));
     let mut blocks = vec![
         Block::Figures(vec![
-            Figure::new("Energy", Energy.rounded(summary.energy_j)).detail(format!("for {}", Money(summary.cost.energy))),
+            Figure::new("Energy", Energy.rounded(summary.energy_j))
+                .detail(format!("for {}", Money(summary.cost.energy))),
             Figure::new("Mean power", Watts(part(summary.energy_j, records.end)).to_string()),
             Figure::new("Peak power", Watts(records.levels.watts.peak()).to_string()),
             Figure::new("Migrations", thousands(summary.migrations)),
         ]),
-        levels("Power over time", Axis::new("Power", Power), report, &[("All hosts", Colour::ENERGY, &records.levels.watts)]),
+        levels(
+            "Power over time",
+            Axis::new("Power", Power),
+            report,
+            &[("All hosts", Colour::ENERGY, &records.levels.watts)],
+        ),
         levels("Hosts asleep", Axis::count("Hosts"), report, &[("Asleep", Colour::MAIN, &records.levels.hosts_asleep)]),
         bars("Energy by host", ("Host", axis.clone()), series, hosts, |host| [records.hosts[host].used.joules]),
     ];
@@ -38,16 +44,24 @@ pub(super) fn energy(report: &Arc<Report>) -> Vec<Block> {
 
 pub(super) fn failures(report: &Report) -> Vec<Block> {
     let (losses, all) = (report.records.losses, &report.records.levels);
-    let failures = |label, count, seconds| Figure::new(label, thousands(count)).detail(format!("down for {} in all", Seconds(seconds)));
+    let failures = |label, count, seconds| {
+        Figure::new(label, thousands(count)).detail(format!("down for {} in all", Seconds(seconds)))
+    };
     vec![
         Block::Figures(vec![
             Figure::new("Availability", Fraction(report.summary.availability).to_string()).detail("of all hosts' time"),
             failures("Host failures", losses.host_failures, losses.host_down_seconds),
             failures("Link failures", losses.link_failures, losses.link_down_seconds),
-            Figure::new("Retries", thousands(losses.retries)).detail(format!("{} failed for good", thousands(report.summary.tasks.failed))),
+            Figure::new("Retries", thousands(losses.retries))
+                .detail(format!("{} failed for good", thousands(report.summary.tasks.failed))),
             Figure::new("Lost work", Work(losses.lost_work).to_string()),
         ]),
-        levels("Down over time", Axis::count("Down"), report, &[("Hosts", Colour::BAD, &all.hosts_down), ("Links", Colour::TRANSFER, &all.links_down)]),
+        levels(
+            "Down over time",
+            Axis::count("Down"),
+            report,
+            &[("Hosts", Colour::BAD, &all.hosts_down), ("Links", Colour::TRANSFER, &all.links_down)],
+        ),
         levels("VMs over time", Axis::count("VMs"), report, &[("Placed", Colour::MAIN, &all.vms_placed)]),
     ]
 }
@@ -61,7 +75,12 @@ pub(super) fn service(report: &Report) -> Vec<Block> {
     let rows: Arc<[_]> = (0..plan.loads.len()).filter_map(row).collect();
     let mut blocks = vec![
         levels("VMs over time", Axis::count("VMs"), report, &[("Placed", Colour::MAIN, &all.vms_placed)]),
-        levels("Tasks over time", Axis::count("Tasks"), report, &[("In the system", Colour::WAITING, &all.tasks_present)]),
+        levels(
+            "Tasks over time",
+            Axis::count("Tasks"),
+            report,
+            &[("In the system", Colour::WAITING, &all.tasks_present)],
+        ),
     ];
     if !rows.is_empty() {
         let [a, b, c, d, e, f] = [(); 6].map(|()| rows.clone());
@@ -69,7 +88,9 @@ pub(super) fn service(report: &Report) -> Vec<Block> {
             .names("Workload", move |row| a[row].0.clone())
             .number("deadline_s", "Deadline", Dimension::Time, move |row| b[row].1.deadline.0)
             .number("promised", "Promised", Dimension::Fraction, move |row| c[row].1.share.0)
-            .number("met", "Met", Dimension::Fraction, move |row| 1.0 - part(d[row].2.late as f64, d[row].2.total as f64))
+            .number("met", "Met", Dimension::Fraction, move |row| {
+                1.0 - part(d[row].2.late as f64, d[row].2.total as f64)
+            })
             .count("violations", "Violations", move |row| e[row].2.violations(&e[row].1))
             .number("penalty", "Penalty", Dimension::Money, move |row| f[row].3);
         blocks.insert(0, Block::Table(table));

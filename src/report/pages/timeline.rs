@@ -27,7 +27,11 @@ fn lanes(owners: BTreeMap<usize, Vec<Span>>, describe: impl Fn(usize) -> (String
 }
 
 fn legend<'a>(names: impl Iterator<Item = &'a str>) -> Vec<(String, Colour)> {
-    names.take(MOST_GROUPS + 1).enumerate().map(|(index, name)| (if index < MOST_GROUPS { name } else { "Others" }.into(), Colour::nth(index))).collect()
+    names
+        .take(MOST_GROUPS + 1)
+        .enumerate()
+        .map(|(index, name)| (if index < MOST_GROUPS { name } else { "Others" }.into(), Colour::nth(index)))
+        .collect()
 }
 
 fn tasks(report: &Arc<Report>) -> Chart {
@@ -36,7 +40,10 @@ fn tasks(report: &Arc<Report>) -> Chart {
     for (task, item) in records.tasks.iter().zip(0..) {
         let owner = task.vm.map(VmId::index).or(task.host.map(|host| vms + host.index()));
         if let (Some(owner), Some(start), Some(end)) = (owner, task.start.get(), task.computed.get()) {
-            let (group, marked) = (report.workload_of(item as usize).min(MOST_GROUPS) as u16, records.critical.binary_search(&item).is_ok());
+            let (group, marked) = (
+                report.workload_of(item as usize).min(MOST_GROUPS) as u16,
+                records.critical.binary_search(&item).is_ok(),
+            );
             owners.entry(owner).or_default().push(Span { start, end, cores: task.cores, item, group, marked });
         }
     }
@@ -47,10 +54,16 @@ fn tasks(report: &Arc<Report>) -> Chart {
     let own = report.clone();
     let describe = move |row| {
         let task = own.records.tasks.get(row);
-        format!("{}\nArrived at {}\nTurnaround {}", own.full_task_name(row), Seconds(task.arrival), Seconds(task.turnaround().unwrap_or(0.0)))
+        format!(
+            "{}\nArrived at {}\nTurnaround {}",
+            own.full_task_name(row),
+            Seconds(task.arrival),
+            Seconds(task.turnaround().unwrap_or(0.0))
+        )
     };
     let groups = legend(plan.model.workloads.iter().map(|it| it.title()));
-    let note = if records.critical.is_empty() { "" } else { "The outlined tasks are the critical path of their application." };
+    let note =
+        if records.critical.is_empty() { "" } else { "The outlined tasks are the critical path of their application." };
     Chart::new(TASKS, Gantt::new(if vms > 0 { "VM" } else { "Host" }, lanes, records.end, groups, describe)).note(note)
 }
 
@@ -72,6 +85,9 @@ pub(crate) const TASKS: &str = "Gantt chart of tasks";
 pub(crate) const STAYS: &str = "VMs on hosts over time";
 
 pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
-    let charts = [(report.summary.tasks.completed > 0).then(|| tasks(report)), (!report.records.stays.is_empty()).then(|| stays(report))];
+    let charts = [
+        (report.summary.tasks.completed > 0).then(|| tasks(report)),
+        (!report.records.stays.is_empty()).then(|| stays(report)),
+    ];
     charts.into_iter().flatten().map(Block::Chart).collect()
 }

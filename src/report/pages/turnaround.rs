@@ -18,7 +18,13 @@ pub(super) fn histogram(report: &Report) -> Block {
 
 pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
     let (plan, records, times) = (&report.plan, &report.records, report.summary.turnaround_s);
-    let figures = [("Mean", times.mean), ("Median", times.p50), ("95th percentile", times.p95), ("99th percentile", times.p99), ("Longest", times.max)];
+    let figures = [
+        ("Mean", times.mean),
+        ("Median", times.p50),
+        ("95th percentile", times.p95),
+        ("99th percentile", times.p99),
+        ("Longest", times.max),
+    ];
     let splits: Vec<_> = report.splits().into_iter().enumerate().filter(|(_, (_, count))| *count > 0).collect();
     let series = [("Waiting", Colour::WAITING), ("Transfer", Colour::TRANSFER), ("Computing", Colour::COMPUTING)];
     let workloads = (splits.len(), |row: usize| plan.model.workloads[splits[row].0].title().to_owned());
@@ -31,15 +37,26 @@ pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
     if !plan.applications.is_empty() {
         let mut kinds = std::collections::BTreeMap::<_, Vec<f64>>::new();
         for (instance, record) in plan.applications.iter().zip(records.applications.iter()) {
-            kinds.entry((instance.workload, instance.kind)).or_default().extend(record.finish.get().map(|finish| finish - record.arrival));
+            kinds
+                .entry((instance.workload, instance.kind))
+                .or_default()
+                .extend(record.finish.get().map(|finish| finish - record.arrival));
         }
-        let samples = kinds.into_iter().map(|((workload, kind), times)| (plan.loads[workload].kinds[kind].name.clone(), Colour::nth(workload), times));
-        blocks.push(Block::Chart(Chart::new("Turnaround of applications", Boxes::new("Application", Axis::new("Turnaround", Time), samples))));
+        let samples = kinds.into_iter().map(|((workload, kind), times)| {
+            (plan.loads[workload].kinds[kind].name.clone(), Colour::nth(workload), times)
+        });
+        blocks.push(Block::Chart(Chart::new(
+            "Turnaround of applications",
+            Boxes::new("Application", Axis::new("Turnaround", Time), samples),
+        )));
     }
     if plan.users.len() > 1 {
         let (users, axis) = ((plan.users.len(), |user: usize| plan.users[user].clone()), Axis::new("Mean wait", Time));
         let wait = |user: usize| [part(records.users[user].wait, records.users[user].completed as f64)];
-        blocks.extend([bars("Waiting by user", ("User", axis), [("Waiting", Colour::WAITING)], users, wait), Block::Table(tables::users(report))]);
+        blocks.extend([
+            bars("Waiting by user", ("User", axis), [("Waiting", Colour::WAITING)], users, wait),
+            Block::Table(tables::users(report)),
+        ]);
     }
     blocks
 }

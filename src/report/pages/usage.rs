@@ -19,7 +19,8 @@ fn hosts(report: &Report) -> Vec<Block> {
         let hosts = chunk[0].hosts.start..chunk[chunk.len() - 1].hosts.end;
         let cores: f64 = hosts.clone().map(|host| f64::from(plan.host(HostId::new(host)).cores)).sum();
         let mut busy = vec![0.0; STEPS];
-        for (step, mean) in chunk.iter().flat_map(|series| series.busy_cores.means(end, STEPS).into_iter().enumerate()) {
+        for (step, mean) in chunk.iter().flat_map(|series| series.busy_cores.means(end, STEPS).into_iter().enumerate())
+        {
             busy[step] += mean / cores;
             total[step] += mean;
         }
@@ -32,8 +33,12 @@ fn hosts(report: &Report) -> Vec<Block> {
     }
     total.iter_mut().for_each(|busy| *busy /= total_cores);
     let axis = Axis::new("Cores busy", Fraction);
-    let together = Lines::new(Axis::clock(), axis.clone()).level("All hosts", Colour::COMPUTING, end, &total).up_to(1.0);
-    vec![Block::Chart(Chart::new("Use of all hosts", together)), Block::Chart(Chart::new("Use of each host", Heat::over_time("Host", axis, end, rows)))]
+    let together =
+        Lines::new(Axis::clock(), axis.clone()).level("All hosts", Colour::COMPUTING, end, &total).up_to(1.0);
+    vec![
+        Block::Chart(Chart::new("Use of all hosts", together)),
+        Block::Chart(Chart::new("Use of each host", Heat::over_time("Host", axis, end, rows))),
+    ]
 }
 
 fn network(report: &Report) -> Vec<Block> {
@@ -52,13 +57,26 @@ fn network(report: &Report) -> Vec<Block> {
     }
     let (name, data) = (|row: usize| report.link_name(links[row]), [("Data", Colour::TRANSFER)]);
     let mut blocks = vec![
-        Block::Chart(Chart::new("Use of the hottest links", lines).note("In each link's busier direction; for a cluster, the mean of its cables.")),
-        bars("Hottest links", ("Link", Axis::new("Mean use", Fraction)), [("Use", Colour::TRANSFER)], (links.len(), name), |row| [network.link(links[row]).mean]),
-        bars("Data through each link", ("Link", Axis::new("Data", Data)), data, (links.len(), name), |row| [network.link(links[row]).bytes]),
+        Block::Chart(
+            Chart::new("Use of the hottest links", lines)
+                .note("In each link's busier direction; for a cluster, the mean of its cables."),
+        ),
+        bars(
+            "Hottest links",
+            ("Link", Axis::new("Mean use", Fraction)),
+            [("Use", Colour::TRANSFER)],
+            (links.len(), name),
+            |row| [network.link(links[row]).mean],
+        ),
+        bars("Data through each link", ("Link", Axis::new("Data", Data)), data, (links.len(), name), |row| {
+            [network.link(links[row]).bytes]
+        }),
     ];
     if !model.switches.is_empty() {
         let switches = (model.switches.len(), |switch: usize| model.switches[switch].name.clone());
-        blocks.push(bars("Data through each switch", ("Switch", Axis::new("Data", Data)), data, switches, |switch| [network.switch_bytes(switch)]));
+        blocks.push(bars("Data through each switch", ("Switch", Axis::new("Data", Data)), data, switches, |switch| {
+            [network.switch_bytes(switch)]
+        }));
     }
     blocks
 }
