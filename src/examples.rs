@@ -40,5 +40,10 @@ macro_rules! examples {
 }
 
 examples! {
-    "First steps": "first-cloud.ron";
+    "First steps": "first-cloud.ron", "allocation.ron", "own-policy.ron", "web-shop.ron";
+    "A cloud over time": "federation.ron", "consolidation.ron", "failures.ron", "autoscaling.ron";
+    "Applications and networks": "workflow.ron", "dogbone.ron", "scatter.ron", "overlap.ron",
+        "hpc-flat.ron", "hpc-two-racks.ron", "hpc-four-racks.ron";
+    "More experiments from the papers": "ispd-gce.ron", "ispd-speed.ron", "cloudsim-sharing.ron",
+        "cloudsim-datacenter.ron", "cfs-renice.ron", "ping.ron";
 }
