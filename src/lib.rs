@@ -1,4 +1,19 @@
-//! CloudSketch.
+//! Draw a datacenter, simulate it, and read the charts.
+//!
+//! Most people want the `cloudsketch` program and its window. The library opens and saves a [`Model`], runs it as a
+//! [`Simulation`], gives the [`Summary`] of the run, and takes a [`policy`] that is written in Rust.
+//!
+//! ```
+//! use cloudsketch::{Model, Simulation};
+//!
+//! let model = Model::open("models/first-cloud.ron")?;
+//! for seed in 1..=3 {
+//!     let report = Simulation::new(&model).seed(seed).run()?;
+//!     assert_eq!(report.summary().tasks.completed, 500);
+//!     println!("seed {seed}: {:.0} s for ${:.2}", report.summary().makespan_s, report.summary().cost.total);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 // Much of the model and the reports is reached only from the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
@@ -9,7 +24,7 @@ mod examples;
 mod explain;
 mod formats;
 #[cfg(feature = "gui")]
-pub mod gui;
+mod gui;
 mod lesson;
 mod model;
 mod plan;
@@ -17,8 +32,12 @@ pub mod policy;
 mod report;
 mod study;
 
+#[doc(hidden)]
 pub use cli::main as command_line;
 pub use formats::FileError;
+#[cfg(feature = "gui")]
+#[doc(hidden)]
+pub use gui::Headless;
 pub use model::Model;
 pub use plan::problem::Problem;
 pub use report::outcome::{Cost, Mean, Report, RunError, Simulation, Summary, TaskCounts, Turnaround, VmCounts};

@@ -213,7 +213,7 @@ impl Engine<'_> {
             let vmms = class.vmm.map_or(&plan.vmms[..], |vmm| std::slice::from_ref(&plan.vmms[vmm.index()]));
             let hosts = class.pin.map_or_else(
                 || vmms.iter().flat_map(|vmm| vmm.hosts()).collect(),
-                |(first, end)| Vec::from([first..end]),
+                |(first, end)| std::iter::once(first..end).collect::<Vec<_>>(),
             );
             Shortage::among(
                 class.need,

@@ -92,6 +92,7 @@ macro_rules! table {
             $(pub $field: Vec<$type>,)*
         }
 
+        #[allow(dead_code, reason = "not every table is used in every way")]
         impl $table {
             pub(super) fn blank(rows: usize) -> Self {
                 Self { $($field: vec![<$type>::default(); rows],)* }

@@ -1,1 +1,105 @@
+//! Replay against the records of a run, and the answers to "why?".
 
+use super::replay::{Around, Stretch};
+use super::state::VmState;
+use super::{Subject, describe, explain};
+use crate::engine::tests::mixed::random_model;
+use crate::engine::tests::{example, run, run_model};
+use crate::plan::ids::{HostId, UserId, VmId};
+use crate::report::outcome::{Control, Report};
+
+fn stretch(report: &Report, around: Around, most: usize) -> Stretch {
+    Stretch::record(&report.plan, around, most, &Control::default()).unwrap()
+}
+
+#[test]
+fn the_replay_agrees_with_the_records_at_any_time() {
+    for seed in 0..120 {
+        let report = run_model(&random_model(seed));
+        let (records, mut whole) = (&report.records, stretch(&report, Around::Event(0), usize::MAX));
+        for time in [0.61, 0.07, 0.93, 0.29, 0.43].map(|part| part * records.end).into_iter().filter(|&time| time > 0.0) {
+            whole.seek(whole.position_at(time));
+            let state = whole.state();
+            let completed = records.tasks.finish.iter().filter(|it| it.get().is_some_and(|end| end <= time)).count();
+            assert_eq!(state.completed, completed as u64, "seed {seed} at {time}");
+            for (vm, shown) in state.vms.iter().enumerate() {
+                let stay = records.stays.iter().find(|it| it.vm.index() == vm && it.from <= time && time < it.to);
+                let host = if let VmState::On { host, .. } = *shown { Some(host) } else { None };
+                assert_eq!(host, stay.map(|stay| stay.host), "seed {seed} at {time}");
+            }
+            state.overlay(&report.plan, time, 1.0);
+        }
+        whole.seek(usize::MAX);
+        let state = whole.state();
+        assert_eq!((state.present, state.failed), (0, report.summary.tasks.failed), "seed {seed}");
+        assert!(state.loads.values().all(|load| (load.queued, load.computing) == (0, 0)), "seed {seed}");
+        assert!(whole.entries.iter().all(|entry| !describe(&report, entry.time, entry.happening).is_empty()));
+    }
+}
+
+#[test]
+fn a_short_stretch_is_rebuilt_around_any_time_with_the_same_state() {
+    let report = run_model(&example("first-cloud"));
+    for time in [3.0, 111.0, 555.5] {
+        let mut part = stretch(&report, Around::Time(time), 100);
+        assert!(part.holds(time) && part.entries.len() <= 100);
+        part.seek(part.position_at(time));
+        let computing = |task: &crate::engine::records::TaskRecord| {
+            task.start.get().unwrap() <= time && time < task.computed.get().unwrap()
+        };
+        let shown: i64 = part.state().loads.values().map(|load| load.computing).sum();
+        assert_eq!(shown as usize, report.records.tasks.iter().filter(computing).count());
+    }
+}
+
+/// With runs of spaces as one.
+fn why(fields: &str, subject: Subject) -> String {
+    let text = explain(&run(fields), subject, &Control::default()).unwrap().to_text(50);
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+const CLOUD: &str = r#"hosts: [(name: "tiny", speed: "1 Gflops"), (name: "big", cores: 8, speed: "1 Gflops"),
+        (name: "snug", cores: 3, speed: "1 Gflops", price: (core_hour: 360))],
+    vmms: [(name: "m", allocation: Formula("own"))], vms: [(name: "v", cores: 2)],
+    policies: [(name: "own", kind: Allocation, score: "10 * free_cores")],
+    workloads: [Tasks(name: "w", tasks: [(work: "7 Gflop", cores: 2), (arrival: "1 s", work: "3 Gflop")])]"#;
+
+#[test]
+fn a_vm_is_explained_by_the_scores_that_its_policy_gave() {
+    let text = why(CLOUD, Subject::Vm(VmId::new(0)));
+    for words in ["tiny short of cores 1", "big had room 80 8", "snug chosen 30 3", "lowest 10 * free_cores", "$2.00"] {
+        assert!(text.contains(words), "{words} in {text}");
+    }
+}
+
+#[test]
+fn a_task_is_explained_by_its_phases_and_by_what_it_waited_behind() {
+    let text = why(CLOUD, Subject::Task(1));
+    for words in ["Waiting for cores 1 s 6 s", "Computing 7 s 3 s", "w/1 0 s 7 s"] {
+        assert!(text.contains(words), "{words} in {text}");
+    }
+}
+
+#[test]
+fn the_bottleneck_is_named() {
+    for (size, words) in [("1 B", "is the cores"), ("1 GB", "is the network")] {
+        let fields = format!(
+            r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")], links: [(from: "m", to: "h", bandwidth: "1 Gbps")],
+               workloads: [Random(name: "w", count: 20, work: Fixed("1 Gflop"), input: Fixed("{size}"))]"#
+        );
+        assert!(why(&fields, Subject::Bottleneck).contains(words), "{size}");
+    }
+}
+
+#[test]
+fn everything_in_any_run_can_be_asked_about() {
+    for seed in 0..60 {
+        let report = run_model(&random_model(seed));
+        let vms = (0..report.records.vms.len()).map(|vm| Subject::Vm(VmId::new(vm)));
+        let costs = [Subject::TotalCost, Subject::HostCost(HostId::new(1)), Subject::UserCost(UserId::new(1))];
+        for subject in vms.chain((0..4).map(Subject::Task)).chain(costs).chain([Subject::Bottleneck]) {
+            let text = explain(&report, subject, &Control::default()).unwrap().to_text(50);
+            assert!(text.lines().count() > 1 && !text.contains("NaN"), "seed {seed}: {text}");
+        }
+    }
+}

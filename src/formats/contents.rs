@@ -12,6 +12,7 @@ use crate::model::nodes::Vm;
 use crate::model::workload::{Trace, Workload};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(clippy::enum_variant_names, reason = "WfFormat is the format's own name")]
 pub(crate) enum Format {
     /// Our own. Only a model opened from this format is saved over its file.
     Ron,

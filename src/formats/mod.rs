@@ -38,7 +38,7 @@ use crate::model::log::{Job, Log, Reading};
 #[derive(Clone, Debug)]
 pub(crate) struct Opened {
     pub model: Model,
-    pub format: Format,
+    
     /// What was left out, changed or guessed.
     pub warnings: Vec<String>,
 }
@@ -47,7 +47,7 @@ pub(crate) struct Opened {
 pub(crate) fn open_model(path: &Path) -> Result<Opened, FileError> {
     let Found { format, contents, warnings } = read(path, &Reading::default())?;
     match contents {
-        Contents::Model(model) => Ok(Opened { model: *model, format, warnings }),
+        Contents::Model(model) => Ok(Opened { model: *model, warnings }),
         _ => Err(FileError::new(
             path,
             format!("this is {}, not a model; give it to a model as its workload", format.described()),

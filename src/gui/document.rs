@@ -98,10 +98,7 @@ impl Document {
         self.apply(label, Some(gesture), change)
     }
 
-    /// Makes the next edit an undo step of its own, whatever its gesture.
-    pub(crate) fn end_gesture(&mut self) {
-        self.gesture = None;
-    }
+    
 
     fn apply<R>(&mut self, label: &str, gesture: Option<u64>, change: impl FnOnce(&mut Model) -> R) -> R {
         let mut next = Model::clone(&self.model);

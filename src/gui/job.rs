@@ -9,26 +9,51 @@ use egui::Context;
 
 use crate::report::outcome::Control;
 
+/// Draws frames until no job has been at work for a few of them. For tests and benchmarks.
+pub(crate) fn settle(context: &Context, mut frame: impl FnMut()) {
+    let mut calm = 0;
+    while calm < 4 {
+        let began = begun(context);
+        while busy(context) {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        frame();
+        calm = if begun(context) == began { calm + 1 } else { 0 };
+    }
+}
+
 /// One piece of work. Dropping it asks the work to stop, and loses its result.
 pub(crate) struct Job<T> {
     pub control: Control,
     result: Receiver<Result<T, String>>,
 }
 
-fn under_way(context: &Context) -> Arc<AtomicUsize> {
-    context.data_mut(|data| data.get_temp_mut_or_default::<Arc<AtomicUsize>>(egui::Id::new("jobs")).clone())
+/// Of the jobs of one window.
+#[derive(Default)]
+struct Tally {
+    begun: AtomicUsize,
+    ended: AtomicUsize,
+}
+
+fn tally(context: &Context) -> Arc<Tally> {
+    context.data_mut(|data| data.get_temp_mut_or_default::<Arc<Tally>>(egui::Id::new("jobs")).clone())
+}
+
+/// How many jobs this window has begun.
+fn begun(context: &Context) -> usize {
+    tally(context).begun.load(Ordering::SeqCst)
 }
 
 /// Whether any job of this window has yet to end.
 pub(crate) fn busy(context: &Context) -> bool {
-    under_way(context).load(Ordering::SeqCst) > 0
+    tally(context).ended.load(Ordering::SeqCst) < begun(context)
 }
 
 impl<T: Send + 'static> Job<T> {
     pub(crate) fn start(context: &Context, work: impl FnOnce(&Control) -> T + Send + 'static) -> Self {
-        let (control, (sender, result), count) = (Control::default(), mpsc::channel(), under_way(context));
+        let (control, (sender, result), count) = (Control::default(), mpsc::channel(), tally(context));
         let (own, window, refusal, counted) = (control.clone(), context.clone(), sender.clone(), count.clone());
-        count.fetch_add(1, Ordering::SeqCst);
+        count.begun.fetch_add(1, Ordering::SeqCst);
         let spawned = std::thread::Builder::new().spawn(move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&own))).map_err(|panic| {
                 let cause =
@@ -39,11 +64,11 @@ impl<T: Send + 'static> Job<T> {
                 )
             });
             let _ = sender.send(outcome);
-            counted.fetch_sub(1, Ordering::SeqCst);
+            counted.ended.fetch_add(1, Ordering::SeqCst);
             window.request_repaint();
         });
         if let Err(error) = spawned {
-            count.fetch_sub(1, Ordering::SeqCst);
+            count.ended.fetch_add(1, Ordering::SeqCst);
             let _ = refusal.send(Err(format!("The system would not start a thread: {error}")));
         }
         Self { control, result }

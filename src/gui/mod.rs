@@ -25,4 +25,5 @@ mod theme;
 mod why;
 mod workloads;
 
+pub use self::app::headless::Headless;
 pub(crate) use self::launch::launch;

@@ -110,13 +110,23 @@ impl Results {
 
     fn tabs(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.x = 2.0;
+        let mut chosen = None;
         for &page in &self.contents.1 {
             if theme::tab(ui, page.title(), self.table.is_none() && page == self.page).clicked() {
-                (self.page, self.table) = (page, None);
+                chosen = Some(Some(page));
             }
         }
         if theme::tab(ui, "Tables", self.table.is_some()).clicked() {
-            self.table.get_or_insert_default();
+            chosen = Some(None);
+        }
+        chosen.into_iter().for_each(|page| self.turn_to(page));
+    }
+
+    /// Shows a page, or else the tables.
+    pub(crate) fn turn_to(&mut self, page: Option<Page>) {
+        match page {
+            Some(page) => (self.page, self.table) = (page, None),
+            None => _ = self.table.get_or_insert_default(),
         }
     }
 

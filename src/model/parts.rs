@@ -6,7 +6,7 @@ use super::network::{Internet, Link, Storage, Switch};
 use super::nodes::{Host, Vm, Vmm};
 use super::policies::FormulaPolicy;
 use super::quantity::Point;
-use super::workload::Workload;
+
 use super::{Model, Note, User};
 
 /// Anything in a model that has an identity.

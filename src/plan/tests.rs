@@ -1,1 +1,48 @@
+//! The problems of a model.
 
+use super::problems;
+use crate::engine::tests::model;
+
+const CLOUD: &str = r#"hosts: [(name: "rack", count: 4, cores: 2, speed: "1 Gflops")], vmms: [(name: "vmm")],"#;
+
+fn application(graph: &str) -> String {
+    format!(r#"workloads: [Applications(name: "w", mix: [(name: "app", shape: Graph({graph}))])]"#)
+}
+
+#[test]
+fn each_problem_names_its_cause_its_remedy_and_its_part() {
+    let cycle = application(r#"tasks: [(name: "a"), (name: "b")], edges: [(from: "a", to: "b"), (from: "b", to: "a")]"#);
+    let unmatched = application(r#"tasks: [(name: "a", stages: [Receive(from: "b")]), (name: "b")]"#);
+    for (fields, is_error, words) in [
+        (r#"vms: [(name: "v", host: "rakc")]"#, true, r#"Did you mean "rack"?"#),
+        (r#"vms: [(name: "v", host: "rack-5")]"#, true, r#"The count of "rack" is 4"#),
+        (r#"vms: [(name: "rack-2")]"#, true, r#"member of "rack""#),
+        (r#"switches: [(name: "vmm")]"#, true, "a name of its own"),
+        (r#"vms: [(name: "v", cores: 0)]"#, true, "at least 1"),
+        (r#"vms: [(name: "v", boot: "-1 s")]"#, true, "0 or more"),
+        (r#"vms: [(name: "v", count: 10000001)]"#, true, "limit"),
+        (r#"vms: [(name: "v", cores: 3)]"#, false, "fits no host"),
+        (r#"workloads: [Random(name: "w", count: 200000001, work: Fixed("1 flop"))]"#, true, "limit"),
+        (r#"workloads: [Tasks(name: "w", tasks: [(work: "1 flop", input: "1 B")])]"#, true, r#"no route from "vmm" to "rack"#),
+        (r#"workloads: [Trace(name: "w", file: "nowhere.swf")]"#, true, "nowhere.swf"),
+        (r#"switches: [(name: "s", ports: 3)], links: [(from: "s", to: "rack", bandwidth: "1 Gbps")]"#, true, "need 4 ports"),
+        (r#"policies: [(name: "p", kind: Allocation, score: "free_core")]"#, true, "Did you mean free_cores?"),
+        (&cycle, true, "cycle"),
+        (&unmatched, false, "Add a send"),
+    ] {
+        let found = problems(&model(&format!("{CLOUD} {fields}")));
+        let problem = found.iter().find(|it| it.to_string().contains(words));
+        let problem = problem.unwrap_or_else(|| panic!("{fields}\ngives {found:?}"));
+        assert!(problem.is_error() == is_error && problem.part.is_some() && !problem.remedy.is_empty(), "{problem:?}");
+    }
+}
+
+#[test]
+fn a_workload_needs_a_vmm_unless_there_is_just_one() {
+    for (vmms, errors) in [("", 1), (r#"(name: "a")"#, 0), (r#"(name: "a"), (name: "b")"#, 1)] {
+        let fields = format!(
+            r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [{vmms}], workloads: [Tasks(name: "w", tasks: [(work: "1 flop")])]"#
+        );
+        assert_eq!(problems(&model(&fields)).iter().filter(|it| it.is_error()).count(), errors, "{vmms}");
+    }
+}

@@ -11,7 +11,7 @@ mod runner;
 pub(crate) mod slurm;
 mod statistics;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub(crate) use self::design::Design;
 pub(crate) use self::findings::Findings;

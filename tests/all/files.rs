@@ -1,1 +1,60 @@
-//! The command line: files.
+//! `inspect`, `convert` and `--workload`.
+
+use crate::{Desk, with_small_model};
+
+#[test]
+fn inspect_counts_what_a_file_holds() {
+    let desk = Desk::new();
+    for (file, key, value) in [
+        ("jobs.swf", "core_seconds", 240.0),
+        ("jobs.swf", "skipped", 2.0),
+        ("workflow.dax", "critical_path_s", 9.0),
+        ("workflow.json", "edges", 2.0),
+        ("platform.xml", "hosts", 10.0),
+    ] {
+        desk.fetch(file);
+        assert_eq!(desk.json(&format!("inspect {file}"))[key], value, "{file}");
+    }
+}
+
+#[test]
+fn every_format_converts_to_a_model_that_runs() {
+    let desk = Desk::new();
+    for (file, tasks) in [
+        ("jobs.swf", 3),
+        ("jobs.gwf", 2),
+        ("tasks.csv", 3),
+        ("trace.wmsx", 2),
+        ("workflow.dax", 3),
+        ("workflow.json", 3),
+        ("cloud.imsx", 4),
+        ("platform.xml", 0),
+        ("load.txt", 0),
+    ] {
+        desk.fetch(file);
+        desk.run(&format!("convert {file} converted.ron"));
+        assert_eq!(desk.json("run converted.ron")["tasks"]["completed"], tasks, "{file}");
+    }
+}
+
+#[test]
+fn an_export_says_what_it_leaves_out() {
+    let desk = Desk::new();
+    assert!(desk.expect(0, "convert failures out.imsx").1.contains("cannot hold failures"));
+    assert_eq!(desk.json("inspect out.imsx")["format"], "imsx");
+    assert!(desk.refusal("convert failures out.pdf").contains(".ron"));
+}
+
+#[test]
+fn a_trace_takes_the_place_of_the_workloads() {
+    let desk = with_small_model();
+    desk.fetch("jobs.swf");
+    let tasks = &desk.json("run small.ron --workload jobs.swf")["tasks"];
+    assert_eq!([&tasks["completed"], &tasks["failed"], &tasks["skipped"]], [1, 2, 2]);
+}
+
+#[test]
+fn an_exported_trace_gives_the_same_run() {
+    let desk = Desk::new();
+    assert_eq!(desk.json("run first-cloud --trace tasks.csv"), desk.json("run first-cloud --workload tasks.csv"));
+}

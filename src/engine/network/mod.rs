@@ -13,7 +13,7 @@ mod tests;
 use self::fluid::Fluid;
 use self::queues::Queues;
 use self::records::Gauges;
-pub(crate) use self::records::{LinkUse, NetworkRecords, Way};
+pub(crate) use self::records::{NetworkRecords, Way};
 use self::routes::{Ends, Place, Routes};
 use self::sharing::Rule;
 use self::slab::{NONE, Slab};
@@ -63,6 +63,7 @@ struct Flow<T> {
 }
 
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "a run has one, and reaches it on every event")]
 enum Carrier {
     Fluid(Fluid),
     Queues(Queues),

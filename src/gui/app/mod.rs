@@ -6,6 +6,7 @@ mod commands;
 mod dialogs;
 mod exports;
 mod files;
+pub(super) mod headless;
 mod recovery;
 mod start;
 mod strip;

@@ -24,10 +24,12 @@ const SPEEDS: [f64; 7] = [0.01, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0];
 /// How long a VM takes to cross the canvas, in seconds of the viewer's.
 const GLIDE: f64 = 0.8;
 
+type Titled = (String, Report);
+
 pub(crate) struct Replay {
     reels: Vec<Reel>,
     /// Runs the models of a comparison.
-    loading: Option<Job<Result<Vec<(String, Report)>, RunError>>>,
+    loading: Option<Job<Result<Vec<Titled>, RunError>>>,
     /// The number of the session's run, if that is what is played.
     run: Option<u64>,
     /// An event is one of the first reel's.

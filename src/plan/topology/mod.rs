@@ -11,7 +11,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use self::graph::Graph;
-pub(crate) use self::router::{Path, Router};
+pub(crate) use self::router::Router;
 use super::ids::{Groups, HostId};
 use super::problem::Problem;
 use crate::model::names::{Names, Ref, Target};
@@ -179,10 +179,7 @@ impl Topology {
         self.cables.members(link)
     }
 
-    /// The link that a channel belongs to.
-    pub(crate) fn link_of(&self, channel: Channel) -> usize {
-        self.cables.locate(channel as usize / 2).0
-    }
+    
 
     pub(crate) fn channel_count(&self) -> usize {
         2 * self.cables.total()

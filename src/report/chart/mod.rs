@@ -84,7 +84,5 @@ impl Chart {
         svg::draw(self, window)
     }
 
-    pub(crate) fn to_csv(&self) -> String {
-        self.table().to_csv()
-    }
+    
 }

@@ -1,0 +1,156 @@
+//! Live results, comparing, replay, "why?" and lessons.
+
+use super::*;
+use crate::engine::tests::example;
+use crate::engine::tests::mixed::random_model;
+use crate::gui::request::View;
+use crate::model::policies::Allocation;
+use crate::model::workload::Workload;
+use crate::report::pages::Page;
+
+#[test]
+fn live_follows_an_edit_and_shows_the_change_from_the_baseline() {
+    let mut window = Window::with(small());
+    window.click("Pin as baseline");
+    window.click("VM vm");
+    window.enter("VMs", "1");
+    assert!(window.report().summary.makespan_s == 20.0 && window.shows("+100%"));
+}
+
+#[test]
+fn a_late_result_never_lands_on_a_newer_model() {
+    let mut window = Window::with(small());
+    for count in (1..=40).rev() {
+        let session = &mut window.0.state_mut().session;
+        session.document.edit("Count", |model| model.turn(model.parts(crate::model::Kind::Workload).next().map(|it| it.id()), "count", count.into()));
+        window.0.step();
+        assert!(window.0.state().session.current().is_none_or(|run| run.report.summary.tasks.submitted == count as u64));
+    }
+    window.settle();
+    assert_eq!(window.report().summary.tasks.submitted, 1);
+}
+
+#[test]
+fn a_model_too_large_for_live_waits_for_run_and_can_be_stopped() {
+    let mut cloud = small();
+    let Workload::Random(batch) = &mut cloud.workloads[0] else { unreachable!() };
+    (batch.count, batch.gap) = (100_000_000, Some(crate::model::distribution::Distribution::Fixed(crate::model::quantity::Seconds(5.0))));
+    let mut window = Window::with(cloud);
+    assert!(window.shows("Too slow for Live"));
+    window.0.key_press(Key::F5);
+    window.0.run_steps(3);
+    window.0.get_by_label("Stop").click();
+    window.0.run_steps(2);
+    window.settle();
+    assert!(window.0.state().session.run.is_none() && window.shows("Run"));
+}
+
+#[test]
+fn a_comparison_is_set_up_run_and_applied() {
+    let mut cloud = example("allocation");
+    cloud.study.allocation.clear();
+    let mut window = Window::with(cloud);
+    for label in ["Compare", "Allocation: Volume", "Allocation: First fit decreasing", "Start comparing"] {
+        window.click(label);
+    }
+    assert!(window.shows("First fit decreasing is best"));
+    window.click("Apply to the model");
+    assert_eq!(window.model().vmms[0].allocation, Allocation::FirstFitDecreasing);
+    assert_eq!(window.model().study.allocation.len(), 2);
+    window.click("Play it beside");
+    assert_eq!(window.0.query_all_by_label("Replay canvas").count(), 2);
+}
+
+#[test]
+fn a_formula_is_marked_as_it_is_typed_and_then_used() {
+    let mut window = Window::with(small());
+    window.click("Policies");
+    window.click("New allocation policy");
+    window.enter("Score formula", "-postion");
+    assert!(window.shows("Did you mean position?"));
+    window.enter("Score formula", "-position");
+    window.click("Use it in this model");
+    assert_eq!(placement(window.report()), "b a");
+}
+
+#[test]
+fn a_replay_steps_plays_and_filters() {
+    let mut window = Window::with(small());
+    window.press(Modifiers::NONE, Key::F6);
+    let host = |window: &Window| window.0.get_by_label("host a").value().unwrap_or_default();
+    let empty = host(&window);
+    (0..3).for_each(|_| window.click("One event on"));
+    assert_ne!(host(&window), empty);
+    window.click("One event back");
+    assert_eq!(host(&window), empty);
+    window.click("Play");
+    window.0.run_steps(130);
+    assert!(window.shows("4 completed") && window.0.state().session.time_cursor == Some(10.0));
+    window.enter("Filter the events", "vm-2");
+    assert!(window.shows("vm-2") && !window.shows("vm-1"));
+}
+
+#[test]
+fn a_vm_says_why_it_went_where_it_did() {
+    let mut window = Window::with(small());
+    for label in ["VM vm", "Why?", "The next one"] {
+        window.click(label);
+    }
+    assert!(window.shows("It was placed on b") && window.shows("short of cores"));
+}
+
+#[test]
+fn a_lesson_takes_a_prediction_and_checks_its_goal() {
+    let mut window = Window::in_folder(None);
+    window.click("1. A first cloud");
+    assert!(window.0.state().session.run.is_none());
+    window.click("After 200 s");
+    assert!(window.shows("Right: After 200 s") && !window.shows("Goal met"));
+    window.click("VM vm");
+    window.enter("VMs", "8");
+    assert!(window.shows("Goal met"));
+}
+
+#[test]
+fn a_workflow_is_drawn_in_its_editor() {
+    let mut cloud = small();
+    cloud.workloads = model(
+        r#"workloads: [Applications(name: "w", mix: [(name: "app", shape: Graph(tasks: [(name: "first", work: "3 Gflop")]))])]"#,
+    )
+    .workloads;
+    cloud.join(cloud.hosts[1].id, cloud.switches[0].id).unwrap();
+    let mut window = Window::with(cloud);
+    window.0.set_size(egui::vec2(1280.0, 1200.0));
+    window.click("Workload");
+    window.click("Add a task");
+    window.drop_on("task first", "task task2");
+    // 3 s of work, 10 MB over 1 Gbps, and the new task's 50 Gflop.
+    assert_near(&[window.report().summary.makespan_s], &[3.0 + 0.08 + 50.0]);
+}
+
+#[test]
+fn showing_every_view_page_and_part_changes_no_model() {
+    for cloud in (0..4).map(random_model).chain([example("workflow"), example("own-policy")]) {
+        let mut window = Window::with(cloud.clone());
+        for id in crate::model::Kind::ALL.into_iter().flat_map(|kind| cloud.parts(kind).take(2)).map(|part| part.id()) {
+            window.ask(Request::Reveal(id));
+        }
+        View::ALL.iter().for_each(|view| window.click(view.title()));
+        window.click("Results");
+        Page::of(window.report()).iter().map(|page| page.title()).chain(["Tables"]).for_each(|title| {
+            let tab = window.0.get_all_by_label(title).find(|it| it.rect().top() < 120.0).unwrap().rect().center();
+            window.click_at(tab, egui::PointerButton::Primary, Modifiers::NONE);
+        });
+        assert!(*window.model() == cloud && window.0.state().dialogs.is_empty());
+    }
+}
+
+#[test]
+fn an_idle_window_asks_for_no_frames() {
+    let mut window = Window::with(example("first-cloud"));
+    for view in View::ALL {
+        window.click(view.title());
+        window.0.run();
+        assert!(window.0.output().viewport_output.values().all(|it| it.repaint_delay.as_secs() > 3600), "{view:?}");
+    }
+}
