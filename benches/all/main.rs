@@ -1,26 +1,31 @@
 //! Benchmarks. `cargo bench` runs them all, and `cargo bench -- GROUP...` some of them.
 
-#[cfg(feature = "gui")]
-mod canvas;
 mod engine;
 mod formats;
-mod network;
+mod measure;
+mod models;
+mod simgrid;
 mod study;
 #[cfg(feature = "gui")]
 mod window;
 
 const GROUPS: &[(&str, fn())] = &[
-    ("engine", engine::run),
-    ("network", network::run),
+    ("growth", engine::growth),
+    ("policies", engine::policies),
+    ("memory", engine::memory),
     ("study", study::run),
     ("formats", formats::run),
     #[cfg(feature = "gui")]
-    ("canvas", canvas::run),
+    ("canvas", window::canvas),
     #[cfg(feature = "gui")]
-    ("window", window::run),
+    ("results", window::results),
+    ("simgrid", simgrid::run),
 ];
 
 fn main() {
+    if let Some(model) = std::env::var_os(measure::CHILD) {
+        return measure::as_child(model.as_ref());
+    }
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     for (name, run) in GROUPS {
         if wanted.is_empty() || wanted.iter().any(|group| group == name) {

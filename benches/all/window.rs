@@ -1,3 +1,69 @@
-//! Benchmarks of the window.
+//! The CPU time of a frame, without rasterising, and how soon the window answers.
 
-pub fn run() {}
+use std::time::{Duration, Instant};
+
+use cloudsketch::{Headless, Model};
+use egui::{Event, pos2};
+
+use crate::measure::{median, seconds};
+use crate::models::{INPUT, drawing, rack, random};
+
+fn open(model: &str, live: bool) -> Headless {
+    Headless::new(Model::from_ron(model).unwrap(), live)
+}
+
+/// The median and the longest of 60 frames in which the pointer crosses the window.
+fn frames(window: &mut Headless) -> String {
+    let frame = |step: u8| {
+        window.frame(vec![Event::PointerMoved(pos2(300.0, 250.0) + egui::vec2(20.0, 8.0) * f32::from(step))])
+    };
+    let times: Vec<f64> = (0..60).map(frame).map(|time| time.as_secs_f64() * 1e3).collect();
+    format!("{:.1} ms a frame, at most {:.1}", median(times.clone()), times.into_iter().fold(0.0, f64::max))
+}
+
+pub fn canvas() {
+    for icons in [1000, 10_000] {
+        let mut window = open(&drawing(icons, 1000), true);
+        println!("{icons} icons, all in view: {}", frames(&mut window));
+        window.frame(vec![Event::Zoom(12.0)]);
+        println!("{icons} icons, zoomed in: {}", frames(&mut window));
+    }
+    let mut window = open(&drawing(103, 10_000), true);
+    let latency = median((0..21).map(|_| {
+        seconds(|| {
+            window.edit();
+            while !window.is_up_to_date() {
+                window.frame(Vec::new());
+                std::thread::sleep(Duration::from_millis(1));
+            }
+        })
+    }));
+    println!("Live, from an edit to new numbers at 100 hosts and 10,000 tasks: {:.0} ms", latency * 1e3);
+}
+
+pub fn results() {
+    let load = |tasks| random(tasks, &format!(r#"gap: Exponential("0.2 s"), {INPUT}"#));
+    let mut window = open(&rack(100, ["price: (core_hour: 1)", "", ""], &load(1_000_000)), false);
+    window.run(true);
+    window.settle();
+    for place in 0.. {
+        let Some(title) = window.show_results(place) else { break };
+        println!("{title} after a million tasks: {}", frames(&mut window));
+    }
+    let mut window = open(&rack(100, [""; 3], &load(10_000_000)), false);
+    let stops = (0..5).map(|_| {
+        window.run(true);
+        window.frame(Vec::new());
+        std::thread::sleep(Duration::from_secs(1));
+        let (during, began) = (frames(&mut window), Instant::now());
+        window.run(false);
+        while window.is_busy() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        let stop = began.elapsed();
+        window.settle();
+        (stop, during)
+    });
+    let (stop, during) = stops.max().unwrap();
+    println!("during a run of 10 million tasks: {during}; the slowest of five Stops took {} ms", stop.as_millis());
+}

@@ -49,10 +49,9 @@ impl Runner {
     /// Lets `time` pass. What rounding leaves of a stall or a slice is dropped, up to `slack`.
     pub(super) fn spend(&mut self, time: f64, slack: f64) {
         if self.share > 0.0 {
-            
             // A slice begins when its stall ends, so that every turn gets something done.
             let left = if self.stall > 0.0 { &mut self.stall } else { &mut self.slice };
-*left = if *left - time > slack { *left - time } else { 0.0 };
+            *left = if *left - time > slack { *left - time } else { 0.0 };
             self.virtual_time += time * 1024.0 / self.weight();
         }
     }

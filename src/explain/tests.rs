@@ -17,7 +17,8 @@ fn the_replay_agrees_with_the_records_at_any_time() {
     for seed in 0..120 {
         let report = run_model(&random_model(seed));
         let (records, mut whole) = (&report.records, stretch(&report, Around::Event(0), usize::MAX));
-        for time in [0.61, 0.07, 0.93, 0.29, 0.43].map(|part| part * records.end).into_iter().filter(|&time| time > 0.0) {
+        for time in [0.61, 0.07, 0.93, 0.29, 0.43].map(|part| part * records.end).into_iter().filter(|&time| time > 0.0)
+        {
             whole.seek(whole.position_at(time));
             let state = whole.state();
             let completed = records.tasks.finish.iter().filter(|it| it.get().is_some_and(|end| end <= time)).count();

@@ -38,7 +38,7 @@ use crate::model::log::{Job, Log, Reading};
 #[derive(Clone, Debug)]
 pub(crate) struct Opened {
     pub model: Model,
-    
+
     /// What was left out, changed or guessed.
     pub warnings: Vec<String>,
 }

@@ -98,8 +98,6 @@ impl Document {
         self.apply(label, Some(gesture), change)
     }
 
-    
-
     fn apply<R>(&mut self, label: &str, gesture: Option<u64>, change: impl FnOnce(&mut Model) -> R) -> R {
         let mut next = Model::clone(&self.model);
         let outcome = change(&mut next);

@@ -23,7 +23,18 @@ macro_rules! lessons {
     };
 }
 
-lessons!("first-cloud", "bin-packing", "sharing", "load", "unequal-vms", "network", "cost", "one-run", "consolidation", "autoscaling");
+lessons!(
+    "first-cloud",
+    "bin-packing",
+    "sharing",
+    "load",
+    "unequal-vms",
+    "network",
+    "cost",
+    "one-run",
+    "consolidation",
+    "autoscaling"
+);
 
 pub(crate) fn built_in() -> &'static [Lesson] {
     static ALL: std::sync::OnceLock<Vec<Lesson>> = std::sync::OnceLock::new();

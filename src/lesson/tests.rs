@@ -56,7 +56,10 @@ fn every_lesson_starts_unsolved_and_has_a_solution() {
 fn a_goal_is_not_met_by_changing_what_it_keeps() {
     let lesson = lesson("first-cloud");
     let workloads = model(r#"workloads: [Random(name: "batch", count: 2, work: Fixed("1 flop"))]"#).workloads;
-    assert_eq!(missed(&lesson, &Model { workloads, ..lesson.model.clone() }), ["The workloads and the seed unchanged None"]);
+    assert_eq!(
+        missed(&lesson, &Model { workloads, ..lesson.model.clone() }),
+        ["The workloads and the seed unchanged None"]
+    );
 }
 
 #[test]

@@ -40,7 +40,7 @@ pub(crate) enum Range {
     UpToOne,
     /// From 0 up to, but without, 1.
     BelowOne,
-    
+
     AtLeast(f64),
 }
 
@@ -56,7 +56,7 @@ impl Range {
             Self::Positive => Self::SMALLEST..=Self::LARGEST,
             Self::UpToOne => 0.0..=1.0,
             Self::BelowOne => 0.0..=1f64.next_down(),
-            
+
             Self::AtLeast(low) => low..=Self::LARGEST,
         }
     }
@@ -68,7 +68,7 @@ impl Range {
             Self::Positive => "above 0".into(),
             Self::UpToOne => "from 0 to 1 (100%)".into(),
             Self::BelowOne => "0 or more, and below 1 (100%)".into(),
-            
+
             Self::AtLeast(low) => format!("at least {}", dimension.rounded(low)),
         }
     }

@@ -11,7 +11,8 @@ fn application(graph: &str) -> String {
 
 #[test]
 fn each_problem_names_its_cause_its_remedy_and_its_part() {
-    let cycle = application(r#"tasks: [(name: "a"), (name: "b")], edges: [(from: "a", to: "b"), (from: "b", to: "a")]"#);
+    let cycle =
+        application(r#"tasks: [(name: "a"), (name: "b")], edges: [(from: "a", to: "b"), (from: "b", to: "a")]"#);
     let unmatched = application(r#"tasks: [(name: "a", stages: [Receive(from: "b")]), (name: "b")]"#);
     for (fields, is_error, words) in [
         (r#"vms: [(name: "v", host: "rakc")]"#, true, r#"Did you mean "rack"?"#),
@@ -23,9 +24,17 @@ fn each_problem_names_its_cause_its_remedy_and_its_part() {
         (r#"vms: [(name: "v", count: 10000001)]"#, true, "limit"),
         (r#"vms: [(name: "v", cores: 3)]"#, false, "fits no host"),
         (r#"workloads: [Random(name: "w", count: 200000001, work: Fixed("1 flop"))]"#, true, "limit"),
-        (r#"workloads: [Tasks(name: "w", tasks: [(work: "1 flop", input: "1 B")])]"#, true, r#"no route from "vmm" to "rack"#),
+        (
+            r#"workloads: [Tasks(name: "w", tasks: [(work: "1 flop", input: "1 B")])]"#,
+            true,
+            r#"no route from "vmm" to "rack"#,
+        ),
         (r#"workloads: [Trace(name: "w", file: "nowhere.swf")]"#, true, "nowhere.swf"),
-        (r#"switches: [(name: "s", ports: 3)], links: [(from: "s", to: "rack", bandwidth: "1 Gbps")]"#, true, "need 4 ports"),
+        (
+            r#"switches: [(name: "s", ports: 3)], links: [(from: "s", to: "rack", bandwidth: "1 Gbps")]"#,
+            true,
+            "need 4 ports",
+        ),
         (r#"policies: [(name: "p", kind: Allocation, score: "free_core")]"#, true, "Did you mean free_cores?"),
         (&cycle, true, "cycle"),
         (&unmatched, false, "Add a send"),

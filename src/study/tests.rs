@@ -92,7 +92,18 @@ fn a_sweep_that_cannot_be_made_says_why() {
 fn a_stopped_study_keeps_what_is_finished_and_can_go_on() {
     let design = Arc::new(Design::new(&queueing("scheduling: [Random, Workqueue], runs: 10")).unwrap());
     let mut runner = Runner::new(&design, []);
-    runner.run(&design, Some(1), |_| true, |job, _| if job == 6 { runner.control.stop() }).unwrap();
+    runner
+        .run(
+            &design,
+            Some(1),
+            |_| true,
+            |job, _| {
+                if job == 6 {
+                    runner.control.stop()
+                }
+            },
+        )
+        .unwrap();
     assert_eq!(Findings::new(design.clone(), &runner).runs, 3);
     runner.control = Default::default();
     runner.run(&design, Some(1), |_| true, |job, _| assert!(job > 6)).unwrap();

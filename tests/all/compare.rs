@@ -35,7 +35,10 @@ fn a_merge_names_the_shards_that_are_missing_or_foreign() {
     desk.run(&format!("{STUDY} --out shards --shard 1/3"));
     desk.run(&format!("{STUDY} --out shards --shard 2/3 --seed 99"));
     let message = desk.refusal(&format!("{STUDY} --out shards --merge"));
-    assert!(message.contains("shard-2-of-3.jsonl is from another model") && message.contains("shard-3-of-3.jsonl is missing"));
+    assert!(
+        message.contains("shard-2-of-3.jsonl is from another model")
+            && message.contains("shard-3-of-3.jsonl is missing")
+    );
 }
 
 #[test]

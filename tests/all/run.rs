@@ -6,7 +6,10 @@ use crate::{Desk, SMALL, with_small_model};
 fn a_run_prints_its_summary_and_writes_its_tables() {
     let desk = with_small_model();
     let summary = desk.json("run small.ron --out results --html report.html --allocation round-robin");
-    assert_eq!([&summary["makespan_s"], &summary["turnaround_s"]["mean"], &summary["cost"]["total"]], [10.0, 7.5, 20.0]);
+    assert_eq!(
+        [&summary["makespan_s"], &summary["turnaround_s"]["mean"], &summary["cost"]["total"]],
+        [10.0, 7.5, 20.0]
+    );
     assert_eq!(serde_json::from_str::<serde_json::Value>(&desk.read("results/summary.json")).unwrap(), summary);
     assert_eq!(desk.read("results/tasks.csv").lines().count(), 5);
     assert!(desk.read("results/vms.csv").contains("host-2"));

@@ -28,5 +28,8 @@ fn a_folder_of_submissions_is_marked_in_one_table() {
         "cid.ron,missed,5,The workloads",
         "dee.ron,error,,",
     ];
-    assert!(marks.lines().count() == 5 && marks.lines().zip(starts).all(|(line, start)| line.starts_with(start)), "{marks}");
+    assert!(
+        marks.lines().count() == 5 && marks.lines().zip(starts).all(|(line, start)| line.starts_with(start)),
+        "{marks}"
+    );
 }

@@ -57,12 +57,14 @@ fn a_guest_schedules_only_within_the_time_that_its_vm_gets() {
 
 #[test]
 fn a_vm_that_is_not_running_does_not_answer() {
-    let report = run(r#"vmms: [(name: "m")], links: [(from: "m", to: "busy", bandwidth: "1 GB/s"), (from: "m", to: "far", bandwidth: "1 GB/s")],
+    let report = run(
+        r#"vmms: [(name: "m")], links: [(from: "m", to: "busy", bandwidth: "1 GB/s"), (from: "m", to: "far", bandwidth: "1 GB/s")],
         hosts: [(name: "busy", speed: "1 Gflops", overcommit: 2, hypervisor: (scheduler: FixedPriority)), (name: "far", speed: "1 Gflops")],
         vms: [(name: "hog", host: "busy", priority: (level: 1)), (name: "server", host: "busy"), (name: "client", host: "far")],
         workloads: [Applications(name: "w", mix: [(name: "app", shape: Graph(tasks: [
             (name: "hog", vm: "hog", work: "5 Gflop"),
             (name: "echo", vm: "server", stages: [Receive(from: "ping"), Send(to: "ping", size: "1 GB")]),
-            (name: "ping", vm: "client", stages: [Send(to: "echo", size: "1 GB"), Receive(from: "echo")])]))])]"#);
+            (name: "ping", vm: "client", stages: [Send(to: "echo", size: "1 GB"), Receive(from: "echo")])]))])]"#,
+    );
     assert_near(&finishes(&report), &[5.0, 5.0, 6.0]);
 }

@@ -105,7 +105,10 @@ impl Dice {
             2 => r#"Bag(count: 3, work: Fixed("4 Gflop"))"#,
             _ => {
                 let data = self.maybe(2, r#"input: Exponential("0.4 GB"), output: Fixed("0.1 GB"),"#);
-                return format!(r#"Random({terms} work: Exponential("8 Gflop"), cores: {}, {data}),"#, self.roll(1..=2));
+                return format!(
+                    r#"Random({terms} work: Exponential("8 Gflop"), cores: {}, {data}),"#,
+                    self.roll(1..=2)
+                );
             }
         };
         let overlap = self.pick(&[true, false]);
@@ -127,7 +130,10 @@ pub(crate) fn random_model(seed: u64) -> Model {
         dice.maybe(3, r#"consolidation: (every: "4 s", low: 0.5),"#)
     );
     let (broker, vmms) = if !vms.is_empty() && dice.roll(0..=3) == 0 {
-        ("broker: (placement: Cheapest),", format!(r#"(name: "m", hosts: ["a"], {rules}), (name: "n", hosts: ["b"], {rules})"#))
+        (
+            "broker: (placement: Cheapest),",
+            format!(r#"(name: "m", hosts: ["a"], {rules}), (name: "n", hosts: ["b"], {rules})"#),
+        )
     } else {
         ("", format!(r#"(name: "m", {rules})"#))
     };
@@ -136,7 +142,10 @@ pub(crate) fn random_model(seed: u64) -> Model {
         .iter()
         .map(|(from, to)| {
             let failures = if dice.roll(0..=2) == 0 { dice.failures() } else { String::new() };
-            format!(r#"(from: "{from}", to: "{to}", bandwidth: "{} Gbps", latency: "1 ms", {failures}),"#, dice.roll(1..=9))
+            format!(
+                r#"(from: "{from}", to: "{to}", bandwidth: "{} Gbps", latency: "1 ms", {failures}),"#,
+                dice.roll(1..=9)
+            )
         })
         .collect();
     let workloads = dice.workload("x")
@@ -169,7 +178,8 @@ fn all_is_accounted_for(report: &Report) -> bool {
 fn no_capacity_is_exceeded(report: &Report) -> bool {
     let (plan, records) = (&report.plan, &report.records);
     let fits = records.stays.iter().all(|stay| {
-        let beside = records.stays.iter().filter(|it| it.host == stay.host && it.from <= stay.from && stay.from < it.to);
+        let beside =
+            records.stays.iter().filter(|it| it.host == stay.host && it.from <= stay.from && stay.from < it.to);
         let need = beside.fold(Room::default(), |sum, it| sum.plus(Room::of_vm(plan.vm(it.vm))));
         Room::of_host(plan.host(stay.host)).holds(&need)
     });
@@ -191,7 +201,10 @@ fn costs_and_energy_add_up(report: &Report) -> bool {
     let by_host = Costs::by_host(&report.plan, records);
     let vm_joules: f64 = records.vms.iter().map(|vm| vm.used.joules).sum();
     is_near(costs.users.iter().map(|it| it.total).sum::<f64>() + costs.no_user.total, total.total)
-        && is_near(by_host.iter().map(|it| it.cpu + it.memory + it.energy).sum(), total.cpu + total.memory + total.energy)
+        && is_near(
+            by_host.iter().map(|it| it.cpu + it.memory + it.energy).sum(),
+            total.cpu + total.memory + total.energy,
+        )
         && is_near(total.parts().iter().map(|part| part.1).sum(), total.total)
         && is_near(records.levels.watts.area() / 1e3, report.summary.energy_j / 1e3)
         && vm_joules <= report.summary.energy_j * (1.0 + 1e-9)

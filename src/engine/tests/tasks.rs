@@ -103,7 +103,8 @@ fn users_pay_for_their_own_vms_and_data() {
 #[test]
 fn fairness_is_jains_index_of_satisfaction() {
     // Ann runs at once and Bob takes twice his time alone: (1 + 0.5)² / (2 × 1.25).
-    let report = run(r#"users: [(name: "ann"), (name: "bob")], vmms: [(name: "m")], hosts: [(name: "h", speed: "1 Gflops")],
+    let report =
+        run(r#"users: [(name: "ann"), (name: "bob")], vmms: [(name: "m")], hosts: [(name: "h", speed: "1 Gflops")],
         workloads: [Tasks(name: "x", user: "ann", tasks: [(work: "5 Gflop")]),
                     Tasks(name: "y", user: "bob", tasks: [(work: "5 Gflop")])]"#);
     assert_near(&[report.summary.fairness], &[0.9]);

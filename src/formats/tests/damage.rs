@@ -36,8 +36,26 @@ fn every_format_reads_alike_in_any_encoding_and_with_any_line_ends() {
 
 fn damaged(text: &str, dice: &mut Dice) -> Vec<u8> {
     const SPLICES: [&str; 20] = [
-        "-1", "0", "1e308", "1e-320", "NaN", "inf", "99999999999999999999", "4294967295", "\"", "<", ">", "(", ")", ",",
-        ";", "\n", "&x;", "é", "-", "\t",
+        "-1",
+        "0",
+        "1e308",
+        "1e-320",
+        "NaN",
+        "inf",
+        "99999999999999999999",
+        "4294967295",
+        "\"",
+        "<",
+        ">",
+        "(",
+        ")",
+        ",",
+        ";",
+        "\n",
+        "&x;",
+        "é",
+        "-",
+        "\t",
     ];
     let mut bytes = text.as_bytes().to_vec();
     for _ in 0..dice.roll(1..=3) {
@@ -67,7 +85,8 @@ fn damaged_input_is_read_soundly_or_refused() {
         let is_sound = || match found(&bytes).map(|found| found.contents) {
             Err(message) => message.starts_with("pasted text"),
             Ok(Contents::Log(log)) => log.jobs.iter().all(|job| {
-                job.cores > 0 && [job.arrival, job.size, job.input, job.output].iter().all(|it| (0.0..=f64::MAX).contains(it))
+                job.cores > 0
+                    && [job.arrival, job.size, job.input, job.output].iter().all(|it| (0.0..=f64::MAX).contains(it))
             }),
             Ok(Contents::Utilisation(steps)) => steps.iter().all(|step| (0.0..=1.0).contains(step)),
             Ok(Contents::Model(model)) => {
@@ -75,7 +94,11 @@ fn damaged_input_is_read_soundly_or_refused() {
                 Model::from_ron(&model.to_ron()).is_ok()
             }
         };
-        assert!(std::panic::catch_unwind(is_sound).unwrap_or(false), "seed {seed}:\n{}", String::from_utf8_lossy(&bytes));
+        assert!(
+            std::panic::catch_unwind(is_sound).unwrap_or(false),
+            "seed {seed}:\n{}",
+            String::from_utf8_lossy(&bytes)
+        );
     }
 }
 
@@ -94,7 +117,8 @@ fn input_past_a_limit_is_refused_as_such() {
 
 #[test]
 fn entities_are_never_expanded_or_fetched() {
-    let declared = r#"<!DOCTYPE adag [<!ENTITY a "aaaaaaaa"><!ENTITY b "&a;&a;&a;"><!ENTITY f SYSTEM "file:///secret">]>"#;
+    let declared =
+        r#"<!DOCTYPE adag [<!ENTITY a "aaaaaaaa"><!ENTITY b "&a;&a;&a;"><!ENTITY f SYSTEM "file:///secret">]>"#;
     for entity in ["&b;", "&f;"] {
         let read = contents(format!(r#"{declared}<adag><job id="{entity}" runtime="1"/></adag>"#));
         assert!(read.as_ref().is_err_and(|error| error.contains("line 1")) || read.unwrap().contains(entity));

@@ -12,9 +12,15 @@ use crate::plan::problems;
 #[test]
 fn an_ispd_cloud_opens_with_its_policies_vms_and_network() {
     let cloud = platform(IMSX);
-    assert_eq!((&cloud.vmms[0].allocation, &cloud.vmms[0].scheduling), (&Allocation::FirstFit, &Scheduling::RoundRobin));
+    assert_eq!(
+        (&cloud.vmms[0].allocation, &cloud.vmms[0].scheduling),
+        (&Allocation::FirstFit, &Scheduling::RoundRobin)
+    );
     assert_eq!((cloud.hosts[0].cores, cloud.hosts[0].speed.0, cloud.hosts[0].load.0), (4, 2e9, 0.5));
-    assert_eq!((cloud.network, cloud.links.len(), cloud.links[0].direction), (NetworkModel::StoreAndForward, 1, Direction::FullDuplex));
+    assert_eq!(
+        (cloud.network, cloud.links.len(), cloud.links[0].direction),
+        (NetworkModel::StoreAndForward, 1, Direction::FullDuplex)
+    );
     // The image of 300 Mbit takes 3 s, and the VM's two cores take 5 s for each of four tasks.
     assert!((run_model(&cloud).summary.makespan_s - 13.0).abs() < 0.001);
 }

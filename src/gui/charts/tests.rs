@@ -21,7 +21,9 @@ fn showing(blocks: fn(&std::sync::Arc<crate::Report>) -> Vec<Block>) -> Harness<
         tasks(&[(0, 30), (0, 10), (0, 20)])
     ));
     let (blocks, mut view) = (blocks(&report), Blocks::default());
-    theme::harness(State::default(), move |ui, (session, click)| *click = view.show(ui, &blocks, &[], session).or(click.take()))
+    theme::harness(State::default(), move |ui, (session, click)| {
+        *click = view.show(ui, &blocks, &[], session).or(click.take())
+    })
 }
 
 fn click(harness: &mut Harness<State>, label: &str) {
@@ -62,7 +64,8 @@ fn zooming_into_the_gantt_chart_changes_which_task_is_under_the_pointer() {
 fn a_chart_is_exported_as_a_picture_and_as_data() {
     let folder = tempfile::tempdir().unwrap();
     let mut harness = showing(|report| Page::Timeline.section(report).blocks);
-    for (item, mark) in [("Save as SVG…", &b"<svg"[..]), ("Save as PNG…", b"PNG"), ("Save data as CSV…", b",30,40")] {
+    for (item, mark) in [("Save as SVG…", &b"<svg"[..]), ("Save as PNG…", b"PNG"), ("Save data as CSV…", b",30,40")]
+    {
         click(&mut harness, &format!("Export {}", timeline::TASKS));
         click(&mut harness, item);
         let Some(Request::Export { file_name, write }) = harness.state_mut().0.requests.pop() else { panic!("{item}") };

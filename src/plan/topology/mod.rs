@@ -179,8 +179,6 @@ impl Topology {
         self.cables.members(link)
     }
 
-    
-
     pub(crate) fn channel_count(&self) -> usize {
         2 * self.cables.total()
     }

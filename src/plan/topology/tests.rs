@@ -24,8 +24,12 @@ fn routes_are_as_short_as_a_search_of_all_pairs_finds() {
             hops[a][b] = hops[a][b].min(hops[a][via] + hops[via][b]);
         }
         let switches: String = (0..NODES).map(|node| format!(r#"(name: "n{node}"),"#)).collect();
-        let plan = Plan::new(&model(&format!(r#"switches: [{switches}], links: [{links}], workloads: [Transfers(name: "w")]"#))).unwrap();
-        let (mut router, node) = (Router::new(&plan.topology, seed), |index| plan.topology.node(Kind::Switch, index, 0));
+        let plan = Plan::new(&model(&format!(
+            r#"switches: [{switches}], links: [{links}], workloads: [Transfers(name: "w")]"#
+        )))
+        .unwrap();
+        let (mut router, node) =
+            (Router::new(&plan.topology, seed), |index| plan.topology.node(Kind::Switch, index, 0));
         for (a, b) in pairs() {
             let found = router.route(node(a), node(b)).map_or(99, |path| path.steps().count());
             assert_eq!(found, hops[a][b], "seed {seed}, from {a} to {b}");
@@ -36,7 +40,8 @@ fn routes_are_as_short_as_a_search_of_all_pairs_finds() {
 #[test]
 fn a_fat_tree_and_leaf_spine_use_all_their_links() {
     for (topology, hosts) in [(Topology::FatTree, 16), (Topology::LeafSpine, 16)] {
-        let mut cloud = Blueprint { with_vmm: false, with_vms: false, ..Blueprint::new(topology, &Model::default()) }.build();
+        let mut cloud =
+            Blueprint { with_vmm: false, with_vms: false, ..Blueprint::new(topology, &Model::default()) }.build();
         cloud.workloads = model(
             r#"workloads: [Traffic(name: "noise", count: 2000, gap: Fixed("1 ms"), size: Fixed("1 kB")),
                Transfers(name: "last", transfers: [(start: "3 s", from: "rack1-1", to: "rack2-1", size: "1 B")])]"#,

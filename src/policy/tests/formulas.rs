@@ -47,7 +47,8 @@ fn a_faulty_formula_is_told_what_is_wrong() {
 
 #[test]
 fn any_text_is_a_formula_or_an_error() {
-    let words = ["cores", "1", "1e9", "(", ")", ",", "min", "not", "-", "+", "*", "^", "<", "=", "and", ".", "é", "{", " "];
+    let words =
+        ["cores", "1", "1e9", "(", ")", ",", "min", "not", "-", "+", "*", "^", "<", "=", "and", ".", "é", "{", " "];
     let mut dice = Dice::new(1);
     let texts = (0..20_000).map(|_| (0..dice.roll(1..=8)).map(|_| dice.pick(&words)).collect::<String>());
     let values: Vec<f64> = texts.filter_map(|text| Some(compile(&text).ok()?.value(&Facts::default()))).collect();
@@ -71,9 +72,11 @@ fn formulas_place_vms_as_the_built_in_policies_do() {
 
 #[test]
 fn an_allocation_formula_orders_filters_and_limits() {
-    let report = run(r#"hosts: [(name: "h", count: 3, cores: 8, speed: "1 Gflops")], vmms: [(name: "m", allocation: Formula("p"))],
+    let report = run(
+        r#"hosts: [(name: "h", count: 3, cores: 8, speed: "1 Gflops")], vmms: [(name: "m", allocation: Formula("p"))],
         vms: [(name: "a"), (name: "b", cores: 2), (name: "c", cores: 3)],
-        policies: [(name: "p", kind: Allocation, order: "-vm.cores", filter: "position > 1", limit: PerResource(1))]"#);
+        policies: [(name: "p", kind: Allocation, order: "-vm.cores", filter: "position > 1", limit: PerResource(1))]"#,
+    );
     assert_eq!(placement(&report), "- h-3 h-2");
 }
 

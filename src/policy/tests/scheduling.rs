@@ -55,7 +55,8 @@ fn random_scheduling_is_even_and_takes_no_turns() {
 
 #[test]
 fn the_earliest_deadline_goes_first() {
-    let report = run(r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m", scheduling: EarliestDeadlineFirst)],
+    let report =
+        run(r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m", scheduling: EarliestDeadlineFirst)],
         workloads: [Tasks(name: "none", tasks: [(work: "1 Gflop")]),
                     Tasks(name: "lax", sla: (deadline: "9 s"), tasks: [(work: "2 Gflop")]),
                     Tasks(name: "urgent", sla: (deadline: "4 s"), tasks: [(work: "4 Gflop")])]"#);
@@ -80,7 +81,9 @@ fn an_owner_takes_back_the_core_that_another_user_borrowed() {
 #[test]
 fn the_osep_family_takes_the_first_the_matching_the_fastest_or_the_thriftiest_core() {
     let host = |(speed, watts)| {
-        format!(r#"(name: "h{speed}", speed: "{speed} Gflops", owner: "ann", power: (curve: Linear("0 W", "{watts} W"))),"#)
+        format!(
+            r#"(name: "h{speed}", speed: "{speed} Gflops", owner: "ann", power: (curve: Linear("0 W", "{watts} W"))),"#
+        )
     };
     let hosts = [(1, 100), (2, 200), (8, 800), (4, 100)].map(host).concat();
     for (policy, end) in [("Osep", 2.0), ("MOsep", 1.0), ("Hosep", 0.25), ("Ehosep", 0.5)] {

@@ -83,6 +83,4 @@ impl Chart {
     pub(crate) fn to_svg_of(&self, window: Option<[[f64; 2]; 2]>) -> String {
         svg::draw(self, window)
     }
-
-    
 }

@@ -53,7 +53,8 @@ fn every_chart_of_a_study_works() {
 
 #[test]
 fn charts_stay_small_with_thousands_of_hosts() {
-    let report = run(r#"hosts: [(name: "h", count: 5000, speed: "1 Gflops", price: (core_hour: 1))], vmms: [(name: "m")],
+    let report =
+        run(r#"hosts: [(name: "h", count: 5000, speed: "1 Gflops", price: (core_hour: 1))], vmms: [(name: "m")],
         vms: [(name: "v", count: 5000)], workloads: [Random(name: "w", count: 20000, work: Exponential("1 Gflop"))]"#);
     for chart in charts(Page::of(&report).into_iter().map(|page| page.section(&report))) {
         assert!(chart.to_svg().len() < 1_500_000, "{}", chart.title);
@@ -62,9 +63,11 @@ fn charts_stay_small_with_thousands_of_hosts() {
 
 #[test]
 fn names_stay_text_in_every_export() {
-    let report = run(r#"name: "<script>", description: "<script>", notes: [(text: "<script>")], users: [(name: "@<script>")],
+    let report = run(
+        r#"name: "<script>", description: "<script>", notes: [(text: "<script>")], users: [(name: "@<script>")],
         hosts: [(name: "=<script>", speed: "1 Gflops", price: (core_hour: 1))], vmms: [(name: "\"><script>")],
-        vms: [(name: "+<script>&", user: "@<script>")], workloads: [Tasks(name: "-<script>", tasks: [(work: "1 Gflop")])]"#);
+        vms: [(name: "+<script>&", user: "@<script>")], workloads: [Tasks(name: "-<script>", tasks: [(work: "1 Gflop")])]"#,
+    );
     let page = report.to_html(&report.plan.model);
     assert!(!page.contains("<script>") && page.contains("&lt;script&gt;"));
     let all = charts(Page::of(&report).into_iter().map(|page| page.section(&report)));

@@ -154,7 +154,12 @@ fn the_view_pans_zooms_and_fits_and_the_model_stays() {
     let (zoomed, button) = (window.at("host a"), PointerButton::Middle);
     window.0.event(Event::PointerButton { pos: empty, button, pressed: true, modifiers: Modifiers::NONE });
     window.0.hover_at(empty + vec2(30.0, 20.0));
-    window.0.event(Event::PointerButton { pos: empty + vec2(30.0, 20.0), button, pressed: false, modifiers: Modifiers::NONE });
+    window.0.event(Event::PointerButton {
+        pos: empty + vec2(30.0, 20.0),
+        button,
+        pressed: false,
+        modifiers: Modifiers::NONE,
+    });
     window.settle();
     assert!(window.at("host a").distance(zoomed + vec2(30.0, 20.0)) < 1.0);
     window.press(Modifiers::NONE, Key::F);
@@ -193,7 +198,9 @@ fn arrange_puts_hosts_under_their_switch_and_a_note_changes_no_run() {
     window.click("Add Note");
     window.enter("Text", "Mind the gap");
     let model = window.model();
-    assert!([model.vmms[0].at, model.switches[0].at, model.hosts[0].at].map(|at| at.unwrap().y).is_sorted_by(|a, b| a < b));
+    assert!(
+        [model.vmms[0].at, model.switches[0].at, model.hosts[0].at].map(|at| at.unwrap().y).is_sorted_by(|a, b| a < b)
+    );
     assert!(model.notes[0].text.starts_with("Mind the gap") && number(&window) == before);
 }
 

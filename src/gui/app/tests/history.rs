@@ -24,7 +24,9 @@ fn edit_at_random(session: &mut Session, dice: &mut Dice) {
         6 => dice.pick(&Align::ALL).apply(session),
         7 => edits::place(session, "Arrange", &session.document.model().arranged()),
         8 => edits::insert(session, "Insert", Blueprint::new(Topology::Tree, session.document.model()).build(), at),
-        9 => session.document.edit("Resize", |model| model.hosts.iter_mut().for_each(|it| it.count = dice.roll(1..=4).into())),
+        9 => session
+            .document
+            .edit("Resize", |model| model.hosts.iter_mut().for_each(|it| it.count = dice.roll(1..=4).into())),
         _ => session.document.edit("Rename", |model| {
             if let Some(name) = one.and_then(|id| model.part_mut(id)?.name_mut()) {
                 *name = format!("\"ö {}", dice.roll(0..=9999));
@@ -37,7 +39,8 @@ fn edit_at_random(session: &mut Session, dice: &mut Dice) {
 fn edits_undo_redo_and_save() {
     for seed in 0..40 {
         let mut dice = Dice::new(seed);
-        let start = if seed % 4 == 0 { Model::blank() } else { example(dice.pick(&["federation", "failures", "ping"])) };
+        let start =
+            if seed % 4 == 0 { Model::blank() } else { example(dice.pick(&["federation", "failures", "ping"])) };
         let (mut session, mut states) = (Session::new(start.clone()), vec![start]);
         for _ in 0..25 {
             edit_at_random(&mut session, &mut dice);

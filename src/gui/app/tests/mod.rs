@@ -126,9 +126,13 @@ fn a_cloud_is_drawn_priced_run_saved_and_opened_again() {
     let mut window = Window::in_folder(Some(folder.path()));
     window.click("Empty canvas");
     window.click("Live");
-    for (tile, x, y) in
-        [("VMM", 220.0, 160.0), ("Switch", 500.0, 160.0), ("Host", 380.0, 340.0), ("Host", 660.0, 340.0), ("VM", 220.0, 520.0)]
-    {
+    for (tile, x, y) in [
+        ("VMM", 220.0, 160.0),
+        ("Switch", 500.0, 160.0),
+        ("Host", 380.0, 340.0),
+        ("Host", 660.0, 340.0),
+        ("VM", 220.0, 520.0),
+    ] {
         window.drag(window.at(&format!("Add {tile}")), pos2(x, y));
     }
     for icon in ["VMM vmm", "host host", "host host2"] {

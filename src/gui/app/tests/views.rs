@@ -22,9 +22,13 @@ fn a_late_result_never_lands_on_a_newer_model() {
     let mut window = Window::with(small());
     for count in (1..=40).rev() {
         let session = &mut window.0.state_mut().session;
-        session.document.edit("Count", |model| model.turn(model.parts(crate::model::Kind::Workload).next().map(|it| it.id()), "count", count.into()));
+        session.document.edit("Count", |model| {
+            model.turn(model.parts(crate::model::Kind::Workload).next().map(|it| it.id()), "count", count.into())
+        });
         window.0.step();
-        assert!(window.0.state().session.current().is_none_or(|run| run.report.summary.tasks.submitted == count as u64));
+        assert!(
+            window.0.state().session.current().is_none_or(|run| run.report.summary.tasks.submitted == count as u64)
+        );
     }
     window.settle();
     assert_eq!(window.report().summary.tasks.submitted, 1);
@@ -34,7 +38,8 @@ fn a_late_result_never_lands_on_a_newer_model() {
 fn a_model_too_large_for_live_waits_for_run_and_can_be_stopped() {
     let mut cloud = small();
     let Workload::Random(batch) = &mut cloud.workloads[0] else { unreachable!() };
-    (batch.count, batch.gap) = (100_000_000, Some(crate::model::distribution::Distribution::Fixed(crate::model::quantity::Seconds(5.0))));
+    (batch.count, batch.gap) =
+        (100_000_000, Some(crate::model::distribution::Distribution::Fixed(crate::model::quantity::Seconds(5.0))));
     let mut window = Window::with(cloud);
     assert!(window.shows("Too slow for Live"));
     window.0.key_press(Key::F5);

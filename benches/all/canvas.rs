@@ -1,3 +1,0 @@
-//! Benchmarks of the canvas.
-
-pub fn run() {}

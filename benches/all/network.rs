@@ -1,3 +1,0 @@
-//! Benchmarks of the network.
-
-pub fn run() {}
