@@ -56,10 +56,10 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize) -> Vec<Block> {
     let (plan, task) = (&report.plan, report.records.tasks.get(row));
     let load = &plan.loads[report.workload_of(row)];
     let mut said = vec![format!(
-        "It arrived at {} with {} for each of {}.",
+        "It arrived at {} with {}{}.",
         Seconds(task.arrival),
         Work(task.work),
-        counted(task.cores.into(), "core")
+        if task.cores > 1 { format!(" for each of {} cores", task.cores) } else { String::new() }
     )];
     if let Some((instance, template)) = plan
         .application_of(row)

@@ -16,9 +16,9 @@ use crate::report::pages::Page;
 
 type Price = fn(&mut HostPrices) -> &mut Money;
 const PRICES: [(&str, Price); 3] = [
-    ("Core per hour", |it| &mut it.core_hour),
-    ("Memory GB per hour", |it| &mut it.memory_gb_hour),
-    ("Disk GB per hour", |it| &mut it.disk_gb_hour),
+    ("Core-hour", |it| &mut it.core_hour),
+    ("Memory GB-hour", |it| &mut it.memory_gb_hour),
+    ("Disk GB-hour", |it| &mut it.disk_gb_hour),
 ];
 
 #[derive(Default)]

@@ -42,12 +42,13 @@ impl LessonPanel {
     pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session) -> bool {
         let mut open = true;
         theme::side(ui, Panel::left("lesson"), 290.0, |ui| {
-            theme::title(ui, &self.lesson.title.clone(), |ui| {
+            theme::title(ui, "Lesson", |ui| {
                 open = !theme::icon_button(ui, icon::X, "Close the lesson").clicked();
                 if theme::icon_button(ui, icon::ARROW_COUNTER_CLOCKWISE, "Start the lesson again").clicked() {
                     session.request(Request::lesson(&self.lesson));
                 }
             });
+            ui.label(theme::strong(&self.lesson.title));
             self.question(ui, session);
             if !self.awaits_prediction() {
                 heading(ui, "Steps");

@@ -204,6 +204,14 @@ pub(crate) fn error(ui: &mut Ui, text: &str) {
     callout(ui, icon::WARNING_CIRCLE, palette(ui).error, text);
 }
 
+/// The closed face of a list to choose from, with the caret of a form's pickers.
+pub(crate) fn combo(id_salt: impl egui::AsIdSalt, selected: &str) -> egui::ComboBox {
+    egui::ComboBox::from_id_salt(id_salt).selected_text(selected).icon(|ui, rect, _, _| {
+        let font = FontId::proportional(TEXT);
+        ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, icon::CARET_DOWN, font, palette(ui).weak);
+    })
+}
+
 /// One of a row of tabs.
 pub(crate) fn tab(ui: &mut Ui, label: &str, selected: bool) -> Response {
     ui.add(Button::selectable(selected, label).frame_when_inactive(selected))

@@ -89,16 +89,16 @@ pub(crate) struct HostPrices {
 impl Describe for HostPrices {
     fn describe(&mut self, form: &mut dyn Form) {
         let mut price = |key, label, help, price| form.quantity(field(key, label, help), price, Range::NotNegative);
-        price("price.core_hour", "Core per hour", "What a VM pays for one core for one hour.", &mut self.core_hour);
+        price("price.core_hour", "Core-hour", "What a VM pays for one core for one hour.", &mut self.core_hour);
         price(
             "price.memory_gb_hour",
-            "Memory GB per hour",
+            "Memory GB-hour",
             "What a VM pays for 1 GB of memory for one hour.",
             &mut self.memory_gb_hour,
         );
         price(
             "price.disk_gb_hour",
-            "Disk GB per hour",
+            "Disk GB-hour",
             "What a VM pays for 1 GB of disk for one hour.",
             &mut self.disk_gb_hour,
         );

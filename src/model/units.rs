@@ -210,9 +210,23 @@ impl Dimension {
 
     /// The text for reading: three significant digits in the unit that suits the size.
     pub(crate) fn rounded(self, value: f64) -> String {
-        let (name, size) = self.unit_for(value);
+        self.in_unit_of(value, value)
+    }
+
+    /// The text for the margin of `mean`: two significant digits, in the unit of the mean.
+    pub(crate) fn margin(self, margin: f64, mean: f64) -> String {
+        let size = self.unit_for(mean).1;
+        self.in_unit_of(format!("{:.1e}", margin / size).parse().map_or(margin, |short: f64| short * size), mean)
+    }
+
+    fn in_unit_of(self, value: f64, typical: f64) -> String {
+        let (name, size) = self.unit_for(typical);
         let number = significant(value / size);
         match self {
+            Self::Money if (1000.0..1e15).contains(&value) => {
+                let cents = (value * 100.0).round() as u64;
+                format!("${}.{:02}", thousands(cents / 100), cents % 100)
+            }
             Self::Money if value.abs() >= 0.1 || value == 0.0 => format!("${value:.2}"),
             Self::Money => format!("${number}"),
             Self::Fraction => format!("{number}%"),
@@ -339,7 +353,8 @@ mod tests {
         assert_eq!(Memory.exact(512.0 * MI), "512 MB");
         assert_eq!(Bandwidth.exact(1.25e9), "10 Gbps");
         assert_eq!(Time.rounded(744.0), "12.4 min");
-        assert_eq!(Money.rounded(3.2), "$3.20");
+        assert_eq!([Money.rounded(3.2), Money.rounded(5269.314)], ["$3.20", "$5,269.31"]);
+        assert_eq!(Time.margin(0.269, 20.6), "0.27 s");
         assert_eq!(counted(18239, "job"), "18,239 jobs");
     }
 

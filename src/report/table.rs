@@ -20,7 +20,7 @@ impl Estimate {
     pub(crate) fn show(self, dimension: Dimension) -> String {
         let mean = readable(dimension, self.mean);
         match self.interval {
-            Some([low, high]) if high > low => format!("{mean} ± {}", readable(dimension, (high - low) / 2.0)),
+            Some([low, high]) if high > low => format!("{mean} ± {}", dimension.margin((high - low) / 2.0, self.mean)),
             _ => mean,
         }
     }
@@ -307,10 +307,7 @@ fn inert(text: &str) -> Cow<'_, str> {
 pub(crate) fn readable(dimension: Dimension, value: f64) -> String {
     match dimension {
         Dimension::Plain if (1000.0..1e15).contains(&value) => thousands(value.round() as u64),
-        Dimension::Money if (1000.0..1e15).contains(&value) => {
-            let cents = (value * 100.0).round() as u64;
-            format!("${}.{:02}", thousands(cents / 100), cents % 100)
-        }
+
         _ => dimension.rounded(value),
     }
 }

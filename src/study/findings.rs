@@ -96,7 +96,12 @@ impl Findings {
             let part = Some(gap / self.mean(next, metric).abs() * 100.0)
                 .filter(|part| (0.5..1e4).contains(part))
                 .map_or(String::new(), |part| format!(" ({part:.0}%)"));
-            Some(format!("{} by {} ± {}{part}", name(next), metric.show(gap), metric.show((high - low) / 2.0)))
+            Some(format!(
+                "{} by {} ± {}{part}",
+                name(next),
+                metric.show(gap),
+                metric.unit().margin((high - low) / 2.0, gap)
+            ))
         });
         let runs = counted(self.runs as u64, "paired run");
         let tied = close

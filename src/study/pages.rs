@@ -130,7 +130,10 @@ impl Findings {
         let note = match bounds.iter().flatten().min() {
             Some(&bound) => {
                 used = used.rule("Lower bound", bound as f64);
-                format!("No policy can hold all VMs at once on fewer than {}.", counted(bound, "host"))
+                format!(
+                    "Holding all VMs at once takes at least {}. To use fewer, some must go.",
+                    counted(bound, "host")
+                )
             }
             None => "All hosts together are too small to hold all VMs at once.".into(),
         };

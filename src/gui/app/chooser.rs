@@ -108,11 +108,18 @@ impl Chooser {
                     None
                 }
             },
-            Stage::Own(dialog) => match dialog.update(context).state() {
-                DialogState::Open => None,
-                DialogState::Picked(path) => Some(Some(path.clone())),
-                _ => Some(None),
-            },
+            Stage::Own(dialog) => {
+                // Its search and path fields are always black, and can be read only in the dark theme.
+                let theme = context.options(|options| options.theme_preference);
+                context.set_theme(egui::Theme::Dark);
+                dialog.update(context);
+                context.set_theme(theme);
+                match dialog.state() {
+                    DialogState::Open => None,
+                    DialogState::Picked(path) => Some(Some(path.clone())),
+                    _ => Some(None),
+                }
+            }
         }
     }
 }

@@ -18,7 +18,7 @@ const NUMBERS: [(&str, &str, bool); 7] = [
     ("vms.placed", "VMs", true),
     ("tasks.failed", "Failed tasks", true),
     ("energy_j", "Energy", true),
-    ("sla_violations", "Late", true),
+    ("sla_violations", "SLA violations", true),
 ];
 
 /// "+8%" for an amount, and "+2" for a count.

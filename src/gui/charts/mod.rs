@@ -18,6 +18,9 @@ use super::theme::{self, GAP, SMALL};
 use crate::report::chart::{Chart, Colour};
 use crate::report::section::Figure;
 
+/// The height that a chart has for its note and its legend. What they leave goes to the plot.
+const NOTE_AND_LEGEND: f32 = 36.0;
+
 /// A colour of the charts' palette, for the theme in use.
 pub(crate) fn colour(ui: &Ui, colour: Colour) -> Color32 {
     let [red, green, blue] = colour.rgb(ui.visuals().dark_mode);
@@ -38,10 +41,11 @@ fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> O
                 state.zoom.buttons(ui);
             });
         });
+        let bottom = ui.cursor().top() + NOTE_AND_LEGEND + height;
         if !chart.note.is_empty() {
             ui.add(Label::new(RichText::new(&chart.note).weak().size(12.0)).wrap());
         }
-        let clicked = state.show(ui, id, chart, height, session.time_cursor);
+        let clicked = state.show(ui, id, chart, bottom, session.time_cursor);
         state.store(ui, id);
         clicked
     });
@@ -59,14 +63,15 @@ fn title_bar(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
 
 /// Headline numbers on cards of equal width. Returns the place of the one that was clicked.
 pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: impl Fn(&Figure) -> bool) -> Option<usize> {
-    const NARROWEST: f32 = 150.0;
+    const NARROWEST: f32 = 140.0;
+    let detailed = figures.iter().any(|figure| !figure.detail.is_empty());
     let fitting = (((ui.available_width() + GAP) / (NARROWEST + GAP)) as usize).max(1);
     let per_row = figures.len().div_ceil(figures.len().div_ceil(fitting).max(1)).max(1);
     let mut clicked = None;
     for (row, figures) in figures.chunks(per_row).enumerate() {
         ui.columns(per_row, |columns| {
             for (index, (ui, figure)) in columns.iter_mut().zip(figures).enumerate() {
-                let card = ui.vertical(|ui| figure_ui(ui, figure)).response;
+                let card = ui.vertical(|ui| figure_ui(ui, figure, detailed)).response;
                 if clickable(figure) {
                     let card = theme::named(card.interact(Sense::click()), &format!("Explain {}", figure.label));
                     if card.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Why?").clicked() {
@@ -79,7 +84,7 @@ pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: impl Fn(&Fi
     clicked
 }
 
-fn figure_ui(ui: &mut Ui, figure: &Figure) {
+fn figure_ui(ui: &mut Ui, figure: &Figure, detailed: bool) {
     theme::card(ui).inner_margin(vec2(theme::PAD, GAP)).show(ui, |ui| {
         ui.set_width(ui.available_width());
         ui.spacing_mut().item_spacing.y = 1.0;
@@ -87,6 +92,8 @@ fn figure_ui(ui: &mut Ui, figure: &Figure) {
         let ink = if figure.alarming { palette.warning } else { palette.text };
         ui.add(Label::new(RichText::new(&figure.label).weak().size(12.0)).truncate());
         ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(20.0)).color(ink)).truncate());
-        ui.add(Label::new(RichText::new(&figure.detail).weak().size(11.5)).truncate());
+        if detailed {
+            ui.add(Label::new(RichText::new(&figure.detail).weak().size(11.5)).truncate());
+        }
     });
 }

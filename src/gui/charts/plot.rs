@@ -29,6 +29,8 @@ pub(super) struct State {
     drawn: Option<(Weak<dyn Marks>, View, Arc<Scene>)>,
     /// The width that the labels at the left took.
     gutter: f32,
+    /// The height that the note and the legend left for the plot.
+    height: f32,
 }
 
 impl State {
@@ -51,17 +53,21 @@ impl State {
         self.drawn.get_or_insert_with(made).2.clone()
     }
 
-    /// Returns the item that was clicked.
+    /// Returns the item that was clicked. The plot ends at `bottom`, so that charts side by side end level.
     pub(super) fn show(
         &mut self,
         ui: &mut Ui,
         id: Id,
         chart: &Chart,
-        height: f32,
+        bottom: f32,
         cursor: Option<f64>,
     ) -> Option<usize> {
         let (width, window) = ((ui.available_width() - OVERHANG).max(120.0), self.zoom.window());
-        let view_beside = |gutter: f32| View { size: [(width - gutter).max(40.0), height], window };
+        let sized = |gutter: f32, height: f32| View { size: [(width - gutter).max(40.0), height.max(40.0)], window };
+        legend(ui, &self.scene(chart, sized(self.gutter, self.height)));
+        let height = (bottom - ui.cursor().top()).max(0.8 * chart.marks.height()).round();
+        self.height = height;
+        let view_beside = |gutter: f32| sized(gutter, height);
         let mut scene = self.scene(chart, view_beside(self.gutter));
         let up = scene.y.ticks_up(height);
         let label_width =
@@ -74,7 +80,6 @@ impl State {
         }
         let view = view_beside(self.gutter);
         let across = scene.x.ticks_across(view.size[0]);
-        legend(ui, &scene);
 
         let foot = if scene.x.title.is_empty() { LINE } else { 2.0 * LINE };
         let (area, _) = ui.allocate_exact_size(vec2(width + OVERHANG, height + SMALL + foot), Sense::hover());
@@ -182,6 +187,7 @@ impl PlotItem for Blocks<'_> {
             rect.min.y = rect.min.y.min(rect.max.y - pixel);
             mesh.add_colored_rect(rect, colour(ui, block.colour));
             if block.outlined {
+                outlines.push(Shape::rect_stroke(rect, 0, (2.5, theme::palette(ui).card), StrokeKind::Inside));
                 outlines.push(Shape::rect_stroke(rect, 0, (2.0, colour(ui, Colour::Ink)), StrokeKind::Middle));
             }
         }

@@ -105,16 +105,13 @@ impl Trial {
     fn pick(&mut self, ui: &mut Ui, which: usize, ranked: &[usize]) -> usize {
         let (variants, current) =
             (&self.design.variants, self.chosen[which].or(ranked.get(which).copied()).unwrap_or(0));
-        egui::ComboBox::from_id_salt(which).selected_text(&variants[current].label).width(170.0).truncate().show_ui(
-            ui,
-            |ui| {
-                for &variant in ranked.iter().take(200) {
-                    if ui.selectable_label(variant == current, &variants[variant].label).clicked() {
-                        self.chosen[which] = Some(variant);
-                    }
+        theme::combo(which, &variants[current].label).width(170.0).truncate().show_ui(ui, |ui| {
+            for &variant in ranked.iter().take(200) {
+                if ui.selectable_label(variant == current, &variants[variant].label).clicked() {
+                    self.chosen[which] = Some(variant);
                 }
-            },
-        );
+            }
+        });
         current
     }
 

@@ -75,19 +75,16 @@ fn sweep(ui: &mut Ui, session: &mut Session, model: &Model, number: usize, sweep
     let knobs = kept.map_or_else(|| knobs(&sweep.of), |kept| kept.1);
     ui.data_mut(|data| data.insert_temp(ui.id(), (key, knobs.clone())));
     let current = knobs.iter().find(|knob| knob.key == sweep.field).map_or("Choose a number", |knob| &knob.label);
-    egui::ComboBox::from_id_salt("knob").selected_text(current).width(ui.available_width()).truncate().show_ui(
-        ui,
-        |ui| {
-            for knob in knobs
-                .iter()
-                .filter(|knob| ui.selectable_label(knob.key == sweep.field, &knob.label).clicked())
-                .take(1)
-                .collect::<Vec<_>>()
-            {
-                *sweep = sweep_of(sweep.of.clone(), Some(knob));
-            }
-        },
-    );
+    theme::combo("knob", current).width(ui.available_width()).truncate().show_ui(ui, |ui| {
+        for knob in knobs
+            .iter()
+            .filter(|knob| ui.selectable_label(knob.key == sweep.field, &knob.label).clicked())
+            .take(1)
+            .collect::<Vec<_>>()
+        {
+            *sweep = sweep_of(sweep.of.clone(), Some(knob));
+        }
+    });
     let id = ui.id().with("values");
     let typed = ui.data(|data| data.get_temp::<String>(id)).filter(|_| ui.memory(|memory| memory.has_focus(id)));
     let mut text = typed.unwrap_or_else(|| sweep.values.join(", "));

@@ -136,7 +136,7 @@ impl Replay {
         if pressed(ui, icon::CARET_RIGHT, "One event on", Key::ArrowRight) && !ended {
             self.go_to(ui.ctx(), Around::Event(event + 1));
         }
-        egui::ComboBox::from_id_salt("speed").selected_text(format!("{}×", self.speed)).width(64.0).show_ui(ui, |ui| {
+        theme::combo("speed", &format!("{}×", self.speed)).width(64.0).show_ui(ui, |ui| {
             SPEEDS.into_iter().for_each(|speed| _ = ui.selectable_value(&mut self.speed, speed, format!("{speed}×")));
         });
     }

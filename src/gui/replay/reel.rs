@@ -23,6 +23,7 @@ pub(super) struct Reel {
     board: Board,
     /// The event and the time that the board shows.
     drawn: Option<(u64, f64)>,
+    size: egui::Vec2,
 }
 
 impl Reel {
@@ -37,6 +38,7 @@ impl Reel {
             drawing: Drawing::of(drawn),
             board: Board::default(),
             drawn: None,
+            size: egui::Vec2::ZERO,
         }
     }
 
@@ -93,8 +95,13 @@ impl Reel {
             &mut Selection::default(),
             Rules { wheel_pans: true, ..Rules::default() },
         );
-        // Icons grow and shrink as the run goes on, and the view should not follow them.
-        self.board.camera.hold();
+        // Icons grow and shrink as the run goes on, and the view should follow only the size of the board.
+        if std::mem::replace(&mut self.size, response.rect.size()) == response.rect.size() {
+            self.board.camera.hold();
+        } else {
+            self.board.camera.fit();
+            ui.ctx().request_repaint();
+        }
         let (state, mut corner) =
             (stretch.state(), ui.new_child(egui::UiBuilder::new().max_rect(response.rect.shrink(theme::PAD))));
         corner.horizontal_wrapped(|ui| {

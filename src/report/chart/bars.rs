@@ -86,6 +86,9 @@ impl Bars {
     }
 }
 
+/// Of one bar, in points.
+const THICKEST: f64 = 30.0;
+
 impl Marks for Bars {
     fn scene(&self, view: &View) -> Scene {
         let rows = 0..self.names.len();
@@ -99,7 +102,8 @@ impl Marks for Bars {
         if !self.rules.is_empty() {
             scene.y.range[1] = 16.0 * self.rules.len() as f64 / row_height;
         }
-        let thickness = 0.74 / self.bars_per_row() as f64;
+        let filled = (THICKEST * self.bars_per_row() as f64 / row_height).min(0.74);
+        let thickness = filled / self.bars_per_row() as f64;
         let label = |scene: &mut Scene, at: [f64; 2], text: String| {
             if thickness * row_height >= 10.0 {
                 scene.labels.push(Label { at, text, side: Side::Right });
@@ -108,7 +112,7 @@ impl Marks for Bars {
         for row in rows {
             let mut from = 0.0;
             for (index, series, bar) in self.bars(row) {
-                let top = row_centre(row) + 0.37 - if self.stacked { 0.0 } else { index as f64 * thickness };
+                let top = row_centre(row) + filled / 2.0 - if self.stacked { 0.0 } else { index as f64 * thickness };
                 let middle = top - thickness / 2.0;
                 let colour = self.row_colours.get(row).copied().unwrap_or(series.colour);
                 if bar.mean != 0.0 {

@@ -53,7 +53,7 @@ impl Colour {
             Self::Ink => pick([0x22272E, 0xE4E7EB]),
             Self::Muted => pick([0xC5CBD3, 0x505762]),
             Self::Ramp(level) => {
-                let stops = [[0xEEF3F9, 0x1C2530], [0x62A8D8, 0x2670A8], [0x083D7C, 0xB4E1FF]].map(pick);
+                let stops = [[0xEEF3F9, 0x2A3340], [0x62A8D8, 0x2670A8], [0x083D7C, 0xB4E1FF]].map(pick);
                 let place = level.clamp(0.0, 1.0) * 2.0;
                 let (from, to, part) =
                     if place < 1.0 { (stops[0], stops[1], place) } else { (stops[1], stops[2], place - 1.0) };

@@ -94,7 +94,15 @@ impl Marks for Heat {
         let half = if view.size[1] > 10.0 * self.rows.len() as f32 { 0.46 } else { 0.5 };
         for (row, values) in self.rows.iter().enumerate() {
             let y = [row_centre(row) - half, row_centre(row) + half];
-            shade_row(&mut scene, 0.0, self.column_width(), y, values.iter().map(|value| value / self.top));
+            let levels = values.iter().map(|value| value / self.top);
+            if let Across::Names(_) = self.across {
+                // Each cell is a thing of its own, with a gap around it.
+                for (column, level) in levels.enumerate() {
+                    shade_row(&mut scene, column as f64 + 0.02, 0.96, y, [level].into_iter());
+                }
+            } else {
+                shade_row(&mut scene, 0.0, self.column_width(), y, levels);
+            }
         }
         scene.ramp_legend(|level| self.value.show(level * self.top));
         scene

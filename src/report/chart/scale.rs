@@ -161,7 +161,10 @@ pub(super) fn round_step(least: f64) -> f64 {
 fn linear_ticks(axis: &Axis, [low, high]: [f64; 2], most: usize) -> Ticks {
     let dimension = axis.dimension;
     // Seventy seconds are better marked in seconds than in fifths of a minute.
-    let typical = if dimension == Dimension::Time { (high - low) / 3.0 } else { high.abs().max(low.abs()) };
+    let typical =
+        if dimension == Dimension::Time { (high - low).max(high / 2.0) / 3.0 } else { high.abs().max(low.abs()) };
+    let typical =
+        if dimension == Dimension::Time && high >= 1.0 && high - low >= 0.01 { typical.max(1.0) } else { typical };
     let (unit, size) = dimension.unit_for(typical);
     let step = round_step((high - low) / size / most as f64).max(if axis.whole { 1.0 } else { 0.0 });
     let decimals = (-step.log10().floor()).max(0.0) as usize;

@@ -146,7 +146,7 @@ fn a_cloud_is_drawn_priced_run_saved_and_opened_again() {
     for label in ["Clear Gap", "Work", "Fixed", "Costs"] {
         window.click(label);
     }
-    window.enter("Core per hour of host2", "3");
+    window.enter("Core-hour of host2", "3");
     assert!(window.0.state().session.run.is_none());
     window.click("Run");
 

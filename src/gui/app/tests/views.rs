@@ -4,6 +4,7 @@ use super::*;
 use crate::engine::tests::example;
 use crate::engine::tests::mixed::random_model;
 use crate::gui::request::View;
+use crate::model::Part;
 use crate::model::policies::Allocation;
 use crate::model::workload::Workload;
 use crate::report::pages::Page;
@@ -23,7 +24,7 @@ fn a_late_result_never_lands_on_a_newer_model() {
     for count in (1..=40).rev() {
         let session = &mut window.0.state_mut().session;
         session.document.edit("Count", |model| {
-            model.turn(model.parts(crate::model::Kind::Workload).next().map(|it| it.id()), "count", count.into())
+            model.turn(Some(model.workloads[0].id()), "count", count.into())
         });
         window.0.step();
         assert!(
