@@ -203,7 +203,10 @@ impl<'a> Text<'a> {
                 (false, None) => {
                     self.guessed = true;
                     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-                    detector.feed(&raw, self.ended);
+                    // The micro sign of a unit is no letter, and would point to the wrong language.
+                    let words = raw.split(|&byte| byte == 0xb5).filter(|piece| !piece.is_empty());
+                    let is_unit = raw.split(|&byte| byte == 0xb5).skip(1).all(|after| after.starts_with(b"s"));
+                    detector.feed(&if is_unit { words.collect::<Vec<_>>().concat() } else { raw.clone() }, self.ended);
                     detector.guess(None, Utf8Detection::Deny)
                 }
             };

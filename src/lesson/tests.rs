@@ -70,8 +70,9 @@ fn one_run_misleads_as_its_lesson_says() {
         model.set_scheduling(&policy);
         run_model(&model).summary.turnaround_s.mean
     };
-    assert!(turnaround(start.seed, Scheduling::Random) < turnaround(start.seed, Scheduling::Workqueue));
+    assert!(turnaround(start.seed, Scheduling::Random) < turnaround(start.seed, Scheduling::RoundRobin));
     let means: Vec<f64> = (0..100).map(|seed| turnaround(seed, Scheduling::Random)).collect();
+    assert!(means.iter().sum::<f64>() > (0..100).map(|seed| turnaround(seed, Scheduling::RoundRobin)).sum());
     assert!(means.windows(2).filter(|pair| pair[0].max(pair[1]) > 2.0 * pair[0].min(pair[1])).count() > 25);
 }
 

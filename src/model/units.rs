@@ -200,7 +200,8 @@ impl Dimension {
             units
                 .map(|unit| (shifted(value / unit.factor, -unit.exponent), unit.name))
                 .filter(|(number, name)| self.parse(&format!("{number} {name}")) == Ok(value))
-                .min_by_key(|(number, _)| number.len())
+                // Past 999, the larger unit reads better although it needs a point.
+                .min_by_key(|(number, _)| number.len() + 2 * usize::from(number.find('.').unwrap_or(number.len()) > 3))
         };
         let (number, name) = shortest(&mut written[..=natural].iter().rev())
             .or_else(|| shortest(&mut read.iter()))

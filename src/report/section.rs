@@ -67,7 +67,7 @@ impl Section {
             Block::Text(text) => Some(text.clone()),
             Block::Warning(text) => Some(format!("Warning: {text}")),
             Block::Figures(all) => Some(figures(all)),
-            Block::Table(table) => Some(table.to_text(rows).trim_end().to_owned()),
+            Block::Table(table) => Some(format!("{}:\n{}", table.title, table.to_text(rows).trim_end())),
             Block::Chart(_) | Block::Svg(_) => None,
         });
         let text = [self.title.clone()].into_iter().chain(blocks).collect::<Vec<_>>().join("\n\n");

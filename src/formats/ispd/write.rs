@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{MBIT, SPREAD};
+use super::{MBIT, RESULT, SPREAD};
 use crate::formats::export::{Exported, Flat, FlatNode, Losses};
 use crate::formats::xml::Writer;
 use crate::model::distribution::Distribution;
@@ -10,8 +10,8 @@ use crate::model::names::{Names, Ref, member_name};
 use crate::model::network::{Direction, NetworkModel};
 use crate::model::nodes::{Host, Vmm};
 use crate::model::policies::{Allocation, Scheduling};
-use crate::model::quantity::{Bandwidth, Bytes};
-use crate::model::workload::Workload;
+use crate::model::quantity::{Bandwidth, Bytes, Seconds};
+use crate::model::workload::{Random, Workload};
 use crate::model::{Kind, Model};
 
 /// In Mb/s, for a switch that has no limit.
@@ -41,7 +41,10 @@ pub(crate) fn write(model: &Model) -> Result<Exported, String> {
         (0..export.flat.nodes.len()).for_each(|icon| export.node(xml, icon));
         export.links(xml);
         export.vms(xml);
-        xml.branch("load", &[], |xml| model.workloads.iter().for_each(|workload| export.load(xml, workload)));
+        xml.branch("load", &[], |xml| match (&model.workloads[..], model.vmms.len()) {
+            ([Workload::Random(load)], 1) if load.gap.is_none() => export.burst(xml, load),
+            _ => model.workloads.iter().for_each(|workload| export.load(xml, workload)),
+        });
     });
     let losses = &mut export.losses;
     losses.of_operations(model);
@@ -197,6 +200,40 @@ impl Export<'_> {
         }
     }
 
+    /// iSPD's random load, which has arrivals and two-stage sizes of its own but goes to all masters.
+    fn burst(&mut self, xml: &mut Writer, load: &Random) {
+        let mean = load.spread.map_or(0.0, |spread| spread.plain().mean().min(1e9).round());
+        let kept = load.spread.is_none_or(|it| it == Distribution::Exponential(Seconds(mean))) && load.start.0 == 0.0;
+        self.losses.note(!kept, "arrivals other than an exponential spread of whole seconds");
+        self.losses
+            .note(load.cores > 1 || load.output != Distribution::Fixed(Bytes(RESULT)), "task cores and output sizes");
+        xml.branch("random", &[("tasks", &load.count), ("time_arrival", &mean)], |xml| {
+            for (kind, size, unit) in
+                [("computing", load.work.plain(), 1e6), ("communication", load.input.plain(), MBIT)]
+            {
+                let ([low, split, high], chance) = match size {
+                    Distribution::TwoStage(low, split, high, chance) => ([low, split, high], chance.0),
+                    Distribution::Uniform(low, high) => ([low, low.midpoint(high), high], 0.5),
+                    _ => {
+                        self.losses.note(!matches!(size, Distribution::Fixed(_)), OTHER_DISTRIBUTIONS);
+                        ([size.mean().min(1e30); 3], 0.5)
+                    }
+                };
+                let [low, split, high] = [low, split, high].map(|amount| amount / unit);
+                xml.leaf(
+                    "size",
+                    &[
+                        ("type", &kind),
+                        ("minimum", &low),
+                        ("average", &split),
+                        ("maximum", &high),
+                        ("probability", &chance),
+                    ],
+                );
+            }
+        });
+    }
+
     fn load(&mut self, xml: &mut Writer, workload: &Workload) {
         let Workload::Random(load) = workload else {
             return self.losses.note(true, "workloads other than random ones");
@@ -210,10 +247,8 @@ impl Export<'_> {
                 for (kind, size, unit) in
                     [("computing", load.work.plain(), 1e6), ("communication", load.input.plain(), MBIT)]
                 {
-                    self.losses.note(
-                        !matches!(size, Distribution::Fixed(_) | Distribution::Uniform(..)),
-                        "distributions other than uniform, which become their mean",
-                    );
+                    self.losses
+                        .note(!matches!(size, Distribution::Fixed(_) | Distribution::Uniform(..)), OTHER_DISTRIBUTIONS);
                     let (low, high) = if let Distribution::Uniform(low, high) = size {
                         (low, high)
                     } else {
@@ -225,6 +260,8 @@ impl Export<'_> {
         );
     }
 }
+
+const OTHER_DISTRIBUTIONS: &str = "distributions other than uniform, which become their mean";
 
 /// A host without a limit gets more than any VM will ask for.
 fn characteristic(xml: &mut Writer, host: &Host) {

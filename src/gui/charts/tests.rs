@@ -35,7 +35,7 @@ fn click(harness: &mut Harness<State>, label: &str) {
 fn a_click_on_a_heading_sorts_and_a_click_on_a_row_names_it() {
     let mut harness = showing(|report| vec![Block::Table(tables::tasks(report))]);
     (0..2).for_each(|_| click(&mut harness, "Sort by Turnaround"));
-    let first_row = harness.get_by_label("Sort by Turnaround").rect().center() + egui::vec2(0.0, 24.0);
+    let first_row = harness.get_all_by_label("completed").next().unwrap().rect().center();
     harness.hover_at(first_row);
     harness.drag_at(first_row);
     harness.drop_at(first_row);

@@ -123,7 +123,7 @@ fn bars<const N: usize>(
     let mut bars = Bars::new(what, rows.iter().map(|row| name(row.1)).collect(), axis).stacked();
     for (index, (label, colour)) in series.into_iter().enumerate() {
         let column: Vec<f64> = rows.iter().map(|row| values(row.1)[index]).collect();
-        if N == 1 || column.iter().any(|&value| value > 0.0) {
+        if index == 0 && rows.iter().all(|row| row.0 == 0.0) || column.iter().any(|&value| value > 0.0) {
             bars = bars.series(label, colour, column);
         }
     }

@@ -23,9 +23,7 @@ fn a_late_result_never_lands_on_a_newer_model() {
     let mut window = Window::with(small());
     for count in (1..=40).rev() {
         let session = &mut window.0.state_mut().session;
-        session.document.edit("Count", |model| {
-            model.turn(Some(model.workloads[0].id()), "count", count.into())
-        });
+        session.document.edit("Count", |model| model.turn(Some(model.workloads[0].id()), "count", count.into()));
         window.0.step();
         assert!(
             window.0.state().session.current().is_none_or(|run| run.report.summary.tasks.submitted == count as u64)
