@@ -12,6 +12,8 @@ use crate::policy::TaskId;
 
 /// How often a task that has not begun may lose its worker before that counts as a retry.
 const FREE_MOVES: u32 = 100;
+/// A task that has lost so many attempts beside others is copied no more, or it might never fail.
+const SPARE_ATTEMPTS: u32 = 3;
 
 impl Engine<'_> {
     /// A task like `id`, at no worker, that remembers `id` as its origin.
@@ -30,7 +32,8 @@ impl Engine<'_> {
     pub(super) fn copy(&mut self, id: TaskId, worker: WorkerId) -> bool {
         let task = self.tasks[id];
         let running = self.tasks.attempts(id).next().is_some() && !task.flags.has(Flags::COPY);
-        if !running || self.tasks.attempts(id).any(|it| self.tasks[it].worker == worker) || self.is_in_graph(id) {
+        let spent = self.tasks.tries.get(&id).is_some_and(|tries| tries.spare >= SPARE_ATTEMPTS);
+        if !running || spent || self.tasks.attempts(id).any(|it| self.tasks[it].worker == worker) || self.is_in_graph(id) {
             return false;
         }
         let copy = self.spawn(id, Flags::COPY);
@@ -144,6 +147,7 @@ impl Engine<'_> {
         let allowed = self.vmm_of(attempt).map_or(0, |vmm| self.plan.model.vmms[vmm.index()].retries);
         let (begun, spoken) = (self.tasks[attempt].start.get().is_some(), self.has_spoken(attempt));
         if !self.drop_attempt(attempt) {
+            self.tasks.tries.entry(id).or_default().spare += 1;
             return;
         }
         self.tasks[id].flags.set(Flags::RETRIED, true);

@@ -140,6 +140,8 @@ pub(super) struct Tries {
     pub retries: u32,
     /// Without having begun.
     pub moves: u32,
+    /// While another attempt went on.
+    pub spare: u32,
 }
 
 #[derive(Default)]

@@ -3,7 +3,9 @@
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::engine::observer::{Happening, Observer};
 use crate::model::distribution::Stream;
+use crate::plan::Plan;
 use crate::model::policies::{Allocation, Policy, Scheduling};
 use crate::plan::ids::{HostId, VmId};
 use crate::policy::Room;
@@ -215,6 +217,24 @@ fn the_summary_needs_no_details(report: &Report) -> bool {
     brief.metrics().zip(report.summary.metrics()).all(|(brief, full)| is_near(brief.1, full.1))
 }
 
+/// Stops a run that has had far more events than any of these models can need.
+struct Fuse(u32, Control);
+
+impl Observer for Fuse {
+    fn happened(&mut self, _: f64, _: Happening) {
+        self.0 += 1;
+        if self.0 > 300_000 {
+            self.1.stop();
+        }
+    }
+}
+
+fn run_to_the_end(seed: u64) -> Arc<Report> {
+    let (plan, control) = (Plan::new(&random_model(seed)).unwrap(), Control::default());
+    outcome::watch(&plan, &control, &mut Fuse(0, control.clone())).expect("the run does not end");
+    run_model(&plan.model)
+}
+
 #[test]
 fn every_run_ends_with_its_books_in_order() {
     type Law = (&'static str, fn(&Report) -> bool);
@@ -228,7 +248,7 @@ fn every_run_ends_with_its_books_in_order() {
     let seeds = std::env::var("CLOUDSKETCH_SEEDS").map_or(600, |count| count.parse().unwrap());
     let (mut broken, mut seen) = (Vec::new(), [0; 4]);
     for seed in 0..seeds {
-        let Ok(report) = std::panic::catch_unwind(|| run_model(&random_model(seed))) else {
+        let Ok(report) = std::panic::catch_unwind(|| run_to_the_end(seed)) else {
             broken.push((seed, "panic"));
             continue;
         };

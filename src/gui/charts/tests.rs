@@ -26,6 +26,13 @@ fn showing(blocks: fn(&std::sync::Arc<crate::Report>) -> Vec<Block>) -> Harness<
     })
 }
 
+fn click_at(harness: &mut Harness<State>, at: egui::Pos2) {
+    harness.hover_at(at);
+    harness.drag_at(at);
+    harness.drop_at(at);
+    harness.run_steps(4);
+}
+
 fn click(harness: &mut Harness<State>, label: &str) {
     harness.get_all_by_label(label).next().unwrap().click();
     harness.run_steps(3);
@@ -34,12 +41,10 @@ fn click(harness: &mut Harness<State>, label: &str) {
 #[test]
 fn a_click_on_a_heading_sorts_and_a_click_on_a_row_names_it() {
     let mut harness = showing(|report| vec![Block::Table(tables::tasks(report))]);
-    (0..2).for_each(|_| click(&mut harness, "Sort by Turnaround"));
-    let first_row = harness.get_all_by_label("completed").next().unwrap().rect().center();
-    harness.hover_at(first_row);
-    harness.drag_at(first_row);
-    harness.drop_at(first_row);
-    harness.run_steps(2);
+    for label in ["Sort by Turnaround", "Sort by Turnaround", "completed"] {
+        let at = harness.get_all_by_label(label).next().unwrap().rect().center_top() + egui::vec2(0.0, 8.0);
+        click_at(&mut harness, at);
+    }
     assert_eq!(harness.state().1, Some(("Tasks".into(), 2)));
 }
 
@@ -49,10 +54,7 @@ fn zooming_into_the_gantt_chart_changes_which_task_is_under_the_pointer() {
     let chart = format!("Chart: {}", timeline::TASKS);
     let task_near_the_end = |harness: &mut Harness<State>| {
         let at = harness.get_by_label(&chart).rect().lerp_inside(egui::vec2(0.72, 0.5));
-        harness.hover_at(at);
-        harness.drag_at(at);
-        harness.drop_at(at);
-        harness.run_steps(4);
+        click_at(harness, at);
         harness.state_mut().1.take().map(|click| click.1)
     };
     assert_eq!(task_near_the_end(&mut harness), Some(2));

@@ -45,6 +45,16 @@ fn under_wqr_a_copy_on_the_fast_worker_wins() {
 }
 
 #[test]
+fn wqr_gives_up_copying_to_a_worker_that_has_lost_its_route() {
+    let report = run(&format!(
+        r#"{SLOW_AND_FAST} vmms: [(name: "m", scheduling: Wqr)],
+           links: [(from: "m", to: "slow", bandwidth: "1 GB/s"), (from: "m", to: "fast", bandwidth: "1 GB/s", failures: (outages: [(start: "0 s")]))],
+           workloads: [Tasks(name: "w", tasks: [(work: "8 Gflop", input: "1 GB")])]"#
+    ));
+    assert_near(&finishes(&report), &[9.0]);
+}
+
+#[test]
 fn random_scheduling_is_even_and_takes_no_turns() {
     let report = run(&format!(
         r#"{SLOW_AND_FAST} vmms: [(name: "m", scheduling: Random)], workloads: [Random(name: "w", count: 1000, work: Fixed("1 flop"))]"#
