@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 
 use super::Engine;
 use super::control::Stopped;
@@ -190,39 +191,58 @@ impl<'a> Arrivals<'a> {
     }
 }
 
+/// What has arrived.
+pub(super) enum Arrival {
+    Task {
+        workload: u16,
+        row: u32,
+        demand: Demand,
+    },
+    /// A place in the plan's applications.
+    Application(usize),
+    /// With its row of the transfer table.
+    Transfer(usize, Shipment),
+}
+
 impl Engine<'_> {
-    /// Takes in all that arrives now.
-    pub(super) fn arrive(&mut self) -> Result<(), Stopped> {
-        while self.arrivals.next_time() <= self.now {
-            let Some(Reverse((_, index))) = self.arrivals.order.pop() else { break };
-            while let Some((time, place)) = self.arrivals.feeds[index].peek() {
-                if time > self.now {
-                    self.arrivals.order.push(Reverse((time.to_bits(), index)));
-                    break;
+    /// Takes the next arrival out of its workload.
+    #[inline]
+    pub(super) fn take_arrival(&mut self) -> Option<(f64, Arrival)> {
+        let mut first = self.arrivals.order.peek_mut()?;
+        let feed = &mut self.arrivals.feeds[first.0.1];
+        let ((time, place), workload, plan) = (feed.peek()?, feed.workload, self.plan);
+        feed.step();
+        match feed.peek() {
+            Some((next, _)) if next == time => {}
+            Some((next, _)) => first.0.0 = next.to_bits(),
+            None => _ = PeekMut::pop(first),
+        }
+        let row = (plan.task_rows.members(workload).start + place) as u32;
+        let task = |demand| Arrival::Task { workload: workload as u16, row, demand };
+        let arrival = match &mut feed.rows {
+            Rows::Random(sizes) => task(sizes.next()),
+            Rows::Jobs(log, terms) => task(terms.demand(&log.jobs[place])),
+            Rows::Applications => Arrival::Application(plan.loads[workload].instances.start + place),
+            Rows::Transfers(all) => Arrival::Transfer(plan.transfer_rows.members(workload).start + place, all[place]),
+        };
+        Some((time + 0.0, arrival))
+    }
+
+    /// Takes in all that has arrived by `until`.
+    #[inline]
+    pub(super) fn arrive(&mut self, until: f64) -> Result<(), Stopped> {
+        while self.arrivals.next_time() <= until && !self.has_enough_in_line() {
+            match self.take_arrival() {
+                Some((time, Arrival::Task { workload, row, demand })) => {
+                    let id = self.create(workload, row, demand, 0);
+                    self.tasks[id].arrival = time;
+                    self.submit(id);
                 }
-                let feed = &mut self.arrivals.feeds[index];
-                let workload = feed.workload;
-                feed.step();
-                let row = self.plan.task_rows.members(workload).start + place;
-                match &mut feed.rows {
-                    Rows::Random(sizes) => {
-                        let demand = sizes.next();
-                        self.task_arrives(workload as u16, row as u32, demand, 0);
-                    }
-                    Rows::Jobs(log, terms) => {
-                        let demand = terms.demand(&log.jobs[place]);
-                        self.task_arrives(workload as u16, row as u32, demand, 0);
-                    }
-                    Rows::Applications => {
-                        self.application_arrives(self.plan.loads[workload].instances.start + place)?
-                    }
-                    Rows::Transfers(all) => {
-                        let shipment = all[place];
-                        self.begin_transfer(self.plan.transfer_rows.members(workload).start + place, shipment);
-                    }
-                }
-                self.checkpoint()?;
+                Some((_, Arrival::Application(instance))) => self.application_arrives(instance)?,
+                Some((_, Arrival::Transfer(row, shipment))) => self.begin_transfer(row, shipment),
+                None => break,
             }
+            self.checkpoint()?;
         }
         Ok(())
     }

@@ -33,7 +33,11 @@ impl Engine<'_> {
         let task = self.tasks[id];
         let running = self.tasks.attempts(id).next().is_some() && !task.flags.has(Flags::COPY);
         let spent = self.tasks.tries.get(&id).is_some_and(|tries| tries.spare >= SPARE_ATTEMPTS);
-        if !running || spent || self.tasks.attempts(id).any(|it| self.tasks[it].worker == worker) || self.is_in_graph(id) {
+        if !running
+            || spent
+            || self.tasks.attempts(id).any(|it| self.tasks[it].worker == worker)
+            || self.is_in_graph(id)
+        {
             return false;
         }
         let copy = self.spawn(id, Flags::COPY);

@@ -5,7 +5,7 @@
 //! a change of rate touches no job, and the next to end is the least mark. `t` may itself be the
 //! reading of an outer clock.
 
-use super::events::Queue;
+use super::events::BulkQueue;
 
 pub(super) struct Clock<T> {
     reading: f64,
@@ -13,12 +13,12 @@ pub(super) struct Clock<T> {
     since: f64,
     rate: f64,
     /// Jobs that have left stay here until they reach the front.
-    marks: Queue<T>,
+    marks: BulkQueue<T>,
 }
 
 impl<T> Default for Clock<T> {
     fn default() -> Self {
-        Self { reading: 0.0, since: 0.0, rate: 0.0, marks: Queue::default() }
+        Self { reading: 0.0, since: 0.0, rate: 0.0, marks: BulkQueue::default() }
     }
 }
 

@@ -119,3 +119,72 @@ impl<T: Copy> Queue<T> {
         self.heap.is_empty()
     }
 }
+
+/// A [`Queue`] for items that may come by the million. A heap of those would miss the cache at every level, so it is
+/// sorted into a run whenever it outgrows the run that there is.
+pub(super) struct BulkQueue<T> {
+    recent: Queue<T>,
+    /// The first is last.
+    run: Vec<Entry<T>>,
+}
+
+impl<T> Default for BulkQueue<T> {
+    fn default() -> Self {
+        Self { recent: Queue::default(), run: Vec::new() }
+    }
+}
+
+impl<T: Copy> BulkQueue<T> {
+    const LEAST_RUN: usize = 1024;
+
+    #[inline]
+    pub(super) fn push(&mut self, time: f64, item: T) {
+        self.recent.push(time, item);
+    }
+
+    #[inline]
+    fn run_is_first(&self) -> bool {
+        self.run.last().is_some_and(|last| self.recent.heap.peek().is_none_or(|recent| last > recent))
+    }
+
+    #[inline]
+    pub(super) fn peek(&self) -> Option<(f64, T)> {
+        let first = if self.run_is_first() { self.run.last() } else { self.recent.heap.peek() };
+        first.map(|entry| (f64::from_bits(entry.key.0), entry.item))
+    }
+
+    #[inline]
+    pub(super) fn pop_at(&mut self, time: f64) -> Option<T> {
+        if self.recent.heap.len() > self.run.len().max(Self::LEAST_RUN) {
+            let mut all = std::mem::take(&mut self.recent.heap).into_vec();
+            all.append(&mut self.run);
+            all.sort_unstable();
+            self.run = all;
+        }
+        if self.run_is_first() {
+            self.run.pop_if(|last| f64::from_bits(last.key.0) <= time).map(|entry| entry.item)
+        } else {
+            self.recent.pop_at(time)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tests::mixed::Dice;
+
+    #[test]
+    fn a_bulk_queue_gives_what_a_plain_one_does() {
+        let (mut bulk, mut plain, mut dice) = (BulkQueue::default(), Queue::default(), Dice::new(1));
+        for item in 0..30_000 {
+            let time = f64::from(dice.roll(0..=500));
+            if dice.roll(0..=9) < if item < 15_000 { 8 } else { 2 } {
+                bulk.push(time, item);
+                plain.push(time, item);
+            } else {
+                assert_eq!((bulk.peek(), bulk.pop_at(time)), (plain.peek(), plain.pop_at(time)));
+            }
+        }
+    }
+}

@@ -7,7 +7,6 @@ use super::records::{Failure, Moment, TaskRecord};
 use super::task::{Flags, Link, State, Task};
 use super::transport::{Cargo, Sent};
 use super::workers::WorkerId;
-use crate::plan::ids::{UserId, VmId};
 use crate::plan::loads::Demand;
 use crate::policy::{TaskId, TaskView};
 
@@ -212,7 +211,7 @@ impl Engine<'_> {
             self.write_row(id, failure);
         }
         match failure {
-            None => self.count_completed(id),
+            None => self.completed(id),
             Some(failure) => self.count_failed(task.row, task.user, failure),
         }
         let site = self.tasks.trip(id).site;
@@ -228,50 +227,12 @@ impl Engine<'_> {
         }
     }
 
-    /// Counts a task or an application against its workload's SLA. One that failed has no turnaround.
     #[inline]
-    pub(super) fn judge(&mut self, workload: usize, turnaround: Option<f64>) {
-        if let Some(sla) = &self.plan.loads[workload].sla {
-            let record = &mut self.records.slas[workload];
-            record.total += 1;
-            record.late += u64::from(turnaround.is_none_or(|time| time > sla.deadline.0 * (1.0 + 1e-12)));
-        }
-    }
-
-    #[inline]
-    fn count_completed(&mut self, id: TaskId) {
-        let (task, trip) = (&self.tasks[id], self.tasks.trip(id));
-        let (turnaround, wait) = (self.now - task.arrival, task.start.get().unwrap_or(self.now) - task.arrival);
-        let until_computed = trip.computed.get().unwrap_or(self.now) - task.arrival;
-        let satisfaction = if until_computed > 0.0 { task.work / (self.plan.mean_speed * until_computed) } else { 1.0 };
-        let (row, user, site) = (task.row, task.user, trip.site.unwrap_or(task.worker));
-        let rented = |vm: VmId| self.plan.vm_groups[self.plan.vms.locate(vm.index()).0].user.is_some();
-        let common = !self.plan.users.is_empty() && !self.workers.vm(site).is_some_and(rented);
-        let common_work = if common { task.work * f64::from(task.cores) } else { 0.0 };
-        let records = &mut self.records;
-        records.makespan = self.now;
-        records.turnarounds.push(turnaround);
-        for totals in std::iter::once(&mut records.totals).chain(user.map(|user| &mut records.users[user.index()])) {
-            totals.completed += 1;
-            totals.turnaround += turnaround;
-            totals.wait += wait;
-            totals.satisfaction += satisfaction;
-            totals.common_work += common_work;
-        }
-        self.workers[site].used.tasks += 1;
-        self.note(|_| Happening::TaskCompleted { row });
-    }
-
-    pub(super) fn count_failed(&mut self, row: u32, user: Option<UserId>, failure: Failure) {
-        self.records.totals.failed += 1;
-        if let Some(user) = user {
-            self.records.users[user.index()].failed += 1;
-        }
-        match self.records.failures.iter_mut().find(|(known, _)| *known == failure) {
-            Some((_, count)) => *count += 1,
-            None => self.records.failures.push((failure, 1)),
-        }
-        self.note(|_| Happening::TaskFailed { row, failure });
+    fn completed(&mut self, id: TaskId) {
+        let (task, trip, now) = (self.tasks[id], self.tasks.trip(id), self.now);
+        let times = [task.arrival, task.start.get().unwrap_or(now), trip.computed.get().unwrap_or(now), now];
+        self.count_completed(times, task.work, task.cores, task.user, trip.site.unwrap_or(task.worker));
+        self.note(|_| Happening::TaskCompleted { row: task.row });
     }
 
     fn write_row(&mut self, id: TaskId, failure: Option<Failure>) {

@@ -58,6 +58,12 @@ pub(super) struct Meter {
     trace_step: usize,
 }
 
+impl Meter {
+    pub(super) fn is_off(&self) -> bool {
+        self.hosts.is_empty()
+    }
+}
+
 fn busy_cores(meter: &HostMeter, spec: &Host) -> f64 {
     meter.wanted.min(spec.cores.into())
 }
@@ -258,7 +264,8 @@ impl<'a> Engine<'a> {
     /// Moves what has gathered on a worker into the records of its VM, its stay and its host.
     pub(super) fn book_use(&mut self, worker: WorkerId) {
         let slot = &mut self.workers[worker];
-        let (used, stay) = (std::mem::take(&mut slot.used), slot.stay as usize);
+        let (core_seconds, stay) = (std::mem::take(&mut slot.core_seconds).get(), slot.stay as usize);
+        let used = Use { core_seconds, ..std::mem::take(&mut slot.used) };
         let Some(host) = slot.host.filter(|_| used != Use::default()) else { return };
         let physical = used.core_seconds * self.workers.views[worker.index()].speed / self.host_speed(host);
         let record = &mut self.records.hosts[host.index()];

@@ -27,7 +27,9 @@ mod processors;
 pub(crate) mod records;
 mod run_queue;
 pub(crate) mod series;
+mod shortcuts;
 mod stages;
+mod tally;
 mod task;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -70,6 +72,9 @@ struct Engine<'a> {
     /// While tasks are stuck: until when to wait for a rescue, and how many had ended before.
     patience: Option<(f64, u64)>,
     steps: u32,
+    /// How many cores' worth of tasks are enough in a short line, if the run keeps one.
+    short_line: Option<u64>,
+    tally: tally::Tally,
     arrivals: arrivals::Arrivals<'a>,
     tasks: task::Tasks,
     workers: workers::Workers,
@@ -105,6 +110,8 @@ impl<'a> Engine<'a> {
             horizon: 0.0,
             patience: None,
             steps: 0,
+            short_line: None,
+            tally: tally::Tally::new(plan.users.len()),
             arrivals: arrivals::Arrivals::new(plan),
             tasks: task::Tasks::new(plan, options.detail, network.carries_empty()),
             workers: workers::Workers::new(plan),
@@ -137,14 +144,20 @@ impl<'a> Engine<'a> {
 
     /// One pass is one instant: finishes and releases, then placements, then arrivals.
     fn run(&mut self) -> Result<(), Stopped> {
+        self.handle_ambient_due();
+        self.settle()?;
+        self.take_shortcuts()?;
+        // The latest instant that has had its arrivals.
+        let mut arrived = f64::NEG_INFINITY;
         loop {
             self.checkpoint()?;
             while let Some(event) = self.events.pop_at(self.now) {
                 self.handle(event);
             }
             self.deliver();
-            while let Some(ambient) = self.ambient.pop_at(self.now) {
-                self.handle_ambient(ambient);
+            self.handle_ambient_due();
+            if self.short_line.is_some() {
+                self.arrive(if arrived == self.now { arrived } else { self.now.next_down() })?;
             }
             self.settle()?;
             if !self.checks.due.is_empty() {
@@ -152,8 +165,9 @@ impl<'a> Engine<'a> {
                 self.settle()?;
             }
             let mut next = self.next_event();
-            if next > self.now && self.arrivals.next_time() <= self.now {
-                self.arrive()?;
+            arrived = if next > self.now { self.now } else { arrived };
+            if next > self.now && self.next_arrival() <= self.now {
+                self.arrive(self.now)?;
                 self.wake_checks();
                 self.settle()?;
                 next = self.next_event();
@@ -177,6 +191,13 @@ impl<'a> Engine<'a> {
             Event::Ready(worker) => self.worker_ready(worker),
             Event::Resume(task) => self.timer_ended(task),
             Event::Release(row) => self.released(row),
+        }
+    }
+
+    #[inline]
+    fn handle_ambient_due(&mut self) {
+        while let Some(ambient) = self.ambient.pop_at(self.now) {
+            self.handle_ambient(ambient);
         }
     }
 
@@ -234,7 +255,7 @@ impl<'a> Engine<'a> {
 
     /// The next instant, or none if the run is over.
     fn next_instant(&mut self, next_event: f64) -> Option<f64> {
-        let next_arrival = self.arrivals.next_time();
+        let next_arrival = self.next_arrival();
         let next = next_event.min(next_arrival).min(self.ambient.next_time());
         let moving = !self.events.is_empty() || self.transport.under_way > 0;
         let open = self.tasks.open > 0 || self.transport.transfers_open > 0 || self.applications.any_running();
@@ -289,6 +310,7 @@ impl<'a> Engine<'a> {
     }
 
     fn close(mut self) -> (Records, NetworkRecords) {
+        self.end_tally();
         self.end_failures();
         self.end_vms();
         self.end_metering();

@@ -431,7 +431,8 @@ impl Engine<'_> {
         self.tasks[id].state = State::Staging;
         self.workers[worker].computing -= u64::from(cores);
         self.meter_task(worker, -1.0);
-        self.workers[worker].used.core_seconds += done / self.workers.views[worker.index()].speed;
+        let speed = self.workers.views[worker.index()].speed;
+        self.workers[worker].core_seconds.add(done / speed);
         done
     }
 

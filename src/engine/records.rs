@@ -196,7 +196,7 @@ pub(crate) struct Totals {
     pub turnaround: f64,
     /// Of start less arrival.
     pub wait: f64,
-    /// Of iSPD's satisfaction over 100: time alone at the mean speed ÷ (end of computing − arrival).
+    /// Kept only for users. Of iSPD's satisfaction over 100: time alone at the mean speed ÷ (end of computing − arrival).
     pub satisfaction: f64,
     /// Data that crossed the network.
     pub bytes: f64,

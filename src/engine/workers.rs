@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::Engine;
 use super::observer::Site;
 use super::records::Use;
+use super::tally::Sum;
 use super::task::Line;
 use crate::model::cpu::Sharing;
 use crate::plan::Plan;
@@ -75,6 +76,8 @@ pub(super) struct Slot {
     pub line: Line,
     /// What has run on it since that was last booked.
     pub used: Use,
+    /// Takes the place of that of `used` until then.
+    pub core_seconds: Sum,
     pub host: Option<HostId>,
     /// The VMM that placed it.
     pub vmm: Option<VmmId>,
@@ -140,6 +143,10 @@ impl Workers {
     #[inline]
     pub(super) fn vm(&self, worker: WorkerId) -> Option<VmId> {
         (worker.index() < self.vms).then(|| VmId::new(worker.index()))
+    }
+
+    pub(super) fn slots(&self) -> impl Iterator<Item = &Slot> {
+        self.slots.iter()
     }
 
     pub(super) fn of_vmm(&self, vmm: VmmId) -> WorkerId {

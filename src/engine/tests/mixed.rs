@@ -5,8 +5,8 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::engine::observer::{Happening, Observer};
 use crate::model::distribution::Stream;
-use crate::plan::Plan;
 use crate::model::policies::{Allocation, Policy, Scheduling};
+use crate::plan::Plan;
 use crate::plan::ids::{HostId, VmId};
 use crate::policy::Room;
 use crate::report::outcome::{Control, Costs};
@@ -214,7 +214,7 @@ fn costs_and_energy_add_up(report: &Report) -> bool {
 
 fn the_summary_needs_no_details(report: &Report) -> bool {
     let (brief, _) = outcome::summarise(&report.plan, &Control::default()).unwrap();
-    brief.metrics().zip(report.summary.metrics()).all(|(brief, full)| is_near(brief.1, full.1))
+    brief == report.summary
 }
 
 /// Stops a run that has had far more events than any of these models can need.
@@ -245,9 +245,9 @@ fn every_run_ends_with_its_books_in_order() {
         ("costs", costs_and_energy_add_up),
         ("summary", the_summary_needs_no_details),
     ];
-    let seeds = std::env::var("CLOUDSKETCH_SEEDS").map_or(600, |count| count.parse().unwrap());
+
     let (mut broken, mut seen) = (Vec::new(), [0; 4]);
-    for seed in 0..seeds {
+    for seed in 0..seeds(600) {
         let Ok(report) = std::panic::catch_unwind(|| run_to_the_end(seed)) else {
             broken.push((seed, "panic"));
             continue;

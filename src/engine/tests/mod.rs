@@ -5,6 +5,7 @@ mod cloudsim;
 mod cpu;
 pub(crate) mod mixed;
 mod operations;
+mod shortcuts;
 mod tasks;
 
 use std::sync::Arc;
@@ -35,6 +36,11 @@ pub(crate) fn run_model(model: &Model) -> Arc<Report> {
 #[track_caller]
 pub(crate) fn run(fields: &str) -> Arc<Report> {
     run_model(&model(fields))
+}
+
+/// How many seeds a property is tried on: `usual`, or as many as `CLOUDSKETCH_SEEDS` says.
+pub(crate) fn seeds(usual: u64) -> u64 {
+    std::env::var("CLOUDSKETCH_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
 
 /// What [`finishes`] gives for a task that failed.

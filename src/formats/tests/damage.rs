@@ -6,6 +6,7 @@ use flate2::{Compression, write::GzEncoder};
 
 use super::*;
 use crate::engine::tests::mixed::Dice;
+use crate::engine::tests::seeds;
 use crate::plan::problems;
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -79,8 +80,7 @@ fn damaged(text: &str, dice: &mut Dice) -> Vec<u8> {
 
 #[test]
 fn damaged_input_is_read_soundly_or_refused() {
-    let rounds = std::env::var("CLOUDSKETCH_SEEDS").map_or(300, |count| count.parse().unwrap());
-    for (seed, text) in (0..rounds).flat_map(|seed| ALL.map(|text| (seed, text))) {
+    for (seed, text) in (0..seeds(300)).flat_map(|seed| ALL.map(|text| (seed, text))) {
         let bytes = damaged(text, &mut Dice::new(seed));
         let is_sound = || match found(&bytes).map(|found| found.contents) {
             Err(message) => message.starts_with("pasted text"),
