@@ -25,9 +25,12 @@ impl Draws {
         Self(distribution.plain(), plan.stream(workload, purpose))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn next(&mut self) -> f64 {
-        self.0.draw(&mut self.1)
+        match self.0 {
+            Distribution::Fixed(value) => value,
+            _ => self.0.draw(&mut self.1),
+        }
     }
 }
 
@@ -56,7 +59,7 @@ impl Sizes {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn next(&mut self) -> Demand {
         Demand {
             work: self.work.next(),
@@ -206,7 +209,7 @@ pub(super) enum Arrival {
 
 impl Engine<'_> {
     /// Takes the next arrival out of its workload.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_arrival(&mut self) -> Option<(f64, Arrival)> {
         let mut first = self.arrivals.order.peek_mut()?;
         let feed = &mut self.arrivals.feeds[first.0.1];

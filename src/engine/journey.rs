@@ -18,7 +18,7 @@ impl Engine<'_> {
     }
 
     /// Makes a task present, without yet handing it to its scheduler.
-    #[inline]
+    #[inline(always)]
     pub(super) fn create(&mut self, workload: u16, row: u32, demand: Demand, flags: u8) -> TaskId {
         let mut task = Task {
             arrival: self.now,
@@ -43,7 +43,7 @@ impl Engine<'_> {
         self.tasks.add(task, demand.input, demand.output)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn view(&self, id: TaskId) -> TaskView {
         let task = &self.tasks[id];
         let deadline = self.plan.loads[usize::from(task.workload)].sla.map_or(f64::INFINITY, |sla| {
@@ -55,7 +55,7 @@ impl Engine<'_> {
     }
 
     /// Hands a task that is at no worker to its scheduler.
-    #[inline]
+    #[inline(always)]
     pub(super) fn submit(&mut self, id: TaskId) {
         let Task { pool: index, cores, .. } = self.tasks[id];
         if self.pools.all[index as usize].takes_now(cores) {
@@ -79,7 +79,7 @@ impl Engine<'_> {
         self.tasks[id].state = State::Held;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&mut self, id: TaskId, step: Step) {
         self.note(|engine| {
             let task = &engine.tasks[id];
@@ -87,7 +87,7 @@ impl Engine<'_> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn assign(&mut self, id: TaskId, worker: WorkerId) {
         let (now, input) = (self.now, self.tasks.trip(id).input);
         let task = &mut self.tasks[id];
@@ -123,7 +123,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn input_came(&mut self, id: TaskId) {
         if self.tasks[id].flags.has(Flags::MEMBER) && !self.member_got_input(id) {
             return;
@@ -131,7 +131,7 @@ impl Engine<'_> {
         self.all_data_came(id);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn all_data_came(&mut self, id: TaskId) {
         let now = self.now;
         self.tasks.update(id, |trip| trip.ready = now.into());
@@ -142,7 +142,7 @@ impl Engine<'_> {
     }
 
     /// A task has done all its computing.
-    #[inline]
+    #[inline(always)]
     pub(super) fn send_output(&mut self, id: TaskId) {
         self.tasks[id].state = State::Outgoing;
         self.step(id, Step::Computed);
@@ -153,7 +153,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn output_came(&mut self, id: TaskId) {
         self.leave(id, true);
         if self.tasks[id].flags.has(Flags::COPY | Flags::COPIED | Flags::DELEGATE) {
@@ -164,7 +164,7 @@ impl Engine<'_> {
     }
 
     /// Takes a task off its worker's books, and tells the schedulers.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leave(&mut self, id: TaskId, completed: bool) {
         self.step(id, Step::Left);
         let input = self.tasks.trip(id).input;
@@ -192,7 +192,7 @@ impl Engine<'_> {
         self.worker_changed(worker);
     }
 
-    #[inline]
+    #[inline(always)]
     fn worker_emptied(&mut self, worker: WorkerId) {
         match self.workers.site(worker) {
             Site::Vm(vm) if self.workers[worker].when_idle => self.fleet.idle.push(vm),
@@ -202,7 +202,7 @@ impl Engine<'_> {
     }
 
     /// Records a task that is at no worker as completed or failed, and forgets it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn end(&mut self, id: TaskId, failure: Option<Failure>) {
         let task = self.tasks[id];
         self.tasks.open -= 1;
@@ -227,7 +227,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn completed(&mut self, id: TaskId) {
         let (task, trip, now) = (self.tasks[id], self.tasks.trip(id), self.now);
         let times = [task.arrival, task.start.get().unwrap_or(now), trip.computed.get().unwrap_or(now), now];

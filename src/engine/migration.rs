@@ -11,6 +11,7 @@ use super::Engine;
 use super::events::Ambient;
 use super::network::FlowId;
 use super::observer::Happening;
+use super::outlooks::{Outlook, Outlooks};
 use super::records::Migration;
 use super::transport::{Cargo, End};
 use super::workers::Timing;
@@ -45,46 +46,6 @@ impl Migrations {
     }
 }
 
-/// A host as it will be once the migrations under way and those being chosen have ended.
-#[derive(Clone, Copy)]
-struct Outlook {
-    host: HostId,
-    flops: f64,
-    capacity: f64,
-    free: Room,
-    vms: u32,
-    /// Whether it may take no VM, because it is being emptied.
-    closed: bool,
-}
-
-impl Outlook {
-    fn used(&self) -> f64 {
-        self.flops / self.capacity
-    }
-}
-
-/// The fullest host that stays within `high` with the VM. An empty one only if `wakes`.
-fn refuge(hosts: &[Outlook], from: usize, (need, flops): (Room, f64), high: f64, wakes: bool) -> Option<usize> {
-    let fits = |it: &Outlook| {
-        !it.closed
-            && (wakes || it.vms > 0)
-            && it.free.holds(&need)
-            && it.flops + flops <= it.capacity * high * (1.0 + 1e-9)
-    };
-    let fitting = hosts.iter().enumerate().filter(|&(place, host)| place != from && fits(host));
-    fitting.min_by(|(_, a), (_, b)| b.used().total_cmp(&a.used()).then(b.vms.cmp(&a.vms))).map(|(place, _)| place)
-}
-
-fn shift(hosts: &mut [Outlook], from: usize, to: usize, (need, flops): (Room, f64)) {
-    hosts[from].flops -= flops;
-    hosts[to] = Outlook {
-        flops: hosts[to].flops + flops,
-        free: hosts[to].free.less(need),
-        vms: hosts[to].vms + 1,
-        ..hosts[to]
-    };
-}
-
 impl Engine<'_> {
     /// Relieves the overloaded hosts of a VMM and empties the underused ones. Returns whether any VM began to move.
     pub(super) fn consolidate(&mut self, vmm: VmmId) -> bool {
@@ -107,8 +68,8 @@ impl Engine<'_> {
                 closed,
             }
         };
-        let mut hosts: Vec<Outlook> =
-            self.plan.vmms[vmm.index()].hosts().flatten().map(HostId::new).map(outlook).collect();
+        let mut hosts =
+            Outlooks::new(self.plan.vmms[vmm.index()].hosts().flatten().map(HostId::new).map(outlook).collect());
         let settled: Vec<usize> = (0..hosts.len())
             .filter(|&at| hosts[at].vms > 0 && !hosts[at].closed && !coming.contains_key(&hosts[at].host))
             .collect();
@@ -146,7 +107,7 @@ impl Engine<'_> {
         (self.request_of(vm).need, self.flops_in_use(vm))
     }
 
-    fn relieve(&self, hosts: &mut [Outlook], from: usize, rule: &Consolidation, moves: &mut Vec<(VmId, HostId)>) {
+    fn relieve(&self, hosts: &mut Outlooks, from: usize, rule: &Consolidation, moves: &mut Vec<(VmId, HostId)>) {
         let mut vms = self.movable(hosts[from].host);
         vms.sort_by_key(|&vm| {
             if rule.pick == Migrant::LeastTime { self.burden(vm).0.memory } else { self.burden(vm).1.to_bits() }
@@ -155,31 +116,31 @@ impl Engine<'_> {
             if hosts[from].used() <= rule.high.0 * (1.0 + 1e-9) {
                 break;
             }
-            if let Some(to) = refuge(hosts, from, self.burden(vm), rule.high.0, true) {
-                shift(hosts, from, to, self.burden(vm));
+            if let Some(to) = hosts.refuge(from, self.burden(vm), rule.high.0, true) {
+                hosts.shift(from, to, self.burden(vm));
                 moves.push((vm, hosts[to].host));
             }
         }
-        hosts[from].closed = true;
+        hosts.close(from);
     }
 
     /// Moves all VMs of a host to others that are in use, or none.
-    fn empty(&self, hosts: &mut [Outlook], from: usize, rule: &Consolidation, moves: &mut Vec<(VmId, HostId)>) {
+    fn empty(&self, hosts: &mut Outlooks, from: usize, rule: &Consolidation, moves: &mut Vec<(VmId, HostId)>) {
         let (vms, before) = (self.movable(hosts[from].host), moves.len());
         if vms.len() != hosts[from].vms as usize {
             return;
         }
         let mut touched = vec![(from, hosts[from])];
         for vm in vms {
-            let Some(to) = refuge(hosts, from, self.burden(vm), rule.high.0, false) else {
-                touched.into_iter().rev().for_each(|(place, was)| hosts[place] = was);
+            let Some(to) = hosts.refuge(from, self.burden(vm), rule.high.0, false) else {
+                touched.into_iter().rev().for_each(|(place, was)| hosts.set(place, was));
                 return moves.truncate(before);
             };
             touched.push((to, hosts[to]));
-            shift(hosts, from, to, self.burden(vm));
+            hosts.shift(from, to, self.burden(vm));
             moves.push((vm, hosts[to].host));
         }
-        hosts[from].closed = true;
+        hosts.close(from);
     }
 
     fn begin_migration(&mut self, vm: VmId, to: HostId, downtime: f64) {

@@ -20,6 +20,7 @@ mod meter;
 mod migration;
 pub(crate) mod network;
 pub(crate) mod observer;
+mod outlooks;
 mod parcels;
 mod placement;
 mod pools;
@@ -145,7 +146,7 @@ impl<'a> Engine<'a> {
     /// One pass is one instant: finishes and releases, then placements, then arrivals.
     fn run(&mut self) -> Result<(), Stopped> {
         self.handle_ambient_due();
-        self.settle()?;
+        self.settle_apart()?;
         self.take_shortcuts()?;
         // The latest instant that has had its arrivals.
         let mut arrived = f64::NEG_INFINITY;
@@ -162,7 +163,7 @@ impl<'a> Engine<'a> {
             self.settle()?;
             if !self.checks.due.is_empty() {
                 self.take_checks();
-                self.settle()?;
+                self.settle_apart()?;
             }
             let mut next = self.next_event();
             arrived = if next > self.now { self.now } else { arrived };
@@ -194,13 +195,14 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn handle_ambient_due(&mut self) {
         while let Some(ambient) = self.ambient.pop_at(self.now) {
             self.handle_ambient(ambient);
         }
     }
 
+    #[inline(never)]
     fn handle_ambient(&mut self, ambient: Ambient) {
         if !matches!(ambient, Ambient::Check(_) | Ambient::Traffic(_)) {
             self.wake_checks();
@@ -217,6 +219,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Draws the consequences of what has just happened, until there are none left.
+    #[inline(always)]
     fn settle(&mut self) -> Result<(), Stopped> {
         loop {
             if self.stages.has_work() {
@@ -242,15 +245,24 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// Keeps the rare calls out of the event loop's code.
+    #[inline(never)]
+    fn settle_apart(&mut self) -> Result<(), Stopped> {
+        self.settle()
+    }
+
     /// When a task or a transfer next gets further.
+    #[inline(always)]
     fn next_event(&mut self) -> f64 {
-        while let Some((time, event)) = self.events.peek() {
-            if self.still_due(time, event) {
-                return time.min(self.network.next_time());
-            }
+        while let Some((time, _)) = self.events.peek().filter(|&(time, event)| !self.still_due(time, event)) {
             self.events.pop_at(time);
         }
-        self.network.next_time()
+        let own = self.events.next_time();
+        if self.transport.under_way == 0 {
+            return own.min(self.network.next_time());
+        }
+        // The run lasts until those flows end, so the passing of a latency needs no instant here.
+        own.min(self.network.quiet_until(own.min(self.next_arrival()).min(self.ambient.next_time())))
     }
 
     /// The next instant, or none if the run is over.
@@ -285,7 +297,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Reports progress now and then, and notices a request to stop.
-    #[inline]
+    #[inline(always)]
     fn checkpoint(&mut self) -> Result<(), Stopped> {
         self.steps = self.steps.wrapping_add(1);
         if !self.steps.is_multiple_of(64) {
@@ -299,7 +311,7 @@ impl<'a> Engine<'a> {
         self.options.detail == Detail::Full
     }
 
-    #[inline]
+    #[inline(always)]
     fn note(&mut self, happening: impl FnOnce(&Self) -> Happening) {
         if self.observer.is_some() {
             let happening = happening(self);

@@ -170,17 +170,23 @@ impl Engine<'_> {
     }
 
     /// The pool of a task that arrives at its workload's VMM.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pool_for(&mut self, workload: u16, user: Option<UserId>, pin: Option<Pin>) -> u32 {
-        let vmm = self.plan.loads[usize::from(workload)].vmm;
         match (pin, user, self.pools.usual[usize::from(workload)]) {
             (None, None, Some(pool)) => pool,
-            (None, None, None) => {
+            _ => self.find_pool(workload, user, pin),
+        }
+    }
+
+    fn find_pool(&mut self, workload: u16, user: Option<UserId>, pin: Option<Pin>) -> u32 {
+        let vmm = self.plan.loads[usize::from(workload)].vmm;
+        match (pin, user) {
+            (None, None) => {
                 let pool = self.pool_at(vmm, workload, None);
                 *self.pools.usual[usize::from(workload)].insert(pool)
             }
-            (None, user, _) => self.pool_at(vmm, workload, user),
-            (Some(pin), ..) => self.pool(Key::Pinned(vmm, pin), |_| (pin.start..pin.end).collect()),
+            (None, user) => self.pool_at(vmm, workload, user),
+            (Some(pin), _) => self.pool(Key::Pinned(vmm, pin), |_| (pin.start..pin.end).collect()),
         }
     }
 

@@ -79,7 +79,7 @@ fn computes_on(tasks: &Tasks, worker: WorkerId) -> impl Fn(TaskId, f64) -> bool 
 
 impl Engine<'_> {
     /// A task is at its worker, and can compute as soon as it has cores.
-    #[inline]
+    #[inline(always)]
     pub(super) fn want_cores(&mut self, id: TaskId) {
         let task = &mut self.tasks[id];
         task.state = State::Queued;
@@ -102,7 +102,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn has_room(&self, worker: WorkerId, cores: u32) -> bool {
         let slot = &self.workers[worker];
         slot.admission == Admission::All
@@ -166,7 +166,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn grant(&mut self, id: TaskId) {
         let task = &mut self.tasks[id];
         task.flags.set(Flags::HOLDS, true);
@@ -184,7 +184,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn give_up_cores(&mut self, id: TaskId) {
         let task = &mut self.tasks[id];
         if task.flags.has(Flags::HOLDS) {
@@ -198,7 +198,7 @@ impl Engine<'_> {
     }
 
     /// A task that has its cores computes `work` on each.
-    #[inline]
+    #[inline(always)]
     pub(super) fn compute(&mut self, id: TaskId, work: f64) {
         let Task { worker, cores, .. } = self.tasks[id];
         let mark = if self.workers[worker].timing == Timing::Direct {
@@ -245,7 +245,7 @@ impl Engine<'_> {
     }
 
     /// Sets the rates of the clocks that have changed, and queues their next ends.
-    #[inline]
+    #[inline(always)]
     pub(super) fn retime(&mut self) {
         while let Some(worker) = self.processors.stale_workers.pop() {
             self.retime_worker(worker);
@@ -326,7 +326,7 @@ impl Engine<'_> {
     }
 
     /// Whether an event has not been overtaken.
-    #[inline]
+    #[inline(always)]
     pub(super) fn still_due(&self, time: f64, event: Event) -> bool {
         match event {
             Event::Computed(id) => {
@@ -349,7 +349,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn computed_alone(&mut self, id: TaskId) {
         if self.still_due(self.now, Event::Computed(id)) {
             self.computed(id);
@@ -405,13 +405,13 @@ impl Engine<'_> {
         if self.workers[self.tasks[id].worker].timing == Timing::Turns { self.compute(id, 0.0) } else { self.go_on(id) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn computed(&mut self, id: TaskId) {
         self.stop_computing(id, 0.0);
         if self.tasks[id].flags.has(Flags::STAGED) { self.go_on(id) } else { self.done_computing(id) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn done_computing(&mut self, id: TaskId) {
         let now = self.now;
         if self.workers[self.tasks[id].worker].timing == Timing::Turns {
@@ -423,7 +423,7 @@ impl Engine<'_> {
     }
 
     /// Books a stretch of computing that ends with `left` of its work not done, and returns what was.
-    #[inline]
+    #[inline(always)]
     fn stop_computing(&mut self, id: TaskId, left: f64) -> f64 {
         let Task { worker, cores, work, flags, .. } = self.tasks[id];
         let done =

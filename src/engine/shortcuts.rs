@@ -22,7 +22,7 @@ use crate::policy::{Action, TaskId, TaskView};
 
 /// What a worker has been given so far.
 #[derive(Clone, Default)]
-struct Agenda {
+struct Diary {
     /// The bits of the time at which each task ends, and its cores. Those that are long over may still be here.
     ends: BinaryHeap<Reverse<(u64, u32)>>,
     held: u64,
@@ -31,7 +31,7 @@ struct Agenda {
 
 /// The tasks that a scheduler counts as being at their workers.
 #[derive(Default)]
-struct Outlook {
+struct Lookout {
     /// When the latest task was sent.
     clock: f64,
     last_arrival: Option<f64>,
@@ -86,7 +86,7 @@ impl Engine<'_> {
                 .slots()
                 .all(|it| it.life != Life::Up || (it.timing, it.admission) == (Timing::Direct, Admission::InOrder));
         if is_plain && (self.has_one_line() || policies().all(|it| deals(it) || *it == Scheduling::LeastLoaded)) {
-            return self.foresee((!policies().all(deals)).then(Outlook::default));
+            return self.foresee((!policies().all(deals)).then(Lookout::default));
         }
         if self.has_one_line() {
             self.short_line = Some(self.workers.views.iter().map(|view| u64::from(view.cores)).sum());
@@ -106,39 +106,39 @@ impl Engine<'_> {
         if blocked { f64::INFINITY } else { self.arrivals.next_time() }
     }
 
-    /// Only a policy that looks at its workers needs an outlook.
-    fn foresee(&mut self, mut outlook: Option<Outlook>) -> Result<(), Stopped> {
-        let mut agendas = vec![Agenda::default(); self.workers.views.len()];
+    /// Only a policy that looks at its workers needs a lookout.
+    fn foresee(&mut self, mut lookout: Option<Lookout>) -> Result<(), Stopped> {
+        let mut diaries = vec![Diary::default(); self.workers.views.len()];
         while let Some((arrival, Arrival::Task { workload, row, demand })) = self.take_arrival() {
             self.checkpoint()?;
             let Demand { work, cores, .. } = demand;
             let user = demand.user.or(self.plan.loads[usize::from(workload)].user);
             let pool = self.pool_for(workload, demand.user, demand.pin);
             let view = TaskView { id: TaskId(0), arrival, work, cores, input: 0.0, deadline: f64::INFINITY, user };
-            let Some(worker) = self.foresee_worker(pool, &view, outlook.as_mut()) else {
+            let Some(worker) = self.foresee_worker(pool, &view, lookout.as_mut()) else {
                 self.horizon = self.horizon.max(arrival);
                 self.count_failed(row, user, self.pools.all[pool as usize].refusal(cores));
                 self.judge(workload.into(), None);
                 continue;
             };
 
-            let (agenda, own) = (&mut agendas[worker.index()], &mut self.workers.views[worker.index()]);
-            let (sent, speed) = (outlook.as_ref().map_or(arrival, |it| it.clock), own.speed);
-            let mut start = sent.max(agenda.last_start);
-            agenda.held += u64::from(cores);
-            while agenda.held > own.cores.into()
-                && let Some(Reverse((end, freed))) = agenda.ends.pop()
+            let (diary, own) = (&mut diaries[worker.index()], &mut self.workers.views[worker.index()]);
+            let (sent, speed) = (lookout.as_ref().map_or(arrival, |it| it.clock), own.speed);
+            let mut start = sent.max(diary.last_start);
+            diary.held += u64::from(cores);
+            while diary.held > own.cores.into()
+                && let Some(Reverse((end, freed))) = diary.ends.pop()
             {
-                (start, agenda.held) = (start.max(f64::from_bits(end)), agenda.held - u64::from(freed));
+                (start, diary.held) = (start.max(f64::from_bits(end)), diary.held - u64::from(freed));
             }
             let slot = &mut self.workers[worker];
-            agenda.last_start = start.max(slot.ready);
-            let (start, end) = (agenda.last_start, agenda.last_start + work / speed);
-            agenda.ends.push(Reverse((end.to_bits(), cores)));
+            diary.last_start = start.max(slot.ready);
+            let (start, end) = (diary.last_start, diary.last_start + work / speed);
+            diary.ends.push(Reverse((end.to_bits(), cores)));
             slot.core_seconds.add(work * f64::from(cores) / speed);
 
-            if let Some(outlook) = &mut outlook {
-                outlook.running.push(end, (worker, cores));
+            if let Some(lookout) = &mut lookout {
+                lookout.running.push(end, (worker, cores));
                 self.workers.views[worker.index()].cores_wanted += u64::from(cores);
                 self.worker_changed(worker);
             }
@@ -151,31 +151,31 @@ impl Engine<'_> {
 
     /// Where the scheduler sends a task, after as many others have ended as it waits for. None if it is too wide.
     #[inline]
-    fn foresee_worker(&mut self, pool: u32, task: &TaskView, mut outlook: Option<&mut Outlook>) -> Option<WorkerId> {
+    fn foresee_worker(&mut self, pool: u32, task: &TaskView, mut lookout: Option<&mut Lookout>) -> Option<WorkerId> {
         if !self.pools.all[pool as usize].takes_now(task.cores) {
             return None;
         }
         // All that ends at an instant does so before the first arrival of that instant.
-        if let Some(outlook) = &mut outlook
-            && outlook.last_arrival.replace(task.arrival) != Some(task.arrival)
-            && task.arrival >= outlook.clock
+        if let Some(lookout) = &mut lookout
+            && lookout.last_arrival.replace(task.arrival) != Some(task.arrival)
+            && task.arrival >= lookout.clock
         {
-            self.look_ahead(outlook, task.arrival);
+            self.look_ahead(lookout, task.arrival);
         }
         let mut place = self.ask(pool, |scheduler, workers| scheduler.submit(task, workers));
         while place.is_none() {
-            let outlook = outlook.as_mut()?;
+            let lookout = lookout.as_mut()?;
             match self.ask(pool, |scheduler, workers| scheduler.next(workers)) {
                 Some(Action::Assign(_, chosen)) => place = Some(chosen),
-                _ => self.look_ahead(outlook, outlook.running.peek()?.0),
+                _ => self.look_ahead(lookout, lookout.running.peek()?.0),
             }
         }
         Some(WorkerId(self.pools.all[pool as usize].members[place?]))
     }
 
-    fn look_ahead(&mut self, outlook: &mut Outlook, time: f64) {
-        outlook.clock = time;
-        while let Some((worker, cores)) = outlook.running.pop_at(time) {
+    fn look_ahead(&mut self, lookout: &mut Lookout, time: f64) {
+        lookout.clock = time;
+        while let Some((worker, cores)) = lookout.running.pop_at(time) {
             self.workers.views[worker.index()].cores_wanted -= u64::from(cores);
             self.worker_changed(worker);
         }

@@ -176,7 +176,7 @@ impl Tasks {
         Self { has_trips, residents: fragile.then(BTreeSet::new), ..Self::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, task: Task, input: f64, output: f64) -> TaskId {
         let trip = || Trip { input, output, ..Trip::default() };
         if let Some(id) = self.vacant.pop() {
@@ -191,7 +191,7 @@ impl Tasks {
         TaskId(self.all.len() as u32 - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn free(&mut self, id: TaskId) {
         if self[id].flags.has(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RETRIED) {
             self.origins.remove(&id);
@@ -203,12 +203,12 @@ impl Tasks {
     }
 
     /// A task's trip, or an empty one in a run that keeps none.
-    #[inline]
+    #[inline(always)]
     pub(super) fn trip(&self, id: TaskId) -> Trip {
         self.trips.get(id.0 as usize).copied().unwrap_or_default()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn update(&mut self, id: TaskId, change: impl FnOnce(&mut Trip)) {
         if let Some(trip) = self.trips.get_mut(id.0 as usize) {
             change(trip);

@@ -75,7 +75,7 @@ pub(super) struct Transport {
 
 impl Engine<'_> {
     /// Starts a flow, unless the data is there at once.
-    #[inline]
+    #[inline(always)]
     pub(super) fn send(&mut self, cargo: Cargo, from: End, to: End, bytes: f64) -> Result<Option<FlowId>, Failure> {
         if from.0 == to.0 || bytes == 0.0 && !self.network.carries_empty() {
             return Ok(None);
@@ -97,7 +97,7 @@ impl Engine<'_> {
         self.flow_ended(cargo);
     }
 
-    #[inline]
+    #[inline(always)]
     fn flow_ended(&mut self, cargo: Cargo) {
         self.transport.under_way -= u64::from(cargo.is_awaited());
         self.note(|_| Happening::FlowEnded { cargo });
@@ -115,7 +115,7 @@ impl Engine<'_> {
     }
 
     /// Sends a task's input from where its data lives, or its output back.
-    #[inline]
+    #[inline(always)]
     pub(super) fn send_task_data(&mut self, id: TaskId, cargo: Cargo, bytes: f64) -> Sent {
         if bytes == 0.0 && !self.network.carries_empty() {
             return Sent::Delivered;
@@ -132,7 +132,7 @@ impl Engine<'_> {
     }
 
     /// Moves a task's own data between its worker and `home`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn exchange(&mut self, id: TaskId, cargo: Cargo, home: Node, outwards: bool, bytes: f64) -> Sent {
         let (worker, user) = (self.tasks[id].worker, self.tasks[id].user);
         let Some(own) = self.end_of(worker) else { return Sent::NoRoute };
@@ -151,7 +151,7 @@ impl Engine<'_> {
     }
 
     /// Books data that is sent across the network.
-    #[inline]
+    #[inline(always)]
     pub(super) fn charge(&mut self, worker: Option<WorkerId>, user: Option<UserId>, bytes: f64) {
         self.records.totals.bytes += bytes;
         if let Some(user) = user {
@@ -175,7 +175,7 @@ impl Engine<'_> {
     }
 
     /// Acts on all that the network delivers now.
-    #[inline]
+    #[inline(always)]
     pub(super) fn deliver(&mut self) {
         if self.network.next_time() <= self.now {
             let mut delivered = std::mem::take(&mut self.transport.delivered);

@@ -157,8 +157,14 @@ impl Engine<'_> {
         done.into_iter().for_each(|id| self.computed_in_turn(id));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn retime_turns(&mut self) {
+        if !self.turns.stale.is_empty() {
+            self.choose_turns();
+        }
+    }
+
+    fn choose_turns(&mut self) {
         while let Some(host) = self.turns.stale.pop() {
             let Some(machine) = self.turns.machines.get_mut(&host) else { continue };
             let due = self.now + machine.choose();

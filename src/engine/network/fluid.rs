@@ -41,14 +41,14 @@ impl Fluid {
         beside(&mut self.marks, route, BinaryHeap::new);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(&mut self, now: f64, leg: Leg, route: u32, bytes: f64, routes: &Routes) {
         *beside(&mut self.flows, leg.slot, Flow::default) =
             Flow { ticket: leg.ticket, route, bytes, mark: f64::INFINITY };
         self.waiting.add(now + routes.routes[route].latency, leg);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_time(&mut self, routes: &Routes) -> f64 {
         self.sharing.next_time(routes).min(self.waiting.first().map_or(f64::INFINITY, |(time, _)| time))
     }
@@ -71,6 +71,22 @@ impl Fluid {
             }
             self.remove(route, (done.len() - before) as u32);
         }
+        self.admit(now);
+    }
+
+    /// Starts the flows whose latency passes before `limit` and before any flow ends.
+    #[inline]
+    pub(super) fn admit_before(&mut self, limit: f64, routes: &Routes) {
+        while let Some((time, _)) = self.waiting.first().filter(|&(time, _)| time < limit)
+            && time * (1.0 + 16.0 * f64::EPSILON) < self.sharing.next_time(routes)
+        {
+            self.sharing.move_to(time, routes);
+            self.admit(time);
+        }
+    }
+
+    #[inline]
+    fn admit(&mut self, now: f64) {
         while let Some((_, leg)) = self.waiting.first().filter(|&(time, _)| time <= now) {
             self.waiting.drop_first();
             let flow = &mut self.flows[leg.slot as usize];
@@ -105,7 +121,7 @@ impl Fluid {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn remove(&mut self, route: u32, flows: u32) {
         let marks = &mut self.marks[route as usize];
         while marks.peek().is_some_and(|Reverse((_, leg))| self.flows[leg.slot as usize].ticket != leg.ticket) {

@@ -116,10 +116,18 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// When [`Self::advance`] must next be called; infinite if nothing is under way.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next_time(&mut self) -> f64 {
-        *self.next_time.get_or_insert_with(|| match &mut self.carrier {
-            Carrier::Fluid(fluid) => fluid.next_time(&self.routes),
+        self.next_time.unwrap_or_else(|| self.quiet_until(0.0))
+    }
+
+    /// Like [`Self::next_time`], for a caller that will do nothing before `limit` unless a transfer arrives.
+    pub(crate) fn quiet_until(&mut self, limit: f64) -> f64 {
+        *self.next_time.insert(match &mut self.carrier {
+            Carrier::Fluid(fluid) => {
+                fluid.admit_before(limit, &self.routes);
+                fluid.next_time(&self.routes)
+            }
             Carrier::Queues(queues) => queues.next_time(),
         })
     }
@@ -186,7 +194,7 @@ impl<'a, T: Copy> Network<'a, T> {
         NetworkRecords::new(self.topology, self.routes.into_bytes(), gauges.unwrap_or_default(), end)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_route(&mut self, ends: Ends) -> Result<u32, NoRoute> {
         if ends.from == ends.to {
             return Err(NoRoute);
@@ -198,7 +206,7 @@ impl<'a, T: Copy> Network<'a, T> {
         Ok(route)
     }
 
-    #[inline]
+    #[inline(always)]
     fn launch(&mut self, now: f64, slot: u32, route: u32, bytes: f64) -> Leg {
         let next = std::mem::replace(&mut self.routes.routes[route].first_flow, slot);
         if next != NONE {
@@ -226,7 +234,7 @@ impl<'a, T: Copy> Network<'a, T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn unlink(&mut self, slot: u32) {
         let Flow { route, previous, next, .. } = self.flows[slot];
         match previous {
@@ -238,7 +246,7 @@ impl<'a, T: Copy> Network<'a, T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn release(&mut self, slot: u32) -> T {
         self.flows.free(slot);
         self.flows[slot].ticket = 0;

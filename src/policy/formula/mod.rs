@@ -54,6 +54,10 @@ impl Formulas {
         self.filter.iter().chain(&self.score).any(|formula| formula.uses("position") || formula.uses("random"))
     }
 
+    pub(super) fn draws(&self) -> bool {
+        self.filter.iter().chain(&self.score).any(|formula| formula.uses("random"))
+    }
+
     pub(super) fn has_score(&self) -> bool {
         self.score.is_some()
     }

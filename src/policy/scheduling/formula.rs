@@ -44,11 +44,15 @@ impl ByFormula {
     }
 
     fn choose(&self, task: &TaskView, turn: u64, workers: &Workers<'_>) -> Option<usize> {
+        let (mut facts, draws) = (self.facts(task, turn, 0, workers.now()), self.formulas.draws());
         let mut candidates = (self.cursor..workers.count()).chain(0..self.cursor).filter_map(|place| {
             let worker = *workers.at(place);
             let full = matches!(self.formulas.limit, Limit::PerResource(most) if worker.tasks >= most);
-            let facts = (worker.takes(task.cores) && !full).then(|| self.facts(task, turn, place, workers.now()))?;
-            Some((self.formulas.score(&Facts { worker: Some(worker), ..facts })?, place))
+            (facts.worker, facts.place) = (Some(Some(worker).filter(|it| it.takes(task.cores) && !full)?), place);
+            if draws {
+                facts.random = noise(self.seed, turn, place);
+            }
+            Some((self.formulas.score(&facts)?, place))
         });
         let best =
             if self.formulas.has_score() { candidates.min_by(|a, b| a.0.total_cmp(&b.0)) } else { candidates.next() };

@@ -5,7 +5,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::ranking::Widths;
 use crate::model::Model;
 use crate::plan::ids::UserId;
 use crate::policy::{Action, Scheduler, TaskId, TaskView, Worker, Workers};
@@ -46,6 +45,8 @@ impl Account {
 }
 
 type User = Option<UserId>;
+/// All that tells free workers apart: their free cores, and the bits of a core's speed and draw.
+type Kind = (u32, u64, u64);
 
 pub(super) struct OwnerShare {
     rule: Rule,
@@ -55,7 +56,9 @@ pub(super) struct OwnerShare {
     asking: BTreeSet<User>,
     /// For each worker: its owner, and what it adds to their share and draw.
     counted: Vec<(User, f64, f64)>,
-    free: Widths,
+    /// The workers with free cores, and the kind that each worker is listed under.
+    free: BTreeMap<Kind, BTreeSet<usize>>,
+    kinds: Vec<Kind>,
     /// The user for whom a task has just been taken off this worker.
     claim: Option<(User, usize)>,
     turns: u64,
@@ -71,14 +74,15 @@ fn least_by<T>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> [f64; 2]) -> 
 impl OwnerShare {
     pub(super) fn new(rule: Rule, model: &Model) -> Self {
         let power_limits = model.users.iter().map(|user| user.power_limit.map_or(1.0, |limit| limit.0)).collect();
-        let free = Widths::new(std::iter::empty(), 0);
+
         Self {
             rule,
             power_limits,
             accounts: BTreeMap::new(),
             asking: BTreeSet::new(),
             counted: Vec::new(),
-            free,
+            free: BTreeMap::new(),
+            kinds: Vec::new(),
             claim: None,
             turns: 0,
         }
@@ -117,8 +121,10 @@ impl OwnerShare {
     }
 
     fn free_worker(&self, user: User, work: f64, cores: u32, workers: &Workers<'_>) -> Option<usize> {
-        let free = std::iter::successors(self.free.first(0, cores), |place| self.free.first(place + 1, cores));
-        let mut free = free.filter(|&place| self.within_cap(user, workers.at(place), cores));
+        let mut firsts: Vec<usize> =
+            self.free.range((cores, 0, 0)..).filter_map(|(_, places)| places.first().copied()).collect();
+        firsts.sort_unstable();
+        let mut free = firsts.into_iter().filter(|&place| self.within_cap(user, workers.at(place), cores));
         match self.rule {
             Rule::Osep => free.next(),
             Rule::MOsep => least_by(free, |&place| [(workers.at(place).speed - work).abs(), 0.0]),
@@ -179,7 +185,7 @@ impl Scheduler for OwnerShare {
     fn submit(&mut self, task: &TaskView, workers: &Workers<'_>) -> Option<usize> {
         if self.counted.is_empty() {
             self.counted = vec![(None, 0.0, 0.0); workers.count()];
-            self.free = Widths::new(std::iter::empty(), workers.count());
+            self.kinds = vec![Kind::default(); workers.count()];
             (0..workers.count()).for_each(|worker| self.changed(worker, workers));
         }
         self.turns += 1;
@@ -218,7 +224,16 @@ impl Scheduler for OwnerShare {
         let worker = workers.at(place);
         let whole = self.sent(worker, if worker.up { worker.cores } else { 0 });
         let Some(counted) = self.counted.get_mut(place) else { return };
-        self.free.set(place, worker.free_width());
+        let looks =
+            if self.rule == Rule::Osep { (0, 0) } else { (worker.speed.to_bits(), worker.core_watts.to_bits()) };
+        let kind = (worker.free_width(), looks.0, looks.1);
+        let old = std::mem::replace(&mut self.kinds[place], kind);
+        if self.free.get_mut(&old).is_some_and(|places| places.remove(&place) && places.is_empty()) {
+            self.free.remove(&old);
+        }
+        if kind.0 > 0 {
+            self.free.entry(kind).or_default().insert(place);
+        }
         let now = (worker.owner, whole.amount, whole.watts);
         let before = std::mem::replace(counted, now);
         for (sign, (owner, amount, watts)) in
