@@ -39,5 +39,5 @@ pub use formats::FileError;
 #[doc(hidden)]
 pub use gui::Headless;
 pub use model::Model;
-pub use plan::problem::Problem;
+pub use model::problem::Problem;
 pub use report::outcome::{Cost, Mean, Report, RunError, Simulation, Summary, TaskCounts, Turnaround, VmCounts};

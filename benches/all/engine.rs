@@ -46,7 +46,9 @@ pub fn policies() {
                        DynamicFpltf Osep MOsep Hosep Ehosep Formula(\"soon\")";
     for policy in schedulings.split_whitespace() {
         let vmm = format!("scheduling: {policy}");
-        compare(&format!("VMs under {policy}, 20 tasks each"), 10_000, |n| {
+        // A formula is worked out for every VM at every task.
+        let size = if policy.starts_with("Formula") { 1_000 } else { 10_000 };
+        compare(&format!("VMs under {policy}, 20 tasks each"), size, |n| {
             rack(n, [r#"owner: "ann""#, &vmm, ""], &steady(n, 20 * n))
         });
     }

@@ -3,8 +3,8 @@
 use super::run::{Policies, Setup, simulate};
 use super::{Failure, print};
 use crate::explain::{Subject, explain};
+use crate::model::ids::VmId;
 use crate::model::names::Target;
-use crate::plan::ids::VmId;
 use crate::report::outcome::{Control, Report};
 
 #[derive(clap::Args)]

@@ -11,8 +11,8 @@ use crate::examples::{EXAMPLES, Example};
 use crate::formats;
 use crate::model::Model;
 use crate::model::names::nearest;
+use crate::model::problem::Problem;
 use crate::model::units::counted;
-use crate::plan::problem::Problem;
 
 /// More problems than this are only counted.
 const MOST_PROBLEMS: usize = 20;

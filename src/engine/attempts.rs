@@ -7,7 +7,7 @@ use super::Engine;
 use super::records::{Failure, Moment};
 use super::task::{Flags, State, Task};
 use super::workers::WorkerId;
-use crate::plan::ids::VmmId;
+use crate::model::ids::VmmId;
 use crate::policy::TaskId;
 
 /// How often a task that has not begun may lose its worker before that counts as a retry.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Engine;
 use super::records::Failure;
 use super::workers::{Life, WorkerId};
-use crate::plan::ids::VmId;
+use crate::model::ids::VmId;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Scaler {

@@ -5,7 +5,7 @@
 
 use super::Engine;
 use super::events::Ambient;
-use crate::plan::ids::VmmId;
+use crate::model::ids::VmmId;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Check {

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::checks::Check;
 use super::failures::Fault;
 use super::workers::WorkerId;
-use crate::plan::ids::{HostId, VmId};
+use crate::model::ids::{HostId, VmId};
 use crate::policy::TaskId;
 
 /// What a task waits for. An event that has been overtaken stays in the queue, and is known by

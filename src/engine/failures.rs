@@ -10,8 +10,8 @@ use super::observer::Happening;
 use super::records::Failure;
 use super::workers::Life;
 use crate::model::distribution::stream;
+use crate::model::ids::HostId;
 use crate::model::operations::Failures;
-use crate::plan::ids::HostId;
 use crate::policy::TaskId;
 
 /// Random failures stop after so many, so that a run of very long tasks still ends.

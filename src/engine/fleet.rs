@@ -9,8 +9,8 @@ use super::observer::Happening;
 use super::records::{Failure, Stay};
 use super::workers::{Life, WorkerId};
 use crate::model::distribution::stream;
+use crate::model::ids::{HostId, VmId, VmmId};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId, VmmId};
 use crate::policy::hosts::{HostPool, HostState};
 use crate::policy::{self, Allocator, Hosts, Room};
 

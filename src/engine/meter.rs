@@ -10,9 +10,9 @@ use super::events::Ambient;
 use super::observer::{Happening, Site};
 use super::records::{Detail, HostSeries, Use};
 use super::workers::{Life, WorkerId};
+use crate::model::ids::{HostId, VmId};
 use crate::model::nodes::Host;
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId};
 
 /// How long each value of a load trace holds.
 const TRACE_STEP: f64 = 300.0;

@@ -15,9 +15,9 @@ use super::outlooks::{Outlook, Outlooks};
 use super::records::Migration;
 use super::transport::{Cargo, End};
 use super::workers::Timing;
+use crate::model::ids::{HostId, VmId, VmmId};
 use crate::model::operations::{Consolidation, Migrant};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId, VmmId};
 use crate::policy::Room;
 
 #[derive(Clone, Copy)]

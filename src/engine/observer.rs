@@ -2,7 +2,7 @@
 
 use super::records::Failure;
 pub(crate) use super::transport::Cargo;
-use crate::plan::ids::{HostId, VmId, VmmId};
+use crate::model::ids::{HostId, VmId, VmmId};
 
 use crate::policy::room::Shortage;
 use crate::policy::{Allocator, Hosts, VmRequest};

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Deref;
 
-use crate::plan::ids::HostId;
+use crate::model::ids::HostId;
 use crate::policy::Room;
 
 /// A host as it will be once the migrations under way and those being chosen have ended.

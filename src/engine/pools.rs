@@ -13,10 +13,10 @@ use super::records::Failure;
 use super::task::State;
 use super::workers::{Life, WorkerId};
 use crate::model::distribution::stream;
+use crate::model::ids::{HostId, UserId, VmmId};
 use crate::model::policies::Scheduling;
 use crate::plan::Plan;
 use crate::plan::fleet::Managed;
-use crate::plan::ids::{HostId, UserId, VmmId};
 use crate::plan::loads::Pin;
 use crate::policy::{self, Action, Scheduler, TaskId, Workers};
 

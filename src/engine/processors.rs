@@ -15,7 +15,7 @@ use super::events::Event;
 use super::observer::Step;
 use super::task::{Flags, Link, State, Task, Tasks};
 use super::workers::{Admission, Life, Timing, WorkerId};
-use crate::plan::ids::HostId;
+use crate::model::ids::HostId;
 use crate::policy::TaskId;
 
 struct Shared {

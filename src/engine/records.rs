@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::series::Series;
+use crate::model::ids::{HostId, UserId, VmId};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, UserId, VmId};
 use crate::policy::room::Shortage;
 
 /// How much a run keeps.

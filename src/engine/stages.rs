@@ -13,7 +13,7 @@ use super::observer::Step;
 use super::records::Failure;
 use super::task::{Flags, Link, State};
 use super::transport::{Cargo, Sent};
-use crate::plan::ids::HostId;
+use crate::model::ids::HostId;
 use crate::plan::loads::Source;
 use crate::plan::template::Op;
 use crate::policy::TaskId;

@@ -4,7 +4,7 @@ use super::Engine;
 use super::observer::Happening;
 use super::records::{Failure, Totals};
 use super::workers::WorkerId;
-use crate::plan::ids::{UserId, VmId};
+use crate::model::ids::{UserId, VmId};
 
 /// A sum that keeps what rounding takes from it, so that the order of its terms does not show in the result.
 #[derive(Clone, Copy, Debug, Default)]

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::network::FlowId;
 use super::records::{Detail, Moment};
 use super::workers::WorkerId;
+use crate::model::ids::UserId;
 use crate::plan::Plan;
-use crate::plan::ids::UserId;
 use crate::policy::TaskId;
 use crate::policy::workers::Progress;
 

@@ -12,7 +12,7 @@ use super::records::{Failure, Moment, TransferRecord};
 use super::task::{Link, State};
 use super::workers::WorkerId;
 use crate::model::distribution::Stream;
-use crate::plan::ids::{UserId, VmId};
+use crate::model::ids::{UserId, VmId};
 use crate::plan::loads::{Shipment, Source};
 use crate::plan::topology::Node;
 use crate::policy::TaskId;

@@ -12,7 +12,7 @@ use super::run_queue::{Overheads, RunQueue, Runner};
 use super::task::Task;
 use super::workers::WorkerId;
 use crate::model::cpu::Priority;
-use crate::plan::ids::HostId;
+use crate::model::ids::HostId;
 use crate::policy::TaskId;
 
 struct Thread {

@@ -8,8 +8,8 @@ use super::records::Use;
 use super::tally::Sum;
 use super::task::Line;
 use crate::model::cpu::Sharing;
+use crate::model::ids::{HostId, VmId, VmmId};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId, VmmId};
 use crate::plan::topology::Node;
 use crate::policy::Worker;
 

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::model::form::Variants;
+use crate::model::ids::{HostId, UserId, VmId};
 use crate::model::quantity::{Bytes, Memory, Money};
 use crate::model::units::{Dimension, counted, significant};
-use crate::plan::ids::{HostId, UserId, VmId};
 use crate::report::outcome::{Charge, Costs, Report};
 use crate::report::section::Block;
 

@@ -12,7 +12,7 @@ mod tests;
 use std::sync::Arc;
 
 pub(crate) use self::events::describe;
-use crate::plan::ids::{HostId, UserId, VmId};
+use crate::model::ids::{HostId, UserId, VmId};
 use crate::report::outcome::{Control, Report, RunError};
 use crate::report::section::{Block, Section};
 

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::engine::observer::{Happening, Observer};
 use crate::model::form::Variants;
+use crate::model::ids::{HostId, VmId, VmmId};
 use crate::model::policies::Policy;
 use crate::model::quantity::Seconds;
 use crate::model::units::{Dimension, counted};
-use crate::plan::ids::{HostId, VmId, VmmId};
 use crate::policy::room::Resource;
 use crate::policy::{Allocator, Hosts, Room, VmRequest};
 use crate::report::outcome::{self, Control, Report, RunError};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::engine::observer::{Cargo, Happening, Site, Step};
+use crate::model::ids::{HostId, VmId};
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId};
 use crate::report::overlay::{Badge, Overlay};
 
 /// What is at a VM, or on a host of a grid.

@@ -5,7 +5,7 @@ use super::state::VmState;
 use super::{Subject, describe, explain};
 use crate::engine::tests::mixed::random_model;
 use crate::engine::tests::{example, run, run_model};
-use crate::plan::ids::{HostId, UserId, VmId};
+use crate::model::ids::{HostId, UserId, VmId};
 use crate::report::outcome::{Control, Report};
 
 fn stretch(report: &Report, around: Around, most: usize) -> Stretch {

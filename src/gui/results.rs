@@ -9,7 +9,7 @@ use super::request::Request;
 use super::session::{Run, Session};
 use super::theme::{self, icon};
 use crate::explain::Subject;
-use crate::plan::ids::{HostId, UserId, VmId};
+use crate::model::ids::{HostId, UserId, VmId};
 use crate::report::pages::{Page, timeline};
 use crate::report::section::Section;
 use crate::report::table::Table;

@@ -11,8 +11,8 @@ use super::job::Job;
 use super::request::{Request, View};
 use super::session::{Run, Session};
 use crate::model::Model;
+use crate::model::problem::Problem;
 use crate::plan::Plan;
-use crate::plan::problem::Problem;
 use crate::report::outcome::{self, Control, Detail, Options, Report};
 use crate::report::overlay::Overlay;
 

@@ -9,7 +9,7 @@ use super::document::Document;
 use super::graph::GraphEditor;
 use super::request::Request;
 use crate::model::Model;
-use crate::plan::problem::Problem;
+use crate::model::problem::Problem;
 use crate::report::outcome::Report;
 use crate::report::overlay::Overlay;
 

@@ -9,8 +9,8 @@ use super::results::warn_if_stale;
 use super::session::Session;
 use super::theme::{self, icon};
 use crate::explain::{Subject, explain};
+use crate::model::ids::{HostId, VmId};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId};
 use crate::report::outcome::RunError;
 use crate::report::section::Section;
 
@@ -43,7 +43,7 @@ impl Why {
     }
 
     fn neighbours(&mut self, ui: &mut Ui, plan: &Plan) {
-        let group = |groups: &crate::plan::ids::Groups, index: usize| {
+        let group = |groups: &crate::model::ids::Groups, index: usize| {
             (index < groups.total()).then(|| groups.members(groups.locate(index).0))
         };
         self.subject = match self.subject {

@@ -1,10 +1,11 @@
-//! The document: what a user draws and types, and nothing that is derived from it.
+//! The document: what a user draws and types, with the numbers and the problems by which other layers point into it.
 
 pub(crate) mod application;
 pub(crate) mod cpu;
 pub(crate) mod distribution;
 pub(crate) mod edit;
 pub(crate) mod form;
+pub(crate) mod ids;
 pub(crate) mod knobs;
 pub(crate) mod layout;
 pub(crate) mod list;
@@ -15,6 +16,7 @@ pub(crate) mod nodes;
 pub(crate) mod operations;
 mod parts;
 pub(crate) mod policies;
+pub(crate) mod problem;
 pub(crate) mod quantity;
 pub(crate) mod study;
 pub(crate) mod templates;

@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Plan;
-use super::ids::VmmId;
-use super::problem::Problem;
+use crate::model::ids::VmmId;
+use crate::model::problem::Problem;
 use crate::model::workload::Workload;
 use crate::model::{Kind, Part};
 use crate::policy::room::{Room, Shortage};

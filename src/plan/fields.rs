@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use super::problem::Problem;
 use crate::model::distribution::Distribution;
 use crate::model::form::{Describe, Field, FileKind, Form, Range, Rows};
 use crate::model::names::{Id, Names, Ref, Target, split_member};
+use crate::model::problem::Problem;
 use crate::model::units::{Dimension, thousands};
 use crate::model::{Kind, Model};
 

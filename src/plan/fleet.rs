@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::Plan;
 use super::fields::title;
-use super::ids::{UserId, VmmId};
-use super::problem::Problem;
 use super::topology::Node;
 use crate::formats;
 use crate::model::Kind;
+use crate::model::ids::{UserId, VmmId};
 use crate::model::names::{Id, Ref};
 use crate::model::operations::{Failures, Placement, PowerCurve};
+use crate::model::problem::Problem;
 
 /// How many VMMs may stand under one another.
 const DEEPEST: usize = 16;

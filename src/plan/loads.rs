@@ -8,15 +8,15 @@ use rand::RngExt;
 use rustc_hash::FxHashMap;
 
 use super::Plan;
-use super::ids::{Groups, UserId, VmmId};
-use super::problem::Problem;
 use super::template::{AppKind, Body, Template};
 use super::topology::Node;
 use crate::formats;
 use crate::model::distribution::{Stream, stream};
+use crate::model::ids::{Groups, UserId, VmmId};
 use crate::model::log::{Job, Log, Measure, Reading};
 use crate::model::names::{Ref, Target};
 use crate::model::operations::Sla;
+use crate::model::problem::Problem;
 use crate::model::quantity::Speed;
 use crate::model::units::thousands;
 use crate::model::workload::{Applications, Random, Tasks, Traffic, Transfers, Workload};

@@ -3,9 +3,7 @@
 mod advice;
 mod fields;
 pub(crate) mod fleet;
-pub(crate) mod ids;
 pub(crate) mod loads;
-pub(crate) mod problem;
 mod routes;
 pub(crate) mod template;
 #[cfg(test)]
@@ -13,13 +11,13 @@ mod tests;
 pub(crate) mod topology;
 
 use self::fleet::{VmGroup, VmmPlan};
-use self::ids::{Groups, HostId, UserId, VmId};
 use self::loads::{Instance, Load, Source};
-use self::problem::Problem;
 use self::template::AppKind;
 use self::topology::{Node, Topology};
+use crate::model::ids::{Groups, HostId, UserId, VmId};
 use crate::model::names::{Names, Ref, member_name};
 use crate::model::nodes::{Host, Vm};
+use crate::model::problem::Problem;
 use crate::model::units::thousands;
 use crate::model::{Kind, MOST_HOSTS, MOST_VMS, Model};
 use crate::policy;

@@ -5,13 +5,13 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::Plan;
-use super::ids::{HostId, VmmId};
 use super::loads::{Load, Source};
-use super::problem::Problem;
 use super::template::Op;
 use super::topology::{Node, Router};
+use crate::model::ids::{HostId, VmmId};
 use crate::model::names::{Id, Ref};
 use crate::model::network::NetworkModel;
+use crate::model::problem::Problem;
 use crate::model::workload::Workload;
 
 const MOST_PROBLEMS: usize = 50;

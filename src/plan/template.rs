@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::ids::Groups;
 use super::loads::{Demand, JobTerms, Resolver};
 use crate::model::application::{Application, Bag, Graph, Shape, Stage};
 use crate::model::cpu::Priority;
+use crate::model::ids::Groups;
 use crate::model::log::{Dependency, Log, Reading};
 use crate::model::names::nearest;
+use crate::policy::heft::Workflow;
 
 #[derive(Clone, Debug)]
 pub(crate) struct AppKind {
@@ -102,6 +103,24 @@ impl AppKind {
                 it.tasks.iter().any(|task| task.demand.output > 0.0),
             ),
         }
+    }
+}
+
+impl Workflow for Template {
+    fn size(&self) -> usize {
+        self.tasks.len()
+    }
+
+    fn release(&self, task: usize) -> f64 {
+        self.tasks[task].release
+    }
+
+    fn edges_from(&self, task: usize) -> &[Dependency] {
+        &self.edges[self.leaving(task)]
+    }
+
+    fn edges_to(&self, task: usize) -> impl Iterator<Item = Dependency> {
+        self.entering(task).iter().map(|&edge| self.edges[edge as usize])
     }
 }
 

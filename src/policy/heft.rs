@@ -3,10 +3,19 @@
 //! A task's upward rank is `mean run time + max over its children of (mean transfer time + child's rank)`.
 //! Tasks are taken by falling rank. Each goes to the processor on which it ends soonest, into a gap if one is long enough.
 
-use crate::plan::template::Template;
+use crate::model::log::Dependency;
 
 /// Of each processor, only the latest gaps are tried, which keeps planning linear in the tasks.
 const MOST_GAPS: usize = 32;
+
+/// The tasks, as the planner needs to know them.
+pub(crate) trait Workflow {
+    fn size(&self) -> usize;
+    /// The earliest that a task arrives, after its application.
+    fn release(&self, task: usize) -> f64;
+    fn edges_from(&self, task: usize) -> &[Dependency];
+    fn edges_to(&self, task: usize) -> impl Iterator<Item = Dependency>;
+}
 
 /// The processors, as the planner needs to know them.
 pub(crate) trait Platform {
@@ -31,13 +40,13 @@ pub(crate) struct Booking {
 }
 
 /// Every task, after all its parents.
-fn parents_first(graph: &Template) -> Vec<usize> {
-    let mut parents: Vec<usize> = (0..graph.tasks.len()).map(|task| graph.entering(task).len()).collect();
+fn parents_first(graph: &impl Workflow) -> Vec<usize> {
+    let mut parents: Vec<usize> = (0..graph.size()).map(|task| graph.edges_to(task).count()).collect();
     let mut order: Vec<usize> = (0..parents.len()).filter(|&task| parents[task] == 0).collect();
     let mut next = 0;
     while let Some(&task) = order.get(next) {
         next += 1;
-        for child in graph.edges[graph.leaving(task)].iter().map(|edge| edge.to as usize) {
+        for child in graph.edges_from(task).iter().map(|edge| edge.to as usize) {
             parents[child] -= 1;
             order.extend((parents[child] == 0).then_some(child));
         }
@@ -45,21 +54,20 @@ fn parents_first(graph: &Template) -> Vec<usize> {
     order
 }
 
-pub(crate) fn ranks(graph: &Template, platform: &impl Platform) -> Vec<f64> {
-    let mut ranks = vec![0.0; graph.tasks.len()];
+pub(crate) fn ranks(graph: &impl Workflow, platform: &impl Platform) -> Vec<f64> {
+    let mut ranks = vec![0.0; graph.size()];
     for task in parents_first(graph).into_iter().rev().take_while(|_| !platform.is_stopped()) {
         let times = (0..platform.processors()).filter_map(|processor| platform.run_time(task, processor));
         let (sum, count) = times.fold((0.0, 0.0), |(sum, count), time| (sum + time, count + 1.0));
-        let after = graph.edges[graph.leaving(task)]
-            .iter()
-            .map(|edge| platform.mean_transfer_time(edge.bytes) + ranks[edge.to as usize]);
+        let after =
+            graph.edges_from(task).iter().map(|edge| platform.mean_transfer_time(edge.bytes) + ranks[edge.to as usize]);
         ranks[task] = sum / f64::max(count, 1.0) + after.fold(0.0, f64::max);
     }
     ranks
 }
 
 /// The bookings in the order in which they were made; none if some task may run nowhere.
-pub(crate) fn plan(graph: &Template, now: f64, platform: &mut impl Platform) -> Option<Vec<Booking>> {
+pub(crate) fn plan(graph: &impl Workflow, now: f64, platform: &mut impl Platform) -> Option<Vec<Booking>> {
     let (ranks, mut order) = (ranks(graph, platform), parents_first(graph));
     order.sort_by(|&a, &b| ranks[b].total_cmp(&ranks[a]));
     // The last gap of each processor never ends.
@@ -68,8 +76,8 @@ pub(crate) fn plan(graph: &Template, now: f64, platform: &mut impl Platform) -> 
     let mut booked = vec![(0, 0.0); order.len()];
     let mut bookings = Vec::with_capacity(order.len());
     for task in order {
-        let edges = || graph.entering(task).iter().map(|&edge| graph.edges[edge as usize]);
-        let earliest = edges().map(|edge| booked[edge.from as usize].1).fold(now + graph.tasks[task].release, f64::max);
+        let edges = || graph.edges_to(task);
+        let earliest = edges().map(|edge| booked[edge.from as usize].1).fold(now + graph.release(task), f64::max);
         let mut best: Option<(Booking, usize)> = None;
         for (processor, gaps) in gaps.iter().enumerate() {
             let Some(time) = platform.run_time(task, processor) else { continue };

@@ -1,9 +1,9 @@
 //! What an allocation policy sees, and what it must answer.
 
 use super::room::Room;
+use crate::model::ids::{HostId, UserId};
 use crate::model::nodes::{Host, HostPrices};
 use crate::model::quantity::{Bytes, Memory};
-use crate::plan::ids::{HostId, UserId};
 
 /// Chooses a host for each VM. One is made for each VMM when a run begins.
 pub trait Allocator {

@@ -1,6 +1,6 @@
 //! What a scheduling policy sees, and what it may do.
 
-use crate::plan::ids::UserId;
+use crate::model::ids::UserId;
 
 /// Gives tasks to workers: VMs, the hosts of a grid, or VMMs below this one.
 ///

@@ -3,9 +3,9 @@
 use super::outcome::Report;
 use super::tables::part;
 use crate::engine::records::Split;
+use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::{Fraction, Seconds};
 use crate::model::units::counted;
-use crate::plan::ids::{HostId, VmId};
 
 /// A resource that is busy for this part of the time is taken to be the limit.
 const BUSY: f64 = 0.7;

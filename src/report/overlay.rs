@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 use super::outcome::Report;
 use super::tables::part;
 use crate::engine::records::Stay;
+use crate::model::ids::{HostId, VmId};
 use crate::model::names::Id;
 use crate::model::quantity::{Bytes, Fraction, Seconds};
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId};
 use crate::policy::Room;
 
 /// An icon of more hosts than this shows one bar for them all.

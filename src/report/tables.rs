@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::outcome::{Costs, Report};
 use super::table::Table;
 use crate::engine::records::{Failure, TaskRecord, VmRecord};
+use crate::model::ids::{HostId, VmId};
 use crate::model::units::Dimension::{Data, Energy, Fraction, Money, Time, Work};
 use crate::model::workload::Workload;
-use crate::plan::ids::{HostId, VmId};
 use crate::plan::loads::Source;
 
 /// A cell that reads the report, which the table keeps alive.

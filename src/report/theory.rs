@@ -9,12 +9,12 @@ use super::section::Block;
 use super::table::Table;
 use crate::model::cpu::Sharing;
 use crate::model::distribution::Distribution;
+use crate::model::ids::{HostId, VmId};
 use crate::model::network::NetworkModel;
 use crate::model::policies::Scheduling;
 use crate::model::quantity::{Fraction, Seconds};
 use crate::model::units::Dimension;
 use crate::model::workload::Workload;
-use crate::plan::ids::{HostId, VmId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Queue {

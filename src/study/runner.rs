@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Design;
+use crate::model::problem::Problem;
 use crate::plan::Plan;
-use crate::plan::problem::Problem;
 use crate::policy::Room;
 use crate::report::outcome::{self, Control, RunError};
 

@@ -5,9 +5,9 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::engine::observer::{Happening, Observer};
 use crate::model::distribution::Stream;
+use crate::model::ids::{HostId, VmId};
 use crate::model::policies::{Allocation, Policy, Scheduling};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId};
 use crate::policy::Room;
 use crate::report::outcome::{Control, Costs};
 

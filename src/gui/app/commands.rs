@@ -15,11 +15,11 @@ use crate::gui::import::Import;
 use crate::gui::replay::Replay;
 use crate::gui::request::{Request, View};
 use crate::gui::why::Why;
+use crate::model::ids::{HostId, VmId};
 use crate::model::names::Id;
 use crate::model::quantity::Point;
 use crate::model::templates::topologies::Blueprint;
 use crate::model::{Kind, Model};
-use crate::plan::ids::{HostId, VmId};
 
 /// How long a notice stays, in seconds.
 const NOTICE: f64 = 4.0;

@@ -22,8 +22,8 @@ use self::shapes::{Card, CardShape, NAMED, Node, Wire, WireShape};
 use super::document::Selection;
 use super::theme;
 use crate::model::names::Id;
+use crate::model::problem::{Problem, Severity};
 use crate::model::{Kind, Model};
-use crate::plan::problem::{Problem, Severity};
 use crate::report::diagram::{self, Icon, Line};
 use crate::report::overlay::Overlay;
 

@@ -9,7 +9,7 @@ use petgraph::Directed;
 
 use crate::gui::theme::{self, icon};
 use crate::model::Kind;
-use crate::plan::problem::Severity;
+use crate::model::problem::Severity;
 use crate::report::chart::Colour;
 use crate::report::diagram::{self, BAR, CARD, Icon, LINE, Line};
 use crate::report::overlay::Badge;

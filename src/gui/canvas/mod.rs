@@ -14,9 +14,9 @@ use super::command::{self, Command};
 use super::request::Request;
 use super::session::Session;
 use super::theme::{self, icon};
+use crate::model::problem::Problem;
 use crate::model::templates::presets::Stamp;
 use crate::model::templates::topologies::Topology;
-use crate::plan::problem::Problem;
 use crate::report::overlay::Overlay;
 
 #[derive(Default)]

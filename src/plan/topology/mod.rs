@@ -12,10 +12,10 @@ use rustc_hash::FxHashMap;
 
 use self::graph::Graph;
 pub(crate) use self::router::Router;
-use super::ids::{Groups, HostId};
-use super::problem::Problem;
+use crate::model::ids::{Groups, HostId};
 use crate::model::names::{Names, Ref, Target};
 use crate::model::network::{Direction, Link, NetworkModel};
+use crate::model::problem::Problem;
 use crate::model::quantity::Bandwidth;
 use crate::model::{Kind, MOST_HOSTS, Model};
 

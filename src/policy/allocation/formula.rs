@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::alike::Alike;
 use crate::model::distribution::Stream;
+use crate::model::ids::UserId;
 use crate::model::policies::{FormulaPolicy, Limit};
-use crate::plan::ids::UserId;
 use crate::policy::formula::{Facts, Formulas, noise};
 use crate::policy::{Allocator, Hosts, VmRequest};
 

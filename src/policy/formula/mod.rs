@@ -10,7 +10,7 @@ pub(crate) use self::variables::{Facts, UserFacts, Variable, variables};
 use crate::model::Model;
 use crate::model::distribution::Stream;
 use crate::model::policies::{FormulaPolicy, Limit, Policy};
-use crate::plan::problem::Problem;
+use crate::model::problem::Problem;
 
 /// The three formulas of a policy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use rand::RngExt;
 
 use crate::model::distribution::Stream;
+use crate::model::ids::UserId;
 use crate::model::policies::{FormulaPolicy, Limit};
-use crate::plan::ids::UserId;
 use crate::policy::formula::{Facts, Formulas, UserFacts, noise};
 use crate::policy::{Action, Scheduler, TaskId, TaskView, Workers};
 

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::Model;
-use crate::plan::ids::UserId;
+use crate::model::ids::UserId;
 use crate::policy::{Action, Scheduler, TaskId, TaskView, Worker, Workers};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

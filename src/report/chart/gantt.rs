@@ -281,7 +281,7 @@ impl Marks for Gantt {
     }
 
     fn table(self: Arc<Self>) -> Table {
-        let lanes = crate::plan::ids::Groups::new(self.lanes.iter().map(|lane| lane.spans.len() as u64));
+        let lanes = crate::model::ids::Groups::new(self.lanes.iter().map(|lane| lane.spans.len() as u64));
         let (what, table) = (self.what.clone(), Table::new("", lanes.total()));
         let gantt = self.clone();
         let find = Arc::new(move |row: usize| {

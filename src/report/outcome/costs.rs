@@ -9,10 +9,10 @@ use serde::Serialize;
 
 use crate::engine::records::{Records, SlaRecord, Use};
 use crate::model::Billing;
+use crate::model::ids::{HostId, VmId};
 use crate::model::operations::Sla;
 use crate::model::quantity::{Bytes, Memory};
 use crate::plan::Plan;
-use crate::plan::ids::{HostId, VmId};
 
 const HOUR: f64 = 3600.0;
 const JOULES_PER_KWH: f64 = 3.6e6;

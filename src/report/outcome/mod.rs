@@ -18,8 +18,8 @@ use crate::engine::observer::Observer;
 pub(crate) use crate::engine::records::Detail;
 use crate::engine::{self, records::Records};
 use crate::model::Model;
+use crate::model::problem::Problem;
 use crate::plan::Plan;
-use crate::plan::problem::Problem;
 
 /// A finished run.
 pub struct Report {

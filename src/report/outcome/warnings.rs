@@ -1,9 +1,9 @@
 //! What a run shows to be a probable mistake in its model.
 
 use crate::engine::records::{Failure, Records};
+use crate::model::ids::VmId;
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
-use crate::plan::ids::VmId;
 
 pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
     let mut warnings: Vec<String> = plan.warnings.iter().map(ToString::to_string).collect();

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{MOST_BARS, bars};
+use crate::model::ids::{HostId, VmId};
 use crate::model::units::{Dimension, counted};
-use crate::plan::ids::{HostId, VmId};
 use crate::policy::Room;
 use crate::report::chart::{Axis, Bars, Chart, Colour, Histogram};
 use crate::report::outcome::Report;

@@ -1,9 +1,9 @@
 //! What the run cost, by resource, VM, host and user.
 
 use super::bars;
+use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::Money;
 use crate::model::units::Dimension;
-use crate::plan::ids::{HostId, VmId};
 use crate::report::chart::{Axis, Bars, Chart, Colour};
 use crate::report::outcome::{Cost, Costs, Report};
 use crate::report::section::{Block, Figure};

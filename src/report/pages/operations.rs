@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::{bars, levels};
+use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::{Fraction, Money, Seconds, Watts, Work};
 use crate::model::units::Dimension::{self, Energy, Power};
 use crate::model::units::thousands;
-use crate::plan::ids::{HostId, VmId};
 use crate::report::chart::{Axis, Colour};
 use crate::report::outcome::Report;
 use crate::report::section::{Block, Figure};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::Seconds;
-use crate::plan::ids::{HostId, VmId};
 use crate::report::chart::{Chart, Colour, Gantt, Lane, Span};
 use crate::report::outcome::Report;
 use crate::report::section::Block;

@@ -2,8 +2,8 @@
 
 use super::{STEPS, bars};
 use crate::engine::network::Way;
+use crate::model::ids::HostId;
 use crate::model::units::Dimension::{Data, Fraction};
-use crate::plan::ids::HostId;
 use crate::report::chart::{Axis, Chart, Colour, Heat, Lines};
 use crate::report::outcome::Report;
 use crate::report::section::Block;

@@ -30,7 +30,7 @@ ids! {
     VmId,
     /// A place in the model's list of VMMs.
     VmmId,
-    /// A place in [`Plan::users`](super::Plan::users).
+    /// A place in the list of users that a run has.
     UserId,
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::model::names::Id;
+use super::names::Id;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Severity {
