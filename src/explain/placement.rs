@@ -77,9 +77,12 @@ fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>
     let (report, [a, b, c]) = (report.clone(), [(); 3].map(|()| all.clone()));
     let mut table = Table::new(title, all.len())
         .names("Host", move |row| report.plan.host_name(a[row].host))
-        .names("Verdict", move |row| verdict(b[row]))
-        .number("score", "Score", Dimension::Plain, move |row| c[row].score)
-        .help("The policy takes the host with the lowest score, and of equals the one listed first.");
+        .names("Verdict", move |row| verdict(b[row]));
+    if all.iter().any(|it| it.score.is_some()) {
+        table = table
+            .number("score", "Score", Dimension::Plain, move |row| c[row].score)
+            .help("The policy takes the host with the lowest score, and of equals the one listed first.");
+    }
     let dimensions = [Dimension::Plain, Dimension::Memory, Dimension::Data, Dimension::Bandwidth];
     for (resource, dimension) in Resource::ALL.into_iter().zip(dimensions).filter(|(it, _)| need.get(*it) > 0) {
         let all = all.clone();

@@ -82,6 +82,19 @@ fn a_task_is_explained_by_its_phases_and_by_what_it_waited_behind() {
 }
 
 #[test]
+fn busy_cores_are_the_bottleneck_once_tasks_notice_it() {
+    // One core that is always busy. Two tasks at once wait a third of their time; one after the other, not at all.
+    for (gap, words) in [("0 s", "is the cores: tasks waited for 33.3%"), ("1 s", "Queues matter little")] {
+        let fields = format!(
+            r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")],
+               workloads: [Random(name: "w", count: 2, work: Fixed("1 Gflop"), gap: Fixed("{gap}"))]"#
+        );
+        let text = why(&fields, Subject::Bottleneck);
+        assert!(text.contains(words), "{text}");
+    }
+}
+
+#[test]
 fn the_bottleneck_is_named() {
     for (size, words) in [("1 B", "is the cores"), ("1 GB", "is the network")] {
         let fields = format!(

@@ -109,7 +109,7 @@ impl LessonPanel {
                 // What must be kept is listed only once it has been changed.
                 for mark in marks.iter().filter(|mark| mark.measured.is_some() || !mark.met) {
                     let text = mark.measured.map_or(mark.text.clone(), |(metric, value)| {
-                        format!("{} (now {})", mark.text, metric.show(value))
+                        format!("{} (now\u{a0}{})", mark.text, metric.show(value).replace(' ', "\u{a0}"))
                     });
                     item(
                         ui,

@@ -170,6 +170,8 @@ pub(crate) trait Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lines {
     One,
+    /// One that needs the whole width of the form.
+    Long,
     Many,
 }
 

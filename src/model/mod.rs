@@ -154,7 +154,7 @@ impl Model {
 /// The settings of the model as a whole, without its parts.
 impl Describe for Model {
     fn describe(&mut self, form: &mut dyn Form) {
-        form.text(field("name", "Name", "The title of the model and its reports."), &mut self.name, Lines::One);
+        form.text(field("name", "Name", "The title of the model and its reports."), &mut self.name, Lines::Long);
         form.text(field("description", "Description", "What the model shows."), &mut self.description, Lines::Many);
         form.whole(field("seed", "Seed", "The same seed gives the same random draws."), &mut self.seed, 0..=u64::MAX);
         self.network.describe(form);

@@ -3,6 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Plan;
+use super::loads::Source;
+use super::template::{AppKind, Body};
 use crate::model::ids::VmmId;
 use crate::model::problem::Problem;
 use crate::model::workload::Workload;
@@ -29,6 +31,7 @@ pub(super) fn give(plan: &Plan, problems: &mut Vec<Problem>) {
         ));
     }
     vms_that_fit_nowhere(plan, problems);
+    tasks_that_fit_nowhere(plan, problems);
     for (workload, load) in model.workloads.iter().zip(&plan.loads).filter(|(_, load)| !load.os.is_empty()) {
         if !model.vms.iter().any(|vm| vm.os.trim().eq_ignore_ascii_case(&load.os)) {
             let message = format!(
@@ -68,6 +71,33 @@ fn vms_that_fit_nowhere(plan: &Plan, problems: &mut Vec<Problem>) {
         if shortage != Shortage::Refused {
             let message = format!("VM \"{}\" {cause}, and will be rejected: {shortage}.", vm.name);
             problems.push(Problem::warning(vm.id, message, "Make the VM smaller, or a host larger."));
+        }
+    }
+}
+
+fn tasks_that_fit_nowhere(plan: &Plan, problems: &mut Vec<Problem>) {
+    let model = &plan.model;
+    // Of several VMMs, one may have no VMs and run tasks on its hosts.
+    let on_hosts = model.vms.is_empty() || model.vmms.len() > 1;
+    let hosts = model.hosts.iter().filter(|_| on_hosts).map(|host| host.cores);
+    let Some(most) = model.vms.iter().map(|vm| vm.cores).chain(hosts).max().filter(|&most| most > 0) else { return };
+    let widest_of = |kind: &AppKind| match &kind.body {
+        Body::Bag(bag) => Some(bag.cores),
+        Body::Graph(graph) => graph.tasks.iter().map(|task| task.demand.cores).max(),
+    };
+    for (workload, load) in model.workloads.iter().zip(&plan.loads) {
+        let widest = match &load.source {
+            Source::Random(random) => Some(random.cores),
+            Source::Jobs { log, .. } => log.jobs.iter().map(|job| job.cores).max(),
+            _ => load.kinds.iter().filter_map(widest_of).max(),
+        };
+        if let Some(widest) = widest.filter(|&widest| widest > most) {
+            let worker = if model.vms.is_empty() { "host" } else { "VM" };
+            let message = format!(
+                "Workload \"{}\" has tasks of {widest} cores, and no {worker} has more than {most}, so they will fail.",
+                workload.title()
+            );
+            problems.push(Problem::warning(workload.id(), message, format!("Give a {worker} more cores.")));
         }
     }
 }

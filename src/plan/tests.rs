@@ -23,6 +23,12 @@ fn each_problem_names_its_cause_its_remedy_and_its_part() {
         (r#"vms: [(name: "v", boot: "-1 s")]"#, true, "0 or more"),
         (r#"vms: [(name: "v", count: 10000001)]"#, true, "limit"),
         (r#"vms: [(name: "v", cores: 3)]"#, false, "fits no host"),
+        (r#"workloads: [Tasks(name: "w", tasks: [(work: "1 flop", cores: 3)])]"#, false, "no host has more than 2"),
+        (
+            r#"vms: [(name: "v")], workloads: [Random(name: "w", count: 1, work: Fixed("1 flop"), cores: 2)]"#,
+            false,
+            "no VM has more than 1",
+        ),
         (r#"workloads: [Random(name: "w", count: 200000001, work: Fixed("1 flop"))]"#, true, "limit"),
         (
             r#"workloads: [Tasks(name: "w", tasks: [(work: "1 flop", input: "1 B")])]"#,

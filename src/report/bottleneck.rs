@@ -9,6 +9,8 @@ use crate::model::units::counted;
 
 /// A resource that is busy for this part of the time is taken to be the limit.
 const BUSY: f64 = 0.7;
+/// The part of their time that tasks must wait before busy cores are blamed.
+const NOTICEABLE: f64 = 0.2;
 
 impl Report {
     /// The mean split of the completed tasks of each workload, and how many there were.
@@ -87,7 +89,7 @@ impl Report {
                 "The bottleneck is the network: tasks spent {} of their time in transfer, and {network}.",
                 share(transfer)
             )
-        } else if waiting + transfer <= computing {
+        } else if waiting + transfer <= computing && (used < BUSY || share(waiting).0 < NOTICEABLE) {
             let alone = self.records.tasks.work.iter().sum::<f64>() / self.plan.mean_speed;
             let slowed = if computing > 2.0 * alone {
                 " That is over twice their time alone: they shared cores, or waited for messages or disks."
@@ -95,7 +97,7 @@ impl Report {
                 ""
             };
             format!(
-                "No queue holds this run back: tasks spent {} of their time computing, with cores {} busy.{slowed}",
+                "Queues matter little in this run: tasks spent {} of their time computing, with cores {} busy.{slowed}",
                 share(computing),
                 Fraction(used)
             )

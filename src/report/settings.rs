@@ -44,7 +44,7 @@ impl Form for Listing<'_> {
     }
 
     fn text(&mut self, field: Field, text: &mut String, lines: Lines) {
-        if !text.is_empty() && lines == Lines::One {
+        if !text.is_empty() && lines != Lines::Many {
             self.put(field, text.clone());
         }
     }

@@ -13,7 +13,7 @@ use crate::report::outcome::{Metric, Summary};
 /// The key and the label of each number, and whether it is left out while it is 0.
 const NUMBERS: [(&str, &str, bool); 7] = [
     ("makespan_s", "Makespan", false),
-    ("turnaround_s.mean", "Turnaround", false),
+    ("turnaround_s.mean", "Turnaround", true),
     ("cost.total", "Cost", false),
     ("vms.placed", "VMs", true),
     ("tasks.failed", "Failed tasks", true),

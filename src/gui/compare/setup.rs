@@ -18,7 +18,12 @@ fn ticks<P: Policy>(ui: &mut Ui, title: &str, model: &Model, ticked: &mut Vec<P>
     let heading = theme::strong(if ticked.is_empty() { title.into() } else { format!("{title} ({})", ticked.len()) });
     let open =
         !ticked.is_empty() || (P::KIND == crate::model::policies::PolicyKind::Allocation) != model.vms.is_empty();
-    egui::CollapsingHeader::new(heading).id_salt(title).default_open(open).show_unindented(ui, |ui| {
+    let caret = |ui: &mut Ui, openness: f32, response: &egui::Response| {
+        let glyph = if openness > 0.5 { icon::CARET_DOWN } else { icon::CARET_RIGHT };
+        let ink = theme::palette(ui).text;
+        ui.painter().text(response.rect.center(), egui::Align2::CENTER_CENTER, glyph, theme::bold(12.5), ink);
+    };
+    egui::CollapsingHeader::new(heading).id_salt(title).icon(caret).default_open(open).show_unindented(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.spacing_mut().interact_size.y = 21.0;
         let all = P::all(model);

@@ -192,11 +192,12 @@ impl Form for Fields<'_, '_> {
         let (id, mixed) = (self.id(field), self.is_mixed(Key::Value(field.key)));
         let rect = self.row(field);
         let mut typed = if mixed { String::new() } else { text.clone() };
-        let many = lines == Lines::Many && self.cells.is_none();
+        let lines = if self.cells.is_none() { lines } else { Lines::One };
+        let many = lines == Lines::Many;
         let edit =
             if many { TextEdit::multiline(&mut typed).desired_rows(3) } else { TextEdit::singleline(&mut typed) };
         let edit = edit.id(id).margin(vec2(GAP, SMALL)).hint_text(if mixed { MIXED } else { "" });
-        let response = if many {
+        let response = if lines != Lines::One {
             self.ui.add_space(-SMALL);
             self.ui.add(edit.desired_width(f32::INFINITY))
         } else {

@@ -1,6 +1,6 @@
 //! The list of events, which follows a replay.
 
-use egui::{Button, RichText, ScrollArea, TextEdit, Ui};
+use egui::{AtomExt, Button, RichText, ScrollArea, TextEdit, Ui};
 
 use super::reel::Reel;
 use crate::explain::describe;
@@ -71,7 +71,7 @@ impl Events {
                 let text = describe(&reel.report, entry.time, entry.happening);
                 let atoms = (
                     RichText::new(Seconds(entry.time).to_string()).size(11.0).weak(),
-                    RichText::new(&text).size(12.0).color(ink),
+                    RichText::new(&text).size(12.0).color(ink).atom_shrink(true),
                     egui::Atom::grow(),
                 );
                 let button = Button::selectable(row + 1 == past, atoms)
