@@ -59,8 +59,18 @@ pub fn memory() {
         rack(100_000, [""; 3], &random(10_000_000, arrivals))
             .replace(r#""vm", count: 100000, cores: 2"#, r#""vm", count: 200000"#)
     };
-    for (name, arrivals) in [("over time", r#"gap: Exponential("10 µs")"#), ("all at once", "")] {
-        let run = measure::run(&large(arrivals));
+    let (over_time, at_once) = (large(r#"gap: Exponential("10 µs")"#), large(""));
+    let shared = |model: &str| model.replace("count: 200000", "count: 200000, sharing: TimeShared");
+    let records: &[&str] = &["--out", "out"];
+    for (name, model, flags) in [
+        ("over time", &over_time, &[][..]),
+        ("at once", &at_once, &[]),
+        ("over time, time-shared", &shared(&over_time), &[]),
+        ("at once, time-shared", &shared(&at_once), &[]),
+        ("over time, with records", &over_time, records),
+        ("at once, with records", &at_once, records),
+    ] {
+        let run = measure::run_with(model, flags);
         println!(
             "100,000 hosts, 200,000 VMs, 10 million tasks {name}: {:.1} s, {:.0} MB",
             run.seconds, run.peak_megabytes

@@ -5,6 +5,8 @@ mod formats;
 mod measure;
 mod models;
 mod simgrid;
+#[cfg(feature = "gui")]
+mod start;
 mod study;
 #[cfg(feature = "gui")]
 mod window;
@@ -19,12 +21,14 @@ const GROUPS: &[(&str, fn())] = &[
     ("canvas", window::canvas),
     #[cfg(feature = "gui")]
     ("results", window::results),
+    #[cfg(feature = "gui")]
+    ("start", start::run),
     ("simgrid", simgrid::run),
 ];
 
 fn main() {
-    if let Some(model) = std::env::var_os(measure::CHILD) {
-        return measure::as_child(model.as_ref());
+    if std::env::var_os(measure::CHILD).is_some() {
+        return measure::as_child();
     }
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     for (name, run) in GROUPS {

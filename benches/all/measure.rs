@@ -1,13 +1,10 @@
 //! Taking times and peaks of memory.
 
-use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use cloudsketch::{Model, Simulation};
-
-/// Names the model that a child process is to run.
-pub const CHILD: &str = "CLOUDSKETCH_BENCH_MODEL";
+/// Set in a child process that is to act as the `cloudsketch` program.
+pub const CHILD: &str = "CLOUDSKETCH_BENCH_CHILD";
 
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
@@ -38,26 +35,29 @@ pub struct Run {
     pub makespan: f64,
 }
 
-/// Runs a model three times, each in a process of its own, and gives the median.
 pub fn run(model: &str) -> Run {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, model).unwrap();
-    let mut printed = Vec::new();
-    let mut child = || {
-        let output = Command::new(std::env::current_exe().unwrap()).env(CHILD, file.path()).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        printed = output.stdout;
-    };
-    let seconds = median((0..3).map(|_| seconds(&mut child)));
-    let numbers: Vec<f64> = String::from_utf8_lossy(&printed).split_whitespace().flat_map(str::parse).collect();
-    Run { seconds, makespan: numbers[0], peak_megabytes: numbers[1] * 1024.0 / 1e6 }
+    run_with(model, &[])
 }
 
-pub fn as_child(file: &Path) {
-    let model = Model::open(file).unwrap();
-    let report = Simulation::new(&model).run().unwrap();
+/// Runs a model three times, each in a process of its own, and gives the median.
+pub fn run_with(model: &str, flags: &[&str]) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("model.ron"), model).unwrap();
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.env(CHILD, "1").current_dir(&folder).args(["run", "model.ron", "--json"]).args(flags);
+    let mut last = None;
+    let seconds = median((0..3).map(|_| seconds(|| last = Some(command.output().unwrap()))));
+    let output = last.unwrap();
+    let told = String::from_utf8_lossy(&output.stderr);
+    let summary: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{told}"));
+    let kibibytes: f64 = told.lines().last().unwrap().parse().unwrap();
+    Run { seconds, makespan: summary["makespan_s"].as_f64().unwrap(), peak_megabytes: kibibytes * 1024.0 / 1e6 }
+}
+
+/// Is the program, and ends by telling its peak of memory.
+pub fn as_child() {
+    cloudsketch::command_line();
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
-    println!("{} {}", report.summary().makespan_s, peak.unwrap_or("NaN"));
-    std::process::exit(0);
+    eprintln!("{}", peak.unwrap_or("NaN"));
 }

@@ -39,7 +39,7 @@ fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
     let start = own.start.get().filter(|&start| start > own.arrival)?;
     let from = if own.assigned.get()? > own.arrival { own.arrival } else { own.ready.get()? };
     let blocks = |&other: &usize| {
-        let span = tasks.start[other].get().zip(tasks.computed[other].get());
+        let span = tasks.get(other).start.get().zip(tasks.get(other).computed.get());
         (tasks.vm[other], own.vm.is_some() || tasks.host[other] == own.host) == (own.vm, true)
             && span.is_some_and(|span| span.0 < start && span.1 > from && from < start)
     };
@@ -47,8 +47,8 @@ fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
     let [(a, first), (b, second), (c, third)] = [(); 3].map(|()| (report.clone(), rows.clone()));
     let table = Table::new(format!("It waited behind {}", counted(rows.len() as u64, "task")), rows.len())
         .names("Task", move |row| a.full_task_name(first[row]))
-        .number("start_s", "Start", Time, move |row| b.records.tasks.start[second[row]].get())
-        .number("end_s", "End", Time, move |row| c.records.tasks.computed[third[row]].get());
+        .number("start_s", "Start", Time, move |row| b.records.tasks.get(second[row]).start.get())
+        .number("end_s", "End", Time, move |row| c.records.tasks.get(third[row]).computed.get());
     (!rows.is_empty()).then_some(table)
 }
 
@@ -70,7 +70,7 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize) -> Vec<Block> {
             .entering(row - instance.rows.start)
             .iter()
             .map(|&edge| instance.rows.start + template.edges[edge as usize].from as usize);
-        let last = parents.max_by_key(|&parent| report.records.tasks.finish[parent].get().map(f64::to_bits));
+        let last = parents.max_by_key(|&parent| report.records.tasks.get(parent).finish.get().map(f64::to_bits));
         said.extend(last.map(|parent| format!("The last of its parents to end was {}.", plan.task_name(parent))));
         said.extend(
             report

@@ -21,7 +21,7 @@ fn the_replay_agrees_with_the_records_at_any_time() {
         {
             whole.seek(whole.position_at(time));
             let state = whole.state();
-            let completed = records.tasks.finish.iter().filter(|it| it.get().is_some_and(|end| end <= time)).count();
+            let completed = records.tasks.iter().filter(|it| it.finish.get().is_some_and(|end| end <= time)).count();
             assert_eq!(state.completed, completed as u64, "seed {seed} at {time}");
             for (vm, shown) in state.vms.iter().enumerate() {
                 let stay = records.stays.iter().find(|it| it.vm.index() == vm && it.from <= time && time < it.to);

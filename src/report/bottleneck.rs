@@ -90,7 +90,7 @@ impl Report {
                 share(transfer)
             )
         } else if waiting + transfer <= computing && (used < BUSY || share(waiting).0 < NOTICEABLE) {
-            let alone = self.records.tasks.work.iter().sum::<f64>() / self.plan.mean_speed;
+            let alone = self.records.tasks.iter().map(|task| task.work).sum::<f64>() / self.plan.mean_speed;
             let slowed = if computing > 2.0 * alone {
                 " That is over twice their time alone: they shared cores, or waited for messages or disks."
             } else {

@@ -54,8 +54,8 @@ fn a_run_of_a_study_is_the_run_of_that_seed_whatever_the_threads() {
 fn every_variant_meets_the_same_tasks() {
     let design = Design::new(&queueing("scheduling: [Random, ShortestJobFirst]")).unwrap();
     let [a, b] = [0, 1].map(|variant| run_model(&design.model_of(variant)).records.tasks.clone());
-    assert_eq!((a.arrival, a.work), (b.arrival, b.work));
-    assert_ne!(a.finish, b.finish);
+    assert!(a.iter().map(|it| (it.arrival, it.work)).eq(b.iter().map(|it| (it.arrival, it.work))));
+    assert!(a.iter().map(|it| it.finish).ne(b.iter().map(|it| it.finish)));
 }
 
 #[test]

@@ -172,7 +172,7 @@ fn all_is_accounted_for(report: &Report) -> bool {
     };
     records.tasks.iter().all(|task| if task.failure.is_some() { task.finish.get().is_none() } else { in_order(task) })
         && summary.tasks.submitted == records.tasks.len() as u64
-        && summary.tasks.failed == records.tasks.failure.iter().flatten().count() as u64
+        && summary.tasks.failed == records.tasks.iter().filter(|it| it.failure.is_some()).count() as u64
         && records.transfers.iter().all(|it| it.finish.get().is_some() != it.failure.is_some())
         && records.vms.iter().all(|vm| !vm.requested || vm.host.is_some() != vm.rejection.is_some())
 }

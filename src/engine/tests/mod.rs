@@ -51,7 +51,7 @@ pub(crate) fn times(moments: &[Moment]) -> Vec<f64> {
 }
 
 pub(crate) fn finishes(report: &Report) -> Vec<f64> {
-    times(&report.records.tasks.finish)
+    report.records.tasks.iter().map(|task| task.finish.get().unwrap_or(FAILED)).collect()
 }
 
 /// The first host of each VM, with spaces between; `-` for one that was rejected.

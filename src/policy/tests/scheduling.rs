@@ -60,7 +60,8 @@ fn random_scheduling_is_even_and_takes_no_turns() {
         r#"{SLOW_AND_FAST} vmms: [(name: "m", scheduling: Random)], workloads: [Random(name: "w", count: 1000, work: Fixed("1 flop"))]"#
     ));
     assert!((450..550).contains(&report.records.hosts[0].used.tasks));
-    assert!((450..550).contains(&report.records.tasks.host.windows(2).filter(|pair| pair[0] == pair[1]).count()));
+    let hosts: Vec<_> = report.records.tasks.iter().map(|task| task.host).collect();
+    assert!((450..550).contains(&hosts.windows(2).filter(|pair| pair[0] == pair[1]).count()));
 }
 
 #[test]

@@ -44,7 +44,7 @@ pub(crate) struct Lane {
     track_count: u32,
     /// The latest end in each run of spans.
     run_ends: Vec<f64>,
-    /// Each time at which the busy cores change, and their integral up to it.
+    /// Times at which the busy cores change, and their integral up to it.
     integral: Vec<[f64; 2]>,
     marked: Vec<usize>,
 }
@@ -55,18 +55,14 @@ impl Lane {
         let mut sweep = Sweep { cores, ..Sweep::default() };
         let tracks = spans.iter().map(|span| sweep.begin(span)).collect();
         sweep.end_until(f64::INFINITY);
+        // A lane of very many spans keeps only every few points, which is finer than its shading mostly shows.
+        let (stride, last) = ((spans.len() / 4096).clamp(1, 16), sweep.integral.len().saturating_sub(1));
+        let integral =
+            (0..last).step_by(stride).chain([last]).filter_map(|at| sweep.integral.get(at).copied()).collect();
+        spans.shrink_to_fit();
         let run_ends = spans.chunks(RUN).map(|run| run.iter().map(|span| span.end).fold(0.0, f64::max)).collect();
         let marked = (0..spans.len()).filter(|&index| spans[index].marked).collect();
-        Self {
-            name,
-            cores,
-            spans,
-            tracks,
-            track_count: sweep.tracks.max(1),
-            run_ends,
-            integral: sweep.integral,
-            marked,
-        }
+        Self { name, cores, spans, tracks, track_count: sweep.tracks.max(1), run_ends, integral, marked }
     }
 
     /// The spans that touch a time range.

@@ -1,9 +1,12 @@
 //! What a run leaves behind. Times are seconds, work is flop and data is bytes.
 
+mod tasks;
+
 use std::ops::Range;
 
+pub(crate) use self::tasks::{Split, TaskRecord, TaskTable};
 use super::series::Series;
-use crate::model::ids::{HostId, UserId, VmId};
+use crate::model::ids::{HostId, VmId};
 use crate::plan::Plan;
 use crate::policy::room::Shortage;
 
@@ -116,59 +119,6 @@ macro_rules! table {
             }
         }
     };
-}
-
-table! {
-    /// One task. After a retry or a preemption, the times are those of the last attempt.
-    TaskRecord in TaskTable {
-        /// When it reached its VMM. A task with parents arrives when the last of them ends.
-        arrival: f64,
-        /// When it was given a VM.
-        assigned: Moment,
-        /// When its input had come.
-        ready: Moment,
-        start: Moment,
-        /// When it gave up its cores for good.
-        computed: Moment,
-        /// Only completed tasks have one.
-        finish: Moment,
-        /// Per core.
-        work: f64,
-        input: f64,
-        output: f64,
-        cores: u32,
-        user: Option<UserId>,
-        /// None in a grid, where tasks run on the hosts.
-        vm: Option<VmId>,
-        host: Option<HostId>,
-        failure: Option<Failure>,
-        /// How often it was begun again.
-        retries: u16,
-    }
-}
-
-/// A turnaround in its three parts.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Split {
-    pub waiting: f64,
-    pub transfer: f64,
-    pub computing: f64,
-}
-
-impl TaskRecord {
-    pub(crate) fn turnaround(&self) -> Option<f64> {
-        Some(self.finish.get()? - self.arrival)
-    }
-
-    pub(crate) fn split(&self) -> Option<Split> {
-        let (assigned, ready, start) = (self.assigned.get()?, self.ready.get()?, self.start.get()?);
-        let (computed, finish) = (self.computed.get()?, self.finish.get()?);
-        Some(Split {
-            waiting: (assigned - self.arrival) + (start - ready),
-            transfer: (ready - assigned) + (finish - computed),
-            computing: computed - start,
-        })
-    }
 }
 
 table! {
@@ -327,7 +277,7 @@ pub(crate) struct Records {
     pub totals: Totals,
     /// Of completed tasks, in no order.
     pub turnarounds: Vec<f64>,
-    /// By [`UserId`].
+    /// By user.
     pub users: Vec<Totals>,
     /// How many tasks failed for each reason, most first.
     pub failures: Vec<(Failure, u64)>,
