@@ -77,7 +77,10 @@ pub(super) fn spelled(unit: &str, dimension: Dimension) -> Option<String> {
 impl Heading {
     /// Reads "Run time (min)", "input_mb" and "Work [Gflop]".
     fn new(text: &str, reading: &Reading) -> Self {
-        let text = text.trim();
+        let given = text.trim();
+        // East Asian keyboards type the full-width forms of ASCII.
+        let narrow = |c| if ('！'..='～').contains(&c) { char::from((c as u32 - 0xFEE0) as u8) } else { c };
+        let text = &*given.chars().map(narrow).collect::<String>();
         let bracketed =
             text.split_once(['(', '[']).map(|(words, rest)| (words, rest.trim_end_matches([')', ']', ' ']), true));
         let suffixed =
@@ -93,12 +96,12 @@ impl Heading {
         if let Some(own) = meaning.dimension().and_then(|dimension| spelled(text, dimension)) {
             unit = own;
         }
-        if let Some(choice) = reading.columns.iter().find(|choice| choice.heading.trim().eq_ignore_ascii_case(text)) {
+        if let Some(choice) = reading.columns.iter().find(|choice| choice.heading.trim().eq_ignore_ascii_case(given)) {
             let given = choice.unit.trim();
             (meaning, unit) =
                 (choice.holds, choice.holds.dimension().and_then(|it| spelled(given, it)).unwrap_or(given.into()));
         }
-        Self { text: text.into(), meaning, unit }
+        Self { text: given.into(), meaning, unit }
     }
 }
 
@@ -179,6 +182,13 @@ impl Layout {
     pub(super) fn check(&self) -> Result<(), Fault> {
         if !self.holds_tasks() && !self.has(Meaning::Cores) && !self.has(Meaning::Speed) {
             return Err(Fault::new(UNKNOWN));
+        }
+        let names_tasks = |it: &&Heading| {
+            it.meaning == Meaning::Name && ["task", "job"].iter().any(|word| it.text.to_lowercase().starts_with(word))
+        };
+        if let Some(name) = self.headings.iter().find(names_tasks).filter(|_| !self.holds_tasks()) {
+            let cause = format!("{} names tasks, but no column is their \"work\" or \"run time\"", quoted(&name.text));
+            return Err(Fault::at(self.line, cause));
         }
         let same = |a: Meaning, b: Meaning| {
             a == b

@@ -54,6 +54,7 @@ fn a_table_gives_the_same_jobs_however_it_is_written() {
         "arrival_s,run_time_s,cores\n0,90,2\n30,1500.5,1\n",
         "My jobs\n\nCORES;Run time (s);Arrival [min]\n2;90;0\n;;\n1;1.500,5;0,5\nTotal;1590,5;\n",
         "Submitted\tDuration\tCPUs\n2025-03-01 23:59:45\t1.5 min\t2\n2025-03-02T00:00:15\t1500.5 s\t1\n",
+        "Arrival（s）,Run time（s）,Cores\n0,90,2\n30,1500.5,1\n",
         "Arrival,Duration,Cores\n09:00:00,0:01:30,2\n09:00:30,\"1,500.5 s\",1\n",
     ] {
         assert_eq!(jobs(&log(text)), clean, "{text}");
@@ -70,6 +71,7 @@ fn a_doubtful_table_is_refused_with_its_line_and_cause() {
         ("work_flop,cores\n1,5,2\n", "decimal comma"),
         ("arrival,work_flop\n01/02/2025,1\n03/04/2025,1\n", "day"),
         ("work_flop,duration_s\n1,1\n", "the same thing"),
+        ("Job,Laufzeit,Cores\na,5,2\n", "names tasks"),
     ] {
         let error = found(text).err().unwrap_or_default();
         assert!(error.contains(words), "{text}: {error}");
