@@ -14,6 +14,7 @@ use crate::model::nodes::{Host, HostPrices, Vm, Vmm};
 use crate::model::operations::{Power, PowerCurve};
 use crate::model::policies::Policy;
 use crate::model::quantity::{Bandwidth, Bytes, Fraction, Memory, Money, Point, Seconds, Speed, Watts};
+use crate::model::units::counted;
 use crate::model::{Kind, Model, User};
 
 /// Within a cluster only the switch takes time, so its cables are as good as instant.
@@ -210,16 +211,22 @@ impl Import {
     }
 
     fn enlist(&mut self, vmm: usize, master: &Element) -> Result<(), Fault> {
-        let vmm = &mut self.model.vmms[vmm];
+        let (vmm, mut unknown) = (&mut self.model.vmms[vmm], Vec::new());
         for slave in master.all("slave") {
             let number = slave.whole("id", 0)?;
             match self.icons.get(&number).and_then(|icon| icon.worker).filter(|&worker| worker != vmm.id) {
                 Some(worker) => vmm.hosts.push(worker.into()),
-                None => self.warnings.push(format!(
-                    "Master \"{}\" lists the slave {number}, which is no other machine or cluster.",
-                    vmm.name
-                )),
+                None => unknown.push(number.to_string()),
             }
+        }
+        if !unknown.is_empty() {
+            let (count, more) = (counted(unknown.len() as u64, "slave"), if unknown.len() > 8 { ", …" } else { "" });
+            unknown.truncate(8);
+            self.warnings.push(format!(
+                "Master \"{}\" lists {count} that the file has no other machine or cluster for: {}{more}.",
+                vmm.name,
+                unknown.join(", ")
+            ));
         }
         let mut seen = rustc_hash::FxHashSet::default();
         vmm.hosts.retain(|host| seen.insert(host.clone()));

@@ -38,24 +38,23 @@ impl Blocks {
         let (mut click, wide) = (None, ui.available_width() >= TWO_COLUMNS);
         let mut note =
             |title: &str, item: Option<usize>| click = item.map(|item| (title.to_owned(), item)).or(click.take());
-        // Charts grow with a tall window.
+        // Charts grow with a tall window, unless their many rows make them tall already.
         let growth = (ui.ctx().content_rect().height() / 720.0).clamp(1.0, 1.6);
+        let height_of = |chart: &Chart| chart.marks.height().max(growth * chart.marks.height().min(240.0));
         let small = |chart: &Chart| chart.marks.zoomable().is_none();
         while let [block, rest @ ..] = blocks {
             blocks = rest;
             match (block, rest) {
                 (Block::Chart(left), [Block::Chart(right), rest @ ..]) if wide && small(left) && small(right) => {
                     blocks = rest;
-                    let height = growth * left.marks.height().max(right.marks.height());
+                    let height = height_of(left).max(height_of(right));
                     ui.columns(2, |columns| {
                         for (ui, chart) in columns.iter_mut().zip([left, right]) {
                             note(&chart.title, ui.vertical(|ui| chart_ui(ui, chart, height, session)).inner);
                         }
                     });
                 }
-                (Block::Chart(chart), _) => {
-                    note(&chart.title, chart_ui(ui, chart, growth * chart.marks.height(), session))
-                }
+                (Block::Chart(chart), _) => note(&chart.title, chart_ui(ui, chart, height_of(chart), session)),
                 (Block::Table(table), _) => note(&table.title, self.table(&table.title).ui(ui, table, 300.0, session)),
                 (Block::Figures(figures), _) => {
                     let clicked = figures_ui(ui, figures, |figure| askable.contains(&figure.label.as_str()));
