@@ -157,7 +157,7 @@ impl<'a> Engine<'a> {
             }
             self.deliver();
             self.handle_ambient_due();
-            if self.short_line.is_some() {
+            if self.short_line.is_some() && !self.has_enough_in_line() {
                 self.arrive(if arrived == self.now { arrived } else { self.now.next_down() })?;
             }
             self.settle()?;
@@ -254,7 +254,9 @@ impl<'a> Engine<'a> {
     /// When a task or a transfer next gets further.
     #[inline(always)]
     fn next_event(&mut self) -> f64 {
-        while let Some((time, _)) = self.events.peek().filter(|&(time, event)| !self.still_due(time, event)) {
+        while let Some((time, event)) = self.events.peek()
+            && !self.still_due(time, event)
+        {
             self.events.pop_at(time);
         }
         let own = self.events.next_time();

@@ -327,7 +327,7 @@ impl Engine<'_> {
     }
 
     /// Tells the schedulers that watch a worker that it has gained or lost a task.
-    #[inline]
+    #[inline(always)]
     pub(super) fn worker_changed(&mut self, worker: WorkerId) {
         let mut next = self.pools.first_membership(worker);
         while let Some(membership) = next {
@@ -367,6 +367,7 @@ impl Engine<'_> {
     }
 
     /// Takes a task back from its holder. Returns whether it still wants a worker.
+    #[inline(always)]
     fn unhold(&mut self, task: TaskId, pool: u32) -> bool {
         let held =
             self.tasks.get(task).filter(|it| it.pool == pool && matches!(it.state, State::Held | State::Abandoned));
@@ -424,6 +425,7 @@ impl Engine<'_> {
     }
 
     /// The VMM from which a task's data comes, and to which its result goes.
+    #[inline]
     pub(super) fn vmm_of(&self, task: TaskId) -> Option<VmmId> {
         let task = &self.tasks[task];
         let placed_by =

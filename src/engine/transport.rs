@@ -127,8 +127,12 @@ impl Engine<'_> {
         }
         let broker = || self.plan.node_of(self.plan.model.broker.as_ref()?.node.as_ref());
         let broker = if self.pools.all[task.pool as usize].vmm.is_none() { broker() } else { None };
-        let home = storage.or(broker).or_else(|| Some(self.plan.vmms[self.vmm_of(id)?.index()].node));
-        home.map_or(Sent::NoRoute, |home| self.exchange(id, cargo, home, matches!(cargo, Cargo::Output(_)), bytes))
+        let home = match (storage.or(broker), self.vmm_of(id)) {
+            (Some(node), _) => node,
+            (None, Some(vmm)) => self.plan.vmms[vmm.index()].node,
+            (None, None) => return Sent::NoRoute,
+        };
+        self.exchange(id, cargo, home, matches!(cargo, Cargo::Output(_)), bytes)
     }
 
     /// Moves a task's own data between its worker and `home`.

@@ -1,10 +1,11 @@
 //! Transfers as flows: each waits its route's latency, then moves at the rate that sharing gives it.
-//! A flow ends when its route's clock reaches a mark, so its cost does not depend on its size.
+//! A flow ends when its clock reaches a mark, so its cost does not depend on its size.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Leg;
+use super::funnels::Funnels;
 use super::heap::{Agenda, Key};
 use super::records::Gauges;
 use super::routes::Routes;
@@ -17,28 +18,97 @@ struct Flow {
     ticket: u32,
     route: u32,
     bytes: f64,
-    /// The route's clock at which it ends; infinite while it waits.
+    /// The reading of its clock at which it ends; infinite while it waits.
     mark: f64,
+}
+
+/// A run begins with funnels, each of which has a clock. From the first route that fits none, each route has one.
+#[derive(Debug)]
+enum Rates {
+    Funnels(Funnels, Rule),
+    Sharing(Sharing),
+}
+
+impl Rates {
+    /// Moves on to a time, which must not be past the next finish.
+    #[inline(always)]
+    fn move_to(&mut self, now: f64, routes: &Routes) {
+        match self {
+            Self::Funnels(funnels, _) => funnels.now = if now > funnels.now { now } else { funnels.now },
+            Self::Sharing(sharing) => sharing.move_to(now, routes),
+        }
+    }
+
+    /// Which clock a route has, and what that shows.
+    #[inline(always)]
+    fn clock(&self, route: u32) -> (u32, f64) {
+        match self {
+            Self::Funnels(funnels, _) => (funnels.of(route), funnels.clock(funnels.of(route))),
+            Self::Sharing(sharing) => (route, sharing.clock(route)),
+        }
+    }
+
+    #[inline(always)]
+    fn next_time(&mut self, routes: &Routes) -> f64 {
+        match self {
+            Self::Funnels(funnels, _) => funnels.next_time(),
+            Self::Sharing(sharing) => sharing.next_time(routes),
+        }
+    }
+
+    #[inline(always)]
+    fn finishing(&mut self) -> Option<(u32, f64)> {
+        match self {
+            Self::Funnels(funnels, _) => funnels.finishing(),
+            Self::Sharing(sharing) => sharing.finishing(),
+        }
+    }
 }
 
 #[derive(Debug)]
 pub(super) struct Fluid {
-    sharing: Sharing,
+    rates: Rates,
     /// By slot.
     flows: Vec<Flow>,
     waiting: Agenda<Leg>,
-    /// By route. The first is always of a flow that is still there.
+    /// By clock. The first is always of a flow that is still there.
     marks: Vec<BinaryHeap<Reverse<(Key, Leg)>>>,
 }
 
 impl Fluid {
     pub(super) fn new(rule: Rule, gauges: Option<Gauges>) -> Self {
-        Self { sharing: Sharing::new(rule, gauges), flows: Vec::new(), waiting: Agenda::new(), marks: Vec::new() }
+        let rates = Rates::Funnels(Funnels::new(gauges), rule);
+        Self { rates, flows: Vec::new(), waiting: Agenda::new(), marks: Vec::new() }
     }
 
     pub(super) fn open(&mut self, route: u32, routes: &Routes) {
-        self.sharing.open(route, routes);
-        beside(&mut self.marks, route, BinaryHeap::new);
+        let clock = match &mut self.rates {
+            Rates::Funnels(funnels, _) => funnels.open(route, routes),
+            Rates::Sharing(sharing) => {
+                sharing.open(route, routes);
+                Some(route)
+            }
+        };
+        match clock {
+            Some(clock) => _ = beside(&mut self.marks, clock, BinaryHeap::new),
+            None => self.leave_funnels(routes),
+        }
+    }
+
+    /// Hands the flows that are moving to the general solver, with what they have left.
+    #[cold]
+    fn leave_funnels(&mut self, routes: &Routes) {
+        let Rates::Funnels(funnels, rule) = &mut self.rates else { return };
+        let mut moving = Vec::new();
+        for (marks, funnel) in std::mem::take(&mut self.marks).into_iter().zip(0..) {
+            let live = marks.into_iter().filter(|Reverse((_, leg))| self.flows[leg.slot as usize].ticket == leg.ticket);
+            moving.extend(live.map(|Reverse((mark, leg))| (leg, (mark.get() - funnels.clock(funnel)).max(0.0))));
+        }
+        let mut sharing = Sharing::new(*rule, funnels.gauges.take());
+        sharing.move_to(funnels.now, routes);
+        self.rates = Rates::Sharing(sharing);
+        routes.live().iter().for_each(|&route| self.open(route, routes));
+        moving.into_iter().for_each(|(leg, left)| self.begin(leg, left, routes));
     }
 
     #[inline(always)]
@@ -50,52 +120,68 @@ impl Fluid {
 
     #[inline(always)]
     pub(super) fn next_time(&mut self, routes: &Routes) -> f64 {
-        self.sharing.next_time(routes).min(self.waiting.first().map_or(f64::INFINITY, |(time, _)| time))
+        self.rates.next_time(routes).min(self.waiting.first().map_or(f64::INFINITY, |(time, _)| time))
     }
 
     #[inline]
     pub(super) fn advance(&mut self, now: f64, routes: &mut Routes, done: &mut Vec<Leg>) {
-        self.sharing.move_to(now, routes);
-        while let Some((route, clock)) = self.sharing.finishing() {
+        self.rates.move_to(now, routes);
+        while let Some((clock, reading)) = self.rates.finishing() {
             let before = done.len();
-            while let Some(&Reverse((mark, leg))) = self.marks[route as usize].peek()
-                && mark.get() <= clock
+            while let Some(&Reverse((mark, leg))) = self.marks[clock as usize].peek()
+                && mark.get() <= reading
             {
-                self.marks[route as usize].pop();
+                self.marks[clock as usize].pop();
                 let flow = &mut self.flows[leg.slot as usize];
                 if flow.ticket == leg.ticket {
                     flow.ticket = 0;
-                    routes.routes[route].bytes += flow.bytes;
+                    routes.routes[flow.route].bytes += flow.bytes;
                     done.push(leg);
                 }
             }
-            self.remove(route, (done.len() - before) as u32);
+            self.remove(clock, done[before..].iter().map(|leg| leg.slot), routes);
         }
-        self.admit(now);
+        if self.waiting.first().is_some_and(|(time, _)| time <= now) {
+            self.admit(now, routes);
+        }
     }
 
     /// Starts the flows whose latency passes before `limit` and before any flow ends.
     #[inline]
     pub(super) fn admit_before(&mut self, limit: f64, routes: &Routes) {
         while let Some((time, _)) = self.waiting.first().filter(|&(time, _)| time < limit)
-            && time * (1.0 + 16.0 * f64::EPSILON) < self.sharing.next_time(routes)
+            && time * (1.0 + 16.0 * f64::EPSILON) < self.rates.next_time(routes)
         {
-            self.sharing.move_to(time, routes);
-            self.admit(time);
+            self.rates.move_to(time, routes);
+            self.admit(time, routes);
         }
     }
 
     #[inline]
-    fn admit(&mut self, now: f64) {
+    fn admit(&mut self, now: f64, routes: &Routes) {
         while let Some((_, leg)) = self.waiting.first().filter(|&(time, _)| time <= now) {
             self.waiting.drop_first();
-            let flow = &mut self.flows[leg.slot as usize];
-            flow.mark = self.sharing.clock(flow.route).max(0.0) + flow.bytes;
-            let marks = &mut self.marks[flow.route as usize];
-            let next = marks.peek().map_or(flow.mark, |first| flow.mark.min(first.0.0.get()));
-            marks.push(Reverse((Key::new(flow.mark), leg)));
-            self.sharing.add(flow.route, next);
+            self.begin(leg, self.flows[leg.slot as usize].bytes, routes);
             self.skip_stopped();
+        }
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, leg: Leg, bytes: f64, routes: &Routes) {
+        let flow = &mut self.flows[leg.slot as usize];
+        let (clock, reading) = self.rates.clock(flow.route);
+        flow.mark = reading.max(0.0) + bytes;
+        let marks = &mut self.marks[clock as usize];
+        let next = marks.peek().map_or(flow.mark, |first| flow.mark.min(first.0.0.get()));
+        marks.push(Reverse((Key::new(flow.mark), leg)));
+        match &mut self.rates {
+            Rates::Funnels(funnels, _) => {
+                funnels.change(clock, 1, next);
+                if funnels.gauges.is_some() {
+                    funnels.show(flow.route, 1, routes);
+                }
+            }
+            Rates::Sharing(sharing) => sharing.add(flow.route, next),
         }
     }
 
@@ -107,31 +193,45 @@ impl Fluid {
             self.skip_stopped();
             return bytes;
         }
-        self.sharing.move_to(now, routes);
-        let left = (mark - self.sharing.clock(route)).max(0.0).min(bytes);
+        self.rates.move_to(now, routes);
+        let (clock, reading) = self.rates.clock(route);
+        let left = (mark - reading).max(0.0).min(bytes);
         routes.routes[route].bytes += bytes - left;
-        self.remove(route, 1);
+        self.remove(clock, [slot].into_iter(), routes);
         left
     }
 
-    #[inline]
+    #[inline(always)]
     fn skip_stopped(&mut self) {
         while self.waiting.first().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket) {
             self.waiting.drop_first();
         }
     }
 
+    /// Takes flows that have ended off their clock.
     #[inline(always)]
-    fn remove(&mut self, route: u32, flows: u32) {
-        let marks = &mut self.marks[route as usize];
+    fn remove(&mut self, clock: u32, slots: impl ExactSizeIterator<Item = u32>, routes: &Routes) {
+        let marks = &mut self.marks[clock as usize];
         while marks.peek().is_some_and(|Reverse((_, leg))| self.flows[leg.slot as usize].ticket != leg.ticket) {
             marks.pop();
         }
-        self.sharing.remove(route, flows, marks.peek().map_or(f64::INFINITY, |first| first.0.0.get()));
+        let next = marks.peek().map_or(f64::INFINITY, |first| first.0.0.get());
+        match &mut self.rates {
+            Rates::Funnels(funnels, _) => {
+                funnels.change(clock, -(slots.len() as i32), next);
+                if funnels.gauges.is_some() {
+                    slots.for_each(|slot| funnels.show(self.flows[slot as usize].route, -1, routes));
+                }
+            }
+            Rates::Sharing(sharing) => sharing.remove(clock, slots.len() as u32, next),
+        }
     }
 
     pub(super) fn into_gauges(mut self, routes: &Routes) -> Option<Gauges> {
-        self.sharing.next_time(routes);
-        self.sharing.gauges
+        self.rates.next_time(routes);
+        match self.rates {
+            Rates::Funnels(funnels, _) => funnels.gauges,
+            Rates::Sharing(sharing) => sharing.gauges,
+        }
     }
 }

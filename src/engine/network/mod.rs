@@ -1,6 +1,7 @@
 //! Data on its way across the topology, under each of the network models.
 
 mod fluid;
+mod funnels;
 mod heap;
 mod queues;
 mod records;

@@ -11,6 +11,9 @@ use crate::plan::topology::Topology;
 const MOST_CABLES_FOLLOWED: usize = 2048;
 /// How many directions of links have their use over time kept: the first to carry data.
 const MOST_WAYS_FOLLOWED: usize = 16_384;
+/// A bottleneck whose flows cross more channels than this shows their gauges only changes of [`SHOWN_STEP`].
+pub(super) const MOST_SHOWN_EXACTLY: usize = 64;
+pub(super) const SHOWN_STEP: f64 = 0.01;
 
 /// A direction along a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -117,7 +117,7 @@ impl<'a> Routes<'a> {
     }
 
     /// The route for a transfer, and whether it is new.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&mut self, ends: Ends) -> Result<(u32, bool), NoRoute> {
         let line = FxBuildHasher.hash_one(ends) as usize % REMEMBERED;
         let known = self.by_ends[line];
@@ -129,6 +129,7 @@ impl<'a> Routes<'a> {
         Ok(found)
     }
 
+    #[inline(never)]
     fn search(&mut self, ends: Ends) -> Result<(u32, bool), NoRoute> {
         let topology = self.topology;
         let path = self.router.route(ends.from, ends.to).ok_or(NoRoute)?;

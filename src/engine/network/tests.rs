@@ -1,5 +1,6 @@
 //! Transfers worked by hand, and against a slow solver.
 
+use super::Way;
 use crate::engine::tests::mixed::Dice;
 use crate::engine::tests::{assert_near, run, times};
 
@@ -102,16 +103,23 @@ fn slow_ends(mut flows: Vec<Flow>, capacities: &[f64], max_min: bool) -> Vec<f64
 
 #[test]
 fn flows_on_random_trees_end_when_a_slow_solver_says() {
-    for seed in 0..120 {
+    for seed in 0..240 {
         let (mut dice, max_min) = (Dice::new(seed), seed % 3 > 0);
         let last = dice.roll(1..=11);
+        // Until then all flows go from or to node 0, whose one link is the narrowest: they form funnels.
+        let funnelled = if seed % 2 == 0 { 0 } else { dice.roll(5..=35) };
+        let top = u32::from(funnelled > 0);
         // Channel 2n leads from node n up to its parent, and 2n + 1 down to node n.
-        let parents: Vec<usize> = (0..=last).map(|node| dice.roll(0..=node.max(1) - 1) as usize).collect();
-        let capacities: Vec<f64> = parents.iter().flat_map(|_| [f64::from(dice.roll(1..=12)); 2]).collect();
+        let parent = |node: u32| if node < 2 { 0 } else { dice.roll(top..=node - 1) as usize };
+        let parents: Vec<usize> = (0..=last).map(parent).collect();
+        let capacity = |node: u32| [f64::from(if node == top { 4 } else { dice.roll(1 + 3 * top..=12) }); 2];
+        let capacities: Vec<f64> = (0..=last).flat_map(capacity).collect();
         let (mut flows, mut rows) = (Vec::new(), String::new());
         for _ in 0..dice.roll(1..=45) {
             let (from, start, size) = (dice.roll(0..=last), dice.roll(0..=20), dice.roll(1..=30));
             let to = (from + dice.roll(1..=last)) % (last + 1);
+            let (from, to) =
+                if start < funnelled { dice.pick(&[(0, from.max(to)), (from.max(to), 0)]) } else { (from, to) };
             rows += &format!(r#"(start: "{start} s", from: "n{from}", to: "n{to}", size: "{size} B"),"#);
             let (mut ends, mut channels) = ([from as usize, to as usize], Vec::new());
             while ends[0] != ends[1] {
@@ -132,5 +140,9 @@ fn flows_on_random_trees_end_when_a_slow_solver_says() {
             (1..parents.len()).map(link).collect::<String>()
         ));
         assert_near(&times(&report.records.transfers.finish), &slow_ends(flows, &capacities, max_min));
+        for (link, way) in (0..last as usize).flat_map(|link| Way::BOTH.map(|way| (link, way))) {
+            let gauged = report.network.over_time(link, None, way, 1).unwrap();
+            assert_near(&gauged, &[report.network.cable(link, 0, way).mean]);
+        }
     }
 }

@@ -1,11 +1,8 @@
 //! The books that owners keep on the resources that their routes cross.
 
 use super::{Crossing, Sharing};
+use crate::engine::network::records::{MOST_SHOWN_EXACTLY, SHOWN_STEP};
 use crate::engine::network::slab::NONE;
-
-/// An owner that crosses more resources than this shows them only changes of [`SHOWN_STEP`].
-const MOST_SHOWN_EXACTLY: usize = 64;
-const SHOWN_STEP: f64 = 0.01;
 
 impl Sharing {
     /// Gives a route to an owner. `clock` is the route's own.
