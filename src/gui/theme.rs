@@ -235,6 +235,15 @@ pub(crate) fn dialog(context: &egui::Context, title: &str, width: f32, body: imp
     shown.should_close()
 }
 
+/// A dialog's main button. It has the keyboard while nothing else does, so that Enter presses it.
+pub(crate) fn default_button(ui: &mut Ui, label: &str) -> Response {
+    let response = primary_button(ui, "", label);
+    if ui.memory(|memory| memory.focused().is_none()) {
+        response.request_focus();
+    }
+    response
+}
+
 /// The buttons at the foot of a dialog, added from the right.
 pub(crate) fn foot(ui: &mut Ui, buttons: impl FnOnce(&mut Ui)) {
     ui.add_space(GAP);

@@ -55,7 +55,7 @@ fn ask(context: &Context, title: &str, width: f32, buttons: &[&str], body: impl 
         egui::ScrollArea::vertical().max_height(context.content_rect().height() - 180.0).show(ui, body);
         theme::foot(ui, |ui| {
             let mut button = |place: usize| {
-                if place == 0 { theme::primary_button(ui, "", buttons[0]) } else { ui.button(buttons[place]) }
+                if place == 0 { theme::default_button(ui, buttons[0]) } else { ui.button(buttons[place]) }
             };
             pressed = (0..buttons.len()).filter(|&place| button(place).clicked()).last();
         });

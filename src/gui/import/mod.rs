@@ -108,7 +108,7 @@ impl Import {
         let mut done = false;
         match found {
             Some(Found { contents: Contents::Log(log), .. }) => {
-                done = theme::primary_button(ui, "", "Use as a workload").clicked() && self.add_jobs(session, log)
+                done = theme::default_button(ui, "Use as a workload").clicked() && self.add_jobs(session, log)
             }
             Some(found) => {
                 let path = if let Source::File(path) = &self.source { path.clone() } else { PathBuf::new() };
@@ -116,16 +116,12 @@ impl Import {
                     || found.clone().into_model(&path, &self.reading),
                     matches!(found.format, Format::Ron | Format::Imsx | Format::SimGrid),
                 );
-                if whole && theme::primary_button(ui, "", "Open as a model").clicked() {
+                if whole && theme::default_button(ui, "Open as a model").clicked() {
                     session.request(Request::open(piece()));
                     done = true;
                 }
-                if if whole {
-                    ui.button("Add to this model")
-                } else {
-                    theme::primary_button(ui, "", "Add to this model")
-                }
-                .clicked()
+                if if whole { ui.button("Add to this model") } else { theme::default_button(ui, "Add to this model") }
+                    .clicked()
                 {
                     let mut piece = piece();
                     formats::move_to(&mut piece, &session.document.model().folder);

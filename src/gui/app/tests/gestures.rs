@@ -190,6 +190,18 @@ fn two_racks_with_results_take_three_clicks() {
 }
 
 #[test]
+fn enter_ends_a_field_of_a_dialog_and_then_the_dialog() {
+    let mut window = Window::in_folder(None);
+    for label in ["Empty canvas", "Or insert whole racks…"] {
+        window.click(label);
+    }
+    window.enter("Hosts per switch", "5");
+    assert!(window.model().hosts.is_empty());
+    window.press(Modifiers::NONE, Key::Enter);
+    assert_eq!(window.model().hosts.iter().map(|it| it.count).collect::<Vec<_>>(), [5, 5]);
+}
+
+#[test]
 fn arrange_puts_hosts_under_their_switch_and_a_note_changes_no_run() {
     let (mut window, _) = drawing();
     let number = |window: &Window| window.0.state().session.current().unwrap().number;
