@@ -262,6 +262,10 @@ impl Progress for Tasks {
     fn started(&self, task: TaskId, worker: u32) -> Option<f64> {
         self.attempts(task).map(|id| &self[id]).find(|attempt| attempt.worker.0 == worker)?.start.get()
     }
+
+    fn has_lent(&self, task: TaskId) -> bool {
+        self.get(task).is_some_and(|task| task.flags.has(Flags::LENT))
+    }
 }
 
 /// A first-in, first-out queue that is threaded through its tasks, so that any of them can leave at once.

@@ -132,6 +132,9 @@ impl Worker {
 pub(crate) trait Progress {
     /// When the task, or its copy, began to compute on the worker at this place of the run's list.
     fn started(&self, task: TaskId, worker: u32) -> Option<f64>;
+
+    /// Whether the task waits, and has lent its cores to others meanwhile.
+    fn has_lent(&self, task: TaskId) -> bool;
 }
 
 /// The workers of one scheduler, in listed order. Their number never changes.

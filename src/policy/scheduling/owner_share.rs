@@ -149,9 +149,11 @@ impl OwnerShare {
                 [-it.watts * if it.own_watts > 0.0 { it.share / it.own_watts } else { 1e30 }, -it.standing(0.0)]
             }
         })?;
-        let useful = victim.sent.iter().filter(|((place, _), sent)| {
+        let useful = victim.sent.iter().filter(|((place, id), sent)| {
             let worker = workers.at(*place);
-            worker.takes(cores) && worker.free_cores() + sent.cores >= cores && self.within_cap(user, worker, cores)
+            let frees = if workers.progress.has_lent(*id) { 0 } else { u64::from(sent.cores) };
+            let makes_room = frees > 0 && worker.cores_wanted + u64::from(cores) <= u64::from(worker.cores) + frees;
+            worker.takes(cores) && makes_room && self.within_cap(user, worker, cores)
         });
         let (&(place, id), sent) = least_by(useful, |((place, id), _)| match self.rule {
             Rule::Osep => [0.0; 2],

@@ -107,6 +107,22 @@ fn the_osep_family_takes_the_first_the_matching_the_fastest_or_the_thriftiest_co
 }
 
 #[test]
+fn a_task_that_has_lent_its_core_is_not_preempted_for_it() {
+    // Bob's second task has the core of his sleeping one. Ann takes it from 1 to 2 s, and he begins again.
+    for policy in ["Osep", "MOsep", "Hosep", "Ehosep"] {
+        let report = run(&format!(
+            r#"users: [(name: "ann"), (name: "bob")], vmms: [(name: "m", scheduling: {policy})],
+               hosts: [(name: "h", speed: "1 Gflops", owner: "ann")],
+               workloads: [Applications(name: "x", user: "bob", mix: [(name: "nap", shape: Graph(tasks: [(name: "t", stages: [Sleep("10 s")])]))]),
+                           Tasks(name: "y", user: "bob", {}), Tasks(name: "z", user: "ann", {})]"#,
+            tasks(&[(0, 4)]),
+            tasks(&[(1, 1)])
+        ));
+        assert_near(&finishes(&report), &[10.0, 6.0, 2.0]);
+    }
+}
+
+#[test]
 fn ehosep_keeps_a_user_within_their_power_limit() {
     for (policy, expected) in [("Hosep", [1.0, 1.0]), ("Ehosep", [1.0, 2.0])] {
         let report = run(&format!(
