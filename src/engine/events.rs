@@ -46,21 +46,22 @@ pub(super) enum Ambient {
 }
 
 struct Entry<T> {
-    /// The time's bits above the sequence number. Times are not negative, so their bits are in order.
-    key: (u64, u64),
+    /// Its bits, which are in order, since no time is negative.
+    time: u64,
+    sequence: u32,
     item: T,
 }
 
 impl<T> Entry<T> {
     #[inline]
     fn rank(&self) -> u128 {
-        u128::from(self.key.0) << 64 | u128::from(self.key.1)
+        u128::from(self.time) << 64 | u128::from(self.sequence)
     }
 }
 
 impl<T> PartialEq for Entry<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.key == other.key
+        self.rank() == other.rank()
     }
 }
 
@@ -83,7 +84,7 @@ impl<T> Ord for Entry<T> {
 /// Items by a time that is not negative; at one time, in the order in which they were pushed.
 pub(super) struct Queue<T> {
     heap: BinaryHeap<Entry<T>>,
-    sequence: u64,
+    sequence: u32,
 }
 
 impl<T> Default for Queue<T> {
@@ -95,18 +96,28 @@ impl<T> Default for Queue<T> {
 impl<T: Copy> Queue<T> {
     #[inline]
     pub(super) fn push(&mut self, time: f64, item: T) {
+        if self.sequence == u32::MAX {
+            self.renumber();
+        }
         self.sequence += 1;
-        self.heap.push(Entry { key: ((time + 0.0).to_bits(), self.sequence), item });
+        self.heap.push(Entry { time: (time + 0.0).to_bits(), sequence: self.sequence, item });
+    }
+
+    #[cold]
+    fn renumber(&mut self) {
+        let mut all = std::mem::take(&mut self.heap).into_sorted_vec();
+        all.iter_mut().rev().zip(1..).for_each(|(entry, sequence)| entry.sequence = sequence);
+        (self.sequence, self.heap) = (all.len() as u32, all.into());
     }
 
     #[inline]
     pub(super) fn peek(&self) -> Option<(f64, T)> {
-        self.heap.peek().map(|entry| (f64::from_bits(entry.key.0), entry.item))
+        self.heap.peek().map(|entry| (f64::from_bits(entry.time), entry.item))
     }
 
     #[inline]
     pub(super) fn next_time(&self) -> f64 {
-        self.heap.peek().map_or(f64::INFINITY, |entry| f64::from_bits(entry.key.0))
+        self.heap.peek().map_or(f64::INFINITY, |entry| f64::from_bits(entry.time))
     }
 
     /// The first item, if it is due by `time`.
@@ -139,6 +150,9 @@ impl<T: Copy> BulkQueue<T> {
 
     #[inline]
     pub(super) fn push(&mut self, time: f64, item: T) {
+        if self.recent.sequence == u32::MAX {
+            self.recent.heap.extend(self.run.drain(..));
+        }
         self.recent.push(time, item);
     }
 
@@ -150,7 +164,7 @@ impl<T: Copy> BulkQueue<T> {
     #[inline]
     pub(super) fn peek(&self) -> Option<(f64, T)> {
         let first = if self.run_is_first() { self.run.last() } else { self.recent.heap.peek() };
-        first.map(|entry| (f64::from_bits(entry.key.0), entry.item))
+        first.map(|entry| (f64::from_bits(entry.time), entry.item))
     }
 
     #[inline]
@@ -162,7 +176,7 @@ impl<T: Copy> BulkQueue<T> {
             self.run = all;
         }
         if self.run_is_first() {
-            self.run.pop_if(|last| f64::from_bits(last.key.0) <= time).map(|entry| entry.item)
+            self.run.pop_if(|last| f64::from_bits(last.time) <= time).map(|entry| entry.item)
         } else {
             self.recent.pop_at(time)
         }
@@ -175,8 +189,9 @@ mod tests {
     use crate::engine::tests::mixed::Dice;
 
     #[test]
-    fn a_bulk_queue_gives_what_a_plain_one_does() {
+    fn a_bulk_queue_that_runs_out_of_numbers_gives_what_a_plain_one_does() {
         let (mut bulk, mut plain, mut dice) = (BulkQueue::default(), Queue::default(), Dice::new(1));
+        bulk.recent.sequence = u32::MAX - 7000;
         for item in 0..30_000 {
             let time = f64::from(dice.roll(0..=500));
             if dice.roll(0..=9) < if item < 15_000 { 8 } else { 2 } {

@@ -78,7 +78,7 @@ pub(super) struct Task {
     pub arrival: f64,
     pub work: f64,
     pub start: Moment,
-    /// While queued, its neighbours; while it computes or sleeps, the time or mark at which that ends.
+    /// While queued or vacant, its neighbours; while it computes or sleeps, the time or mark at which that ends.
     pub link: Link,
     pub row: u32,
     pub cores: u32,
@@ -150,7 +150,8 @@ pub(super) struct Tasks {
     /// Beside `all`, or empty.
     trips: Vec<Trip>,
     pub has_trips: bool,
-    vacant: Vec<TaskId>,
+    /// The place that was freed last. Each links to the one before.
+    vacant: Option<TaskId>,
     /// How many have arrived and not ended, without copies and delegates.
     pub open: u64,
     /// To be submitted again once VMs have been placed.
@@ -179,7 +180,8 @@ impl Tasks {
     #[inline(always)]
     pub(super) fn add(&mut self, task: Task, input: f64, output: f64) -> TaskId {
         let trip = || Trip { input, output, ..Trip::default() };
-        if let Some(id) = self.vacant.pop() {
+        if let Some(id) = self.vacant {
+            self.vacant = Some(TaskId(self[id].link.neighbours().0)).filter(|before| before.0 != NOBODY);
             self[id] = task;
             self.update(id, |old| *old = trip());
             return id;
@@ -198,8 +200,8 @@ impl Tasks {
             self.copies.remove(&id);
             self.tries.remove(&id);
         }
-        self[id].state = State::Vacant;
-        self.vacant.push(id);
+        let before = self.vacant.replace(id).map_or(NOBODY, |before| before.0);
+        (self[id].state, self[id].link) = (State::Vacant, Link::between(before, NOBODY));
     }
 
     /// A task's trip, or an empty one in a run that keeps none.
