@@ -25,7 +25,6 @@ impl Series {
     }
 
     /// The area up to the last change.
-    #[cfg(test)]
     pub(crate) fn area(&self) -> f64 {
         self.areas.iter().sum()
     }

@@ -106,6 +106,21 @@ fn the_bottleneck_is_named() {
 }
 
 #[test]
+fn shared_cores_and_blocked_tasks_have_their_own_bottlenecks() {
+    // Three tasks on one core end after 2.553, 2.554 and 3 s, where each needs 1 s.
+    for (name, words) in [
+        ("cfs-renice", "is the cores: tasks computed 2.7 times as long"),
+        ("scatter", "is the network: tasks spent 99.2% of their time waiting for messages"),
+        ("web-shop", "waiting for messages"),
+        ("consolidation", "is bursts"),
+        ("allocation", "is an uneven spread"),
+    ] {
+        let text = run_model(&example(name)).bottleneck().unwrap();
+        assert!(text.contains(words), "{name}: {text}");
+    }
+}
+
+#[test]
 fn everything_in_any_run_can_be_asked_about() {
     for seed in 0..60 {
         let report = run_model(&random_model(seed));

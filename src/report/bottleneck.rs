@@ -5,12 +5,14 @@ use super::tables::part;
 use crate::engine::records::Split;
 use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::{Fraction, Seconds};
-use crate::model::units::counted;
+use crate::model::units::{Dimension, counted};
 
 /// A resource that is busy for this part of the time is taken to be the limit.
 const BUSY: f64 = 0.7;
 /// The part of their time that tasks must wait before busy cores are blamed.
 const NOTICEABLE: f64 = 0.2;
+/// How much busier than the mean the busiest must be for the spread to be blamed.
+const UNEVEN: f64 = 0.15;
 
 impl Report {
     /// The mean split of the completed tasks of each workload, and how many there were.
@@ -77,6 +79,11 @@ impl Report {
             [total(|it| it.waiting), total(|it| it.transfer), total(|it| it.computing)];
         let share = |time: f64| Fraction(part(time, waiting + transfer + computing));
         let (used, busiest, most) = self.processors()?;
+        // From its start to the end of its last stage, a task is either on its cores or blocked.
+        let blocked = (computing - self.records.levels.tasks_computing.area()).max(0.0);
+        let completed = self.records.tasks.iter().filter(|task| task.finish.get().is_some());
+        let slowdown = part(computing - blocked, completed.map(|task| task.work).sum::<f64>() / self.plan.mean_speed);
+        let is_link_busier = link.as_ref().is_some_and(|(mean, _)| *mean > used.max(BUSY));
         let network = link.as_ref().map_or("their latency is to blame", |(_, evidence)| evidence);
         let boot = self.plan.model.vms.iter().map(|vm| vm.boot.0).fold(0.0, f64::max);
         let rejected = match self.summary.vms.rejected {
@@ -89,23 +96,33 @@ impl Report {
                 "The bottleneck is the network: tasks spent {} of their time in transfer, and {network}.",
                 share(transfer)
             )
-        } else if waiting + transfer <= computing && (used < BUSY || share(waiting).0 < NOTICEABLE) {
-            let alone = self.records.tasks.iter().map(|task| task.work).sum::<f64>() / self.plan.mean_speed;
-            let slowed = if computing > 2.0 * alone {
-                " That is over twice their time alone: they shared cores, or waited for messages or disks."
+        } else if blocked > waiting.max(computing - blocked) {
+            let held = format!("tasks spent {} of their time waiting for messages, disks or timers", share(blocked));
+            if is_link_busier {
+                format!("The bottleneck is the network: {held}, and {network}.")
+            } else if most >= BUSY {
+                format!("The bottleneck is {busiest}: it was {} busy, and {held}.", Fraction(most))
             } else {
-                ""
-            };
+                format!("No core or link is the limit: {held}, with cores {} busy.", Fraction(used))
+            }
+        } else if computing > waiting + transfer && slowdown > 2.0 && used >= BUSY {
+            let times = Dimension::Plain.rounded(slowdown);
             format!(
-                "Queues matter little in this run: tasks spent {} of their time computing, with cores {} busy.{slowed}",
-                share(computing),
+                "The bottleneck is the cores: tasks computed {times} times as long as alone on a core of mean speed, \
+                 and cores were {} busy.{rejected}",
                 Fraction(used)
             )
-        } else if link.as_ref().is_some_and(|(mean, _)| *mean > used.max(BUSY)) {
+        } else if waiting + transfer <= computing && (used < BUSY || share(waiting).0 < NOTICEABLE) {
+            format!(
+                "Queues matter little in this run: tasks spent {} of their time computing, with cores {} busy.",
+                share(computing - blocked),
+                Fraction(used)
+            )
+        } else if is_link_busier {
             format!("The bottleneck is the network: {waited}, and {network}, while cores were {} busy.", Fraction(used))
         } else if used >= BUSY {
             format!("The bottleneck is the cores: {waited}, and cores were {} busy.{rejected}", Fraction(used))
-        } else if most >= BUSY {
+        } else if most >= BUSY.max(used + UNEVEN) {
             format!(
                 "The bottleneck is an uneven spread: {waited}; {busiest} was {} busy, and all cores together only {}.",
                 Fraction(most),

@@ -1,11 +1,28 @@
 //! The headline numbers, and what to make of them.
 
-use super::{levels, turnaround};
+use super::{levels, turnaround, usage};
 use crate::model::quantity::{Fraction, Money, Seconds, Work};
 use crate::model::units::{Dimension, counted, thousands};
-use crate::report::chart::{Axis, Colour};
+use crate::plan::loads::Source;
+use crate::report::chart::{Axis, Chart, Colour, Histogram};
 use crate::report::outcome::Report;
 use crate::report::section::{Block, Figure};
+use crate::report::tables::part;
+
+/// How long each listed transfer took that arrived.
+fn transfer_times(report: &Report) -> Vec<f64> {
+    let listed = report.plan.loads.iter().filter_map(|load| match &load.source {
+        Source::Transfers(all) => Some(all),
+        _ => None,
+    });
+    let rows = listed.flatten().zip(report.records.transfers.iter());
+    rows.filter_map(|(shipment, record)| Some(record.finish.get()? - shipment.start)).collect()
+}
+
+fn ended(label: &str, completed: u64, failed: u64) -> Figure {
+    let detail = if failed > 0 { format!("{} failed", thousands(failed)) } else { "none failed".into() };
+    Figure::new(label, thousands(completed)).detail(detail).alarming_if(failed > 0)
+}
 
 /// Those of the parts that the model uses.
 pub(crate) fn figures(report: &Report) -> Vec<Figure> {
@@ -13,15 +30,20 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     let of = |some: u64, all: u64| format!("{} of {}", thousands(some), thousands(all));
     let mut figures = vec![Figure::new("Makespan", Seconds(it.makespan_s).to_string()).detail("until the last result")];
     if it.tasks.submitted > 0 {
-        let failed =
-            if it.tasks.failed > 0 { format!("{} failed", thousands(it.tasks.failed)) } else { "none failed".into() };
         figures.extend([
             Figure::new("Mean turnaround", Seconds(it.turnaround_s.mean).to_string())
                 .detail(format!("95% within {}", Seconds(it.turnaround_s.p95))),
             Figure::new("Mean wait", Seconds(it.wait_s.mean).to_string()).detail("from arrival to start"),
-            Figure::new("Tasks completed", thousands(it.tasks.completed))
-                .detail(failed)
-                .alarming_if(it.tasks.failed > 0),
+            ended("Tasks completed", it.tasks.completed, it.tasks.failed),
+        ]);
+    }
+    if report.records.transfers.len() > 0 {
+        let times = transfer_times(report);
+        let (mean, longest) = (part(times.iter().sum(), times.len() as f64), times.iter().copied().fold(0.0, f64::max));
+        figures.extend([
+            Figure::new("Mean transfer time", Seconds(mean).to_string())
+                .detail(format!("at most {}", Seconds(longest))),
+            ended("Transfers completed", times.len() as u64, (report.records.transfers.len() - times.len()) as u64),
         ]);
     }
     if it.vms.requested > 0 {
@@ -88,5 +110,26 @@ pub(super) fn blocks(report: &Report) -> Vec<Block> {
         blocks
             .extend([levels("Tasks over time", Axis::count("Tasks"), report, &series), turnaround::histogram(report)]);
     }
+    let times = transfer_times(report);
+    if !times.is_empty() && report.is_detailed() {
+        let histogram = Histogram::new(Axis::new("Transfer time", Dimension::Time), "Transfers", &times);
+        blocks.extend([usage::links_over_time(report), Block::Chart(Chart::new("Time of transfers", histogram))]);
+    }
     blocks
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::engine::tests::run;
+
+    #[test]
+    fn listed_transfers_have_figures_of_their_own() {
+        let report = run(r#"hosts: [(name: "a", speed: "1 Gflops"), (name: "b", speed: "1 Gflops")],
+            links: [(from: "a", to: "b", bandwidth: "1 GB/s")],
+            workloads: [Transfers(name: "x", transfers: [(from: "a", to: "b", size: "1 GB")]),
+                        Transfers(name: "y", transfers: [(start: "5 s", from: "a", to: "b", size: "3 GB")])]"#);
+        let shown: Vec<_> = super::figures(&report).into_iter().map(|it| [it.label, it.value, it.detail]).collect();
+        assert_eq!(shown[1], ["Mean transfer time", "2 s", "at most 3 s"]);
+        assert_eq!(shown[2], ["Transfers completed", "2", "none failed"]);
+    }
 }

@@ -41,26 +41,34 @@ fn hosts(report: &Report) -> Vec<Block> {
     ]
 }
 
-fn network(report: &Report) -> Vec<Block> {
+/// The links that carried data, hottest first.
+fn used_links(report: &Report) -> Vec<usize> {
     let (model, network) = (&report.plan.model, &report.network);
     let mut links: Vec<usize> = (0..model.links.len()).filter(|&link| network.link(link).bytes > 0.0).collect();
     links.sort_by(|&a, &b| network.link(b).mean.total_cmp(&network.link(a).mean));
-    if links.is_empty() {
-        return vec![Block::Text("No data crossed the network.".into())];
-    }
+    links
+}
+
+pub(super) fn links_over_time(report: &Report) -> Block {
     let mut lines = Lines::new(Axis::clock(), Axis::new("Bandwidth in use", Fraction));
-    for (rank, &link) in links.iter().take(HOTTEST).enumerate() {
-        let ways = Way::BOTH.into_iter().filter_map(|way| network.over_time(link, None, way, STEPS));
+    for (rank, &link) in used_links(report).iter().take(HOTTEST).enumerate() {
+        let ways = Way::BOTH.into_iter().filter_map(|way| report.network.over_time(link, None, way, STEPS));
         if let Some(means) = ways.max_by(|a, b| a.iter().sum::<f64>().total_cmp(&b.iter().sum())) {
             lines = lines.level(report.link_name(link), Colour::nth(rank), report.records.end, &means);
         }
     }
+    let note = "In each link's busier direction; for a cluster, the mean of its cables.";
+    Block::Chart(Chart::new("Use of the hottest links", lines).note(note))
+}
+
+fn network(report: &Report) -> Vec<Block> {
+    let (model, network, links) = (&report.plan.model, &report.network, used_links(report));
+    if links.is_empty() {
+        return vec![Block::Text("No data crossed the network.".into())];
+    }
     let (name, data) = (|row: usize| report.link_name(links[row]), [("Data", Colour::TRANSFER)]);
     let mut blocks = vec![
-        Block::Chart(
-            Chart::new("Use of the hottest links", lines)
-                .note("In each link's busier direction; for a cluster, the mean of its cables."),
-        ),
+        links_over_time(report),
         bars(
             "Hottest links",
             ("Link", Axis::new("Mean use", Fraction)),
