@@ -105,8 +105,17 @@ impl CardShape {
         let mut y = 8.0;
         if card.icon.kind != Kind::Note {
             let (tile, tint) = (Rect::from_min_max(at(7.0, 10.0), at(35.0, 38.0)), card.tint(self.dark));
-            let name = format!("{} {}", card.icon.name, card.icon.count);
+            // A long name gives way to the count.
+            let title = |left: Pos2, words: &str, width: f32| {
+                text(context, left, Align2::LEFT_CENTER, words, theme::bold(13.0 * zoom), palette.text, width)
+            };
+            let width = |shape: &Shape| if let Shape::Text(it) = shape { it.galley.size().x } else { 0.0 };
+            let mut count = title(at(44.0, 16.0), &card.icon.count, 80.0 * zoom);
+            let name = title(at(41.0, 16.0), &card.icon.name, 113.0 * zoom - width(&count));
+            count.translate(vec2(width(&name), 0.0));
             shapes.extend([
+                name,
+                count,
                 Shape::rect_filled(tile, 6.0 * zoom, tint.gamma_multiply(0.16)),
                 text(
                     context,
@@ -116,15 +125,6 @@ impl CardShape {
                     FontId::proportional(18.0 * zoom),
                     tint,
                     99.0,
-                ),
-                text(
-                    context,
-                    at(41.0, 16.0),
-                    Align2::LEFT_CENTER,
-                    &name,
-                    theme::bold(13.0 * zoom),
-                    palette.text,
-                    115.0 * zoom,
                 ),
                 text(
                     context,

@@ -8,7 +8,7 @@ mod table;
 mod tests;
 mod zoom;
 
-use egui::{Align, Color32, Label, Layout, RichText, Sense, Ui, vec2};
+use egui::{Align, Color32, FontId, Label, Layout, RichText, Sense, Ui, vec2};
 
 pub(crate) use self::blocks::{Blocks, Click};
 pub(crate) use self::export::{csv_request, svg_to_png};
@@ -20,6 +20,8 @@ use crate::report::section::Figure;
 
 /// The height that a chart has for its note and its legend. What they leave goes to the plot.
 const NOTE_AND_LEGEND: f32 = 36.0;
+/// The size of a headline number's label.
+const LABEL: f32 = 12.0;
 
 /// A colour of the charts' palette, for the theme in use.
 pub(crate) fn colour(ui: &Ui, colour: Colour) -> Color32 {
@@ -63,9 +65,12 @@ fn title_bar(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
 
 /// Headline numbers on cards of equal width. Returns the place of the one that was clicked.
 pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: impl Fn(&Figure) -> bool) -> Option<usize> {
-    const NARROWEST: f32 = 140.0;
+    let width = |figure: &Figure| {
+        ui.painter().layout_no_wrap(figure.label.clone(), FontId::proportional(LABEL), Color32::PLACEHOLDER).size().x
+    };
+    let narrowest = figures.iter().map(|figure| width(figure) + 2.0 * theme::PAD + 3.0).fold(140.0, f32::max);
     let detailed = figures.iter().any(|figure| !figure.detail.is_empty());
-    let fitting = (((ui.available_width() + GAP) / (NARROWEST + GAP)) as usize).max(1);
+    let fitting = (((ui.available_width() + GAP) / (narrowest + GAP)) as usize).max(1);
     let per_row = figures.len().div_ceil(figures.len().div_ceil(fitting).max(1)).max(1);
     let mut clicked = None;
     for (row, figures) in figures.chunks(per_row).enumerate() {
@@ -90,7 +95,7 @@ fn figure_ui(ui: &mut Ui, figure: &Figure, detailed: bool) {
         ui.spacing_mut().item_spacing.y = 1.0;
         let palette = theme::palette(ui);
         let ink = if figure.alarming { palette.warning } else { palette.text };
-        ui.add(Label::new(RichText::new(&figure.label).weak().size(12.0)).truncate());
+        ui.add(Label::new(RichText::new(&figure.label).weak().size(LABEL)).truncate());
         ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(20.0)).color(ink)).truncate());
         if detailed {
             ui.add(Label::new(RichText::new(&figure.detail).weak().size(11.5)).truncate());
