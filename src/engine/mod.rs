@@ -29,6 +29,7 @@ pub(crate) mod records;
 mod run_queue;
 pub(crate) mod series;
 mod shortcuts;
+mod slab;
 mod stages;
 mod tally;
 mod task;

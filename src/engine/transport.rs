@@ -98,7 +98,7 @@ impl Engine<'_> {
     }
 
     #[inline(always)]
-    fn flow_ended(&mut self, cargo: Cargo) {
+    pub(super) fn flow_ended(&mut self, cargo: Cargo) {
         self.transport.under_way -= u64::from(cargo.is_awaited());
         self.note(|_| Happening::FlowEnded { cargo });
     }

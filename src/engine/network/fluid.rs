@@ -10,7 +10,7 @@ use super::heap::{Agenda, Key};
 use super::records::Gauges;
 use super::routes::Routes;
 use super::sharing::{Rule, Sharing};
-use super::slab::beside;
+use crate::engine::slab::beside;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Flow {

@@ -7,7 +7,6 @@ mod queues;
 mod records;
 mod routes;
 mod sharing;
-mod slab;
 #[cfg(test)]
 mod tests;
 
@@ -17,8 +16,8 @@ use self::records::Gauges;
 pub(crate) use self::records::{NetworkRecords, Way};
 use self::routes::{Ends, Place, Routes};
 use self::sharing::Rule;
-use self::slab::{NONE, Slab};
 use super::records::Detail;
+use super::slab::{NONE, Slab};
 use crate::model::network::NetworkModel;
 use crate::plan::topology::{Channel, Node, Topology};
 

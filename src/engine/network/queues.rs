@@ -10,7 +10,7 @@ use super::Leg;
 use super::heap::Agenda;
 use super::records::Gauges;
 use super::routes::Routes;
-use super::slab::beside;
+use crate::engine::slab::beside;
 
 /// A transfer that would need more packets than this gets larger ones.
 const MOST_PACKETS: f64 = 1e6;

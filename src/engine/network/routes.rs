@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::slab::{NONE, Slab};
 use super::{Cap, NoRoute, Transfer};
+use crate::engine::slab::{NONE, Slab};
 use crate::model::network::Direction;
 use crate::plan::topology::{Channel, Device, Node, Router, Topology};
 

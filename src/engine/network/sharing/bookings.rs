@@ -2,7 +2,7 @@
 
 use super::{Crossing, Sharing};
 use crate::engine::network::records::{MOST_SHOWN_EXACTLY, SHOWN_STEP};
-use crate::engine::network::slab::NONE;
+use crate::engine::slab::NONE;
 
 impl Sharing {
     /// Gives a route to an owner. `clock` is the route's own.
