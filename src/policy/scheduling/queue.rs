@@ -9,6 +9,8 @@ use crate::policy::{Action, Scheduler, TaskId, TaskView, Worker, Workers};
 
 pub(super) struct Queue {
     free: Widths,
+    /// A worker with more free cores than the tree shows. Under load they are taken again before it need know.
+    freed: Option<(usize, u32)>,
     /// Not negative; the lowest goes first. Without it, tasks go in the order in which they came.
     key: Option<fn(&TaskView) -> f64>,
     in_order: VecDeque<(TaskId, u32)>,
@@ -19,7 +21,7 @@ pub(super) struct Queue {
 impl Queue {
     pub(super) fn new(workers: &Workers<'_>, key: Option<fn(&TaskView) -> f64>) -> Self {
         let free = Widths::new(workers.iter().map(Worker::free_width), workers.count());
-        Self { free, key, in_order: VecDeque::new(), by_key: BinaryHeap::new(), turns: 0 }
+        Self { free, freed: None, key, in_order: VecDeque::new(), by_key: BinaryHeap::new(), turns: 0 }
     }
 
     /// The next task in line, with its cores.
@@ -28,8 +30,10 @@ impl Queue {
         self.in_order.front().copied().or_else(|| self.by_key.peek().map(|&Reverse((.., id, cores))| (id, cores)))
     }
 
+    #[inline]
     pub(super) fn free_worker(&self, from: usize, cores: u32) -> Option<usize> {
-        self.free.first(from, cores)
+        let freed = self.freed.filter(|&(place, width)| place >= from && width >= cores).map(|(place, _)| place);
+        self.free.first(from, cores).filter(|&first| freed.is_none_or(|freed| first < freed)).or(freed)
     }
 }
 
@@ -47,7 +51,7 @@ impl Scheduler for Queue {
     #[inline]
     fn next(&mut self, _: &Workers<'_>) -> Option<Action> {
         let (id, cores) = self.front()?;
-        let place = self.free.first(0, cores)?;
+        let place = self.free_worker(0, cores)?;
         if self.in_order.pop_front().is_none() {
             self.by_key.pop();
         }
@@ -62,6 +66,12 @@ impl Scheduler for Queue {
 
     #[inline]
     fn changed(&mut self, worker: usize, workers: &Workers<'_>) {
-        self.free.set(worker, workers.at(worker).free_width());
+        if let Some((other, width)) = self.freed.take().filter(|&(place, _)| place != worker) {
+            self.free.set(other, width);
+        }
+        match workers.at(worker).free_width() {
+            width if width > self.free.get(worker) => self.freed = Some((worker, width)),
+            width => self.free.set(worker, width),
+        }
     }
 }

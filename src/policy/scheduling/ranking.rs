@@ -20,6 +20,11 @@ impl Widths {
     }
 
     #[inline]
+    pub(super) fn get(&self, place: usize) -> u32 {
+        self.0[self.0.len() / 2 + place]
+    }
+
+    #[inline]
     pub(super) fn widest(&self) -> u32 {
         self.0[1]
     }
