@@ -1,4 +1,5 @@
 //! How soon the real window appears, and what it uses while idle. It needs Linux, an X display and `xdotool`.
+//! Xvfb needs `-noreset`, or it restarts whenever `xdotool` leaves.
 
 use std::process::Command;
 use std::thread::sleep;

@@ -52,6 +52,8 @@ fn missing_libraries() -> Vec<String> {
 }
 
 fn refusal(cause: &str) -> String {
+    // winit begins with the place in its own source.
+    let cause = cause.split_once(".rs:").and_then(|(_, rest)| rest.split_once(": ")).map_or(cause, |(_, rest)| rest);
     let missing = if NEEDS_DISPLAY { missing_libraries() } else { Vec::new() };
     let cause = if missing.is_empty() { cause.into() } else { format!("the system lacks {}", missing.join(", ")) };
     format!("the window cannot open: {cause}\n{WITHOUT_WINDOW}")
