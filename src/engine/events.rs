@@ -45,6 +45,7 @@ pub(super) enum Ambient {
     Copy(VmId),
 }
 
+#[derive(Clone, Debug)]
 struct Entry<T> {
     /// Its bits, which are in order, since no time is negative.
     time: u64,
@@ -82,6 +83,7 @@ impl<T> Ord for Entry<T> {
 }
 
 /// Items by a time that is not negative; at one time, in the order in which they were pushed.
+#[derive(Clone, Debug)]
 pub(super) struct Queue<T> {
     heap: BinaryHeap<Entry<T>>,
     sequence: u32,
@@ -133,6 +135,7 @@ impl<T: Copy> Queue<T> {
 
 /// A [`Queue`] for items that may come by the million. A heap of those would miss the cache at every level, so it is
 /// sorted into a run whenever it outgrows the run that there is.
+#[derive(Clone, Debug)]
 pub(super) struct BulkQueue<T> {
     recent: Queue<T>,
     /// The first is last.
@@ -156,6 +159,14 @@ impl<T: Copy> BulkQueue<T> {
         self.recent.push(time, item);
     }
 
+    #[cold]
+    fn sort(&mut self) {
+        let mut all = std::mem::take(&mut self.recent.heap).into_vec();
+        all.append(&mut self.run);
+        all.sort_unstable();
+        self.run = all;
+    }
+
     #[inline]
     fn run_is_first(&self) -> bool {
         self.run.last().is_some_and(|last| self.recent.heap.peek().is_none_or(|recent| last > recent))
@@ -170,10 +181,7 @@ impl<T: Copy> BulkQueue<T> {
     #[inline]
     pub(super) fn pop_at(&mut self, time: f64) -> Option<T> {
         if self.recent.heap.len() > self.run.len().max(Self::LEAST_RUN) {
-            let mut all = std::mem::take(&mut self.recent.heap).into_vec();
-            all.append(&mut self.run);
-            all.sort_unstable();
-            self.run = all;
+            self.sort();
         }
         if self.run_is_first() {
             self.run.pop_if(|last| f64::from_bits(last.time) <= time).map(|entry| entry.item)

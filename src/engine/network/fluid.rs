@@ -1,15 +1,13 @@
 //! Transfers as flows: each waits its route's latency, then moves at the rate that sharing gives it.
 //! A flow ends when its clock reaches a mark, so its cost does not depend on its size.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::Leg;
 use super::funnels::Funnels;
-use super::heap::{Agenda, Key};
+use super::heap::Agenda;
 use super::records::Gauges;
 use super::routes::Routes;
 use super::sharing::{Rule, Sharing};
+use crate::engine::events::BulkQueue;
 use crate::engine::slab::beside;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,7 +70,7 @@ pub(super) struct Fluid {
     flows: Vec<Flow>,
     waiting: Agenda<Leg>,
     /// By clock. The first is always of a flow that is still there.
-    marks: Vec<BinaryHeap<Reverse<(Key, Leg)>>>,
+    marks: Vec<BulkQueue<Leg>>,
 }
 
 impl Fluid {
@@ -90,7 +88,7 @@ impl Fluid {
             }
         };
         match clock {
-            Some(clock) => _ = beside(&mut self.marks, clock, BinaryHeap::new),
+            Some(clock) => _ = beside(&mut self.marks, clock, BulkQueue::default),
             None => self.leave_funnels(routes),
         }
     }
@@ -100,9 +98,13 @@ impl Fluid {
     fn leave_funnels(&mut self, routes: &Routes) {
         let Rates::Funnels(funnels, rule) = &mut self.rates else { return };
         let mut moving = Vec::new();
-        for (marks, funnel) in std::mem::take(&mut self.marks).into_iter().zip(0..) {
-            let live = marks.into_iter().filter(|Reverse((_, leg))| self.flows[leg.slot as usize].ticket == leg.ticket);
-            moving.extend(live.map(|Reverse((mark, leg))| (leg, (mark.get() - funnels.clock(funnel)).max(0.0))));
+        for (mut marks, funnel) in std::mem::take(&mut self.marks).into_iter().zip(0..) {
+            while let Some(leg) = marks.pop_at(f64::INFINITY) {
+                let flow = self.flows[leg.slot as usize];
+                if flow.ticket == leg.ticket {
+                    moving.push((leg, (flow.mark - funnels.clock(funnel)).max(0.0)));
+                }
+            }
         }
         let mut sharing = Sharing::new(*rule, funnels.gauges.take());
         sharing.move_to(funnels.now, routes);
@@ -128,10 +130,7 @@ impl Fluid {
         self.rates.move_to(now, routes);
         while let Some((clock, reading)) = self.rates.finishing() {
             let before = done.len();
-            while let Some(&Reverse((mark, leg))) = self.marks[clock as usize].peek()
-                && mark.get() <= reading
-            {
-                self.marks[clock as usize].pop();
+            while let Some(leg) = self.marks[clock as usize].pop_at(reading) {
                 let flow = &mut self.flows[leg.slot as usize];
                 if flow.ticket == leg.ticket {
                     flow.ticket = 0;
@@ -172,8 +171,8 @@ impl Fluid {
         let (clock, reading) = self.rates.clock(flow.route);
         flow.mark = reading.max(0.0) + bytes;
         let marks = &mut self.marks[clock as usize];
-        let next = marks.peek().map_or(flow.mark, |first| flow.mark.min(first.0.0.get()));
-        marks.push(Reverse((Key::new(flow.mark), leg)));
+        let next = marks.peek().map_or(flow.mark, |(first, _)| flow.mark.min(first));
+        marks.push(flow.mark, leg);
         match &mut self.rates {
             Rates::Funnels(funnels, _) => {
                 funnels.change(clock, 1, next);
@@ -212,10 +211,10 @@ impl Fluid {
     #[inline(always)]
     fn remove(&mut self, clock: u32, slots: impl ExactSizeIterator<Item = u32>, routes: &Routes) {
         let marks = &mut self.marks[clock as usize];
-        while marks.peek().is_some_and(|Reverse((_, leg))| self.flows[leg.slot as usize].ticket != leg.ticket) {
-            marks.pop();
+        while marks.peek().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket) {
+            marks.pop_at(f64::INFINITY);
         }
-        let next = marks.peek().map_or(f64::INFINITY, |first| first.0.0.get());
+        let next = marks.peek().map_or(f64::INFINITY, |(first, _)| first);
         match &mut self.rates {
             Rates::Funnels(funnels, _) => {
                 funnels.change(clock, -(slots.len() as i32), next);
