@@ -110,6 +110,7 @@ impl Engine<'_> {
             .or_insert_with(|| [self.network.add_cap(bandwidth), self.network.add_cap(bandwidth)]);
     }
 
+    #[inline]
     pub(super) fn end_of(&self, worker: WorkerId) -> Option<End> {
         Some(End(self.node_of(worker)?, self.workers.vm(worker)))
     }

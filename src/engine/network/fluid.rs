@@ -125,7 +125,7 @@ impl Fluid {
         self.rates.next_time(routes).min(self.waiting.first().map_or(f64::INFINITY, |(time, _)| time))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance(&mut self, now: f64, routes: &mut Routes, done: &mut Vec<Leg>) {
         self.rates.move_to(now, routes);
         while let Some((clock, reading)) = self.rates.finishing() {
@@ -146,7 +146,7 @@ impl Fluid {
     }
 
     /// Starts the flows whose latency passes before `limit` and before any flow ends.
-    #[inline]
+    #[inline(always)]
     pub(super) fn admit_before(&mut self, limit: f64, routes: &Routes) {
         while let Some((time, _)) = self.waiting.first().filter(|&(time, _)| time < limit)
             && time * (1.0 + 16.0 * f64::EPSILON) < self.rates.next_time(routes)
@@ -156,7 +156,7 @@ impl Fluid {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, now: f64, routes: &Routes) {
         while let Some((_, leg)) = self.waiting.first().filter(|&(time, _)| time <= now) {
             self.waiting.drop_first();

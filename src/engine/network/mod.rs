@@ -107,6 +107,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Starts a transfer. [`Self::advance`] gives the token back when the last byte has arrived.
+    #[inline(always)]
     pub(crate) fn start(&mut self, now: f64, transfer: Transfer, token: T) -> Result<FlowId, NoRoute> {
         let route = self.find_route(transfer.into())?;
         let slot = self.flows.insert(Flow { token, ticket: 0, route, previous: NONE, next: NONE });
@@ -118,10 +119,16 @@ impl<'a, T: Copy> Network<'a, T> {
     /// When [`Self::advance`] must next be called; infinite if nothing is under way.
     #[inline(always)]
     pub(crate) fn next_time(&mut self) -> f64 {
-        self.next_time.unwrap_or_else(|| self.quiet_until(0.0))
+        self.next_time.unwrap_or_else(|| self.find_next_time())
+    }
+
+    #[inline(never)]
+    fn find_next_time(&mut self) -> f64 {
+        self.quiet_until(0.0)
     }
 
     /// Like [`Self::next_time`], for a caller that will do nothing before `limit` unless a transfer arrives.
+    #[inline(always)]
     pub(crate) fn quiet_until(&mut self, limit: f64) -> f64 {
         *self.next_time.insert(match &mut self.carrier {
             Carrier::Fluid(fluid) => {
@@ -133,6 +140,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Handles all that is due, and appends the tokens of the transfers that have arrived, oldest first.
+    #[inline(always)]
     pub(crate) fn advance(&mut self, now: f64, delivered: &mut Vec<T>) {
         self.next_time = None;
         match &mut self.carrier {

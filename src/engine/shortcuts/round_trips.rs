@@ -35,6 +35,7 @@ struct RoundTrips {
 }
 
 impl Engine<'_> {
+    #[inline(never)]
     pub(super) fn serve_round_trips(&mut self) -> Result<(), Stopped> {
         let (trips, mut delivered) = (&mut RoundTrips::default(), Vec::new());
         // Arrivals up to then may be sent. Those of an instant come after all that ends at that instant.
@@ -47,10 +48,11 @@ impl Engine<'_> {
             }
             if self.network.next_time() <= self.now {
                 self.network.advance(self.now, &mut delivered);
-                for cargo in delivered.drain(..) {
+                for &cargo in &delivered {
                     self.flow_ended(cargo);
                     self.land(trips, cargo);
                 }
+                delivered.clear();
             }
             self.send_from_line(trips, arrived.max(self.now.next_down()))?;
             let next_arrival = if trips.front.is_some() { f64::INFINITY } else { self.arrivals.next_time() };
@@ -109,11 +111,9 @@ impl Engine<'_> {
             return self.land(trips, cargo);
         }
         let home = End(self.plan.loads[usize::from(trip.workload)].storage.unwrap_or(self.plan.vmms[0].node), None);
-        let sent = self.end_of(trip.worker).ok_or(Failure::RouteLost).and_then(|own| {
-            let (from, to) = if is_output { (own, home) } else { (home, own) };
-            self.send(cargo, from, to, bytes)
-        });
-        match sent {
+        let own = self.end_of(trip.worker).unwrap_or(home);
+        let (from, to) = if is_output { (own, home) } else { (home, own) };
+        match self.send(cargo, from, to, bytes) {
             Ok(Some(_)) => self.charge(Some(trip.worker), trip.task.user, bytes),
             Ok(None) => self.land(trips, cargo),
             Err(failure) => self.end_round_trip(trips, id, Some(failure)),
@@ -135,7 +135,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_round_trip(&mut self, trips: &mut RoundTrips, id: TaskId, failure: Option<Failure>) {
         let RoundTrip { task, start, computed, row, worker, workload, .. } = trips.all[id.0];
         self.workers.views[worker.index()].cores_wanted -= u64::from(task.cores);
