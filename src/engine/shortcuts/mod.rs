@@ -59,14 +59,15 @@ impl Engine<'_> {
         let up = || self.workers.slots().filter(|it| it.life == Life::Up);
         let is_plain =
             self.meter.is_off() && up().all(|it| (it.timing, it.admission) == (Timing::Direct, Admission::InOrder));
-        let is_foreseeable = self.has_one_line() || policies().all(|it| deals(it) || *it == Scheduling::LeastLoaded);
+        let has_one_line = self.has_one_line();
+        let is_foreseeable = has_one_line || policies().all(|it| deals(it) || *it == Scheduling::LeastLoaded);
         if is_plain && is_foreseeable && !self.tasks.has_trips {
             return self.foresee(!policies().all(deals));
         }
-        if is_plain && self.has_one_line() && up().all(|it| it.ready <= self.now) {
+        if is_plain && has_one_line && up().all(|it| it.ready <= self.now) {
             return self.serve_round_trips();
         }
-        if self.has_one_line() {
+        if has_one_line {
             self.short_line = Some(self.workers.views.iter().map(|view| u64::from(view.cores)).sum());
         }
         Ok(())
