@@ -113,7 +113,9 @@ pub(super) fn blocks(report: &Report) -> Vec<Block> {
     let times = transfer_times(report);
     if !times.is_empty() && report.is_detailed() {
         let histogram = Histogram::new(Axis::new("Transfer time", Dimension::Time), "Transfers", &times);
-        blocks.extend([usage::links_over_time(report), Block::Chart(Chart::new("Time of transfers", histogram))]);
+        let links = usage::used_links(report);
+        blocks.extend((!links.is_empty()).then(|| usage::links_over_time(report, &links)));
+        blocks.push(Block::Chart(Chart::new("Time of transfers", histogram)));
     }
     blocks
 }
@@ -131,5 +133,13 @@ mod tests {
         let shown: Vec<_> = super::figures(&report).into_iter().map(|it| [it.label, it.value, it.detail]).collect();
         assert_eq!(shown[1], ["Mean transfer time", "2 s", "at most 3 s"]);
         assert_eq!(shown[2], ["Transfers completed", "2", "none failed"]);
+    }
+
+    #[test]
+    fn transfers_that_cross_no_link_get_no_chart_of_links() {
+        let report = run(r#"hosts: [(name: "a", speed: "1 Gflops"), (name: "b", speed: "1 Gflops")],
+            workloads: [Transfers(name: "x", transfers: [(from: "a", to: "b", size: "0 B")])]"#);
+        let title = |block| if let super::Block::Chart(chart) = block { Some(chart.title) } else { None };
+        assert_eq!(super::blocks(&report).into_iter().filter_map(title).collect::<Vec<_>>(), ["Time of transfers"]);
     }
 }

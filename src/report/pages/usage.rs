@@ -42,16 +42,16 @@ fn hosts(report: &Report) -> Vec<Block> {
 }
 
 /// The links that carried data, hottest first.
-fn used_links(report: &Report) -> Vec<usize> {
+pub(super) fn used_links(report: &Report) -> Vec<usize> {
     let (model, network) = (&report.plan.model, &report.network);
     let mut links: Vec<usize> = (0..model.links.len()).filter(|&link| network.link(link).bytes > 0.0).collect();
     links.sort_by(|&a, &b| network.link(b).mean.total_cmp(&network.link(a).mean));
     links
 }
 
-pub(super) fn links_over_time(report: &Report) -> Block {
+pub(super) fn links_over_time(report: &Report, links: &[usize]) -> Block {
     let mut lines = Lines::new(Axis::clock(), Axis::new("Bandwidth in use", Fraction));
-    for (rank, &link) in used_links(report).iter().take(HOTTEST).enumerate() {
+    for (rank, &link) in links.iter().take(HOTTEST).enumerate() {
         let ways = Way::BOTH.into_iter().filter_map(|way| report.network.over_time(link, None, way, STEPS));
         if let Some(means) = ways.max_by(|a, b| a.iter().sum::<f64>().total_cmp(&b.iter().sum())) {
             lines = lines.level(report.link_name(link), Colour::nth(rank), report.records.end, &means);
@@ -68,7 +68,7 @@ fn network(report: &Report) -> Vec<Block> {
     }
     let (name, data) = (|row: usize| report.link_name(links[row]), [("Data", Colour::TRANSFER)]);
     let mut blocks = vec![
-        links_over_time(report),
+        links_over_time(report, &links),
         bars(
             "Hottest links",
             ("Link", Axis::new("Mean use", Fraction)),
