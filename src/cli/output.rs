@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Failure;
 use crate::formats::{write_atomic, write_atomic_with};
-use crate::report::table::Table;
+use crate::report::table::{CsvEncoding, Table};
 
 pub(super) fn folder(path: &Path) -> Result<(), Failure> {
     std::fs::create_dir_all(path)
@@ -16,5 +16,5 @@ pub(super) fn text(path: &Path, text: &str) -> Result<(), Failure> {
 }
 
 pub(super) fn csv(path: &Path, table: &Table) -> Result<(), Failure> {
-    write_atomic_with(path, |out| table.write_csv(out)).map_err(Failure::other)
+    write_atomic_with(path, |out| table.write_csv_as(CsvEncoding::Utf8, out)).map_err(Failure::other)
 }

@@ -90,6 +90,15 @@ pub(crate) struct Sort {
     pub descending: bool,
 }
 
+/// How a CSV file is encoded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum CsvEncoding {
+    #[default]
+    Utf8,
+    /// With a byte-order mark. Without one, Excel reads the file in the system's code page.
+    Utf8WithBom,
+}
+
 impl Table {
     pub(crate) fn new(title: impl Into<String>, rows: usize) -> Self {
         Self { title: title.into(), rows, columns: Arc::default() }
@@ -231,6 +240,14 @@ impl Table {
         csv.flush()
     }
 
+    /// Like [`Self::write_csv`], with a byte-order mark first if `encoding` has one.
+    pub(crate) fn write_csv_as(&self, encoding: CsvEncoding, out: &mut dyn Write) -> io::Result<()> {
+        if encoding == CsvEncoding::Utf8WithBom {
+            out.write_all("\u{feff}".as_bytes())?;
+        }
+        self.write_csv(out)
+    }
+
     pub(crate) fn to_csv(&self) -> String {
         let mut bytes = Vec::new();
         self.write_csv(&mut bytes).expect("rows of equal length can be written to memory");
@@ -298,9 +315,22 @@ fn exact(digits: &mut String, value: Option<f64>) -> &str {
 }
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.
+///
+/// A spreadsheet that splits on semicolons or tabs ignores the quotes around a field. A cell then also begins after
+/// each of those and after each line break, so the text that follows them is treated in the same way.
 fn inert(text: &str) -> Cow<'_, str> {
-    let formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if formula { format!("'{text}").into() } else { text.into() }
+    const CELL_ENDS: [char; 4] = [';', '\t', '\r', '\n'];
+    let is_formula = |cell: &str| {
+        cell.trim_start_matches(|letter: char| letter.is_whitespace() || letter == '"')
+            .starts_with(['=', '+', '-', '@'])
+    };
+    let cells = || text.split_inclusive(CELL_ENDS);
+    let begins_with_control = text.starts_with(['\t', '\r']);
+    if !begins_with_control && !cells().any(is_formula) {
+        return text.into();
+    }
+    let marked = cells().flat_map(|cell| [if is_formula(cell) { "'" } else { "" }, cell]);
+    begins_with_control.then_some("'").into_iter().chain(marked).collect::<String>().into()
 }
 
 /// A value for reading: rounded with its unit, and large plain numbers with their thousands apart.
@@ -351,6 +381,32 @@ mod tests {
         let expected =
             "name,time_s,row\nvm-10,0.30000000000000004,0\n'=SUM(A1),,1\nVM-2,-90,2\n\"a, \"\"b\"\"\",1e-9,3\n";
         assert_eq!(sample().to_csv(), expected);
+    }
+
+    #[test]
+    fn a_name_stays_text_wherever_a_spreadsheet_splits_it() {
+        for (name, written) in [
+            ("a;=1+1", "a;'=1+1"),
+            ("a\t=1;@b; -c", "a\t'=1;'@b;' -c"),
+            ("a\n+1", "a\n'+1"),
+            ("a;\"=1\"", "a;'\"=1\""),
+            ("=a;=b", "'=a;'=b"),
+            ("\t=1", "'\t'=1"),
+            ("vm-1;vm=2", "vm-1;vm=2"),
+        ] {
+            assert_eq!(inert(name), written);
+        }
+    }
+
+    #[test]
+    fn a_byte_order_mark_is_written_only_when_asked_for() {
+        let table = Table::new("", 1).text("name", "Name", |_| "São");
+        for (encoding, text) in [(CsvEncoding::Utf8, "name\nSão\n"), (CsvEncoding::Utf8WithBom, "\u{feff}name\nSão\n")]
+        {
+            let mut bytes = Vec::new();
+            table.write_csv_as(encoding, &mut bytes).unwrap();
+            assert_eq!(bytes, text.as_bytes());
+        }
     }
 
     #[test]
