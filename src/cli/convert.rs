@@ -1,10 +1,10 @@
 //! `cloudsketch convert`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::inspect::Source;
 use super::{Failure, input, output, print};
-use crate::formats::{self, Contents, export};
+use crate::formats::{self, Contents, EachFile, export};
 use crate::model::Model;
 use crate::model::nodes::{Host, Vmm};
 use crate::model::quantity::Point;
@@ -31,6 +31,27 @@ fn grid(cores: u32) -> Model {
     model
 }
 
+fn refuse_to_replace_an_input(model: &mut Model, source: &Path, out: &Path) -> Result<(), Failure> {
+    let (mut inputs, folder) = (vec![source.to_owned()], model.folder.clone());
+    model.describe_all(&mut EachFile(|file: &mut PathBuf| inputs.push(folder.join(file))));
+    // An input may be a folder of load traces.
+    let is_input = |out: PathBuf| inputs.iter().flat_map(|it| it.canonicalize()).any(|it| out.starts_with(it));
+    if out.canonicalize().is_ok_and(is_input) {
+        return Err(Failure::Input(format!("{}: this file is an input; choose another name", out.display())));
+    }
+    Ok(())
+}
+
+fn save(mut model: Model, out: &Path) -> Result<(), Failure> {
+    formats::make_relative(&mut model, out.parent().unwrap_or(Path::new("")));
+    if formats::has_comments(out) {
+        let backup = formats::keep_backup(out).map_err(Failure::other)?;
+        input::warn(out, &[format!("The old file has comments, and is kept as {}.", backup.display())]);
+    }
+    formats::save_model(&mut model, out).map_err(Failure::other)?;
+    print(format!("Wrote {}.", out.display()))
+}
+
 pub(super) fn run(Args { source, out }: Args) -> Result<(), Failure> {
     let mut model = if source.file.exists() {
         let found = source.read()?;
@@ -39,18 +60,15 @@ pub(super) fn run(Args { source, out }: Args) -> Result<(), Failure> {
             Contents::Utilisation(_) => Some(8),
             Contents::Model(_) => None,
         };
-        let mut model = found.into_model(&source.file, &source.reading());
+        let mut model = found.into_model(&source.file, &source.flags.reading());
         cores.into_iter().for_each(|cores| _ = model.insert(grid(cores), Point::default()));
         model
     } else {
         input::open(&source.file)?
     };
+    refuse_to_replace_an_input(&mut model, &source.file, &out)?;
     let exported = match out.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
-        Some("ron") => {
-            return formats::save_model(&mut model, &out)
-                .map_err(Failure::other)
-                .and_then(|()| print(format!("Wrote {}.", out.display())));
-        }
+        Some("ron") => return save(model, &out),
         Some("imsx") => export::to_imsx(&model),
         Some("xml") => export::to_simgrid(&model),
         Some("svg") => Ok(export::Exported { text: diagram::svg(&model, &Overlay::default()), losses: Vec::new() }),

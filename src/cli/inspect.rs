@@ -8,11 +8,9 @@ use crate::model::log::{Dates, Decimals, Reading};
 use crate::report::contents::Inventory;
 use crate::report::section::{Block, Section};
 
-/// A file, and the answers to what it leaves open.
+/// The answers to what a file leaves open.
 #[derive(clap::Args)]
-pub(super) struct Source {
-    /// A model, trace, workflow, platform or table
-    pub file: PathBuf,
+pub(super) struct ReadingFlags {
     /// The code page of a file that is not Unicode, like windows-1252 [default: a guess]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
@@ -24,7 +22,7 @@ pub(super) struct Source {
     dates: Option<String>,
 }
 
-impl Source {
+impl ReadingFlags {
     pub(super) fn reading(&self) -> Reading {
         let decimals = self
             .decimals
@@ -36,10 +34,21 @@ impl Source {
             .map_or(Dates::Detect, |it| if it == "day-first" { Dates::DayFirst } else { Dates::MonthFirst });
         Reading { encoding: self.encoding.clone().unwrap_or_default(), decimals, dates, ..Reading::default() }
     }
+}
 
+/// A file, and how to read it.
+#[derive(clap::Args)]
+pub(super) struct Source {
+    /// A model, trace, workflow, platform or table
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub flags: ReadingFlags,
+}
+
+impl Source {
     /// Prints its warnings.
     pub(super) fn read(&self) -> Result<Found, Failure> {
-        formats::read(&self.file, &self.reading())
+        formats::read(&self.file, &self.flags.reading())
             .map_err(Failure::input)
             .inspect(|found| input::warn(&self.file, &found.warnings))
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::error::{Fault, FileError, quoted};
 use super::jobs::Jobs;
 use super::text::Text;
-use super::{dax, folder_of, ispd, planetlab, ron, sheet, simgrid, swf, wfformat, wmsx, xml};
+use super::{dax, folder_of, ispd, paths, planetlab, ron, sheet, simgrid, swf, wfformat, wmsx, xml};
 use crate::model::Model;
 use crate::model::log::{Log, Reading};
 use crate::model::nodes::Vm;
@@ -137,10 +137,12 @@ fn from_text(mut text: Text, path: &Path, reading: &Reading) -> Result<Found, Fi
         let mut found = read_foreign(&mut text, reading).map_err(|fault| fault.in_file(path))?;
         if let Contents::Model(model) = &mut found.contents {
             (model.name, model.folder) = (stem(path), folder_of(path));
-            ispd::find_traces(model);
         }
         found
     };
+    if let Contents::Model(model) = &mut found.contents {
+        found.warnings.extend(paths::find_missing(model));
+    }
     found.warnings.extend(text.warning());
     Ok(found)
 }

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::error::{Fault, FileError, lower_first, quoted};
 use super::limits::{self, NESTING};
-use super::save::EachFile;
+use super::paths::EachFile;
 use crate::model::names::nearest;
 use crate::model::{Model, VERSION};
 
@@ -136,6 +136,15 @@ pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
                 return Some((start, &text[start..at]));
             }
         }
+    })
+}
+
+/// Whether anything but white space stands between the tokens.
+pub(super) fn has_comments(text: &str) -> bool {
+    let mut end = 0;
+    tokens(text).chain([(text.len(), "")]).any(|(start, token)| {
+        let gap = &text[std::mem::replace(&mut end, start + token.len())..start];
+        !gap.trim().is_empty()
     })
 }
 

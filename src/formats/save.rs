@@ -2,27 +2,17 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use super::error::{FileError, plainly};
-use super::{folder_of, ron};
+use super::paths::{EachFile, move_to};
+use super::{folder_of, is_ron, read_text, ron};
 use crate::model::Model;
-use crate::model::form::{Field, FileKind, Form};
 
-/// A form that hands the name of every file to a function.
-pub(crate) struct EachFile<F>(pub F);
-
-impl<F: FnMut(&mut PathBuf)> Form for EachFile<F> {
-    fn as_dyn(&mut self) -> &mut dyn Form {
-        self
-    }
-
-    fn file(&mut self, _: Field, path: &mut PathBuf, _: FileKind) {
-        if !path.as_os_str().is_empty() {
-            (self.0)(path);
-        }
-    }
-}
+/// Of one file.
+const MAX_BACKUPS: u32 = 10_000;
 
 /// Saves a model as RON. On success, its folder and the files that it names are those of the saved file.
 pub(crate) fn save_model(model: &mut Model, path: &Path) -> Result<(), FileError> {
@@ -42,44 +32,30 @@ pub(crate) fn save_model(model: &mut Model, path: &Path) -> Result<(), FileError
     Ok(())
 }
 
-/// Makes `folder` the model's own, and renames the files that it names so that they stay the same files.
-pub(crate) fn move_to(model: &mut Model, folder: &Path) {
-    let (old, new) = (real(&model.folder), real(folder));
-    model.folder = folder.into();
-    if old == new {
-        return;
-    }
-    model.describe_all(&mut EachFile(|file: &mut PathBuf| {
-        let whole = old.join(&file);
-        let whole = whole.file_name().map_or_else(|| real(&whole), |name| real(&folder_of(&whole)).join(name));
-        if file.is_relative() || whole.starts_with(&new) {
-            *file = relative(&whole, &new);
+/// Whether `path` is a RON file with comments, which saving a model over it would lose.
+pub(crate) fn has_comments(path: &Path) -> bool {
+    path.is_file() && is_ron(path) && read_text(path).is_ok_and(|text| ron::has_comments(&text))
+}
+
+/// Copies `model.ron` to `model.ron.bak`, or to `model.ron.2.bak` and so on if that exists. Returns the copy's path.
+pub(crate) fn keep_backup(path: &Path) -> Result<PathBuf, FileError> {
+    copy_to_free_name(path).map_err(|error| FileError::new(path, format!("cannot keep a backup: {}", plainly(&error))))
+}
+
+fn copy_to_free_name(path: &Path) -> io::Result<PathBuf> {
+    let mut original = File::open(path)?;
+    let mut draft = draft_beside(path, Some(original.metadata()?))?;
+    io::copy(&mut original, draft.as_file_mut())?;
+    draft.as_file().sync_all()?;
+    for number in 1..=MAX_BACKUPS {
+        let backup = path.with_added_extension(if number == 1 { "bak".into() } else { format!("{number}.bak") });
+        match draft.persist_noclobber(&backup) {
+            Ok(_) => return Ok(backup),
+            Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => draft = taken.file,
+            Err(other) => return Err(other.error),
         }
-    }));
-}
-
-/// The model with its files named from the root, for a text that may be read anywhere.
-pub(crate) fn portable(mut model: Model) -> Model {
-    let folder = real(&model.folder);
-    model.describe_all(&mut EachFile(|file: &mut PathBuf| *file = folder.join(&file)));
-    model
-}
-
-/// A folder's path from the root, through no symbolic link if the folder exists.
-fn real(folder: &Path) -> PathBuf {
-    let folder = Path::new(".").join(folder);
-    fs::canonicalize(&folder).or_else(|_| std::path::absolute(&folder)).unwrap_or(folder)
-}
-
-/// The way from `folder` to `file`, with `/` between its steps; `file` itself if they share only the root.
-fn relative(file: &Path, folder: &Path) -> PathBuf {
-    let shared = file.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    if !file.components().take(shared).any(|step| matches!(step, Component::Normal(_))) {
-        return file.into();
     }
-    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    let steps: Vec<_> = up.chain(file.components().skip(shared)).map(Component::as_os_str).collect();
-    if steps.is_empty() { ".".into() } else { steps.join("/".as_ref()).into() }
+    Err(io::Error::other("it has too many backups; delete some"))
 }
 
 /// Replaces a file's contents all at once: on failure, or if the program is killed, the old file is whole.
@@ -108,19 +84,25 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
         _ => {}
     }
     let target = followed(path)?;
-    let folder = Path::new(".").join(folder_of(&target));
-    // Made as any new file is, so that it gets the user's usual permissions.
-    let draft = tempfile::Builder::new().prefix(".cloudsketch-").make_in(&folder, |name| File::create_new(name))?;
-    if let Some(old) = old {
-        // Some file systems have no permissions to set.
-        let _ = draft.as_file().set_permissions(old.permissions());
-    }
+    let draft = draft_beside(&target, old)?;
     fill(draft.as_file())?;
     draft.as_file().sync_all()?;
     draft.persist(&target)?;
     // The file is in place; not every system lets a folder be flushed.
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    let _ = File::open(Path::new(".").join(folder_of(&target))).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+/// An empty temporary file in the folder of `path`, with the permissions of `like`.
+fn draft_beside(path: &Path, like: Option<fs::Metadata>) -> io::Result<NamedTempFile> {
+    let folder = Path::new(".").join(folder_of(path));
+    // Made as any new file is, so that it gets the user's usual permissions.
+    let draft = tempfile::Builder::new().prefix(".cloudsketch-").make_in(&folder, |name| File::create_new(name))?;
+    if let Some(like) = like {
+        // Some file systems have no permissions to set.
+        let _ = draft.as_file().set_permissions(like.permissions());
+    }
+    Ok(draft)
 }
 
 /// Where a chain of symbolic links ends, even if nothing is there yet.

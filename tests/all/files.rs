@@ -58,3 +58,27 @@ fn an_exported_trace_gives_the_same_run() {
     let desk = Desk::new();
     assert_eq!(desk.json("run first-cloud --trace tasks.csv"), desk.json("run first-cloud --workload tasks.csv"));
 }
+
+#[test]
+fn convert_writes_relative_paths() {
+    let desk = Desk::new();
+    desk.fetch("jobs.swf");
+    desk.write("deeper/keep", "");
+    for (out, file) in [("model.ron", "jobs.swf"), ("deeper/model.ron", "../jobs.swf")] {
+        desk.run(&format!("convert jobs.swf {out}"));
+        assert!(desk.read(out).contains(&format!("file: {file:?}")), "{}", desk.read(out));
+    }
+}
+
+#[test]
+fn convert_replaces_no_input_and_loses_no_comment() {
+    let desk = Desk::new();
+    let model = r#"Model(version: 1, workloads: [Trace(name: "w", file: "flow.xml")]) // mine"#;
+    desk.write("model.ron", model);
+    desk.write("flow.xml", "<adag/>");
+    for out in ["./model.ron", "flow.xml"] {
+        assert!(desk.refusal(&format!("convert model.ron {out}")).contains("is an input"));
+    }
+    assert!(desk.expect(0, "convert first-cloud model.ron").1.contains("model.ron.bak"));
+    assert_eq!([desk.read("model.ron.bak"), desk.read("flow.xml")], [model, "<adag/>"]);
+}

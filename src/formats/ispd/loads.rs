@@ -1,13 +1,9 @@
 //! The three kinds of load of an iSPD model.
 
-use std::path::PathBuf;
-
 use super::read::Import;
 use super::{MBIT, RESULT};
-use crate::formats::EachFile;
 use crate::formats::error::Fault;
 use crate::formats::xml::Element;
-use crate::model::Model;
 use crate::model::distribution::Distribution;
 use crate::model::quantity::{Bytes, Fraction, Quantity, Seconds};
 use crate::model::workload::{Random, Trace, Workload};
@@ -91,21 +87,4 @@ pub(super) fn read(import: &mut Import, load: &Element) -> Result<(), Fault> {
         import.warnings.push("The <dag> load is not read, as iSPD does not read it.".into());
     }
     Ok(())
-}
-
-/// iSPD names a trace by its whole path on the machine where the model was saved. One beside the model will do.
-pub(crate) fn find_traces(model: &mut Model) {
-    let folder = model.folder.clone();
-    for workload in &mut model.workloads {
-        crate::model::form::Describe::describe(
-            workload,
-            &mut EachFile(|file: &mut PathBuf| {
-                if let Some(name) =
-                    file.file_name().filter(|name| !folder.join(&file).exists() && folder.join(name).exists())
-                {
-                    *file = name.into();
-                }
-            }),
-        );
-    }
 }

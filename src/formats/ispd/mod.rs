@@ -4,7 +4,6 @@ mod loads;
 mod read;
 mod write;
 
-pub(super) use self::loads::find_traces;
 pub(super) use self::read::read;
 pub(super) use self::write::write;
 

@@ -6,7 +6,7 @@ use std::io;
 use super::*;
 use crate::engine::tests::mixed::random_model;
 use crate::engine::tests::{example, model, run_model};
-use crate::formats::write_atomic_with;
+use crate::formats::{has_comments, keep_backup, open_model, write_atomic_with};
 
 #[test]
 fn a_file_with_every_field_of_version_1_opens_whole_and_runs() {
@@ -56,4 +56,45 @@ fn saving_elsewhere_keeps_the_files_of_a_model_reachable() {
     cloud.save(&moved).unwrap();
     assert!(fs::read_to_string(&moved).unwrap().contains(r#"file: "../jobs.swf""#));
     assert_eq!(run_model(&Model::open(&moved).unwrap()).summary.tasks.completed, 3);
+}
+
+#[test]
+fn comments_are_told_from_strings_and_a_backup_replaces_no_earlier_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("model.ron");
+    assert!(!has_comments(&file));
+    let texts = [
+        (r#"Model(version: 1, name: "http://a /* b */")"#, false, "model.ron.bak"),
+        ("Model(version: 1) // mine", true, "model.ron.2.bak"),
+        ("Model(/* mine */ version: 1)", true, "model.ron.3.bak"),
+    ];
+    for (text, commented, backup) in texts {
+        fs::write(&file, text).unwrap();
+        assert_eq!((has_comments(&file), keep_backup(&file)), (commented, Ok(folder.path().join(backup))));
+    }
+    for (text, _, backup) in texts {
+        assert_eq!(fs::read_to_string(folder.path().join(backup)).unwrap(), text);
+    }
+}
+
+#[test]
+fn a_missing_file_is_looked_for_beside_the_model() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("logs")).unwrap();
+    for name in ["jobs.swf", "logs/jobs.swf"] {
+        fs::write(folder.path().join(name), SWF).unwrap();
+    }
+    for (named, used) in [
+        ("/gone/jobs.swf", "jobs.swf"),
+        ("../gone/logs/jobs.swf", "logs/jobs.swf"),
+        (r"C:\Users\ann\jobs.swf", "jobs.swf"),
+        ("logs/jobs.swf", "logs/jobs.swf"),
+        ("/gone/other.swf", "/gone/other.swf"),
+    ] {
+        let file = folder.path().join("model.ron");
+        fs::write(&file, format!(r#"Model(version: 1, workloads: [Trace(name: "w", file: {named:?})])"#)).unwrap();
+        let opened = open_model(&file).unwrap();
+        assert!(opened.model.to_ron().contains(&format!("file: {used:?}")), "{named}");
+        assert_eq!(opened.warnings.len(), usize::from(named != used), "{named}");
+    }
 }
