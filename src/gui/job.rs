@@ -59,7 +59,7 @@ impl<T: Send + 'static> Job<T> {
                 let cause =
                     panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
                 format!(
-                    "CloudSketch met a fault of its own: {}. Your model is unharmed.",
+                    "CloudSketch had an internal error: {}. Your model is unharmed.",
                     cause.unwrap_or("no cause is known")
                 )
             });

@@ -22,6 +22,10 @@ const LIBRARIES: [(&str, &str); 5] = [
 const NEEDS_DISPLAY: bool = cfg!(all(unix, not(target_os = "macos")));
 
 impl eframe::App for App {
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        self.work_while_hidden(context);
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.show(ui);
     }
@@ -96,7 +100,7 @@ pub(crate) fn launch(model: Option<PathBuf>) -> Result<(), String> {
     match panic::catch_unwind(AssertUnwindSafe(|| eframe::run_native("CloudSketch", options, Box::new(create)))) {
         Ok(outcome) => outcome.map_err(|error| refusal(&error.to_string())),
         Err(_) if opened.load(Ordering::Relaxed) => {
-            Err("the window met a fault of its own; unsaved work is offered when it next opens".into())
+            Err("the window closed after an internal error; unsaved work is offered when it next opens".into())
         }
         Err(fault) => Err(refusal(fault.downcast_ref::<String>().map_or("the window system failed", String::as_str))),
     }

@@ -118,7 +118,7 @@ impl Policies {
             theme::scrolled(ui, self.selected, |ui| {
                 theme::card(ui).show(ui, |ui| self.editor(ui, session, index, model.policies[index].clone()));
                 ui.add_space(GAP);
-                self.show_preview(ui, session, &model, &model.policies[index]);
+                self.show_preview(ui, session, model.policies[index].id);
             });
         });
     }
@@ -216,8 +216,15 @@ impl Policies {
         field.changed()
     }
 
-    fn show_preview(&mut self, ui: &mut Ui, session: &mut Session, model: &Arc<Model>, policy: &FormulaPolicy) {
-        theme::title(ui, "Preview: this model under this policy", |_| {});
+    fn show_preview(&mut self, ui: &mut Ui, session: &mut Session, id: Id) {
+        // The editor may have changed the model in this frame, so the model and its revision are read together.
+        let (model, revision) = (session.document.snapshot(), session.document.run_revision());
+        let Some(policy) = model.policies.iter().find(|policy| policy.id == id).cloned() else { return };
+        theme::title(ui, "Preview: this model under this policy", |ui| {
+            if self.preview.is_working() {
+                ui.weak("Updating…");
+            }
+        });
         let vms = model
             .vms
             .iter()
@@ -228,15 +235,17 @@ impl Policies {
         } else {
             0
         };
-        let (model, policy, vm) = (model.clone(), policy.clone(), self.vm);
-        self.preview.want(ui.ctx(), (session.document.run_revision(), policy.id, vm), || {
+        let vm = self.vm;
+        let current = self.preview.want(ui.ctx(), (revision, id, vm), || {
             move |control: &_| preview(Model::clone(&model), &policy, vm, control)
         });
-        match self.preview.latest().map(|it| it.1) {
-            Some(Ok(Ok(blocks))) => _ = self.blocks.show(ui, blocks, &[], session),
-            Some(Ok(Err(cause)) | Err(cause)) => _ = ui.weak(cause),
-            None => _ = ui.spinner(),
-        }
+        theme::faded_unless(ui, current, |ui| {
+            match self.preview.latest().filter(|(key, _)| key.1 == id).map(|it| it.1) {
+                Some(Ok(Ok(blocks))) => _ = self.blocks.show(ui, blocks, &[], session),
+                Some(Ok(Err(cause)) | Err(cause)) => _ = ui.weak(cause),
+                None => theme::waiting(ui),
+            }
+        });
     }
 }
 

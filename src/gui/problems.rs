@@ -1,11 +1,18 @@
 //! The model's problems, each with its remedy.
 
-use egui::{Button, Panel, RichText, Ui};
+use egui::{Margin, Panel, RichText, ScrollArea, Sense, Sides, Ui};
 
 use super::request::Request;
 use super::session::Session;
-use super::theme::{self, ROW, icon};
+use super::theme::{self, GAP, ROW, SMALL, icon};
 use crate::model::names::Id;
+use crate::model::problem::Problem;
+use crate::model::units::{counted, thousands};
+
+/// How many rows are listed at first, and how many each press of "Show more" adds.
+const PAGE: usize = 100;
+/// The part of the window's height that the rows may take.
+const MAX_SHARE: f32 = 0.24;
 
 /// Those of one part, above its fields.
 pub(crate) fn of_part(ui: &mut Ui, session: &Session, id: Id) {
@@ -18,31 +25,110 @@ pub(crate) fn of_part(ui: &mut Ui, session: &Session, id: Id) {
     }
 }
 
-/// All of them. A click selects the part.
-pub(crate) fn panel(ui: &mut Ui, session: &mut Session) {
-    let (problems, palette) = (session.problems.clone(), theme::palette(ui));
-    let height = (problems.len() as f32).min(4.5) * (ROW + 2.0) + 8.0;
-    Panel::bottom("problems").frame(theme::panel(ui).inner_margin(4)).resizable(false).exact_size(height).show(
-        ui,
-        |ui| {
-            ui.spacing_mut().item_spacing.y = 2.0;
-            egui::ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, problems.len(), |ui, rows| {
-                for problem in &problems[rows] {
-                    let mark = if problem.is_error() {
-                        RichText::new(icon::WARNING_CIRCLE).color(palette.error)
-                    } else {
-                        RichText::new(icon::WARNING).color(palette.warning)
-                    };
-                    let row = Button::new((mark, problem.to_string(), egui::Atom::grow()))
-                        .truncate()
-                        .frame_when_inactive(false);
-                    let response =
-                        theme::named(ui.add(row.min_size(egui::vec2(ui.available_width(), ROW))), &problem.message);
-                    if response.on_hover_text(problem.to_string()).clicked() {
-                        session.requests.extend(problem.part.map(Request::Reveal));
-                    }
-                }
+/// Such as "2 problems and 1 warning".
+pub(crate) fn count(session: &Session) -> String {
+    let errors = session.errors();
+    let counts = [(errors, "problem"), (session.problems.len() - errors, "warning")];
+    let words = counts.into_iter().filter(|it| it.0 > 0).map(|(count, noun)| counted(count as u64, noun));
+    words.collect::<Vec<_>>().join(" and ")
+}
+
+/// The whole text of a problem. A click selects its part. Returns whether the user acted on it.
+fn row(ui: &mut Ui, session: &mut Session, problem: &Problem) -> bool {
+    let (palette, background) = (theme::palette(ui), ui.painter().add(egui::Shape::Noop));
+    let (glyph, colour) =
+        if problem.is_error() { (icon::WARNING_CIRCLE, palette.error) } else { (icon::WARNING, palette.warning) };
+    let sense = if problem.part.is_some() { Sense::click() } else { Sense::hover() };
+    let shown = ui.scope_builder(egui::UiBuilder::new().sense(sense), |ui| {
+        egui::Frame::NONE.inner_margin(SMALL).show(ui, |ui| {
+            ui.set_width(ui.available_width());
+            ui.horizontal_top(|ui| {
+                ui.label(RichText::new(glyph).color(colour));
+                ui.add(egui::Label::new(problem.to_string()).wrap());
             });
-        },
-    );
+        });
+    });
+    let response = theme::named(shown.response, &problem.message);
+    if problem.part.is_some() && (response.hovered() || response.has_focus()) {
+        ui.painter().set(background, egui::Shape::rect_filled(response.rect, theme::RADIUS, palette.control));
+    }
+    if response.clicked() {
+        session.requests.extend(problem.part.map(Request::Reveal));
+    }
+    response.clicked()
+}
+
+/// The problems from the first on, of which a long list shows one more page on request.
+#[derive(Default)]
+pub(crate) struct Rows {
+    extra_pages: usize,
+}
+
+impl Rows {
+    /// Returns whether the user acted on a problem.
+    pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session) -> bool {
+        let (problems, limit) = (session.problems.clone(), (self.extra_pages + 1) * PAGE);
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ui.spacing_mut().interact_size.y = 0.0;
+        let mut acted = false;
+        for (index, problem) in problems.iter().enumerate().take(limit) {
+            acted |= ui.push_id((&problem.message, index), |ui| row(ui, session, problem)).inner;
+        }
+        if problems.len() > limit {
+            let label = format!("Show more ({} left)", thousands((problems.len() - limit) as u64));
+            self.extra_pages += usize::from(ui.button(label).clicked());
+        }
+        acted
+    }
+}
+
+/// The list of problems at the foot of the window.
+#[derive(Default)]
+pub(crate) struct ProblemList {
+    pub open: bool,
+    rows: Rows,
+    /// Of all rows, as they were last laid out.
+    height: f32,
+    /// Of the panel; 0 while it is closed.
+    panel_height: f32,
+}
+
+impl ProblemList {
+    pub(crate) fn panel_height(&self) -> f32 {
+        self.panel_height
+    }
+
+    pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
+        self.panel_height = 0.0;
+        if !self.open || session.problems.is_empty() {
+            return;
+        }
+        let rows_height = self.height.clamp(ROW, (ui.ctx().content_rect().height() * MAX_SHARE).max(ROW)).round();
+        let frame = theme::panel(ui).inner_margin(Margin::symmetric(8, 4));
+        self.panel_height = ROW + rows_height + GAP + SMALL;
+        Panel::bottom("problems").frame(frame).resizable(false).exact_size(self.panel_height).show(ui, |ui| {
+            let (_, rect) = ui.allocate_space(ui.available_size());
+            let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(rect));
+            ui.spacing_mut().item_spacing.y = 0.0;
+            self.heading(ui, session);
+            // A bar that is always drawn shows that there is more, and covers no button.
+            ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
+            let area = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0);
+            let needed = area.show(ui, |ui| self.rows.show(ui, session)).content_size.y;
+            if (std::mem::replace(&mut self.height, needed) - needed).abs() > 0.5 {
+                ui.ctx().request_repaint();
+            }
+        });
+    }
+
+    fn heading(&mut self, ui: &mut Ui, session: &Session) {
+        let verdict = if session.errors() > 0 { "The model cannot run" } else { "The model can run" };
+        let title = |ui: &mut Ui| {
+            ui.add_space(SMALL);
+            ui.label(theme::strong(format!("{verdict}: {}", count(session))));
+        };
+        Sides::new().shrink_left().truncate().height(ROW).show(ui, title, |ui| {
+            self.open = !theme::icon_button(ui, icon::X, "Close the list of problems").clicked();
+        });
+    }
 }

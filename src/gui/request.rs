@@ -49,6 +49,8 @@ pub(crate) enum Request {
     /// A message that stays until it is dismissed.
     Error(String),
     Do(Command),
+    /// Shows the model's warnings, and asks whether to run it.
+    ConfirmRun,
     /// Selects a part, and goes to the view that shows it.
     Reveal(Id),
     /// Opens the "Why?" panel.
@@ -68,8 +70,8 @@ pub(crate) struct Arrival {
     pub model: Model,
     /// The file that Save writes to.
     pub path: Option<std::path::PathBuf>,
-    /// Whether closing it at once would lose work.
-    pub unsaved: bool,
+    /// The lesson or the file of another format that it was read from. Nothing is written over it.
+    pub source: Option<std::path::PathBuf>,
     pub lesson: Option<crate::lesson::Lesson>,
 }
 
@@ -85,6 +87,14 @@ impl Request {
             ..Arrival::default()
         }))
     }
+
+    /// Tells a request to open a model which file the model was read from.
+    pub(crate) fn set_source(&mut self, path: &Path) {
+        if let Self::Open(arrival) = self {
+            arrival.source = Some(path.into());
+        }
+    }
+
     /// Asks where to save `bytes`.
     pub(crate) fn save(file_name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let bytes = bytes.into();

@@ -59,7 +59,7 @@ fn subject((title, item): Click) -> Option<Subject> {
 pub(crate) fn warn_if_stale(ui: &mut Ui, session: &Session) {
     if session.shown().is_none() {
         let remedy = if session.errors() > 0 {
-            "Mend its problems to run it again."
+            "Fix its problems to run it again."
         } else {
             "Press Run to bring them up to date."
         };

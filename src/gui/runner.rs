@@ -5,6 +5,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use egui::Context;
+use rustc_hash::FxHashSet;
 
 use super::command::Command;
 use super::job::Job;
@@ -17,13 +18,13 @@ use crate::report::outcome::{self, Control, Detail, Options, Report};
 use crate::report::overlay::Overlay;
 
 /// Live gives up on a run that takes longer, and does not begin one of more tasks.
-const PATIENCE: Duration = Duration::from_secs(2);
-const MOST_LIVE_TASKS: usize = 3_000_000;
+const LIVE_TIMEOUT: Duration = Duration::from_secs(2);
+const MAX_LIVE_TASKS: usize = 3_000_000;
 /// A run of more tasks keeps only its totals.
-const MOST_TASKS_KEPT: usize = 20_000_000;
+const MAX_TASKS_KEPT: usize = 20_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Errand {
+enum Mode {
     Check,
     Live,
     Run,
@@ -32,11 +33,13 @@ enum Errand {
 enum Outcome {
     Ran(Arc<Report>, Arc<Overlay>),
     TooLarge,
+    /// Run was pressed on a model with warnings that the user has not seen.
+    Warned,
     NotRun,
 }
 
 struct Attempt {
-    errand: Errand,
+    mode: Mode,
     revision: u64,
     job: Job<Outcome>,
     problems: Receiver<Vec<Problem>>,
@@ -48,22 +51,32 @@ struct Attempt {
 pub(crate) struct Runner {
     attempt: Option<Attempt>,
     /// The latest revision that was seen to, and how.
-    tried: Option<(u64, Errand)>,
+    tried: Option<(u64, Mode)>,
     asked: bool,
+    /// The problems that the user was last shown.
+    seen: Arc<Vec<Problem>>,
     runs: u64,
     /// Live has fallen back to Run, until a run is quick again.
     pub too_slow: bool,
 }
 
-fn attempt(model: &Model, errand: Errand, control: &Control, tell: impl FnOnce(Vec<Problem>)) -> Outcome {
+fn has_unseen(warnings: &[Problem], seen: &[Problem]) -> bool {
+    let seen: FxHashSet<&str> = seen.iter().map(|problem| problem.message.as_str()).collect();
+    warnings.iter().any(|warning| !seen.contains(warning.message.as_str()))
+}
+
+fn attempt(model: &Model, mode: Mode, seen: &[Problem], control: &Control, tell: impl FnOnce(Vec<Problem>)) -> Outcome {
     let plan = Plan::new(model);
     tell(plan.as_ref().map_or_else(Vec::clone, |plan| plan.warnings.clone()));
-    let Some(plan) = plan.ok().filter(|_| errand != Errand::Check) else { return Outcome::NotRun };
+    let Some(plan) = plan.ok().filter(|_| mode != Mode::Check) else { return Outcome::NotRun };
+    if mode == Mode::Run && has_unseen(&plan.warnings, seen) {
+        return Outcome::Warned;
+    }
     let tasks = plan.task_rows.total();
-    if errand == Errand::Live && tasks > MOST_LIVE_TASKS {
+    if mode == Mode::Live && tasks > MAX_LIVE_TASKS {
         return Outcome::TooLarge;
     }
-    let detail = if tasks > MOST_TASKS_KEPT { Detail::Summary } else { Detail::Full };
+    let detail = if tasks > MAX_TASKS_KEPT { Detail::Summary } else { Detail::Full };
     outcome::run_plan(plan, &Options { detail, control: control.clone(), ..Options::default() }).map_or(
         Outcome::NotRun,
         |report| {
@@ -78,6 +91,11 @@ impl Runner {
         self.asked = true;
     }
 
+    /// Run will not stop to show these.
+    pub(crate) fn mark_seen(&mut self, problems: &Arc<Vec<Problem>>) {
+        self.seen = problems.clone();
+    }
+
     pub(crate) fn stop(&mut self) {
         self.asked = false;
         self.attempt.iter().for_each(|attempt| attempt.job.control.stop());
@@ -85,22 +103,30 @@ impl Runner {
 
     /// From 0 to 1, while a run that the user asked for is going.
     pub(crate) fn progress(&self) -> Option<f32> {
-        let own = self.attempt.as_ref().filter(|it| it.errand == Errand::Run && !it.job.control.is_stopped());
+        let own = self.attempt.as_ref().filter(|it| it.mode == Mode::Run && !it.job.control.is_stopped());
         own.map(|attempt| attempt.job.control.progress()).or(self.asked.then_some(0.0))
     }
 
     fn land(&mut self, attempt: &Attempt, outcome: Result<Outcome, String>, session: &mut Session) {
-        let asked = attempt.errand == Errand::Run && !attempt.job.control.is_stopped();
+        let asked = attempt.mode == Mode::Run && !attempt.job.control.is_stopped();
         match outcome {
             // A run that the user asked for is kept after an edit, but under its own revision: it is shown as out of date.
             Ok(Outcome::Ran(report, overlay)) if asked || attempt.revision == session.document.run_revision() => {
                 self.runs += 1;
-                self.too_slow = asked && attempt.began.is_some_and(|began| began.elapsed() > PATIENCE);
+                self.too_slow = asked && attempt.began.is_some_and(|began| began.elapsed() > LIVE_TIMEOUT);
                 session.run = Some(Run { report, overlay, revision: attempt.revision, number: self.runs });
                 session.requests.extend(asked.then_some(Request::Do(Command::Show(View::Results))));
             }
+            Ok(Outcome::Warned) if asked && attempt.revision == session.document.run_revision() => {
+                session.request(Request::ConfirmRun)
+            }
+            // The model was edited meanwhile, and may have other warnings now.
+            Ok(Outcome::Warned) => self.asked |= asked,
             Ok(Outcome::TooLarge) => self.too_slow = true,
-            Ok(Outcome::NotRun) if asked => session.request(Request::Do(Command::ShowProblems)),
+            Ok(Outcome::NotRun) if asked => {
+                session.request(Request::Do(Command::ShowProblems));
+                session.request(Request::Notice("Nothing was run. Fix the problems below first.".into()));
+            }
             Ok(_) => {}
             Err(fault) => session.request(Request::Error(fault)),
         }
@@ -118,38 +144,42 @@ impl Runner {
                 }
             }
             if let Some(outcome) = outcome {
+                // Live has yet to run a model whose Run ended at its warnings.
+                self.tried.take_if(|_| matches!(outcome, Ok(Outcome::Warned)));
                 self.land(&attempt, outcome, session);
             } else {
                 let overdue =
-                    attempt.errand == Errand::Live && attempt.began.is_some_and(|began| began.elapsed() > PATIENCE);
+                    attempt.mode == Mode::Live && attempt.began.is_some_and(|began| began.elapsed() > LIVE_TIMEOUT);
                 self.too_slow |= overdue;
-                if attempt.errand != Errand::Run && (overdue || self.asked || attempt.revision != revision) {
+                if attempt.mode != Mode::Run && (overdue || self.asked || attempt.revision != revision) {
                     attempt.job.control.stop();
                 }
                 context.request_repaint_after(Duration::from_millis(100));
                 self.attempt = Some(attempt);
             }
         }
-        let errand = if self.asked {
-            Errand::Run
+        let mode = if self.asked {
+            Mode::Run
         } else if live && !self.too_slow {
-            Errand::Live
+            Mode::Live
         } else {
-            Errand::Check
+            Mode::Check
         };
         let due = self.asked
             || self.tried.is_none_or(|tried| {
-                tried.0 != revision || (tried.1, errand) == (Errand::Check, Errand::Live) && session.current().is_none()
+                tried.0 != revision || (tried.1, mode) == (Mode::Check, Mode::Live) && session.current().is_none()
             });
         if due && self.attempt.is_none() {
             let (model, (sender, problems)) = (session.document.snapshot(), mpsc::channel());
-            let job =
-                Job::start(context, move |control| attempt(&model, errand, control, |found| _ = sender.send(found)));
-            self.attempt = Some(Attempt { errand, revision, job, problems, began: None });
-            (self.tried, self.asked) = (Some((revision, errand)), false);
+            let seen = self.seen.clone();
+            let job = Job::start(context, move |control| {
+                attempt(&model, mode, &seen, control, |found| _ = sender.send(found))
+            });
+            self.attempt = Some(Attempt { mode, revision, job, problems, began: None });
+            (self.tried, self.asked) = (Some((revision, mode)), false);
         }
-        session.refreshing = errand == Errand::Live
+        session.refreshing = mode == Mode::Live
             && session.errors() == 0
-            && self.attempt.as_ref().is_some_and(|it| it.errand == Errand::Live);
+            && self.attempt.as_ref().is_some_and(|it| it.mode == Mode::Live);
     }
 }

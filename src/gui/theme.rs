@@ -263,6 +263,19 @@ pub(crate) fn empty_state(ui: &mut Ui, icon: &str, title: &str, text: &str, acti
     });
 }
 
+/// Stands in for what another thread is working out.
+pub(crate) fn waiting(ui: &mut Ui) {
+    ui.spinner();
+}
+
+/// Shows a result that another thread works out. While it is of an earlier input, it is faded and cannot be clicked.
+pub(crate) fn faded_unless(ui: &mut Ui, current: bool, body: impl FnOnce(&mut Ui)) {
+    ui.add_enabled_ui(current, |ui| {
+        ui.multiply_opacity(if current { 1.0 } else { 0.5 });
+        body(ui);
+    });
+}
+
 /// Installs the fonts and both themes. The fonts take effect from the next frame.
 pub(crate) fn install(context: &egui::Context) {
     context.set_fonts(fonts());
@@ -374,9 +387,4 @@ pub(crate) fn harness<'a, State>(
     let mut harness = builder.build_ui_state(frame, state);
     harness.run_steps(2);
     harness
-}
-
-/// Stands in for what another thread is working out.
-pub(crate) fn waiting(ui: &mut Ui) {
-    ui.spinner();
 }

@@ -74,13 +74,15 @@ impl Why {
             warn_if_stale(ui, session);
             self.neighbours(ui, &run.report.plan);
             let subject = self.subject;
-            self.answer
+            let current = self
+                .answer
                 .want(ui.ctx(), (run.number, subject), || move |control: &_| explain(&run.report, subject, control));
-            match self.answer.latest().map(|it| it.1) {
+            theme::faded_unless(ui, current, |ui| match self.answer.latest().map(|it| it.1) {
                 Some(Ok(Ok(section))) => _ = self.blocks.show(ui, &section.blocks, &[], session),
+                Some(Ok(Err(error))) => theme::error(ui, &error.to_string()),
                 Some(Err(fault)) => theme::error(ui, fault),
-                _ => _ = ui.spinner(),
-            }
+                None => theme::waiting(ui),
+            });
         });
         open
     }

@@ -77,7 +77,8 @@ pub(crate) fn add(session: &mut Session, label: &str, piece: Model) -> Option<Id
 
 /// The buttons that delete and duplicate a part that is not drawn. Returns the copy.
 pub(crate) fn part_tools(ui: &mut Ui, session: &mut Session, id: Id) -> Option<Id> {
-    if theme::icon_button(ui, icon::TRASH, "Delete").clicked() {
+    // Each part has a button of its own, so that a double click does not delete the next part too.
+    if ui.push_id(id, |ui| theme::icon_button(ui, icon::TRASH, "Delete")).inner.clicked() {
         session.document.edit("Delete", |model| model.delete(&[id]));
     }
     theme::icon_button(ui, icon::COPY, "Duplicate")

@@ -1,6 +1,6 @@
 //! The menus, the tabs and the Run button.
 
-use egui::{Margin, MenuBar, Panel, ProgressBar, Sides, ThemePreference, Ui};
+use egui::{Button, Color32, Margin, MenuBar, Panel, ProgressBar, RichText, Sides, ThemePreference, Ui};
 
 use super::App;
 use crate::gui::canvas::edits::Align;
@@ -44,8 +44,23 @@ impl App {
         }
         command::button(ui, &mut self.session, icon::FILM_STRIP, Command::Replay);
         self.live_box(ui);
-        if self.preferences.live && self.views.runner.too_slow {
+        if self.session.errors() > 0 {
+            self.problem_link(ui, theme::palette(ui).error, icon::WARNING_CIRCLE, "Cannot run");
+        } else if !self.session.problems.is_empty() {
+            self.problem_link(ui, theme::palette(ui).warning, icon::WARNING, "Read before you run");
+        }
+        if self.preferences.live && self.views.runner.too_slow && self.session.errors() == 0 {
             ui.colored_label(theme::palette(ui).warning, "Too slow for Live: press Run");
+        }
+    }
+
+    /// Says beside Run that the model has problems. A click opens their list.
+    fn problem_link(&mut self, ui: &mut Ui, colour: Color32, glyph: &str, label: &str) {
+        let button =
+            Button::new(RichText::new(theme::with_icon(glyph, label)).color(colour)).frame_when_inactive(false);
+        let first = self.session.problems.first().map(ToString::to_string).unwrap_or_default();
+        if theme::named(ui.add(button), label).on_hover_text(first).clicked() {
+            self.session.request(Request::Do(Command::ShowProblems));
         }
     }
 

@@ -4,12 +4,11 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use egui::Context;
-use egui_file_dialog::{DialogState, FileDialog};
 
 use super::files::Next;
+use super::own_dialog::OwnDialog;
 use crate::gui::job::Job;
 use crate::gui::request::Writer;
-use crate::gui::theme::icon;
 
 /// rfd answers "no dialog" as it does "cancelled". Nobody cancels this fast.
 const AT_ONCE: Duration = Duration::from_millis(500);
@@ -46,7 +45,7 @@ pub(super) struct Question {
 enum Stage {
     /// It gives the path, and whether a dialog was shown.
     System(Job<(Option<PathBuf>, bool)>),
-    Own(Box<FileDialog>),
+    Own(Box<OwnDialog>),
 }
 
 pub(super) struct Chooser {
@@ -68,25 +67,7 @@ fn ask_system(question: Question) -> (Option<PathBuf>, bool) {
 }
 
 fn own_dialog(question: &Question) -> Stage {
-    let dialog = FileDialog::new()
-        .title(&question.title)
-        .initial_directory(question.folder.clone())
-        .default_size([720.0, 400.0]);
-    let mut dialog = dialog
-        .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
-        .default_file_icon(icon::FILE)
-        .default_folder_icon(icon::FOLDER);
-    let labels = dialog.labels_mut();
-    (labels.open_button, labels.save_button, labels.cancel_button) = ("Open".into(), "Save".into(), "Cancel".into());
-    match &question.wanted {
-        Wanted::File => dialog.pick_file(),
-        Wanted::Folder => dialog.pick_directory(),
-        Wanted::NewFile(name) => {
-            dialog = dialog.default_file_name(name);
-            dialog.save_file();
-        }
-    }
-    Stage::Own(Box::new(dialog))
+    Stage::Own(Box::new(OwnDialog::new(question)))
 }
 
 impl Chooser {
@@ -108,18 +89,7 @@ impl Chooser {
                     None
                 }
             },
-            Stage::Own(dialog) => {
-                // Its search and path fields are always black, and can be read only in the dark theme.
-                let theme = context.options(|options| options.theme_preference);
-                context.set_theme(egui::Theme::Dark);
-                dialog.update(context);
-                context.set_theme(theme);
-                match dialog.state() {
-                    DialogState::Open => None,
-                    DialogState::Picked(path) => Some(Some(path.clone())),
-                    _ => Some(None),
-                }
-            }
+            Stage::Own(dialog) => dialog.show(context),
         }
     }
 }

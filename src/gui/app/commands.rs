@@ -1,6 +1,6 @@
 //! Carrying out what keys, menus and views ask for.
 
-use egui::{Context, Event, Key, Modifiers, ViewportCommand, vec2};
+use egui::{Context, Event, Key, Modifiers, Popup, ViewportCommand, vec2};
 
 use super::App;
 use super::chooser::Purpose;
@@ -12,6 +12,8 @@ use crate::gui::board::{GRID, snapped};
 use crate::gui::canvas::edits;
 use crate::gui::command::{Command, SHORTCUTS};
 use crate::gui::import::Import;
+use crate::gui::keys;
+use crate::gui::problems::Rows;
 use crate::gui::replay::Replay;
 use crate::gui::request::{Request, View};
 use crate::gui::why::Why;
@@ -26,6 +28,10 @@ const NOTICE: f64 = 4.0;
 
 impl App {
     pub(super) fn read_keys(&mut self, context: &Context) {
+        // `Context::any_popup_open` knows only the menus that this frame has drawn so far.
+        if Popup::is_any_open(context) {
+            return keys::steer_menu(context);
+        }
         if !self.dialogs.is_empty() || self.files.is_choosing() {
             return;
         }
@@ -52,7 +58,7 @@ impl App {
                 _ => {}
             }
         }
-        if drawing && !context.any_popup_open() {
+        if drawing {
             self.read_canvas_keys(context);
         }
     }
@@ -84,7 +90,7 @@ impl App {
     fn paste(&mut self, text: String) {
         match Model::from_ron(&text) {
             Ok(piece) => self.insert("Paste", piece, Point::default()),
-            Err(_) => self.dialogs.push(Dialog::Import(Box::new(Import::pasted(text)))),
+            Err(_) => self.dialogs.push(Dialog::Import(Box::new(Import::pasted(text)), None)),
         }
     }
 
@@ -132,6 +138,7 @@ impl App {
             Request::Error(text) => self.dialogs.push(Dialog::Error(text)),
             Request::Do(command) if command.applies(&self.session) => self.obey(context, command),
             Request::Do(_) => {}
+            Request::ConfirmRun => self.dialogs.push(Dialog::Warnings(Rows::default())),
             Request::Reveal(id) => self.reveal(id),
             Request::Explain(subject) => self.views.why = Some(Why::new(subject)),
             Request::Open(arrival) => self.leave(context, Next::Open(arrival)),
@@ -175,7 +182,7 @@ impl App {
                 views.canvas.board.camera.fit();
             }
             Command::Show(view) => (views.view, self.start_page) = (view, false),
-            Command::ShowProblems => (views.problems_open, self.start_page) = (true, false),
+            Command::ShowProblems => (views.problems.open, self.start_page) = (true, false),
             Command::ZoomIn => views.canvas.board.camera.zoom_by(1.25),
             Command::ZoomOut => views.canvas.board.camera.zoom_by(0.8),
             Command::Fit => views.canvas.board.camera.fit(),

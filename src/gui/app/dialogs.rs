@@ -7,15 +7,18 @@ use egui::{Align2, Context, Key, TextEdit, Ui};
 use super::App;
 use super::chooser::Purpose;
 use super::files::Next;
+use super::recovery::Orphan;
 use crate::formats::export::Exported;
 use crate::gui::command::{Command, SHORTCUTS};
 use crate::gui::import::Import;
+use crate::gui::problems::Rows;
 use crate::gui::request::Request;
 use crate::gui::session::Session;
 use crate::gui::{form, theme};
 use crate::model::form::Describe;
 use crate::model::quantity::Point;
 use crate::model::templates::topologies::Blueprint;
+use crate::model::units::counted;
 
 const GESTURES: [(&str, &str); 13] = [
     ("Add an icon", "Drag it from the palette"),
@@ -38,13 +41,45 @@ pub(super) enum Dialog {
     Unsaved(Next),
     /// Another program has changed the file that is about to be saved.
     Changed(PathBuf, Option<Next>),
+    /// The file that is about to be saved has comments.
+    Comments(PathBuf, Option<Next>),
     /// An export that leaves something out, with its file's name.
     Losses(String, Exported),
+    /// Run was pressed on a model with warnings.
+    Warnings(Rows),
     Build(Blueprint),
-    Import(Box<Import>),
+    /// With the file, unless the text was pasted.
+    Import(Box<Import>, Option<PathBuf>),
+    Recover(Box<RecoveryOffer>),
     Find(String),
     Shortcuts,
     About,
+}
+
+/// Unsaved work that a crash left on a file that is being opened.
+pub(super) struct RecoveryOffer {
+    pub orphan: Orphan,
+    pub path: PathBuf,
+    /// Whether the file has changed since the work was begun.
+    pub changed: bool,
+    /// What reading the file gave.
+    pub read: Option<Request>,
+}
+
+impl RecoveryOffer {
+    fn show(&self, ui: &mut Ui) {
+        let age = match self.orphan.age().as_secs() / 60 {
+            0 => "less than a minute".into(),
+            minutes @ ..120 => counted(minutes, "minute"),
+            minutes @ ..2880 => counted(minutes / 60, "hour"),
+            minutes => counted(minutes / 1440, "day"),
+        };
+        ui.label(format!("CloudSketch ended with unsaved work on {}. The work is {age} old.", self.path.display()));
+        if self.changed {
+            theme::warning(ui, "The file has changed since then. The unsaved work does not have those changes.");
+        }
+        ui.weak("\"Not now\" opens the file as it is, and keeps the work for later.");
+    }
 }
 
 /// Shows a dialog whose buttons end it. Returns the place of the one pressed; the first is the main one, and the
@@ -131,7 +166,7 @@ impl App {
         if let Some((text, until)) = &self.notice {
             context.request_repaint_after_secs((until - now) as f32);
             egui::Area::new("notice".into())
-                .anchor(Align2::CENTER_BOTTOM, [0.0, -48.0])
+                .anchor(Align2::CENTER_BOTTOM, [0.0, -48.0 - self.views.problems.panel_height()])
                 .order(egui::Order::Tooltip)
                 .interactable(false)
                 .show(context, |ui| {
@@ -157,15 +192,45 @@ impl App {
                 );
                 ask(context, "The file has changed", 460.0, &["Save as…", "Overwrite", "Cancel"], say(text))
             }
+            Dialog::Comments(path, _) => {
+                let text = format!(
+                    "{} has comments, and saving removes them. A copy of the file as it is now will be kept beside it, \
+                     with a name that ends in .bak.",
+                    path.display()
+                );
+                ask(
+                    context,
+                    "The file has comments",
+                    460.0,
+                    &["Save and keep a backup", "Save as…", "Cancel"],
+                    say(text),
+                )
+            }
             Dialog::Losses(_, exported) => {
                 ask(context, "This format cannot hold everything", 560.0, &["Export…", "Cancel"], |ui| {
                     exported.losses.iter().for_each(|loss| theme::warning(ui, loss))
                 })
             }
+            Dialog::Warnings(rows) => {
+                let mut acted = false;
+                let answer = ask(context, "Before you run", 640.0, &["Run anyway", "Cancel"], |ui| {
+                    acted = rows.show(ui, &mut self.session)
+                });
+                answer.or(acted.then_some(1))
+            }
             Dialog::Build(blueprint) => ask(context, "Insert a network", 400.0, &["Insert it", "Cancel"], |ui| {
                 form::show(ui, &mut self.session, "blueprint", |form| blueprint.describe(form));
             }),
-            Dialog::Import(import) => import.show(context, &mut self.session).then_some(0),
+            Dialog::Import(import, path) => {
+                let ended = import.show(context, &mut self.session);
+                if let Some(path) = path {
+                    self.session.requests.iter_mut().for_each(|request| request.set_source(path));
+                }
+                ended.then_some(0)
+            }
+            Dialog::Recover(offer) => {
+                ask(context, "Recover unsaved work?", 460.0, &["Recover", "Discard it", "Not now"], |ui| offer.show(ui))
+            }
             Dialog::Find(text) => {
                 let mut chosen = false;
                 (theme::dialog(context, "Find", 360.0, |ui| chosen = find(ui, &mut self.session, text)) || chosen)
@@ -182,8 +247,20 @@ impl App {
             (Dialog::Unsaved(next), Some(0)) => self.save(context, Some(next)),
             (Dialog::Unsaved(next), Some(1)) => self.go_on(context, next),
             (Dialog::Changed(_, next), Some(0)) => self.choose(context, Purpose::SaveAs(next)),
-            (Dialog::Changed(path, next), Some(1)) => self.write(context, path, next),
+            (Dialog::Changed(path, next), Some(1)) => self.save_to(context, path, next),
+            (Dialog::Comments(path, next), Some(0)) => self.save_with_backup(context, path, next),
+            (Dialog::Comments(_, next), Some(1)) => self.choose(context, Purpose::SaveAs(next)),
+            (Dialog::Recover(offer), Some(0)) => self.leave(context, Next::Recover(Box::new(offer.orphan))),
+            (Dialog::Recover(offer), Some(1)) => {
+                self.recovery.discard(&offer.orphan);
+                self.open_read(offer.path, offer.read);
+            }
+            (Dialog::Recover(offer), _) => self.open_read(offer.path, offer.read),
             (Dialog::Losses(name, exported), Some(0)) => self.session.request(Request::save(name, exported.text)),
+            (Dialog::Warnings(_), Some(0)) => {
+                self.views.runner.mark_seen(&self.session.problems);
+                self.views.runner.run();
+            }
             (Dialog::Build(blueprint), Some(0)) => {
                 self.insert("Insert a network", blueprint.build(), Point::default());
                 self.session.document.selection.clear();

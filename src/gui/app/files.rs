@@ -1,4 +1,4 @@
-//! Opening and saving the document, without losing work.
+//! Choosing files, and replacing the document without losing work.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use egui::{Context, ViewportCommand};
 
 use super::chooser::{Chooser, Purpose, Question, Wanted};
-use super::dialogs::Dialog;
+use super::dialogs::{Dialog, RecoveryOffer};
+use super::recovery::{Origin, Orphan};
 use super::{App, Views};
 use crate::examples::Example;
 use crate::formats::{self, Contents, Format, Found};
@@ -18,19 +19,20 @@ use crate::gui::session::Session;
 use crate::lesson::Lesson;
 use crate::model::log::Reading;
 
-const MOST_RECENT: usize = 8;
+const MAX_RECENT: usize = 8;
 
 /// What waits for the open document to be saved or given up.
 pub(super) enum Next {
     Quit,
     Open(Box<Arrival>),
+    Recover(Box<Orphan>),
 }
 
 #[derive(Default)]
 pub(super) struct Files {
-    pub path: Option<PathBuf>,
-    /// Of the file's bytes when it was last read or written.
-    fingerprint: Option<u64>,
+    pub origin: Origin,
+    /// The lesson or the file of another format that the model was read from.
+    source: Option<PathBuf>,
     pub closing: bool,
     system_dialogs: bool,
     chooser: Option<Chooser>,
@@ -45,10 +47,16 @@ impl Files {
     }
 }
 
-fn fingerprint(path: &Path) -> Option<u64> {
+pub(super) fn fingerprint(path: &Path) -> Option<u64> {
     let mut hasher = DefaultHasher::new();
     std::fs::read(path).ok()?.hash(&mut hasher);
     Some(hasher.finish())
+}
+
+fn read_lesson(path: &Path) -> Result<Request, String> {
+    let mut request = Request::lesson(&Lesson::open(path).map_err(|error| error.to_string())?);
+    request.set_source(path);
+    Ok(request)
 }
 
 /// Opens our own files: models and lessons.
@@ -61,9 +69,7 @@ fn read_own(path: &Path) -> Option<Request> {
             Some(Request::Open(Box::new(Arrival { model: *model, path: Some(path.into()), ..Arrival::default() })))
         }
         Ok(_) => None,
-        Err(error) => {
-            Some(Lesson::open(path).map_or(Request::Error(error.to_string()), |lesson| Request::lesson(&lesson)))
-        }
+        Err(error) => Some(read_lesson(path).unwrap_or_else(|_| Request::Error(error.to_string()))),
     }
 }
 
@@ -79,7 +85,7 @@ impl App {
             Purpose::Lesson => ("Open a lesson", Wanted::File),
             Purpose::SaveAs(_) => (
                 "Save the model as",
-                Wanted::NewFile(if self.files.path.is_some() { self.name() } else { self.file_name("ron") }),
+                Wanted::NewFile(if self.files.origin.path.is_some() { self.name() } else { self.file_name("ron") }),
             ),
             Purpose::Export(name, _) => ("Export", Wanted::NewFile(name.clone())),
             Purpose::Pick { title, folder, .. } => {
@@ -103,14 +109,12 @@ impl App {
         self.preferences.folder = path.parent().map(Into::into);
         match purpose {
             Purpose::Open => self.read(context, path),
-            Purpose::Import => self.dialogs.push(Dialog::Import(Box::new(Import::file(path)))),
-            Purpose::Lesson => self.session.request(
-                Lesson::open(&path).map_or_else(|error| Request::Error(error.to_string()), |it| Request::lesson(&it)),
-            ),
+            Purpose::Import => self.import(path),
+            Purpose::Lesson => self.session.request(read_lesson(&path).unwrap_or_else(Request::Error)),
             Purpose::SaveAs(next) => {
                 // The dialog has asked about replacing only the name as it was typed.
                 let named = Some(path.with_extension("ron")).filter(|it| path.extension().is_none() && !it.exists());
-                self.write(context, named.unwrap_or(path), next);
+                self.save_to(context, named.unwrap_or(path), next);
             }
             Purpose::Export(_, write) => self.files.writing.push(Job::start(context, move |_| {
                 write(&path).map_or_else(Request::Error, |()| Request::Notice(format!("Wrote {}", path.display())))
@@ -123,9 +127,32 @@ impl App {
         self.files.reading = Some((path.clone(), Job::start(context, move |_| read_own(&path))));
     }
 
+    fn import(&mut self, path: PathBuf) {
+        self.dialogs.push(Dialog::Import(Box::new(Import::file(path.clone())), Some(path)));
+    }
+
+    /// Goes on with what reading `path` gave, after offering the unsaved work that a crash left on that file.
+    fn arrive(&mut self, path: PathBuf, read: Option<Request>) {
+        match (self.recovery.left_on(&path), read) {
+            (Some(orphan), read) => {
+                let changed = orphan.origin.fingerprint.zip(fingerprint(&path)).is_some_and(|(then, now)| then != now);
+                self.dialogs.push(Dialog::Recover(Box::new(RecoveryOffer { orphan, path, changed, read })))
+            }
+            (None, read) => self.open_read(path, read),
+        }
+    }
+
+    pub(super) fn open_read(&mut self, path: PathBuf, read: Option<Request>) {
+        match read {
+            Some(request) => self.session.request(request),
+            None => self.import(path),
+        }
+    }
+
     /// Takes in dropped files, answers from the dialog, and what other threads have read or written.
     pub(super) fn follow_files(&mut self, context: &Context) {
-        if let Some(path) = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
+        let dropped = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
+        if let Some(path) = dropped.filter(|_| !self.files.is_choosing()) {
             self.read(context, path);
         }
         if let Some(answer) =
@@ -140,10 +167,7 @@ impl App {
             self.files.reading.as_ref().and_then(|it| it.1.poll()).and_then(|it| Some((it, self.files.reading.take()?)))
         {
             context.request_repaint();
-            match outcome.unwrap_or_else(|fault| Some(Request::Error(fault))) {
-                Some(request) => self.session.request(request),
-                None => self.dialogs.push(Dialog::Import(Box::new(Import::file(path)))),
-            }
+            self.arrive(path, outcome.unwrap_or_else(|fault| Some(Request::Error(fault))));
         }
         self.files.writing.retain(|job| {
             job.poll().map(|outcome| self.session.request(outcome.unwrap_or_else(Request::Error))).is_none()
@@ -160,55 +184,41 @@ impl App {
     }
 
     pub(super) fn go_on(&mut self, context: &Context, next: Next) {
-        let Next::Open(arrival) = next else {
-            self.files.closing = true;
-            self.files.writing.drain(..).for_each(Job::wait);
-            self.recovery.close();
-            return context.send_viewport_cmd(ViewportCommand::Close);
-        };
-        let Arrival { model, path, unsaved, lesson } = *arrival;
-        self.views = Views { lesson: lesson.map(LessonPanel::new), ..Views::default() };
-        (self.session, self.start_page) = (Session::new(model), false);
-        self.settle_at(path);
-        if unsaved {
-            // The file may have changed since this work was done, so saving asks first.
-            self.files.fingerprint = None;
-            self.session.document.mark_unsaved();
+        match next {
+            Next::Quit => {
+                self.files.closing = true;
+                self.files.writing.drain(..).for_each(Job::wait);
+                self.recovery.close();
+                context.send_viewport_cmd(ViewportCommand::Close);
+            }
+            Next::Open(arrival) => self.open(*arrival),
+            Next::Recover(orphan) if self.recovery.adopt(&orphan) => {
+                self.open(Arrival { model: orphan.model, path: orphan.origin.path, ..Arrival::default() });
+                // Saving asks first if the file has changed since this work was begun.
+                self.files.origin.fingerprint = orphan.origin.fingerprint;
+                self.session.document.mark_unsaved();
+            }
+            Next::Recover(_) => {
+                self.dialogs.push(Dialog::Error("Another window has already recovered or discarded this work.".into()))
+            }
         }
         context.request_repaint();
     }
 
-    fn settle_at(&mut self, path: Option<PathBuf>) {
-        self.files.path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
-        self.files.fingerprint = self.files.path.as_deref().and_then(fingerprint);
-        if let Some(path) = &self.files.path {
+    fn open(&mut self, Arrival { model, path, source, lesson }: Arrival) {
+        self.views = Views { lesson: lesson.map(LessonPanel::new), ..Views::default() };
+        (self.session, self.start_page, self.files.source) = (Session::new(model), false, source);
+        self.settle_at(path);
+    }
+
+    pub(super) fn settle_at(&mut self, path: Option<PathBuf>) {
+        let path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
+        if let Some(path) = &path {
             self.preferences.recent.retain(|other| other != path);
             self.preferences.recent.insert(0, path.clone());
-            self.preferences.recent.truncate(MOST_RECENT);
+            self.preferences.recent.truncate(MAX_RECENT);
             self.preferences.folder = path.parent().map(Into::into);
         }
-    }
-
-    pub(super) fn save(&mut self, context: &Context, next: Option<Next>) {
-        match self.files.path.clone() {
-            None => self.choose(context, Purpose::SaveAs(next)),
-            Some(path) if fingerprint(&path).is_some_and(|now| Some(now) != self.files.fingerprint) => {
-                self.dialogs.push(Dialog::Changed(path, next))
-            }
-            Some(path) => self.write(context, path, next),
-        }
-    }
-
-    pub(super) fn write(&mut self, context: &Context, path: PathBuf, next: Option<Next>) {
-        let mut model = self.session.document.model().clone();
-        if let Err(error) = formats::save_model(&mut model, &path) {
-            return self
-                .dialogs
-                .push(Dialog::Error(format!("{error}\n\nThe model is still open, and no file has changed.")));
-        }
-        self.session.document.mark_saved(model);
-        self.session.request(Request::Notice(format!("Saved {}", path.display())));
-        self.settle_at(Some(path));
-        next.into_iter().for_each(|next| self.go_on(context, next));
+        self.files.origin = Origin { fingerprint: path.as_deref().and_then(fingerprint), path };
     }
 }

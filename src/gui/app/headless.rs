@@ -59,6 +59,7 @@ impl Headless {
 
     /// Presses Run, or else Stop.
     pub fn run(&mut self, go: bool) {
+        self.app.views.runner.mark_seen(&self.app.session.problems);
         self.app.session.request(Request::Do(if go { Command::Run } else { Command::Stop }));
         self.frame(Vec::new());
     }

@@ -2,13 +2,17 @@
 
 mod bars;
 mod chooser;
+mod closing;
 mod commands;
 mod dialogs;
 mod exports;
 mod files;
 pub(super) mod headless;
+mod own_dialog;
 mod recovery;
+mod saving;
 mod start;
+mod stored_path;
 mod strip;
 #[cfg(test)]
 mod tests;
@@ -19,21 +23,23 @@ use egui::{Panel, ThemePreference, Ui, ViewportCommand};
 use serde::{Deserialize, Serialize};
 
 use self::dialogs::Dialog;
-use self::files::{Files, Next};
+use self::files::Files;
 use self::recovery::Recovery;
 use super::canvas::{self, Canvas};
+use super::clicks::DoubleClickGuard;
 use super::compare::Compare;
 use super::costs::Costs;
 use super::lessons::LessonPanel;
 use super::policies::Policies;
+use super::problems::ProblemList;
 use super::replay::Replay;
 use super::request::View;
 use super::results::Results;
 use super::runner::Runner;
 use super::session::Session;
+use super::theme;
 use super::why::Why;
 use super::workloads::Workloads;
-use super::{problems, theme};
 use crate::model::Model;
 use crate::report::outcome::Summary;
 
@@ -46,8 +52,10 @@ pub(crate) struct Preferences {
     pub theme: ThemePreference,
     pub zoom: f32,
     /// The latest first.
+    #[serde(with = "stored_path::list")]
     pub recent: Vec<PathBuf>,
     /// Where a file was last chosen.
+    #[serde(with = "stored_path::optional")]
     pub folder: Option<PathBuf>,
 }
 
@@ -63,7 +71,7 @@ struct Views {
     view: View,
     runner: Runner,
     baseline: Option<Summary>,
-    problems_open: bool,
+    problems: ProblemList,
     canvas: Canvas,
     workloads: Workloads,
     costs: Costs,
@@ -112,6 +120,7 @@ impl App {
         let context = ui.ctx().clone();
         if !std::mem::replace(&mut self.installed, true) {
             theme::install(&context);
+            context.add_plugin(DoubleClickGuard::default());
             context.set_theme(self.preferences.theme);
             context.set_zoom_factor(self.preferences.zoom.clamp(0.5, 3.0));
         }
@@ -122,6 +131,7 @@ impl App {
             (context.options(|it| it.theme_preference), context.zoom_factor());
         let revision = self.session.document.revision();
         self.run_in_background(&context);
+        self.guard_closing(&context);
         self.read_keys(&context);
         self.bars(ui);
         if self.start_page {
@@ -131,7 +141,6 @@ impl App {
         }
         self.show_dialogs(&context);
         self.follow_files(&context);
-        self.guard_closing(&context);
         while !self.session.requests.is_empty() {
             std::mem::take(&mut self.session.requests).into_iter().for_each(|request| self.serve(&context, request));
             context.request_repaint();
@@ -140,7 +149,7 @@ impl App {
             self.run_in_background(&context);
             context.request_repaint();
         }
-        self.recovery.keep(&context, &mut self.session, self.files.path.as_deref());
+        self.recovery.keep(&context, &mut self.session, &self.files.origin);
         self.retitle(&context);
     }
 
@@ -152,8 +161,9 @@ impl App {
     fn workspace(&mut self, ui: &mut Ui) {
         let (views, session) = (&mut self.views, &mut self.session);
         strip::show(ui, session, views);
-        if views.problems_open && !session.problems.is_empty() {
-            problems::panel(ui, session);
+        views.problems.show(ui, session);
+        if views.problems.open {
+            views.runner.mark_seen(&session.problems);
         }
         views.lesson.take_if(|lesson| !lesson.show(ui, session));
         views.replay.take_if(|replay| !replay.bar(ui, session));
@@ -181,6 +191,7 @@ impl App {
     fn name(&self) -> String {
         let own = Some(self.session.document.model().name.trim()).filter(|name| !name.is_empty()).unwrap_or("Untitled");
         self.files
+            .origin
             .path
             .as_ref()
             .and_then(|path| path.file_name())
@@ -193,14 +204,6 @@ impl App {
         if title != self.title {
             context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
-        }
-    }
-
-    fn guard_closing(&mut self, context: &egui::Context) {
-        if context.input(|input| input.viewport().close_requested()) && !self.files.closing {
-            context.send_viewport_cmd(ViewportCommand::CancelClose);
-            self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Unsaved(_)));
-            self.leave(context, Next::Quit);
         }
     }
 }

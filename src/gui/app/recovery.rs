@@ -8,17 +8,52 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use egui::Context;
+use serde::{Deserialize, Serialize};
 
+use super::stored_path;
 use crate::formats::{self, FileError};
 use crate::gui::job::Job;
-use crate::gui::request::{Arrival, Request};
+use crate::gui::request::Request;
 use crate::gui::session::Session;
 use crate::model::Model;
 
 /// The least time between two copies, in seconds.
 const INTERVAL: f64 = 2.0;
-/// Begins a copy's first line, which names the document's own file.
-const ORIGIN: &str = "// Unsaved work on ";
+/// Begins a copy's first line. The rest of the line is a [`Header`] in JSON.
+const HEADER: &str = "// Unsaved work on ";
+
+/// The document's own file.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Origin {
+    #[serde(with = "stored_path::optional")]
+    pub path: Option<PathBuf>,
+    /// Of the file's bytes when it was last read or written.
+    pub fingerprint: Option<u64>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Header {
+    origin: Origin,
+    /// What the files that the model names are relative to.
+    #[serde(with = "stored_path::optional")]
+    folder: Option<PathBuf>,
+}
+
+impl Header {
+    fn of(text: &str) -> Self {
+        let json = text.lines().next().and_then(|line| line.strip_prefix(HEADER)).unwrap_or_default();
+        // Release 0.1.0 wrote only the path.
+        let path_only =
+            |_| Self { origin: Origin { path: serde_json::from_str(json).ok(), fingerprint: None }, folder: None };
+        serde_json::from_str(json).unwrap_or_else(path_only)
+    }
+}
+
+fn write_copy(file: &Path, model: &Model, origin: Origin) -> Result<(), FileError> {
+    let header = Header { origin, folder: std::path::absolute(Path::new(".").join(&model.folder)).ok() };
+    let text = format!("{HEADER}{}\n{}", serde_json::to_string(&header).unwrap_or_default(), model.to_ron());
+    formats::write_atomic(file, text.as_bytes())
+}
 
 /// A copy, with the lock that makes it ours.
 struct Claim {
@@ -37,24 +72,41 @@ impl Claim {
     }
 }
 
-/// Work that another window left behind.
+/// Work that another window left behind. It is not locked until it is recovered, so that every window can offer it.
+#[derive(Clone)]
 pub(super) struct Orphan {
-    claim: Claim,
+    file: PathBuf,
+    written: SystemTime,
     pub model: Model,
-    pub path: Option<PathBuf>,
+    pub origin: Origin,
 }
 
 impl Orphan {
     fn read(file: PathBuf) -> Option<Self> {
-        let claim = Claim::take(file)?;
-        let text = fs::read_to_string(&claim.file).ok()?;
-        let path = text.lines().next().and_then(|line| serde_json::from_str(line.strip_prefix(ORIGIN)?).ok());
-        Some(Self { model: Model::from_ron(&text).ok()?, path, claim })
+        let file = Claim::take(file)?.file;
+        let (text, written) = (fs::read_to_string(&file).ok()?, fs::metadata(&file).ok()?.modified().ok()?);
+        let (mut model, Header { origin, folder }) = (Model::from_ron(&text).ok()?, Header::of(&text));
+        model.folder = folder.unwrap_or_default();
+        Some(Self { file, written, model, origin })
     }
 
-    pub(super) fn discard(self) {
-        self.claim.remove();
+    pub(super) fn id(&self) -> egui::Id {
+        egui::Id::new(&self.file)
     }
+
+    pub(super) fn age(&self) -> Duration {
+        self.written.elapsed().unwrap_or_default()
+    }
+
+    fn claim(&self) -> Option<Claim> {
+        self.file.exists().then(|| Claim::take(self.file.clone()))?
+    }
+}
+
+/// A path without symbolic links and `..`, even if the file itself is gone.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    fs::canonicalize(&path).ok().or_else(|| Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?)))
 }
 
 #[derive(Default)]
@@ -64,24 +116,49 @@ pub(super) struct Recovery {
     /// The revision that the copy has, and when it was begun.
     kept: Option<(u64, f64)>,
     writing: Option<Job<Result<(), FileError>>>,
-    pub orphans: Vec<Orphan>,
-    /// Recovered work keeps its old copy until this window has made its own.
-    adopted: Option<Claim>,
+    /// The latest first.
+    orphans: Vec<Orphan>,
     warned: bool,
 }
 
 impl Recovery {
     pub(super) fn new(folder: Option<PathBuf>) -> Self {
-        let files = folder.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
-        let orphans =
-            files.filter(|file| file.extension().is_some_and(|it| it == "ron")).filter_map(Orphan::read).collect();
-        Self { folder, orphans, ..Self::default() }
+        let mut recovery = Self { folder, ..Self::default() };
+        recovery.scan();
+        recovery
     }
 
-    pub(super) fn recover(&mut self, orphan: usize) -> Request {
-        let Orphan { claim, model, path } = self.orphans.remove(orphan);
-        self.adopted = Some(claim);
-        Request::Open(Box::new(Arrival { model, path, unsaved: true, lesson: None }))
+    fn scan(&mut self) {
+        let files = self.folder.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
+        self.orphans =
+            files.filter(|file| file.extension().is_some_and(|it| it == "ron")).filter_map(Orphan::read).collect();
+        self.orphans.sort_by_key(|orphan| std::cmp::Reverse(orphan.written));
+    }
+
+    pub(super) fn orphans(&self) -> &[Orphan] {
+        &self.orphans
+    }
+
+    /// The latest work that was left on this file, also by a window that crashed after this one opened.
+    pub(super) fn left_on(&mut self, path: &Path) -> Option<Orphan> {
+        self.scan();
+        let path = resolved(path)?;
+        self.orphans.iter().find(|it| it.origin.path.as_deref().and_then(resolved).as_ref() == Some(&path)).cloned()
+    }
+
+    /// Makes the orphan this window's own copy. Returns false if another window has recovered or discarded it.
+    pub(super) fn adopt(&mut self, orphan: &Orphan) -> bool {
+        self.orphans.retain(|other| other.file != orphan.file);
+        let Some(claim) = orphan.claim() else { return false };
+        self.writing.take().into_iter().for_each(Job::wait);
+        self.forget();
+        self.own = Some(claim);
+        true
+    }
+
+    pub(super) fn discard(&mut self, orphan: &Orphan) {
+        self.orphans.retain(|other| other.file != orphan.file);
+        orphan.claim().into_iter().for_each(Claim::remove);
     }
 
     fn claim(&mut self) -> Option<PathBuf> {
@@ -101,14 +178,18 @@ impl Recovery {
         }
     }
 
+    /// Lets the next copy be written at once.
+    pub(super) fn end_interval(&mut self) {
+        self.kept.iter_mut().for_each(|(_, when)| *when = f64::NEG_INFINITY);
+    }
+
     /// Brings the copy up to date, or removes it if nothing is unsaved.
-    pub(super) fn keep(&mut self, context: &Context, session: &mut Session, path: Option<&Path>) {
+    pub(super) fn keep(&mut self, context: &Context, session: &mut Session, origin: &Origin) {
         if let Some(job) = &self.writing {
             let Some(outcome) = job.poll() else { return };
             self.writing = None;
-            match outcome.and_then(|written| written.map_err(|error| error.to_string())) {
-                Ok(()) => self.adopted.take().into_iter().for_each(Claim::remove),
-                Err(cause) => self.warn(session, cause),
+            if let Err(cause) = outcome.and_then(|written| written.map_err(|error| error.to_string())) {
+                self.warn(session, cause);
             }
         }
         let (revision, now) = (session.document.revision(), context.input(|input| input.time));
@@ -122,9 +203,8 @@ impl Recovery {
             _ => {
                 self.kept = Some((revision, now));
                 let Some(file) = self.claim() else { return self.warn(session, "its folder cannot be written to") };
-                let (model, origin) = (session.document.snapshot(), serde_json::to_string(&path).unwrap_or_default());
-                let text = move || format!("{ORIGIN}{origin}\n{}", formats::portable(Model::clone(&model)).to_ron());
-                self.writing = Some(Job::start(context, move |_| formats::write_atomic(&file, text().as_bytes())));
+                let (model, origin) = (session.document.snapshot(), origin.clone());
+                self.writing = Some(Job::start(context, move |_| write_copy(&file, &model, origin)));
             }
         }
     }

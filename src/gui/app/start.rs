@@ -6,6 +6,7 @@ use egui::text::{LayoutJob, TextWrapping};
 use egui::{FontId, RichText, Sense, StrokeKind, Ui, vec2};
 
 use super::App;
+use super::files::Next;
 use crate::examples::{EXAMPLES, Example};
 use crate::gui::command::{self, Command};
 use crate::gui::request::{Request, View};
@@ -87,29 +88,39 @@ impl App {
                 self.session.request(Request::Do(Command::New));
             }
             command::button(ui, &mut self.session, icon::FOLDER_OPEN, Command::Open);
-            let in_use = self.session.run.is_some() || self.session.document.is_modified() || self.files.path.is_some();
+            let in_use =
+                self.session.run.is_some() || self.session.document.is_modified() || self.files.origin.path.is_some();
             if in_use && theme::button(ui, icon::ARROW_LEFT, &format!("Back to {}", self.name())).clicked() {
                 self.session.request(Request::Do(Command::Show(View::Design)));
             }
         });
-        for place in (0..self.recovery.orphans.len()).rev() {
-            let orphan = &self.recovery.orphans[place];
-            let name =
-                orphan.path.as_ref().map_or(format!("\"{}\"", orphan.model.name), |path| path.display().to_string());
+        let mut answer = None;
+        for orphan in self.recovery.orphans() {
+            let name = orphan
+                .origin
+                .path
+                .as_ref()
+                .map_or(format!("\"{}\"", orphan.model.name), |path| path.display().to_string());
             theme::card(ui).stroke((1.0, theme::palette(ui).warning)).show(ui, |ui| {
                 let text = format!("CloudSketch ended with unsaved work on {name}.");
                 egui::Sides::new().shrink_left().truncate().show(
                     ui,
                     |ui| ui.label(text),
                     |ui| {
-                        if theme::primary_button(ui, icon::LIFEBUOY, "Recover").clicked() {
-                            self.session.request(self.recovery.recover(place));
-                        } else if ui.button("Discard").clicked() {
-                            self.recovery.orphans.remove(place).discard();
-                        }
+                        ui.push_id(orphan.id(), |ui| {
+                            let recover = theme::primary_button(ui, icon::LIFEBUOY, "Recover").clicked();
+                            if ui.button("Discard").clicked() || recover {
+                                answer = Some((orphan.clone(), recover));
+                            }
+                        });
                     },
                 );
             });
+        }
+        match answer {
+            Some((orphan, true)) => self.leave(ui.ctx(), Next::Recover(Box::new(orphan))),
+            Some((orphan, false)) => self.recovery.discard(&orphan),
+            None => {}
         }
         if !self.preferences.recent.is_empty() {
             ui.horizontal_wrapped(|ui| {

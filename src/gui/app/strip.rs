@@ -7,10 +7,10 @@ use crate::gui::command::Command;
 use crate::gui::request::Request;
 use crate::gui::session::Session;
 use crate::gui::theme::{self, icon};
-use crate::model::units::{counted, thousands};
+use crate::model::units::{Dimension, counted, thousands};
 use crate::report::outcome::{Metric, Summary};
 
-/// The key and the label of each number, and whether it is left out while it is 0.
+/// The key and the label of each number, and whether it is left out while it and its baseline are 0.
 const NUMBERS: [(&str, &str, bool); 7] = [
     ("makespan_s", "Makespan", false),
     ("turnaround_s.mean", "Turnaround", true),
@@ -20,6 +20,13 @@ const NUMBERS: [(&str, &str, bool); 7] = [
     ("energy_j", "Energy", true),
     ("sla_violations", "SLA violations", true),
 ];
+
+/// None for a time that is taken over completed tasks, when every task failed.
+fn measured(metric: &Metric, summary: &Summary) -> Option<f64> {
+    let (value, tasks) = ((metric.of)(summary), summary.tasks);
+    let undefined = metric.dimension == Some(Dimension::Time) && value == 0.0 && tasks.completed == 0;
+    (!undefined).then_some(value)
+}
 
 /// "+8%" for an amount, and "+2" for a count.
 fn change(metric: &Metric, now: f64, before: f64) -> String {
@@ -31,39 +38,60 @@ fn change(metric: &Metric, now: f64, before: f64) -> String {
     }
 }
 
+fn against_baseline(ui: &mut Ui, metric: &Metric, summary: &Summary, baseline: &Summary) {
+    let (palette, Some(value)) = (theme::palette(ui), measured(metric, summary)) else { return };
+    let Some(before) = measured(metric, baseline) else {
+        ui.label(RichText::new("was none").size(12.0).color(palette.weak))
+            .on_hover_text("The baseline completed no task.");
+        return;
+    };
+    // Time and money that are saved by failing tasks are no gain, and those spent on completing more are no loss.
+    let comparable = metric.dimension.is_none() || summary.tasks.failed == baseline.tasks.failed;
+    let colour = if value == before || !comparable {
+        palette.weak
+    } else if (value > before) == metric.more_is_better {
+        palette.good
+    } else {
+        palette.error
+    };
+    let label = ui.label(RichText::new(change(metric, value, before)).size(12.0).color(colour));
+    if !comparable {
+        label.on_hover_text("The number of failed tasks differs from the baseline's, so this compares different work.");
+    }
+}
+
 fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bool) {
     let palette = theme::palette(ui);
     for (key, label, optional) in NUMBERS {
         let Some(metric) = Metric::find(key) else { continue };
-        let (value, vms) = ((metric.of)(summary), key == "vms.placed");
-        if optional && value == 0.0 && !(vms && summary.vms.requested > 0) {
+        let (value, vms) = (measured(metric, summary), key == "vms.placed");
+        let has_news = |it: &Summary| match measured(metric, it) {
+            Some(value) => value != 0.0 || vms && it.vms.requested > 0,
+            None => it.tasks.submitted > 0,
+        };
+        if optional && !has_news(summary) && !baseline.is_some_and(has_news) {
             continue;
         }
-        let text = if vms {
-            format!("{} of {}", thousands(summary.vms.placed), thousands(summary.vms.requested))
-        } else {
-            metric.show(value)
+        let text = match value {
+            _ if vms => format!("{} of {}", thousands(summary.vms.placed), thousands(summary.vms.requested)),
+            Some(value) => metric.show(value),
+            None => "none".into(),
         };
-        let alarming = if vms { summary.vms.rejected > 0 } else { optional && metric.dimension.is_none() };
+        let is_fault = optional && metric.dimension.is_none() && value != Some(0.0);
+        let alarming = if vms { summary.vms.rejected > 0 } else { is_fault };
         ui.spacing_mut().item_spacing.x = 5.0;
         ui.weak(label);
-        ui.label(theme::strong(text).color(if !fresh {
+        let shown = ui.label(theme::strong(text).color(if !fresh {
             palette.weak
         } else if alarming {
             palette.error
         } else {
             palette.text
         }));
-        if let Some(before) = baseline.map(metric.of) {
-            let colour = if value == before {
-                palette.weak
-            } else if (value > before) == metric.more_is_better {
-                palette.good
-            } else {
-                palette.error
-            };
-            ui.label(RichText::new(change(metric, value, before)).size(12.0).color(colour));
+        if value.is_none() {
+            shown.on_hover_text("No task completed.");
         }
+        baseline.into_iter().for_each(|baseline| against_baseline(ui, metric, summary, baseline));
         ui.add_space(theme::PAD);
     }
 }
@@ -85,8 +113,8 @@ fn problem_count(ui: &mut Ui, session: &Session, open: &mut bool) {
 pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
     Panel::bottom("strip").frame(theme::panel(ui).inner_margin(Margin::symmetric(12, 4))).show(ui, |ui| {
         let (run, fresh, pinned) = (session.run.clone(), session.shown().is_some(), views.baseline.clone());
-        let idle =
-            session.problems.first().filter(|it| it.is_error()).map_or("No results yet.".into(), ToString::to_string);
+        let error = session.problems.first().filter(|it| it.is_error() && !views.problems.open);
+        let idle = error.map_or("No results yet.".into(), ToString::to_string);
         let left = |ui: &mut Ui| match &run {
             Some(run) => {
                 ui.set_clip_rect(ui.clip_rect().with_max_x(ui.max_rect().right()));
@@ -98,7 +126,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
             None => _ = ui.weak(idle),
         };
         Sides::new().shrink_left().truncate().height(theme::ROW).show(ui, left, |ui| {
-            problem_count(ui, session, &mut views.problems_open);
+            problem_count(ui, session, &mut views.problems.open);
             if pinned.is_some() && theme::button(ui, icon::PUSH_PIN_SLASH, "Drop the baseline").clicked() {
                 views.baseline = None;
             } else if pinned.is_none() && run.is_some() {

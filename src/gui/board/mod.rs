@@ -3,6 +3,7 @@
 //! The graph is derived from a [`Drawing`], and is never the document. It is drawn by a loop of our own, since
 //! `GraphView::show` asks for a new frame for ever, and draws what is out of view.
 
+mod bars;
 mod camera;
 mod gestures;
 mod shapes;
@@ -20,7 +21,7 @@ use self::gestures::Drag;
 pub(crate) use self::gestures::{GRID, Gesture, Rules, snapped};
 use self::shapes::{Card, CardShape, NAMED, Node, Wire, WireShape};
 use super::document::Selection;
-use super::theme;
+use super::{keys, theme};
 use crate::model::names::Id;
 use crate::model::problem::{Problem, Severity};
 use crate::model::{Kind, Model};
@@ -215,9 +216,10 @@ impl Board {
                 (1.0, theme::palette(ui).accent),
                 egui::StrokeKind::Outside,
             );
-            if ui.input(|input| input.key_pressed(egui::Key::Enter)) {
+            let pressed = |key| keys::reach(ui) && ui.input(|input| input.key_pressed(key));
+            if pressed(egui::Key::Enter) {
                 selection.set([id]);
-            } else if ui.input(|input| input.key_pressed(egui::Key::Space)) {
+            } else if pressed(egui::Key::Space) {
                 selection.toggle(id);
             }
         }

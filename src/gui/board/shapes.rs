@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align2, Color32, FontId, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, pos2, vec2};
+use egui::{Align2, Color32, FontId, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 use egui_graphs::{DisplayEdge, DisplayNode, DrawContext, EdgeProps, NodeProps};
 use petgraph::Directed;
 
+use super::bars;
 use crate::gui::theme::{self, icon};
 use crate::model::Kind;
 use crate::model::problem::Severity;
@@ -44,7 +45,7 @@ impl Card {
     }
 }
 
-fn paint(colour: Colour, dark: bool) -> Color32 {
+pub(super) fn paint(colour: Colour, dark: bool) -> Color32 {
     let [red, green, blue] = colour.rgb(dark);
     Color32::from_rgb(red, green, blue)
 }
@@ -144,30 +145,6 @@ impl CardShape {
             text(context, at(8.0, y + f32::from(row) * LINE), Align2::LEFT_TOP, line, small.clone(), ink, 148.0 * zoom)
         }));
     }
-
-    /// A VM's cores are pale until they are busy.
-    fn bars(&self, rect: Rect, zoom: f32, shapes: &mut Vec<Shape>) {
-        let (room, palette) = (
-            Rect::from_min_size(rect.min + vec2(8.0, CARD.y - 3.0) * zoom, vec2(CARD.x - 16.0, BAR) * zoom),
-            theme::palette_for(self.dark),
-        );
-        for (from, width, colour, busy) in self.card.badge.iter().flat_map(diagram::bars) {
-            let gap = if colour != Colour::Muted && width * room.width() > 4.0 { 0.8 } else { 0.0 };
-            let bar = Rect::from_min_size(
-                pos2(room.left() + from * room.width(), room.top()),
-                vec2(width * room.width() - gap, room.height()),
-            );
-            let fill = if colour == Colour::Muted { palette.border } else { paint(colour, self.dark) };
-            shapes.push(Shape::rect_filled(
-                bar,
-                0.0,
-                if colour == Colour::Muted { fill } else { fill.gamma_multiply(0.4) },
-            ));
-            shapes.extend(
-                (busy > 0.0).then(|| Shape::rect_filled(bar.with_min_y(bar.bottom() - busy * bar.height()), 0.0, fill)),
-            );
-        }
-    }
 }
 
 impl DisplayNode<Arc<Card>, Arc<Wire>, Directed, u32> for CardShape {
@@ -214,7 +191,10 @@ impl DisplayNode<Arc<Card>, Arc<Wire>, Directed, u32> for CardShape {
         } else {
             self.details(context, rect, &mut shapes);
         }
-        self.bars(rect, zoom, &mut shapes);
+        if let Some(badge) = card.badge.as_ref().filter(|badge| !badge.cells.is_empty()) {
+            let area = Rect::from_min_size(rect.min + vec2(8.0, CARD.y - 3.0) * zoom, vec2(CARD.x - 16.0, BAR) * zoom);
+            shapes.extend(bars::shapes(badge, area, context.ctx.pixels_per_point(), self.dark));
+        }
         if let Some(severity) = card.problem {
             shapes.push(Shape::circle_filled(rect.right_top(), 8.0, alarm(severity, self.dark)));
             shapes.push(text(

@@ -10,7 +10,7 @@ use crate::gui::request::Request;
 use crate::gui::session::Session;
 use crate::gui::theme::{self, icon};
 use crate::report::chart::Chart;
-use crate::report::table::{Table, slug};
+use crate::report::table::{CsvEncoding, Table, slug};
 
 /// The longest side of a PNG picture, in pixels.
 const MOST_PIXELS: f32 = 8192.0;
@@ -31,11 +31,13 @@ pub(super) fn menu(ui: &mut Ui, chart: &Chart, window: Option<[[f64; 2]; 2]>, se
     });
 }
 
-/// Asks where to save a table, which is then streamed there.
+/// Asks where to save a table, which is then streamed there. Excel needs the byte-order mark to read UTF-8.
 pub(crate) fn csv_request(table: Table) -> Request {
     let file_name = format!("{}.csv", slug(&table.title, "-"));
-    let write =
-        move |path: &Path| write_atomic_with(path, |out| table.write_csv(out)).map_err(|error| error.to_string());
+    let write = move |path: &Path| {
+        write_atomic_with(path, |out| table.write_csv_as(CsvEncoding::Utf8WithBom, out))
+            .map_err(|error| error.to_string())
+    };
     Request::Export { file_name, write: Box::new(write) }
 }
 

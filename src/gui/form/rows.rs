@@ -31,7 +31,8 @@ pub(super) fn order_tools(ui: &Ui, id: Id, rect: Rect, name: &str, index: usize,
     let mut asked = None;
     for (place, (icon, label, step)) in steps.into_iter().enumerate() {
         let rect = Rect::from_min_size(tools.min + vec2(place as f32 * ROW, 0.0), vec2(ROW, ROW));
-        if step.is_some() && tool(ui, id.with(place), rect, icon, &label).clicked() {
+        // The count is part of the id, so that a double click does not remove the next item too.
+        if step.is_some() && tool(ui, id.with((place, count)), rect, icon, &label).clicked() {
             asked = step;
         }
     }

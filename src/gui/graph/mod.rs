@@ -8,6 +8,7 @@ pub(crate) use self::layout::of_log;
 use super::board::{Board, Drawing, Gesture, Rules};
 use super::document::Selection;
 use super::form::{self, Change};
+use super::keys;
 use super::request::Request;
 use super::session::Session;
 use super::theme::{self, icon};
@@ -124,7 +125,7 @@ impl GraphEditor {
             self.board.camera.fit();
             label = Some("Arrange");
         }
-        let key = !ui.text_edit_focused() && ui.input(|input| input.key_pressed(egui::Key::Delete));
+        let key = keys::reach(ui) && !ui.text_edit_focused() && ui.input(|input| input.key_pressed(egui::Key::Delete));
         if !self.selection.is_empty() && (theme::button(ui, icon::TRASH, "Remove").clicked() || key) {
             self.delete(graph);
             label = Some("Remove");

@@ -10,6 +10,7 @@ use egui::{Context, Key, Margin, Modifiers, Panel, Slider, Ui};
 use self::events::Events;
 use self::reel::Reel;
 use super::job::Job;
+use super::keys;
 use super::request::Request;
 use super::session::Session;
 use super::theme::{self, icon};
@@ -115,7 +116,7 @@ impl Replay {
     }
 
     fn transport(&mut self, ui: &mut Ui) {
-        let free = ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none());
+        let free = keys::reach(ui) && ui.memory(|memory| memory.focused().is_none());
         let pressed = |ui: &mut Ui, glyph, label, key| {
             theme::icon_button(ui, glyph, label).clicked()
                 || free && ui.input_mut(|it| it.consume_key(Modifiers::NONE, key))

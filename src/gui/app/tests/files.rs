@@ -5,24 +5,14 @@ use std::fs;
 use super::*;
 use crate::gui::job::Job;
 
-/// A window on a saved model, in which one host has been deleted since.
-fn edited(folder: &Path) -> Window {
-    small().save(folder.join("small.ron")).unwrap();
-    let mut window = Window::in_folder(Some(folder));
-    window.ask(Request::Read(folder.join("small.ron")));
-    window.click("host b");
-    window.press(Modifiers::NONE, Key::Delete);
-    window
-}
-
 fn hosts_saved(folder: &Path) -> usize {
     Model::open(folder.join("small.ron")).unwrap().hosts.len()
 }
 
 #[test]
 fn leaving_unsaved_work_asks_first() {
-    let folder = tempfile::tempdir().unwrap();
     for (answer, closes, hosts) in [("Cancel", false, 2), ("Discard them", true, 2), ("Save", true, 1)] {
+        let folder = tempfile::tempdir().unwrap();
         let mut window = edited(folder.path());
         window.press(Modifiers::COMMAND, Key::Q);
         window.click(answer);
@@ -52,19 +42,6 @@ fn a_failed_save_is_told_and_the_work_stays_unsaved() {
     window.press(Modifiers::COMMAND, Key::S);
     assert!(window.shows("read-only") && window.0.state().session.document.is_modified());
     assert_eq!(hosts_saved(folder.path()), 2);
-}
-
-#[test]
-fn work_is_offered_again_after_a_crash_and_not_while_its_window_lives() {
-    let folder = tempfile::tempdir().unwrap();
-    let window = edited(folder.path());
-    assert!(!Window::in_folder(Some(folder.path())).shows("Recover"));
-    let lost = window.model().to_ron();
-    drop(window);
-    let mut window = Window::in_folder(Some(folder.path()));
-    window.click("Recover");
-    assert_eq!(window.model().to_ron(), lost);
-    assert_eq!(window.0.state().files.path, Some(folder.path().join("small.ron")));
 }
 
 #[test]
@@ -101,4 +78,63 @@ fn pasted_cells_become_tasks_once_their_unit_is_given() {
     window.enter("Unit of Work", "Gflop");
     window.click("Use as a workload");
     assert_eq!(window.report().summary.makespan_s, 40.0);
+}
+
+#[test]
+fn a_table_is_exported_with_the_mark_that_excel_needs() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = edited(folder.path());
+    let table = crate::report::table::Table::new("Hosts", 1).text("name", "Name", |_| "São");
+    window.ask(crate::gui::charts::csv_request(table));
+    window.click("Save");
+    assert_eq!(fs::read_to_string(folder.path().join("hosts.csv")).unwrap(), "\u{feff}name\nSão\n");
+}
+
+#[test]
+fn the_file_dialog_lists_spreadsheets_in_the_colours_of_the_theme() {
+    fn has_black_field(shape: &egui::Shape) -> bool {
+        match shape {
+            egui::Shape::Vec(shapes) => shapes.iter().any(has_black_field),
+            egui::Shape::Rect(rect) => rect.fill.a() > 200 && rect.fill.r() < 80,
+            _ => false,
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    ["a.xlsx", "b.ods"].iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
+    let mut window = Window::in_folder(Some(folder.path()));
+    window.ask(Request::open(small()));
+    window.click("Costs");
+    window.0.ctx.set_theme(egui::Theme::Light);
+    window.settle();
+    let black = |window: &Window| window.0.output().shapes.iter().filter(|it| has_black_field(&it.shape)).count();
+    let before = black(&window);
+    window.press(Modifiers::COMMAND, Key::I);
+    // The dialog lists the folder on a thread of its own.
+    for _ in 0..1000 {
+        if !window.shows("a.xlsx") {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            window.0.step();
+        }
+    }
+    assert!(window.shows("b.ods") && black(&window) == before);
+}
+
+#[test]
+fn saving_over_comments_asks_and_keeps_a_backup() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, text) = (folder.path().join("small.ron"), format!("// For week 3.\n{}", small().to_ron()));
+    let mut window = Window::in_folder(Some(folder.path()));
+    fs::write(&file, &text).unwrap();
+    window.ask(Request::Read(file.clone()));
+    window.click("host b");
+    window.press(Modifiers::NONE, Key::Delete);
+    window.press(Modifiers::COMMAND, Key::S);
+    window.click("Cancel");
+    assert_eq!(fs::read_to_string(&file).unwrap(), text);
+    window.press(Modifiers::COMMAND, Key::Q);
+    for label in ["Save", "Save and keep a backup"] {
+        window.click(label);
+    }
+    assert_eq!(fs::read_to_string(folder.path().join("small.ron.bak")).unwrap(), text);
+    assert!(hosts_saved(folder.path()) == 1 && window.0.state().files.closing);
 }

@@ -3,6 +3,9 @@
 mod files;
 mod gestures;
 mod history;
+mod input;
+mod problems;
+mod recovery;
 mod views;
 
 use std::path::Path;
@@ -77,6 +80,22 @@ impl Window {
         self.click_at(self.at(label), egui::PointerButton::Primary, Modifiers::NONE);
     }
 
+    /// Two clicks 0.1 s apart, with a frame between them.
+    fn double_click(&mut self, label: &str) {
+        let (pos, button, modifiers) = (self.at(label), egui::PointerButton::Primary, Modifiers::NONE);
+        self.0.hover_at(pos);
+        self.0.step();
+        for pressed in [Some(true), Some(false), None, None, Some(true), Some(false)] {
+            let time = self.0.ctx.input(|input| input.time) + 0.025;
+            let input = self.0.input_mut();
+            input.time = Some(time);
+            input.events.extend(pressed.map(|pressed| egui::Event::PointerButton { pos, button, pressed, modifiers }));
+            self.0.step();
+        }
+        self.0.input_mut().time = None;
+        self.settle();
+    }
+
     fn drag(&mut self, from: Pos2, to: Pos2) {
         self.0.hover_at(from);
         self.0.drag_at(from);
@@ -118,6 +137,16 @@ fn small() -> Model {
            links: [(from: "vmm", to: "hub", bandwidth: "1 Gbps"), (from: "hub", to: "a", bandwidth: "1 Gbps")],
            workloads: [Random(name: "batch", count: 4, work: Fixed("5 Gflop"))]"#,
     )
+}
+
+/// A window on a saved model, in which one host has been deleted since.
+fn edited(folder: &Path) -> Window {
+    small().save(folder.join("small.ron")).unwrap();
+    let mut window = Window::in_folder(Some(folder));
+    window.ask(Request::Read(folder.join("small.ron")));
+    window.click("host b");
+    window.press(Modifiers::NONE, Key::Delete);
+    window
 }
 
 #[test]

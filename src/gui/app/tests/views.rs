@@ -158,3 +158,36 @@ fn an_idle_window_asks_for_no_frames() {
         assert!(window.0.output().viewport_output.values().all(|it| it.repaint_delay.as_secs() > 3600), "{view:?}");
     }
 }
+
+#[test]
+fn the_preview_is_of_the_formula_as_it_stands_after_each_key() {
+    let mut window = Window::with(small());
+    for label in ["Policies", "New allocation policy"] {
+        window.click(label);
+    }
+    window.enter("Score formula", "0 - positio");
+    window.click("Score formula");
+    for (typed, preview) in [("n", "placed on b"), (" *", "No preview yet"), (" 0", "placed on a")] {
+        window.0.event(egui::Event::Text(typed.into()));
+        window.settle();
+        assert!(window.shows(preview), "{typed}");
+    }
+}
+
+#[test]
+fn a_mean_over_no_tasks_is_not_shown_as_a_number() {
+    let mut window = Window::with(small());
+    let set_cores = |window: &mut Window, cores| {
+        window.0.state_mut().session.document.edit("Cores", |model| model.vms[0].cores = cores);
+        window.settle();
+    };
+    window.click("Pin as baseline");
+    set_cores(&mut window, 64);
+    assert_eq!(window.report().summary.tasks.failed, 4);
+    assert!(window.shows("Turnaround") && window.shows("none") && !window.shows("0 s"));
+    for label in ["Drop the baseline", "Pin as baseline"] {
+        window.click(label);
+    }
+    set_cores(&mut window, 1);
+    assert!(window.shows("was none") && !window.shows("+7.5 s") && window.shows("−4"));
+}
