@@ -149,6 +149,24 @@ impl<'a> Engine<'a> {
         self.applications.of(row).and_then(|(first, it)| Some((it.template?, (row - first) as usize)))
     }
 
+    /// The workers from which the data of a task's edges comes.
+    pub(super) fn sources_of(&self, row: u32) -> Vec<WorkerId> {
+        let Some((first, Running { template: Some(template), members, .. })) = self.applications.of(row) else {
+            return Vec::new();
+        };
+        let edges = template.entering((row - first) as usize).iter().map(|&edge| template.edges[edge as usize]);
+        let mut sources: Vec<WorkerId> = edges
+            .filter(|edge| edge.bytes > 0.0)
+            .filter_map(|edge| match members[edge.from as usize].phase {
+                Phase::Ended(site) => site,
+                _ => None,
+            })
+            .collect();
+        sources.sort_unstable();
+        sources.dedup();
+        sources
+    }
+
     pub(super) fn application_arrival(&self, row: u32) -> f64 {
         self.applications.of(row).map_or(self.now, |(_, it)| self.records.applications.arrival[it.instance])
     }
@@ -186,8 +204,15 @@ impl<'a> Engine<'a> {
             member.phase = Phase::Present(id);
         }
         match planned.filter(|worker| self.workers.views[worker.index()].takes(task.demand.cores)) {
-            Some(worker) => self.assign(id, worker),
-            None => self.submit(id),
+            Some(worker)
+                if self.network.is_intact() || {
+                    let (needs, _) = self.needs(id);
+                    self.meets(worker, &needs)
+                } =>
+            {
+                self.assign(id, worker)
+            }
+            _ => self.submit(id),
         }
     }
 

@@ -234,7 +234,7 @@ impl Engine<'_> {
     /// Takes in all that has arrived by `until`.
     #[inline]
     pub(super) fn arrive(&mut self, until: f64) -> Result<(), Stopped> {
-        while self.arrivals.next_time() <= until && !self.has_enough_in_line() {
+        while self.arrivals.next_time() <= until {
             match self.take_arrival() {
                 Some((time, Arrival::Task { workload, row, demand })) => {
                     let id = self.create(workload, row, demand, 0);

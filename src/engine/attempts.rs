@@ -20,7 +20,7 @@ impl Engine<'_> {
     fn spawn(&mut self, id: TaskId, role: u8) -> TaskId {
         let (mut task, trip) = (self.tasks[id], self.tasks.trip(id));
         task.flags
-            .set(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RETRIED | Flags::HOLDS | Flags::LENT, false);
+            .set(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RETRIED | Flags::LANDED | Flags::LENT, false);
         task.flags.set(role, true);
         (task.state, task.start) = (State::Detached, Moment::NEVER);
         let spawned = self.tasks.add(task, trip.input, trip.output);
@@ -88,7 +88,9 @@ impl Engine<'_> {
         self.tasks.update(above, |trip| {
             // Both legs of the input count as one, so that the wait between them stays a wait.
             let first_leg = trip.ready.get().zip(trip.assigned.get()).map_or(0.0, |(ready, assigned)| ready - assigned);
-            trip.assigned = below.assigned.get().map_or(trip.assigned, |assigned| (assigned - first_leg).into());
+            trip.assigned = below.assigned.get().map_or(trip.assigned, |assigned| {
+                (assigned - first_leg).max(trip.assigned.get().unwrap_or(0.0)).into()
+            });
             (trip.ready, trip.computed, trip.site) = (below.ready, below.computed, below.site);
         });
         self.send_output(above);
@@ -98,20 +100,13 @@ impl Engine<'_> {
     fn dismiss(&mut self, delegate: TaskId) -> TaskId {
         let above = self.tasks.origins[&delegate];
         self.tasks.delegates.remove(&above);
-        self.forget_waiting(delegate);
+
         if self.tasks[delegate].state == State::Held {
             self.tasks[delegate].state = State::Abandoned;
         } else {
             self.tasks.free(delegate);
         }
         above
-    }
-
-    /// Takes a task off the lists of those that wait to be submitted again.
-    fn forget_waiting(&mut self, id: TaskId) {
-        if self.tasks[id].flags.has(Flags::RETRIED) {
-            self.faults.stranded.remove(&id);
-        }
     }
 
     /// Stops whatever an attempt is doing, and takes it off its worker.
@@ -157,6 +152,7 @@ impl Engine<'_> {
         self.tasks[id].flags.set(Flags::RETRIED, true);
         self.tasks.restarts += 1;
         let tries = self.tasks.tries.entry(id).or_default();
+        tries.lost_route |= failure == Failure::RouteLost;
         if !begun && failure != Failure::RouteLost && tries.moves < FREE_MOVES {
             tries.moves += 1;
         } else if tries.retries < allowed && !spoken {
@@ -165,19 +161,14 @@ impl Engine<'_> {
         } else {
             return self.fail(id, failure);
         }
-        if failure == Failure::RouteLost && self.faults.last_repair > self.now {
-            self.faults.stranded.insert(id);
-        } else {
-            self.tasks.again.push(id);
-        }
+        self.tasks.again.push(id);
     }
 
     pub(super) fn submit_again(&mut self) {
         for id in std::mem::take(&mut self.tasks.again) {
             // It may have been cancelled since, and its place given to another.
             let task = &self.tasks[id];
-            let waits =
-                task.state == State::Detached && task.flags.has(Flags::RETRIED) && !self.faults.stranded.contains(&id);
+            let waits = task.state == State::Detached && task.flags.has(Flags::RETRIED);
             if waits && self.tasks.attempts(id).next().is_none() {
                 self.submit(id);
             }
@@ -187,7 +178,6 @@ impl Engine<'_> {
     /// Fails a task that is at no worker, and so the task above it, if it is a delegate.
     pub(super) fn fail(&mut self, id: TaskId, failure: Failure) {
         if !self.tasks[id].flags.has(Flags::DELEGATE) {
-            self.forget_waiting(id);
             return self.end(id, Some(failure));
         }
         let above = self.dismiss(id);

@@ -4,6 +4,7 @@
 //! happened since. So it dozes until then, and a long quiet time costs nothing.
 
 use super::Engine;
+use super::control::Stopped;
 use super::events::Ambient;
 use crate::model::ids::VmmId;
 
@@ -49,11 +50,11 @@ impl Engine<'_> {
         }
     }
 
-    pub(super) fn take_checks(&mut self) {
+    pub(super) fn take_checks(&mut self) -> Result<(), Stopped> {
         for check in std::mem::take(&mut self.checks.due) {
             let again = match check {
-                Check::Autoscale(group) => self.autoscale(group as usize),
-                Check::Consolidate(vmm) => self.consolidate(vmm).then_some(self.now),
+                Check::Autoscale(group) => self.autoscale(group as usize)?,
+                Check::Consolidate(vmm) => self.consolidate(vmm),
             };
             match again {
                 Some(earliest) => self.queue_check(check, self.now, earliest),
@@ -63,6 +64,7 @@ impl Engine<'_> {
                 self.wake_checks();
             }
         }
+        Ok(())
     }
 
     /// Something has happened that the next look may answer.

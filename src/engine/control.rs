@@ -30,9 +30,13 @@ struct Shared {
     progress: AtomicU32,
 }
 
-/// The run was asked to stop.
+/// Why a run did not reach its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Stopped;
+pub(crate) enum Stopped {
+    Asked,
+    /// The system would not give it so many more bytes.
+    OutOfMemory(u64),
+}
 
 impl Control {
     pub(crate) fn stop(&self) {
@@ -43,17 +47,54 @@ impl Control {
         self.0.stop.load(Ordering::Relaxed)
     }
 
-    /// The part of all tasks and transfers that has ended, from 0 to 1.
+    /// From 0 to 1.
     pub(crate) fn progress(&self) -> f32 {
         self.0.progress.load(Ordering::Relaxed) as f32 / 1000.0
     }
 
-    pub(super) fn report(&self, done: u64, total: usize) -> Result<(), Stopped> {
-        let progress = (done * 1000 / total.max(1) as u64) as u32;
+    /// Progress is the greater of the part of the tasks that has ended, and the part of the estimated events that has
+    /// passed, so it moves during long tasks too.
+    pub(super) fn report(&self, tasks: f64, events: f64) -> Result<(), Stopped> {
+        let progress = (tasks.max(events.min(0.99)) * 1000.0) as u32;
         // Writing only changes keeps the threads of a study from fighting over this memory.
         if self.0.progress.load(Ordering::Relaxed) != progress {
             self.0.progress.store(progress, Ordering::Relaxed);
         }
-        if self.is_stopped() { Err(Stopped) } else { Ok(()) }
+        if self.is_stopped() { Err(Stopped::Asked) } else { Ok(()) }
+    }
+}
+
+/// Asks the system for memory before the run needs it, since an allocation that fails would end the process.
+pub(super) struct MemoryGuard {
+    /// When the run's tables hold so many bytes, it asks again.
+    next_check: usize,
+}
+
+impl Default for MemoryGuard {
+    fn default() -> Self {
+        Self { next_check: Self::MIN_BYTES as usize }
+    }
+}
+
+impl MemoryGuard {
+    /// Amounts below this are not worth a system call.
+    const MIN_BYTES: f64 = 64e6;
+
+    /// The memory is given back untouched, so this takes no time.
+    pub(super) fn reserve(bytes: f64) -> Result<(), Stopped> {
+        let mut probe = Vec::<u8>::new();
+        let granted = bytes < Self::MIN_BYTES || probe.try_reserve_exact(bytes as usize).is_ok();
+        std::hint::black_box(&probe);
+        if granted { Ok(()) } else { Err(Stopped::OutOfMemory(bytes as u64)) }
+    }
+
+    /// Tables double as they grow, so as much must be free as those that grow hold already.
+    #[inline]
+    pub(super) fn check(&mut self, bytes: usize) -> Result<(), Stopped> {
+        if bytes < self.next_check {
+            return Ok(());
+        }
+        self.next_check = bytes + bytes / 16;
+        Self::reserve(bytes as f64)
     }
 }

@@ -32,6 +32,8 @@ pub(super) struct Fleet {
     pub pool: HostPool,
     /// VMs that go when idle, and have just lost their last task.
     pub idle: Vec<VmId>,
+    /// Idle VMs that stay while tasks wait for a route to them.
+    pub kept_idle: Vec<VmId>,
     /// By VMM; made when it first places a VM.
     datacenters: Vec<Option<Datacenter>>,
     /// By host group.
@@ -48,6 +50,7 @@ impl Fleet {
         Self {
             pool: HostPool::new(&model.hosts),
             idle: Vec::new(),
+            kept_idle: Vec::new(),
             datacenters: model.vmms.iter().map(|_| None).collect(),
             spans: vec![Vec::new(); model.hosts.len()],
             lodgers: restless.then(BTreeSet::new),
@@ -106,13 +109,6 @@ impl Engine<'_> {
         fleet.datacenters[vmm.index()] = Some(Datacenter { members, allocator });
     }
 
-    pub(super) fn begin_requests(&mut self) {
-        for (group, vm) in self.plan.model.vms.iter().enumerate() {
-            self.ambient.push(vm.request.0, Ambient::Request(group as u32));
-            self.horizon = self.horizon.max(vm.request.0);
-        }
-    }
-
     pub(super) fn request_group(&mut self, group: usize) {
         let wanted = self.plan.model.vms[group].autoscaling.map_or(usize::MAX, |scaling| scaling.least as usize);
         self.plan.vms.members(group).take(wanted).for_each(|vm| self.request(VmId::new(vm)));
@@ -142,7 +138,7 @@ impl Engine<'_> {
         let ready = self.reserve(host, Room::of_vm(spec)) + spec.boot.0;
         let record = &mut self.records.vms[vm.index()];
         if record.host.is_none() {
-            (record.host, record.start) = (Some(host), self.now.into());
+            (record.host, record.start, record.rejection) = (Some(host), self.now.into(), None);
             if let Some(duration) = spec.duration {
                 self.ambient.push(self.now + duration.0, Ambient::Expire(vm));
                 self.horizon = self.horizon.max(self.now + duration.0);
@@ -151,7 +147,10 @@ impl Engine<'_> {
         if let Some(bandwidth) = spec.bandwidth {
             self.cap_bandwidth(vm, bandwidth.0);
         }
-        (self.workers[worker].vmm, self.workers[worker].has_run) = (Some(vmm), false);
+        self.workers[worker].vmm = Some(vmm);
+        if self.workers[worker].when_idle && self.workers[worker].has_run {
+            self.fleet.idle.push(vm);
+        }
         self.begin_stay(vm, host, ready, false);
         self.count_vms(1.0);
         self.note(|_| Happening::VmPlaced { vm, host, ready });
@@ -175,10 +174,12 @@ impl Engine<'_> {
     /// Takes a VM off its host's processors and books, leaving its room reserved.
     pub(super) fn end_stay(&mut self, vm: VmId, host: HostId) {
         let worker = WorkerId::from(vm);
-        self.unseat(worker);
+        self.compute.detach(self.now, worker);
         self.meter_lodger(worker, false);
         self.book_use(worker);
-        self.records.stays[self.workers[worker].stay as usize].to = self.now;
+        let stay = &mut self.records.stays[self.workers[worker].stay as usize];
+        stay.to = self.now;
+        self.records.vms[vm.index()].up_seconds += stay.to - stay.from;
         self.records.vms[vm.index()].end = self.now.into();
         if let Some(lodgers) = &mut self.fleet.lodgers {
             lodgers.remove(&(host, vm));
@@ -203,7 +204,11 @@ impl Engine<'_> {
         while let Some(vm) = self.fleet.idle.pop() {
             let slot = &self.workers[vm.into()];
             if slot.life == Life::Up && slot.has_run && self.workers.views[vm.index()].tasks == 0 {
-                self.stop_vm(vm, Life::Gone, Failure::VmGone);
+                if self.pools.of(vm.into()).any(|(pool, _)| !self.pools.all[pool as usize].stranded.is_empty()) {
+                    self.fleet.kept_idle.push(vm);
+                } else {
+                    self.stop_vm(vm, Life::Gone, Failure::VmGone);
+                }
             }
         }
     }

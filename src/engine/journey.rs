@@ -4,7 +4,7 @@
 use super::Engine;
 use super::observer::{Happening, Site, Step};
 use super::records::{Failure, Moment, TaskRecord};
-use super::task::{Flags, Link, State, Task};
+use super::task::{Flags, State, Task};
 use super::transport::{Cargo, Sent};
 use super::workers::WorkerId;
 use crate::plan::loads::Demand;
@@ -24,7 +24,7 @@ impl Engine<'_> {
             arrival: self.now,
             work: demand.work,
             start: Moment::NEVER,
-            link: Link::default(),
+
             row,
             cores: demand.cores,
             worker: WorkerId::default(),
@@ -51,29 +51,44 @@ impl Engine<'_> {
                 + if task.flags.has(Flags::MEMBER) { self.application_arrival(task.row) } else { task.arrival }
         });
         let input = self.tasks.trip(id).input;
-        TaskView { id, arrival: task.arrival, work: task.work, cores: task.cores, input, deadline, user: task.user }
+        TaskView {
+            id,
+            arrival: task.arrival,
+            work: task.work,
+            cores: task.cores,
+            input,
+            deadline,
+            user: task.user,
+            row: task.row,
+            resubmitted: task.flags.has(Flags::RETRIED),
+        }
     }
 
     /// Hands a task that is at no worker to its scheduler.
     #[inline(always)]
     pub(super) fn submit(&mut self, id: TaskId) {
         let Task { pool: index, cores, .. } = self.tasks[id];
-        if self.pools.all[index as usize].takes_now(cores) {
-            let view = self.view(id);
-            if let Some(place) = self.ask(index, |scheduler, workers| scheduler.submit(&view, workers)) {
-                return match self.chosen(index, place, id) {
-                    Some(worker) => self.assign(id, worker),
-                    None => self.fail(id, Failure::NoPlace),
-                };
+        loop {
+            if self.pools.all[index as usize].takes_now(cores) {
+                let view = self.view(id);
+                if let Some(place) = self.ask(index, |scheduler, workers| scheduler.submit(&view, workers)) {
+                    match self.chosen(index, place, id) {
+                        Some(worker) if self.try_assign(id, place, worker) => return,
+                        Some(_) => continue,
+                        None => return self.fail(id, Failure::NoPlace),
+                    }
+                }
+                self.pools.all[index as usize].scheduler_holds += 1;
+                self.pools.unsettle(index);
+            } else {
+                let pool = &mut self.pools.all[index as usize];
+                if !pool.may_take(cores) {
+                    let failure = pool.refusal(cores);
+                    return self.fail(id, failure);
+                }
+                pool.parked.push_back(id);
             }
-            self.pools.unsettle(index);
-        } else {
-            let pool = &mut self.pools.all[index as usize];
-            if !pool.may_take(cores) {
-                let failure = pool.refusal(cores);
-                return self.fail(id, failure);
-            }
-            pool.parked.push_back(id);
+            break;
         }
         self.pools.all[index as usize].backlog += u64::from(cores);
         self.tasks[id].state = State::Held;
@@ -174,7 +189,7 @@ impl Engine<'_> {
         let view = &mut self.workers.views[worker.index()];
         view.tasks -= 1;
         view.cores_wanted -= if task.flags.has(Flags::LENT) { 0 } else { u64::from(task.cores) };
-        task.flags.set(Flags::LENT, false);
+        task.flags.set(Flags::LENT | Flags::LANDED, false);
         view.work = (view.work - task.work * f64::from(task.cores)).max(0.0);
         view.data = (view.data - input).max(0.0);
         if view.tasks == 0 {
@@ -206,6 +221,7 @@ impl Engine<'_> {
     pub(super) fn end(&mut self, id: TaskId, failure: Option<Failure>) {
         let task = self.tasks[id];
         self.tasks.open -= 1;
+        self.tasks.ended += 1;
         if self.keeps_rows() {
             self.records.levels.tasks_present.add(self.now, -1.0);
             self.write_row(id, failure);
@@ -259,16 +275,12 @@ impl Engine<'_> {
         self.records.tasks.set(task.row as usize, record);
     }
 
-    /// Whether a repair or a new VM could get some task further.
-    pub(super) fn wants_rescue(&self) -> bool {
-        !self.faults.stranded.is_empty() || self.pools.all.iter().any(|pool| pool.backlog > 0)
-    }
-
     /// Ends a run in which nothing more can happen: VMs that wait are rejected, and tasks fail.
     pub(super) fn give_up(&mut self) {
         if self.reject_waiting() {
             return;
         }
+        self.fail_stranded();
         for id in self.tasks.ids() {
             let task = self.tasks[id];
             if matches!(task.state, State::Vacant | State::Abandoned) || task.flags.has(Flags::COPY | Flags::DELEGATE) {
@@ -285,7 +297,7 @@ impl Engine<'_> {
             };
             self.cancel(id, failure);
         }
-        self.faults.stranded.clear();
+
         self.abandon_transfers();
     }
 }

@@ -98,13 +98,18 @@ impl<'a> Engine<'a> {
         let pool = self.pool_for(workload, None, None);
         let widest = graph.tasks.iter().map(|task| task.demand.cores).max().unwrap_or(1);
         let (mut processors, mut nodes) = (Vec::new(), Vec::new());
-        for worker in self.pools.all[pool as usize].members.iter().map(|&member| WorkerId(member)) {
+        for worker in self.pools.all[pool as usize]
+            .members
+            .iter()
+            .filter(|&&member| member >> 31 == 0)
+            .map(|&member| WorkerId(member))
+        {
             let (view, slot) = (self.workers.views[worker.index()], &self.workers[worker]);
             let Some(node) = self.node_of(worker).filter(|_| view.up && slot.host.is_some()) else { continue };
             nodes.push(node);
             for number in 0..(view.cores / widest).min(graph.tasks.len() as u32).max(1) {
                 let free_from =
-                    self.lookahead.booked.get(&(worker, number)).map_or(slot.ready, |&until| slot.ready.max(until));
+                    self.lookahead.booked.get(&(worker, number)).map_or(view.ready, |&until| view.ready.max(until));
                 processors.push(Processor { worker, number, view, node, free_from });
             }
         }

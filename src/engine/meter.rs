@@ -42,6 +42,7 @@ struct HostMeter {
 /// A worker's part of its host, and that host's running sums when it was last booked.
 #[derive(Clone, Copy, Default)]
 struct Share {
+    tasks: u32,
     busy: f64,
     cores: f64,
     joules_per_busy_core: f64,
@@ -58,10 +59,11 @@ pub(super) struct Meter {
     trace_step: usize,
 }
 
-impl Meter {
-    pub(super) fn is_off(&self) -> bool {
-        self.hosts.is_empty()
-    }
+pub(super) fn is_needed(plan: &Plan, detail: Detail) -> bool {
+    detail == Detail::Full
+        || plan.model.hosts.iter().any(|host| host.power.is_some())
+        || plan.vm_groups.iter().any(|group| group.traces.is_some())
+        || plan.model.vmms.iter().any(|vmm| vmm.consolidation.is_some())
 }
 
 fn busy_cores(meter: &HostMeter, spec: &Host) -> f64 {
@@ -88,9 +90,7 @@ impl<'a> Engine<'a> {
         let Plan { model, hosts, vm_groups, .. } = self.plan;
         let steps = vm_groups.iter().filter_map(|group| group.traces.as_ref()?.iter().map(Vec::len).max()).max();
         let powered = model.hosts.iter().any(|host| host.power.is_some());
-        if self.options.detail == Detail::Summary && !powered && steps.is_none() && self.migrations.is_off() {
-            return;
-        }
+
         let per_series = hosts.total().div_ceil(MOST_SERIES).max(1);
         self.meter.hosts = vec![HostMeter::default(); hosts.total()];
         self.meter.shares = vec![Share::default(); self.workers.views.len()];
@@ -147,17 +147,6 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// A task on this worker has begun or stopped computing.
-    #[inline]
-    pub(super) fn meter_task(&mut self, worker: WorkerId, change: f64) {
-        if !self.meter.shares.is_empty() {
-            if self.keeps_rows() {
-                self.records.levels.tasks_computing.add(self.now, change);
-            }
-            self.meter_worker(worker);
-        }
-    }
-
     /// Takes a new reading of a worker that stays where it is.
     pub(super) fn meter_worker(&mut self, worker: WorkerId) {
         if let Some(share) = self.meter.shares.get(worker.index()) {
@@ -170,9 +159,16 @@ impl<'a> Engine<'a> {
         let (slot, view) = (&self.workers[worker], &self.workers.views[worker.index()]);
         let (Some(host), Some(&before)) = (slot.host, self.meter.shares.get(worker.index())) else { return };
         let (vm, cores) = (self.workers.vm(worker), f64::from(view.cores));
-        let computing = if self.now < slot.ready { 0.0 } else { slot.computing as f64 };
-        let busy = (computing + vm.map_or(0.0, |vm| self.traced_load(vm) * cores)).min(cores) * view.speed
-            / self.host_speed(host);
+        let load = if present { self.compute.load(worker) } else { Default::default() };
+        if load.tasks != before.tasks {
+            self.meter.shares[worker.index()].tasks = load.tasks;
+            if self.options.detail == Detail::Full {
+                self.records.levels.tasks_computing.add(self.now, f64::from(load.tasks) - f64::from(before.tasks));
+            }
+        }
+        let busy = (load.cores + vm.map_or(0.0, |vm| self.traced_load(vm) * cores)).min(cores) * view.speed
+            / self.host_speed(host)
+            + load.stalled;
         let (busy, cores) = if present { (busy, vm.map_or(0.0, |_| cores)) } else { (0.0, 0.0) };
         if (busy, cores) == (before.busy, before.cores) {
             return;
@@ -183,7 +179,8 @@ impl<'a> Engine<'a> {
             meter.lodged += cores - before.cores;
         });
         let HostMeter { joules_per_busy_core, joules_per_core, .. } = self.meter.hosts[host.index()];
-        self.meter.shares[worker.index()] = Share { busy, cores, joules_per_busy_core, joules_per_core };
+        self.meter.shares[worker.index()] =
+            Share { tasks: load.tasks, busy, cores, joules_per_busy_core, joules_per_core };
         self.workers[worker].used.joules += before.busy * (joules_per_busy_core - before.joules_per_busy_core)
             + before.cores * (joules_per_core - before.joules_per_core);
     }
@@ -264,7 +261,7 @@ impl<'a> Engine<'a> {
     /// Moves what has gathered on a worker into the records of its VM, its stay and its host.
     pub(super) fn book_use(&mut self, worker: WorkerId) {
         let slot = &mut self.workers[worker];
-        let (core_seconds, stay) = (std::mem::take(&mut slot.core_seconds).get(), slot.stay as usize);
+        let (core_seconds, stay) = (self.compute.take_core_seconds(self.now, worker), slot.stay as usize);
         let used = Use { core_seconds, ..std::mem::take(&mut slot.used) };
         let Some(host) = slot.host.filter(|_| used != Use::default()) else { return };
         let physical = used.core_seconds * self.workers.views[worker.index()].speed / self.host_speed(host);

@@ -14,10 +14,10 @@ use super::observer::Happening;
 use super::outlooks::{Outlook, Outlooks};
 use super::records::Migration;
 use super::transport::{Cargo, End};
-use super::workers::Timing;
+
 use crate::model::ids::{HostId, VmId, VmmId};
 use crate::model::operations::{Consolidation, Migrant};
-use crate::plan::Plan;
+
 use crate::policy::Room;
 
 #[derive(Clone, Copy)]
@@ -31,25 +31,15 @@ struct Move {
     downtime: f64,
 }
 
+#[derive(Default)]
 pub(super) struct Migrations {
-    off: bool,
     moving: BTreeMap<VmId, Move>,
 }
 
-impl Migrations {
-    pub(super) fn new(plan: &Plan) -> Self {
-        Self { off: plan.model.vmms.iter().all(|vmm| vmm.consolidation.is_none()), moving: BTreeMap::new() }
-    }
-
-    pub(super) fn is_off(&self) -> bool {
-        self.off
-    }
-}
-
 impl Engine<'_> {
-    /// Relieves the overloaded hosts of a VMM and empties the underused ones. Returns whether any VM began to move.
-    pub(super) fn consolidate(&mut self, vmm: VmmId) -> bool {
-        let Some(rule) = self.plan.model.vmms[vmm.index()].consolidation else { return false };
+    /// Relieves the overloaded hosts of a VMM and empties the underused ones. Returns the earliest time at which it may do more, unless something else happens.
+    pub(super) fn consolidate(&mut self, vmm: VmmId) -> Option<f64> {
+        let rule = self.plan.model.vmms[vmm.index()].consolidation?;
         let mut coming: FxHashMap<HostId, f64> = FxHashMap::default();
         for (&vm, moving) in &self.migrations.moving {
             *coming.entry(moving.to).or_default() += self.flops_in_use(vm);
@@ -57,16 +47,12 @@ impl Engine<'_> {
         let leaving: FxHashSet<HostId> = self.migrations.moving.values().map(|moving| moving.from).collect();
         let outlook = |host: HostId| {
             let view = self.fleet.pool.view(host);
-            let flops = self.cores_in_use(host) * view.speed + coming.get(&host).unwrap_or(&0.0);
-            let closed = leaving.contains(&host) || self.takes_turns(host);
-            Outlook {
-                host,
-                flops,
-                capacity: f64::from(view.cores) * view.speed,
-                free: view.free,
-                vms: view.vms,
-                closed,
-            }
+            let spec = self.spec_of(host);
+            let capacity = f64::from(view.cores) * view.speed / (1.0 - spec.load.0);
+            let flops =
+                spec.load.0 * capacity + self.cores_in_use(host) * view.speed + coming.get(&host).unwrap_or(&0.0);
+            let closed = leaving.contains(&host) || spec.hypervisor.is_some();
+            Outlook { host, flops, capacity, free: view.free, vms: view.vms, closed }
         };
         let mut hosts =
             Outlooks::new(self.plan.vmms[vmm.index()].hosts().flatten().map(HostId::new).map(outlook).collect());
@@ -76,6 +62,10 @@ impl Engine<'_> {
         let (over, mut under): (Vec<usize>, Vec<usize>) =
             settled.into_iter().partition(|&at| hosts[at].used() > rule.high.0 * (1.0 + 1e-9));
         let mut moves = Vec::new();
+        let uneven = over.iter().chain(under.iter().filter(|&&at| hosts[at].used() < rule.low.0));
+        let booting =
+            uneven.flat_map(|&at| self.fleet.vms_on(hosts[at].host)).map(|vm| self.compute.ready_at(vm.into()));
+        let booted = booting.filter(|&ready| ready > self.now).reduce(f64::min);
         for from in over {
             self.relieve(&mut hosts, from, &rule, &mut moves);
         }
@@ -89,16 +79,18 @@ impl Engine<'_> {
         for &(vm, to) in &moves {
             self.begin_migration(vm, to, rule.downtime.0);
         }
-        moves
+        let moved = moves
             .iter()
-            .any(|(vm, to)| self.migrations.moving.contains_key(vm) || self.workers[(*vm).into()].host == Some(*to))
+            .any(|(vm, to)| self.migrations.moving.contains_key(vm) || self.workers[(*vm).into()].host == Some(*to));
+        if moved { Some(self.now) } else { booted }
     }
 
     /// The VMs of a host that are neither pinned, booting nor under a CPU scheduler.
     fn movable(&self, host: HostId) -> Vec<VmId> {
         let free = |&vm: &VmId| {
-            let slot = &self.workers[vm.into()];
-            self.plan.vm(vm).host.is_none() && slot.ready <= self.now && slot.timing != Timing::Turns
+            self.plan.vm(vm).host.is_none()
+                && self.compute.ready_at(vm.into()) <= self.now
+                && !self.compute.is_scheduled(vm.into())
         };
         self.fleet.vms_on(host).filter(free).collect()
     }
@@ -185,6 +177,10 @@ impl Engine<'_> {
         self.records.migrations.push(Migration { vm, from, to, start, end: self.now });
         self.records.vms[vm.index()].migrations += 1;
         self.note(|_| Happening::MigrationEnded { vm, host: to, ready });
+        self.move_disk_accesses(vm, from);
+        self.redirect_flows(vm, from);
+        self.pools.all.iter_mut().for_each(|pool| pool.unmet.clear());
+        self.pools.recheck_routes();
     }
 
     /// The VM stays where it is.

@@ -9,12 +9,16 @@ mod arrivals;
 mod attempts;
 mod autoscaling;
 mod checks;
-mod clock;
+mod compute;
 pub(crate) mod control;
+mod cores;
+mod disks;
 mod events;
 mod failures;
+mod faults;
 mod fleet;
 mod journey;
+mod kernel;
 mod lookahead;
 mod meter;
 mod migration;
@@ -24,25 +28,22 @@ mod outlooks;
 mod parcels;
 mod placement;
 mod pools;
-mod processors;
+mod reachability;
 pub(crate) mod records;
-mod run_queue;
 pub(crate) mod series;
-mod shortcuts;
-mod slab;
 mod stages;
 mod tally;
 mod task;
 #[cfg(test)]
 pub(crate) mod tests;
 mod transport;
-mod turns;
 mod workers;
 
 use std::cmp::Reverse;
 
 use self::control::{Options, Stopped};
-use self::events::{Ambient, Event, Queue};
+use self::events::{Ambient, Event};
+use self::kernel::queue::Queue;
 use self::network::{Network, NetworkRecords};
 use self::observer::{Happening, Observer};
 use self::records::{Detail, Records};
@@ -55,6 +56,8 @@ pub(crate) fn run<'a>(
     options: &'a Options,
     observer: Option<&'a mut dyn Observer>,
 ) -> Result<(Records, NetworkRecords), Stopped> {
+    let memory = plan.estimate.memory(options.detail == Detail::Full);
+    control::MemoryGuard::reserve(memory)?;
     let mut engine = Engine::new(plan, options, observer);
     engine.run()?;
     Ok(engine.close())
@@ -71,18 +74,16 @@ struct Engine<'a> {
     ambient: Queue<Ambient>,
     /// The run lasts at least until then, for VMs that are requested or rented for a time.
     horizon: f64,
-    /// While tasks are stuck: until when to wait for a rescue, and how many had ended before.
-    patience: Option<(f64, u64)>,
-    steps: u32,
-    /// How many cores' worth of tasks are enough in a short line, if the run keeps one.
-    short_line: Option<u64>,
+    stall: reachability::Stall,
+    steps: u64,
+    budget: control::MemoryGuard,
     tally: tally::Tally,
     arrivals: arrivals::Arrivals<'a>,
     tasks: task::Tasks,
     workers: workers::Workers,
     pools: pools::Pools,
-    processors: processors::Processors,
-    turns: turns::Turns,
+    compute: compute::Compute,
+    disks: disks::Disks,
     fleet: fleet::Fleet,
     requests: placement::Requests,
     network: Network<'a, Cargo>,
@@ -93,7 +94,7 @@ struct Engine<'a> {
     stages: stages::Stages<'a>,
     lookahead: lookahead::Lookahead<'a>,
     checks: checks::Checks,
-    faults: failures::Faults,
+    faults: faults::Faults<'a>,
     migrations: migration::Migrations,
     scalers: autoscaling::Scalers,
     records: Records,
@@ -102,24 +103,30 @@ struct Engine<'a> {
 impl<'a> Engine<'a> {
     fn new(plan: &'a Plan, options: &'a Options, observer: Option<&'a mut dyn Observer>) -> Self {
         let network = Network::new(&plan.topology, plan.model.network, plan.model.seed, options.detail);
+        let (workers, mut ambient) = (workers::Workers::new(plan), Queue::default());
+        let metered = meter::is_needed(plan, options.detail);
+        for (group, vm) in plan.model.vms.iter().enumerate() {
+            ambient.push(vm.request.0, Ambient::Request(group as u32));
+        }
+        let faults = faults::Faults::new(plan, &mut ambient);
         let mut engine = Self {
             plan,
             options,
             observer,
             now: 0.0,
             events: Queue::default(),
-            ambient: Queue::default(),
-            horizon: 0.0,
-            patience: None,
+            ambient,
+            horizon: plan.model.vms.iter().map(|vm| vm.request.0).fold(0.0, f64::max),
+            stall: reachability::Stall::default(),
             steps: 0,
-            short_line: None,
+            budget: control::MemoryGuard::default(),
             tally: tally::Tally::new(plan.users.len()),
             arrivals: arrivals::Arrivals::new(plan),
             tasks: task::Tasks::new(plan, options.detail, network.carries_empty()),
-            workers: workers::Workers::new(plan),
+            compute: compute::Compute::new(workers.views.len(), metered),
+            workers,
             pools: pools::Pools::new(plan),
-            processors: processors::Processors::default(),
-            turns: turns::Turns::default(),
+            disks: disks::Disks::default(),
             fleet: fleet::Fleet::new(plan),
             requests: placement::Requests::default(),
             transport: transport::Transport::default(),
@@ -130,15 +137,15 @@ impl<'a> Engine<'a> {
             stages: stages::Stages::default(),
             lookahead: lookahead::Lookahead::default(),
             checks: checks::Checks::default(),
-            faults: failures::Faults::default(),
-            migrations: migration::Migrations::new(plan),
+            faults,
+            migrations: migration::Migrations::default(),
             scalers: autoscaling::Scalers::default(),
             records: Records::blank(plan, options.detail),
         };
         engine.begin_grids();
-        engine.begin_metering();
-        engine.begin_requests();
-        engine.begin_failures();
+        if metered {
+            engine.begin_metering();
+        }
         engine.begin_traffic();
         engine.begin_checks();
         engine
@@ -146,29 +153,25 @@ impl<'a> Engine<'a> {
 
     /// One pass is one instant: finishes and releases, then placements, then arrivals.
     fn run(&mut self) -> Result<(), Stopped> {
-        self.handle_ambient_due();
+        self.handle_ambient_due()?;
         self.settle_apart()?;
-        self.take_shortcuts()?;
-        // The latest instant that has had its arrivals.
-        let mut arrived = f64::NEG_INFINITY;
+
         loop {
             self.checkpoint()?;
             while let Some(event) = self.events.pop_at(self.now) {
                 self.handle(event);
             }
             self.deliver();
-            self.handle_ambient_due();
-            if self.short_line.is_some() && !self.has_enough_in_line() {
-                self.arrive(if arrived == self.now { arrived } else { self.now.next_down() })?;
-            }
+            self.handle_ambient_due()?;
+
             self.settle()?;
             if !self.checks.due.is_empty() {
-                self.take_checks();
+                self.take_checks()?;
                 self.settle_apart()?;
             }
             let mut next = self.next_event();
-            arrived = if next > self.now { self.now } else { arrived };
-            if next > self.now && self.next_arrival() <= self.now {
+
+            if next > self.now && self.arrivals.next_time() <= self.now {
                 self.arrive(self.now)?;
                 self.wake_checks();
                 self.settle()?;
@@ -186,21 +189,24 @@ impl<'a> Engine<'a> {
 
     fn handle(&mut self, event: Event) {
         match event {
-            Event::Computed(task) => self.computed_alone(task),
-            Event::Shared(worker) => self.computed_shared(worker),
-            Event::Contended(host) => self.computed_contended(host),
-            Event::Turn(host) => self.turn_ended(host),
-            Event::Ready(worker) => self.worker_ready(worker),
+            Event::Cpu(event) => self.cpu_event(event),
+            Event::Disk(event) => {
+                if let Some(task) = self.disks.handle(self.now, event, &mut self.events) {
+                    self.unblock(task)
+                }
+            }
             Event::Resume(task) => self.timer_ended(task),
             Event::Release(row) => self.released(row),
         }
     }
 
     #[inline(always)]
-    fn handle_ambient_due(&mut self) {
+    fn handle_ambient_due(&mut self) -> Result<(), Stopped> {
         while let Some(ambient) = self.ambient.pop_at(self.now) {
             self.handle_ambient(ambient);
+            self.checkpoint()?;
         }
+        Ok(())
     }
 
     #[inline(never)]
@@ -229,9 +235,11 @@ impl<'a> Engine<'a> {
                 self.advance_applications();
             } else if self.pools.has_work() {
                 self.dispatch();
-            } else if !self.workers.unsettled.is_empty() {
+            } else if self.pools.routes_changed {
+                self.recheck_routes();
+            } else if self.compute.may_admit() {
                 self.start_waiting();
-            } else if !self.fleet.idle.is_empty() {
+            } else if !self.fleet.idle.is_empty() && self.tasks.again.is_empty() {
                 self.release_idle();
             } else if self.requests.has_work() {
                 self.place()?;
@@ -239,7 +247,7 @@ impl<'a> Engine<'a> {
                 self.submit_again();
             } else {
                 self.retime();
-                self.retime_turns();
+
                 return Ok(());
             }
             self.checkpoint()?;
@@ -250,6 +258,15 @@ impl<'a> Engine<'a> {
     #[inline(never)]
     fn settle_apart(&mut self) -> Result<(), Stopped> {
         self.settle()
+    }
+
+    fn still_due(&self, time: f64, event: Event) -> bool {
+        match event {
+            Event::Cpu(event) => self.compute.is_due(time, event, &self.tasks),
+            Event::Disk(event) => self.disks.is_due(time, event),
+            Event::Resume(task) => self.stages.wakes_at(task, time),
+            Event::Release(_) => true,
+        }
     }
 
     /// When a task or a transfer next gets further.
@@ -265,12 +282,12 @@ impl<'a> Engine<'a> {
             return own.min(self.network.next_time());
         }
         // The run lasts until those flows end, so the passing of a latency needs no instant here.
-        own.min(self.network.quiet_until(own.min(self.next_arrival()).min(self.ambient.next_time())))
+        own.min(self.network.quiet_until(own.min(self.arrivals.next_time()).min(self.ambient.next_time())))
     }
 
     /// The next instant, or none if the run is over.
     fn next_instant(&mut self, next_event: f64) -> Option<f64> {
-        let next_arrival = self.next_arrival();
+        let next_arrival = self.arrivals.next_time();
         let next = next_event.min(next_arrival).min(self.ambient.next_time());
         let moving = !self.events.is_empty() || self.transport.under_way > 0;
         let open = self.tasks.open > 0 || self.transport.transfers_open > 0 || self.applications.any_running();
@@ -283,31 +300,24 @@ impl<'a> Engine<'a> {
         if !open {
             return None;
         }
-        // Nothing that is present can move. Wait for the repairs and the scaling that are due by
-        // now, but not for later ones, which might never end.
-        let ended = self.records.totals.completed + self.records.totals.failed + self.tasks.restarts;
-        if self.patience.is_none_or(|(_, before)| before != ended) {
-            self.patience = Some((self.faults.last_repair.max(self.scalers_heard()), ended));
-        }
-        if self.patience.is_some_and(|(until, _)| next <= until) && self.wants_rescue() {
-            return Some(next);
-        }
-        if !self.break_deadlock() {
-            self.give_up();
-        }
-        self.wake_checks();
-        Some(self.now)
+        Some(if self.stalled() { self.ambient.next_time().min(next) } else { self.now })
     }
 
     /// Reports progress now and then, and notices a request to stop.
     #[inline(always)]
     fn checkpoint(&mut self) -> Result<(), Stopped> {
-        self.steps = self.steps.wrapping_add(1);
+        self.steps = self.steps + 1;
         if !self.steps.is_multiple_of(64) {
             return Ok(());
         }
-        let done = self.records.totals.completed + self.records.totals.failed + self.transport.transfers_ended;
-        self.options.control.report(done, self.plan.task_rows.total() + self.plan.transfer_rows.total())
+        self.budget.check(
+            self.tasks.slots() * if self.tasks.has_trips { 128 } else { 64 }
+                + self.network.bytes()
+                + size_of_val(&self.records.stays[..]),
+        )?;
+        let done = self.tasks.ended + self.transport.transfers_ended;
+        let total = self.plan.task_rows.total() + self.plan.transfer_rows.total();
+        self.options.control.report(done as f64 / total.max(1) as f64, self.steps as f64 / self.plan.estimate.events)
     }
 
     fn keeps_rows(&self) -> bool {
@@ -325,6 +335,7 @@ impl<'a> Engine<'a> {
     }
 
     fn close(mut self) -> (Records, NetworkRecords) {
+        self.cancel_messages();
         self.end_tally();
         self.end_failures();
         self.end_vms();

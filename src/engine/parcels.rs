@@ -26,6 +26,8 @@ struct Parcel {
     from: u32,
     to: u32,
     source: WorkerId,
+    target: WorkerId,
+    user: Option<crate::model::ids::UserId>,
     bytes: f64,
     /// Its number among the messages between the two; none for an edge's data.
     number: Option<u64>,
@@ -75,10 +77,10 @@ impl Engine<'_> {
             Err(_) => return false,
             Ok(None) => self.message_came(parcel),
             Ok(flow) => {
-                self.parcels.under_way.insert(key, Parcel { flow, ..parcel });
                 let user =
                     self.applications.of(parcel.to).and_then(|(_, it)| self.plan.loads[usize::from(it.workload)].user);
-                self.charge(Some(parcel.source), user, parcel.bytes);
+                self.parcels.under_way.insert(key, Parcel { flow, user, target, ..parcel });
+
                 if let Some(member) = self.applications.member(parcel.to).filter(|_| parcel.number.is_none()) {
                     member.inbox.edges.push(key);
                     member.inbox.awaited += 1;
@@ -96,7 +98,11 @@ impl Engine<'_> {
         let Some(Phase::Ended(Some(source))) = self.applications.member(from).map(|member| member.phase) else {
             return true;
         };
-        bytes == 0.0 || self.dispatch_parcel(Parcel { from, to, source, bytes, number: None, flow: None }, target)
+        bytes == 0.0
+            || self.dispatch_parcel(
+                Parcel { from, to, source, target: source, user: None, bytes, number: None, flow: None },
+                target,
+            )
     }
 
     /// Where a task that has no worker yet is bound to run.
@@ -124,10 +130,26 @@ impl Engine<'_> {
         let Some(inbox) = self.applications.member(row).map(|member| &mut member.inbox) else { return };
         (inbox.target, inbox.edges_sent, inbox.awaited, inbox.has_input) = (None, 0, 0, false);
         for key in std::mem::take(&mut inbox.edges) {
-            if let Some(flow) = self.parcels.under_way.remove(&key).and_then(|parcel| parcel.flow) {
-                self.cancel_flow(flow, Cargo::Parcel(key));
-            }
+            self.cancel_parcel(key);
         }
+    }
+
+    fn cancel_parcel(&mut self, key: u32) {
+        if let Some(flow) = self.parcels.under_way.get(&key).and_then(|parcel| parcel.flow) {
+            self.cancel_flow(flow, Cargo::Parcel(key));
+        }
+        self.parcels.under_way.remove(&key);
+    }
+
+    /// At the end of a run, the messages that nobody waits for are billed for what has crossed.
+    pub(super) fn cancel_messages(&mut self) {
+        let mut keys: Vec<u32> = self.parcels.under_way.keys().copied().collect();
+        keys.sort_unstable();
+        keys.into_iter().for_each(|key| self.cancel_parcel(key));
+    }
+
+    pub(super) fn parcel_ends(&self, key: u32) -> Option<(WorkerId, WorkerId, Option<crate::model::ids::UserId>)> {
+        self.parcels.under_way.get(&key).map(|parcel| (parcel.source, parcel.target, parcel.user))
     }
 
     /// Whether this attempt is one that data must reach: of a graph, and not passing through a VMM.
@@ -196,6 +218,11 @@ impl Engine<'_> {
     pub(super) fn member_withdrawn(&mut self, id: TaskId) {
         let row = self.tasks[id].row;
         self.stages.forget(id);
+        if let Some(host) =
+            self.workers[self.tasks[id].worker].host.filter(|_| self.tasks[id].flags.has(super::task::Flags::STAGED))
+        {
+            self.disks.cancel(self.now, host, id, &mut self.events);
+        }
         if let Some(member) = self.applications.member(row).filter(|member| member.attempt == Some(id)) {
             (member.attempt, member.planned, member.held_back) = (None, None, false);
             self.parcels.receiving.remove(&row);
@@ -218,8 +245,16 @@ impl Engine<'_> {
             return;
         };
         let mailbox = receiver.inbox.mail.entry(from).or_default();
-        let message =
-            Parcel { from, to, source, bytes, number: Some(mailbox.received + mailbox.come.len() as u64), flow: None };
+        let message = Parcel {
+            from,
+            to,
+            source,
+            target: source,
+            user: None,
+            bytes,
+            number: Some(mailbox.received + mailbox.come.len() as u64),
+            flow: None,
+        };
         mailbox.come.push_back(false);
         match target {
             Some(target) if !self.dispatch_parcel(message, target) => self.abort(from, Failure::RouteLost),

@@ -69,13 +69,18 @@ impl Engine<'_> {
         };
         let mut fresh = std::mem::take(&mut self.requests.fresh);
         fresh.sort_unstable_by_key(|vm| (rank(vm), *vm));
+        fresh.dedup();
         for batch in fresh.chunk_by(|a, b| rank(a) == rank(b)) {
             let mut requests: Vec<VmRequest> = batch.iter().map(|&vm| self.request_of(vm)).collect();
             if let Some((_, vmm)) = rank(&batch[0]) {
                 self.put_in_order(vmm.unwrap_or(VmmId::new(0)), &mut requests);
             }
-            for request in requests {
-                let vm = VmId::new(request.number);
+            // A policy may have changed the requests, so only their order is taken from it.
+            let mut seen = vec![false; batch.len()];
+            let ordered =
+                requests.iter().filter_map(|request| batch.binary_search_by_key(&request.number, |vm| vm.index()).ok());
+            for index in ordered.chain(0..batch.len()).filter(|&index| !std::mem::replace(&mut seen[index], true)) {
+                let vm = batch[index];
                 if self.workers[vm.into()].life == Life::Wanted && !self.try_to_place(vm) {
                     self.found_no_room(vm);
                 }
@@ -194,7 +199,8 @@ impl Engine<'_> {
         if self.records.vms[vm.index()].host.is_none()
             && !class.vmm.map_or_else(|| vmms.iter().any(waits), |vmm| waits(&vmms[vmm.index()]))
         {
-            return self.reject(vm);
+            // An autoscaler may ask for it again.
+            return self.reject(vm, if self.plan.vm(vm).autoscaling.is_some() { Life::Off } else { Life::Gone });
         }
         let requests = &mut self.requests;
         let line = *requests.classes.entry(class).or_insert_with(|| {
@@ -206,7 +212,7 @@ impl Engine<'_> {
         self.note(|_| Happening::VmWaiting { vm });
     }
 
-    fn reject(&mut self, vm: VmId) {
+    fn reject(&mut self, vm: VmId, then: Life) {
         let (class, plan) = (self.class_of(vm), self.plan);
         let known = self.requests.reasons.get(&class).filter(|_| plan.hosts.total() > FEW_HOSTS).copied();
         let shortage = known.unwrap_or_else(|| {
@@ -222,7 +228,7 @@ impl Engine<'_> {
         });
         self.requests.reasons.insert(class, shortage);
         self.records.vms[vm.index()].rejection = Some(shortage);
-        self.set_life(vm.into(), Life::Gone);
+        self.set_life(vm.into(), then);
         self.note(|_| Happening::VmRejected { vm, shortage });
     }
 
@@ -232,7 +238,7 @@ impl Engine<'_> {
         waiting.sort_unstable();
         for &(_, vm) in &waiting {
             match (self.workers[vm.into()].life, self.records.vms[vm.index()].host) {
-                (Life::Wanted, None) => self.reject(vm),
+                (Life::Wanted, None) => self.reject(vm, Life::Gone),
                 (Life::Wanted, Some(_)) => self.set_life(vm.into(), Life::Off),
                 _ => {}
             }

@@ -34,6 +34,13 @@ pub(super) struct Pool {
     pub parked: VecDeque<TaskId>,
     /// The cores that the tasks held or parked here want.
     pub backlog: u64,
+    pub scheduler_holds: u64,
+    /// The members that the scheduler sees as down, each with the routes that it lacks.
+    pub hidden: BTreeMap<usize, Vec<Need>>,
+    /// Tasks with no route to any member, by their cores and needs.
+    pub stranded: BTreeMap<(u32, Vec<Need>), Vec<TaskId>>,
+    pub unmet: Vec<(u32, Vec<Need>)>,
+    pub last_reached: usize,
     /// The widest member that ever was up, and the widest of all.
     widest_ever: u32,
     widest_listed: u32,
@@ -65,7 +72,25 @@ impl Widths {
     }
 }
 
+const HIDDEN: u32 = 1 << 31;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Peer {
+    Node(crate::plan::topology::Node),
+    Worker(WorkerId),
+    PlacingVmm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Need {
+    pub peer: Peer,
+    pub outward: bool,
+}
+
 impl Pool {
+    pub(super) fn worker(&self, place: usize) -> WorkerId {
+        WorkerId(self.members[place] & !HIDDEN)
+    }
     #[inline]
     pub(super) fn takes_now(&self, cores: u32) -> bool {
         cores <= self.up.widest
@@ -114,6 +139,8 @@ pub(super) struct Pools {
     /// By worker: its first membership.
     first: Vec<u32>,
     memberships: Vec<Membership>,
+    pub cut_off: std::collections::BTreeSet<u32>,
+    pub routes_changed: bool,
     unsettled: VecDeque<u32>,
 }
 
@@ -126,8 +153,14 @@ impl Pools {
             usual: vec![None; plan.loads.len()],
             first: Vec::new(),
             memberships: Vec::new(),
+            cut_off: Default::default(),
+            routes_changed: false,
             unsettled: VecDeque::new(),
         }
+    }
+
+    pub(super) fn recheck_routes(&mut self) {
+        self.routes_changed = !self.cut_off.is_empty();
     }
 
     #[inline]
@@ -234,9 +267,11 @@ impl Engine<'_> {
         if self.workers[worker].life != Life::Up {
             let pool = self.pool_at(Some(vmm), workload, user);
             let pool = &self.pools.all[pool as usize];
-            let alive = pool.members.iter().filter(|&&member| self.workers[WorkerId(member)].life != Life::Gone);
+            let alive = (0..pool.members.len())
+                .map(|place| pool.worker(place))
+                .filter(|&member| self.workers[member].life != Life::Gone);
             let (mut cores, mut flops) = (0.0, 0.0);
-            for view in alive.map(|&member| &self.workers.views[member as usize]) {
+            for view in alive.map(|member| &self.workers.views[member.index()]) {
                 cores += f64::from(view.cores);
                 flops += f64::from(view.cores) * if view.up { view.speed } else { self.plan.mean_speed };
             }
@@ -285,6 +320,11 @@ impl Engine<'_> {
             possible: Widths::default(),
             parked: VecDeque::new(),
             backlog: 0,
+            scheduler_holds: 0,
+            hidden: BTreeMap::new(),
+            stranded: BTreeMap::new(),
+            unmet: Vec::new(),
+            last_reached: 0,
             widest_ever: 0,
             widest_listed: 0,
             unsettled: false,
@@ -307,7 +347,49 @@ impl Engine<'_> {
         index
     }
 
+    pub(super) fn hide(&mut self, pool: u32, place: usize, needs: Vec<Need>) {
+        self.pools.all[pool as usize].hidden.insert(place, needs);
+        self.pools.cut_off.insert(pool);
+        self.set_hidden(pool, place, true);
+    }
+
+    pub(super) fn show(&mut self, pool: u32, place: usize) {
+        if self.pools.all[pool as usize].hidden.remove(&place).is_some() {
+            self.set_hidden(pool, place, false);
+        }
+    }
+
+    fn set_hidden(&mut self, index: u32, place: usize, hidden: bool) {
+        let pool = &mut self.pools.all[index as usize];
+        pool.members[place] ^= HIDDEN;
+        pool.unmet.clear();
+        pool.reshaped |= pool.up.count(self.workers.views[pool.worker(place).index()].width, hidden, !hidden);
+        self.ask(index, |scheduler, workers| scheduler.changed(place, workers));
+        self.pools.unsettle(index);
+    }
+
+    /// A VMM whose VMs have all gone for good takes no more tasks from the VMM above.
+    fn retire_if_empty(&mut self, vmm: VmmId) {
+        let (plan, worker) = (self.plan, self.workers.of_vmm(vmm));
+        let own = &plan.vmms[vmm.index()];
+        let groups = (0..plan.vm_groups.len()).filter(|&group| plan.vm_groups[group].vmm.is_none_or(|it| it == vmm));
+        let below = own.below().map(|below| self.workers.of_vmm(below));
+        let mut members = groups.flat_map(|group| plan.vms.members(group)).map(|vm| WorkerId(vm as u32)).chain(below);
+        if self.workers[worker].life == Life::Up
+            && !own.grid
+            && members.all(|member| self.workers[member].life == Life::Gone)
+        {
+            self.set_life(worker, Life::Gone);
+        }
+    }
+
     pub(super) fn set_life(&mut self, worker: WorkerId, life: Life) {
+        if !self.pools.cut_off.is_empty() {
+            for (pool, place) in self.pools.of(worker).collect::<Vec<_>>() {
+                self.show(pool, place);
+            }
+            self.pools.recheck_routes();
+        }
         let before = std::mem::replace(&mut self.workers[worker].life, life);
         let view = &mut self.workers.views[worker.index()];
         view.up = life == Life::Up;
@@ -318,10 +400,15 @@ impl Engine<'_> {
             pool.reshaped |= pool.up.count(width, before == Life::Up, life == Life::Up);
             pool.reshaped |= pool.possible.count(width, before != Life::Gone, life != Life::Gone);
             pool.widest_ever = pool.widest_ever.max(pool.up.widest);
+            pool.unmet.clear();
+            let emptied = pool.vmm.filter(|_| life == Life::Gone && pool.possible.widest == 0);
             if (before == Life::Up) != (life == Life::Up) {
                 self.ask(membership.pool, |scheduler, workers| scheduler.changed(membership.place as usize, workers));
             }
             self.pools.unsettle(membership.pool);
+            if let Some(vmm) = emptied {
+                self.retire_if_empty(vmm);
+            }
             next = self.pools.after(membership);
         }
     }
@@ -360,9 +447,14 @@ impl Engine<'_> {
     pub(super) fn let_go(&mut self, index: u32) -> Vec<TaskId> {
         let pool = &mut self.pools.all[index as usize];
         let mut tasks = pool.scheduler.drain();
+        pool.scheduler_holds = 0;
         tasks.extend(pool.parked.drain(..));
+        self.unhold_all(tasks, index)
+    }
+
+    pub(super) fn unhold_all(&mut self, mut tasks: Vec<TaskId>, index: u32) -> Vec<TaskId> {
         tasks.retain(|&task| self.unhold(task, index));
-        tasks.sort_by(|&a, &b| self.tasks[a].arrival.total_cmp(&self.tasks[b].arrival));
+        tasks.sort_by_key(|&id| (self.tasks[id].arrival.to_bits(), self.tasks[id].row));
         tasks
     }
 
@@ -385,7 +477,7 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn chosen(&self, pool: u32, place: usize, task: TaskId) -> Option<WorkerId> {
         let worker = *self.pools.all[pool as usize].members.get(place)?;
-        self.workers.views[worker as usize].takes(self.tasks.get(task)?.cores).then_some(WorkerId(worker))
+        self.workers.views.get(worker as usize)?.takes(self.tasks.get(task)?.cores).then_some(WorkerId(worker))
     }
 
     /// Returns whether the action was possible.
@@ -393,6 +485,8 @@ impl Engine<'_> {
         match action {
             Action::Assign(task, place) => {
                 let Some(worker) = self.chosen(pool, place, task) else { return false };
+                let holds = &mut self.pools.all[pool as usize].scheduler_holds;
+                *holds = holds.saturating_sub(1);
                 if self.tasks[task].state == State::Abandoned {
                     let view = self.view(task);
                     self.ask(pool, |scheduler, workers| scheduler.left(&view, place, false, workers));
@@ -401,18 +495,26 @@ impl Engine<'_> {
                     return true;
                 }
                 let possible = self.unhold(task, pool);
-                if possible {
-                    self.assign(task, worker);
+                if possible && !self.try_assign(task, place, worker) {
+                    self.submit(task);
                 }
                 possible
             }
             Action::Copy(task, place) => {
                 let Some(worker) = self.chosen(pool, place, task) else { return false };
+                if !self.network.is_intact() && self.tasks[task].state != State::Vacant {
+                    let (needs, _) = self.needs(task);
+                    if !self.meets(worker, &needs) {
+                        self.decline(pool, task, place);
+                        self.hide(pool, place, needs);
+                        return true;
+                    }
+                }
                 self.copy(task, worker) || self.decline(pool, task, place)
             }
             Action::TakeBack(task, place) => {
                 let worker = self.pools.all[pool as usize].members.get(place).copied();
-                worker.is_some_and(|worker| self.take_back(task, WorkerId(worker)))
+                worker.is_some_and(|worker| self.take_back(task, WorkerId(worker & !HIDDEN)))
             }
         }
     }

@@ -11,9 +11,9 @@ use super::Engine;
 use super::events::Event;
 use super::observer::Step;
 use super::records::Failure;
-use super::task::{Flags, Link, State};
+use super::task::Flags;
 use super::transport::{Cargo, Sent};
-use crate::model::ids::HostId;
+use crate::model::ids::{HostId, VmId};
 use crate::plan::loads::Source;
 use crate::plan::template::Op;
 use crate::policy::TaskId;
@@ -34,6 +34,8 @@ struct Cursor<'a> {
     past_work: f64,
     /// Whether it is in [`Stages::resumed`].
     resumed: bool,
+    /// When its sleep ends.
+    wakes: Option<f64>,
     /// What its last `Renice` stage set.
     nice: Option<i8>,
 }
@@ -43,8 +45,6 @@ pub(super) struct Stages<'a> {
     cursors: FxHashMap<TaskId, Cursor<'a>>,
     /// Tasks that can go on at this instant.
     resumed: VecDeque<TaskId>,
-    /// When each host's disk has served all that it was asked.
-    disks: FxHashMap<HostId, f64>,
 }
 
 impl Stages<'_> {
@@ -55,6 +55,10 @@ impl Stages<'_> {
 
     pub(super) fn nice(&self, id: TaskId) -> Option<i8> {
         self.cursors.get(&id)?.nice
+    }
+
+    pub(super) fn wakes_at(&self, id: TaskId, time: f64) -> bool {
+        self.cursors.get(&id).is_some_and(|cursor| cursor.wakes == Some(time))
     }
 
     pub(super) fn forget(&mut self, id: TaskId) {
@@ -92,11 +96,12 @@ impl Engine<'_> {
                 work: 0.0,
                 past_work: 0.0,
                 resumed: false,
+                wakes: None,
                 nice: None,
             };
             self.stages.cursors.insert(id, cursor);
         }
-        self.tasks[id].state = State::Staging;
+
         for _ in 0..STRIDE {
             let Some(cursor) = self.stages.cursors.get_mut(&id) else { return };
             cursor.past_work += std::mem::take(&mut cursor.work);
@@ -105,7 +110,7 @@ impl Engine<'_> {
                     self.stages.forget(id);
                     return self.done_computing(id);
                 }
-                Some(Op::Compute(work)) if work > 0.0 && self.tasks[id].flags.has(Flags::HOLDS) => {
+                Some(Op::Compute(work)) if work > 0.0 && self.compute.has_cores(id) => {
                     cursor.work = work;
                     return self.compute(id, work);
                 }
@@ -141,16 +146,26 @@ impl Engine<'_> {
         }
         let disk = self.workers[task.worker].host.and_then(|host| Some((host, self.plan.host(host).disk_speed?)));
         let Some((host, speed)) = disk.filter(|_| bytes > 0.0) else { return true };
-        let free = self.stages.disks.entry(host).or_default();
-        *free = free.max(self.now) + bytes / speed.0;
-        let until = *free;
-        self.block(id, Some(until));
+        self.disks.start(self.now, (host, speed.0), id, bytes, &mut self.events);
+        self.block(id, None);
         false
     }
 
+    /// The reads and writes of a VM that has migrated go on, on its new host's disk.
+    pub(super) fn move_disk_accesses(&mut self, vm: VmId, from: HostId) {
+        let tasks: Vec<TaskId> = self.disks.tasks(from).filter(|&id| self.tasks[id].worker == vm.into()).collect();
+        let disk = self.workers[vm.into()].host.and_then(|host| Some((host, self.plan.host(host).disk_speed?.0)));
+        for id in tasks {
+            match (self.disks.cancel(self.now, from, id, &mut self.events), disk) {
+                (Some(left), Some(disk)) => self.disks.start(self.now, disk, id, left, &mut self.events),
+                _ => self.unblock(id),
+            }
+        }
+    }
+
     fn block(&mut self, id: TaskId, until: Option<f64>) {
-        let task = &mut self.tasks[id];
-        (task.state, task.link) = (State::Blocked, until.map_or(Link::UNTIMED, Link::at));
+        let task = self.tasks[id];
+        self.stages.cursors.entry(id).and_modify(|cursor| cursor.wakes = until);
         let overlaps =
             matches!(&self.plan.loads[usize::from(task.workload)].source, Source::Applications(it) if it.overlap);
         if let Some(until) = until {
@@ -158,13 +173,13 @@ impl Engine<'_> {
         }
         self.step(id, Step::Blocked);
         if overlaps {
-            self.give_up_cores(id);
+            self.compute.release(super::compute::Jobs::job(&self.tasks, id));
             self.set_lent(id, true);
         }
     }
 
     /// Tells the schedulers whether a task's cores are free for others.
-    fn set_lent(&mut self, id: TaskId, lent: bool) {
+    pub(super) fn set_lent(&mut self, id: TaskId, lent: bool) {
         let task = &mut self.tasks[id];
         if task.flags.has(Flags::LENT) != lent {
             task.flags.set(Flags::LENT, lent);
@@ -184,8 +199,8 @@ impl Engine<'_> {
     /// What a task waited for has come.
     pub(super) fn unblock(&mut self, id: TaskId) {
         if let Some(cursor) = self.stages.cursors.get_mut(&id) {
-            cursor.resumed = true;
-            self.tasks[id].state = State::Staging;
+            (cursor.resumed, cursor.wakes) = (true, None);
+
             self.stages.resumed.push_back(id);
         }
     }

@@ -1,31 +1,11 @@
 //! Counting tasks as they end.
 
 use super::Engine;
+use super::kernel::sum::Sum;
 use super::observer::Happening;
 use super::records::{Failure, Totals};
 use super::workers::WorkerId;
 use crate::model::ids::{UserId, VmId};
-
-/// A sum that keeps what rounding takes from it, so that the order of its terms does not show in the result.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Sum {
-    rounded: f64,
-    rest: f64,
-}
-
-impl Sum {
-    #[inline]
-    pub(super) fn add(&mut self, term: f64) {
-        let sum = self.rounded + term;
-        let taken = sum - self.rounded;
-        self.rest += (self.rounded - (sum - taken)) + (term - taken);
-        self.rounded = sum;
-    }
-
-    pub(super) fn get(self) -> f64 {
-        self.rounded + self.rest
-    }
-}
 
 /// The sums of [`Totals`], while a run lasts.
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,7 +43,7 @@ impl Engine<'_> {
         if let Some(sla) = &self.plan.loads[workload].sla {
             let record = &mut self.records.slas[workload];
             record.total += 1;
-            record.late += u64::from(turnaround.is_none_or(|time| time > sla.deadline.0 * (1.0 + 1e-12)));
+            record.late += u64::from(turnaround.is_none_or(|time| sla.is_missed(time, self.now)));
         }
     }
 

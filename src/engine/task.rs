@@ -6,9 +6,10 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
+use super::compute::{Job, Jobs};
+use super::kernel::ids::WorkerId;
 use super::network::FlowId;
 use super::records::{Detail, Moment};
-use super::workers::WorkerId;
 use crate::model::ids::UserId;
 use crate::plan::Plan;
 use crate::policy::TaskId;
@@ -26,13 +27,8 @@ pub(super) enum State {
     Detached,
     /// Its input travels.
     Incoming,
-    /// In its worker's queue.
-    Queued,
-    Computing,
-    /// Has its cores, and is between two stages.
-    Staging,
-    /// Waits for a message, the disk or the end of a sleep.
-    Blocked,
+    /// It waits for cores, computes, or is in another stage of its program.
+    Executing,
     /// With a VMM below, as a task of its own.
     Delegated,
     /// Its output travels.
@@ -56,8 +52,8 @@ impl Flags {
     pub(super) const DELEGATE: u8 = 16;
     /// Has been begun again.
     pub(super) const RETRIED: u8 = 32;
-    /// Has its cores.
-    pub(super) const HOLDS: u8 = 64;
+    /// Its flow has just ended, which it has yet to act on.
+    pub(super) const LANDED: u8 = 64;
     /// Has lent its cores while it waits.
     pub(super) const LENT: u8 = 128;
 
@@ -78,8 +74,7 @@ pub(super) struct Task {
     pub arrival: f64,
     pub work: f64,
     pub start: Moment,
-    /// While queued or vacant, its neighbours; while it computes or sleeps, the time or mark at which that ends.
-    pub link: Link,
+
     pub row: u32,
     pub cores: u32,
     pub worker: WorkerId,
@@ -88,36 +83,6 @@ pub(super) struct Task {
     pub workload: u16,
     pub state: State,
     pub flags: Flags,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Link(u64);
-
-impl Link {
-    /// Its flow has just ended, which it has yet to act on.
-    pub(super) const LANDED: Self = Self(u64::MAX - 1);
-    /// It waits for something other than a time.
-    pub(super) const UNTIMED: Self = Self(u64::MAX - 2);
-
-    #[inline]
-    pub(super) fn at(mark: f64) -> Self {
-        Self(mark.to_bits())
-    }
-
-    #[inline]
-    pub(super) fn mark(self) -> f64 {
-        f64::from_bits(self.0)
-    }
-
-    #[inline]
-    fn between(before: u32, after: u32) -> Self {
-        Self(u64::from(before) << 32 | u64::from(after))
-    }
-
-    #[inline]
-    fn neighbours(self) -> (u32, u32) {
-        ((self.0 >> 32) as u32, self.0 as u32)
-    }
 }
 
 /// What only a run with data or with task rows needs to know of a task.
@@ -142,6 +107,7 @@ pub(super) struct Tries {
     pub moves: u32,
     /// While another attempt went on.
     pub spare: u32,
+    pub lost_route: bool,
 }
 
 #[derive(Default)]
@@ -158,6 +124,7 @@ pub(super) struct Tasks {
     pub again: Vec<TaskId>,
     /// How often any task has lost its worker or its route.
     pub restarts: u64,
+    pub ended: u64,
     pub copies: FxHashMap<TaskId, Vec<TaskId>>,
     /// The original of a copy, and the task above a delegate.
     pub origins: FxHashMap<TaskId, TaskId>,
@@ -181,7 +148,7 @@ impl Tasks {
     pub(super) fn add(&mut self, task: Task, input: f64, output: f64) -> TaskId {
         let trip = || Trip { input, output, ..Trip::default() };
         if let Some(id) = self.vacant {
-            self.vacant = Some(TaskId(self[id].link.neighbours().0)).filter(|before| before.0 != NOBODY);
+            self.vacant = Some(TaskId(self[id].row)).filter(|before| before.0 != NOBODY);
             self[id] = task;
             self.update(id, |old| *old = trip());
             return id;
@@ -201,7 +168,7 @@ impl Tasks {
             self.tries.remove(&id);
         }
         let before = self.vacant.replace(id).map_or(NOBODY, |before| before.0);
-        (self[id].state, self[id].link) = (State::Vacant, Link::between(before, NOBODY));
+        (self[id].state, self[id].row) = (State::Vacant, before);
     }
 
     /// A task's trip, or an empty one in a run that keeps none.
@@ -227,6 +194,10 @@ impl Tasks {
     pub(super) fn attempts(&self, id: TaskId) -> impl Iterator<Item = TaskId> {
         let own = self.all.get(id.0 as usize).filter(|task| task.is_at_worker()).map(|_| id);
         own.into_iter().chain(self.copies.get(&id).into_iter().flatten().copied())
+    }
+
+    pub(super) fn slots(&self) -> usize {
+        self.all.len()
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = TaskId> + use<> {
@@ -270,49 +241,11 @@ impl Progress for Tasks {
     }
 }
 
-/// A first-in, first-out queue that is threaded through its tasks, so that any of them can leave at once.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
-    first: u32,
-    last: u32,
-}
-
 const NOBODY: u32 = u32::MAX;
 
-impl Default for Line {
-    fn default() -> Self {
-        Self { first: NOBODY, last: NOBODY }
-    }
-}
-
-impl Line {
+impl Jobs for Tasks {
     #[inline]
-    pub(super) fn first(&self) -> Option<TaskId> {
-        (self.first != NOBODY).then_some(TaskId(self.first))
-    }
-
-    #[inline]
-    pub(super) fn push(&mut self, tasks: &mut Tasks, id: TaskId) {
-        tasks[id].link = Link::between(self.last, NOBODY);
-        self.point_after(tasks, self.last, id.0);
-        self.last = id.0;
-    }
-
-    #[inline]
-    pub(super) fn remove(&mut self, tasks: &mut Tasks, id: TaskId) {
-        let (before, after) = tasks[id].link.neighbours();
-        self.point_after(tasks, before, after);
-        match tasks.all.get_mut(after as usize) {
-            Some(task) => task.link = Link::between(before, task.link.neighbours().1),
-            None => self.last = before,
-        }
-    }
-
-    #[inline]
-    fn point_after(&mut self, tasks: &mut Tasks, before: u32, after: u32) {
-        match tasks.all.get_mut(before as usize) {
-            Some(task) => task.link = Link::between(task.link.neighbours().0, after),
-            None => self.first = after,
-        }
+    fn job(&self, task: TaskId) -> Job {
+        Job { task, worker: self[task].worker, cores: self[task].cores }
     }
 }

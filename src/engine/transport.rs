@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 use super::Engine;
 use super::arrivals::Draws;
 use super::events::Ambient;
-use super::network::{Cap, FlowId, Transfer};
+use super::network::{Cap, Ended, FlowId, Transfer};
 use super::observer::{Happening, Site};
 use super::records::{Failure, Moment, TransferRecord};
-use super::task::{Link, State};
+use super::task::{Flags, State};
 use super::workers::WorkerId;
 use crate::model::distribution::Stream;
-use crate::model::ids::{UserId, VmId};
+use crate::model::ids::{HostId, UserId, VmId};
 use crate::plan::loads::{Shipment, Source};
 use crate::plan::topology::Node;
 use crate::policy::TaskId;
@@ -70,7 +70,7 @@ pub(super) struct Transport {
     caps: FxHashMap<VmId, [Cap; 2]>,
     background: FxHashMap<usize, Background>,
     background_sent: u32,
-    delivered: Vec<Cargo>,
+    delivered: Vec<Ended<Cargo>>,
 }
 
 impl Engine<'_> {
@@ -93,12 +93,26 @@ impl Engine<'_> {
     }
 
     pub(super) fn cancel_flow(&mut self, flow: FlowId, cargo: Cargo) {
-        self.network.cancel(self.now, flow);
-        self.flow_ended(cargo);
+        let crossed = self.network.cancel(self.now, flow);
+        self.flow_ended(cargo, crossed);
     }
 
     #[inline(always)]
-    pub(super) fn flow_ended(&mut self, cargo: Cargo) {
+    pub(super) fn flow_ended(&mut self, cargo: Cargo, crossed: f64) {
+        match cargo {
+            Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id)
+                if self.workers[self.tasks[id].worker].host.is_some() =>
+            {
+                self.charge(Some(self.tasks[id].worker), self.tasks[id].user, crossed);
+            }
+            Cargo::Parcel(key) => {
+                if let Some((source, _, user)) = self.parcel_ends(key) {
+                    self.charge(Some(source), user, crossed)
+                }
+            }
+            Cargo::Transfer(_) => self.charge(None, None, crossed),
+            _ => {}
+        }
         self.transport.under_way -= u64::from(cargo.is_awaited());
         self.note(|_| Happening::FlowEnded { cargo });
     }
@@ -126,29 +140,50 @@ impl Engine<'_> {
         if storage.is_some() && matches!(self.workers.site(task.worker), Site::Vmm(_)) {
             return Sent::Delivered;
         }
-        let broker = || self.plan.node_of(self.plan.model.broker.as_ref()?.node.as_ref());
-        let broker = if self.pools.all[task.pool as usize].vmm.is_none() { broker() } else { None };
-        let home = match (storage.or(broker), self.vmm_of(id)) {
-            (Some(node), _) => node,
-            (None, Some(vmm)) => self.plan.vmms[vmm.index()].node,
-            (None, None) => return Sent::NoRoute,
-        };
+        let placing = || self.vmm_of(id).map(|vmm| self.plan.vmms[vmm.index()].node);
+        let Some(home) = self.home_of(task.pool, task.workload).or_else(placing) else { return Sent::NoRoute };
         self.exchange(id, cargo, home, matches!(cargo, Cargo::Output(_)), bytes)
+    }
+
+    /// Where a task's data lives, unless that is the VMM that placed its VM.
+    pub(super) fn home_of(&self, pool: u32, workload: u16) -> Option<Node> {
+        self.plan.loads[usize::from(workload)].storage.or_else(|| match self.pools.all[pool as usize].vmm {
+            Some(vmm) => Some(self.plan.vmms[vmm.index()].node),
+            None => self.plan.node_of(self.plan.model.broker.as_ref()?.node.as_ref()),
+        })
+    }
+
+    /// The data on its way to or from a VM follows it to its new host.
+    pub(super) fn redirect_flows(&mut self, vm: VmId, from: HostId) {
+        let (worker, mut ended) = (WorkerId::from(vm), Vec::new());
+        let Some(node) = self.node_of(worker) else { return };
+        let old = self.plan.topology.host(from);
+        for (flow, cargo) in self.network.flows_at(old) {
+            let follows = match cargo {
+                Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id) => self.tasks[id].worker == worker,
+                Cargo::Parcel(key) => {
+                    self.parcel_ends(key).is_some_and(|(source, target, _)| source == worker || target == worker)
+                }
+                _ => false,
+            };
+            if follows {
+                self.network.redirect(self.now, flow, [old, node], &mut ended);
+            }
+        }
+        self.flows_ended(&mut ended);
     }
 
     /// Moves a task's own data between its worker and `home`.
     #[inline(always)]
     pub(super) fn exchange(&mut self, id: TaskId, cargo: Cargo, home: Node, outwards: bool, bytes: f64) -> Sent {
-        let (worker, user) = (self.tasks[id].worker, self.tasks[id].user);
+        let worker = self.tasks[id].worker;
         let Some(own) = self.end_of(worker) else { return Sent::NoRoute };
         let (from, to) = if outwards { (own, End(home, None)) } else { (End(home, None), own) };
         match self.send(cargo, from, to, bytes) {
             Ok(None) => Sent::Delivered,
             Ok(flow) => {
                 self.tasks.update(id, |trip| trip.flow = flow);
-                if self.workers[worker].host.is_some() {
-                    self.charge(Some(worker), user, bytes);
-                }
+
                 Sent::UnderWay
             }
             Err(_) => Sent::NoRoute,
@@ -185,34 +220,34 @@ impl Engine<'_> {
         if self.network.next_time() <= self.now {
             let mut delivered = std::mem::take(&mut self.transport.delivered);
             self.network.advance(self.now, &mut delivered);
-            self.flows_ended(&mut delivered, true);
+            self.flows_ended(&mut delivered);
             self.transport.delivered = delivered;
         }
     }
 
     /// Acts on flows that the network has delivered, or else lost.
-    pub(super) fn flows_ended(&mut self, flows: &mut Vec<Cargo>, delivered: bool) {
+    pub(super) fn flows_ended(&mut self, flows: &mut Vec<Ended<Cargo>>) {
         // All are struck off first: acting on one may withdraw a task whose flow is also among them.
-        for &cargo in flows.iter() {
-            self.flow_ended(cargo);
+        for &Ended { token: cargo, crossed, .. } in flows.iter() {
+            self.flow_ended(cargo, crossed);
             match cargo {
                 Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id) => {
                     self.tasks.update(id, |trip| trip.flow = None);
-                    self.tasks[id].link = Link::LANDED;
+                    self.tasks[id].flags.set(Flags::LANDED, true);
                 }
                 Cargo::Parcel(parcel) => self.parcel_landed(parcel),
                 Cargo::Memory(vm) => self.memory_landed(vm),
                 Cargo::Transfer(_) | Cargo::Traffic(_) => {}
             }
         }
-        for cargo in flows.drain(..) {
+        for Ended { token: cargo, delivered, .. } in flows.drain(..) {
             match cargo {
                 Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id) => {
                     let task = &mut self.tasks[id];
-                    if !task.is_at_worker() || task.link != Link::LANDED {
+                    if !task.is_at_worker() || !task.flags.has(Flags::LANDED) {
                         continue;
                     }
-                    task.link = Link::default();
+                    task.flags.set(Flags::LANDED, false);
                     match cargo {
                         _ if !delivered => self.lose(id, Failure::RouteLost),
                         Cargo::Input(_) => self.input_came(id),
@@ -231,7 +266,7 @@ impl Engine<'_> {
     pub(super) fn begin_transfer(&mut self, row: usize, shipment: Shipment) {
         self.transport.transfers_open += 1;
         match self.send(Cargo::Transfer(row as u32), End(shipment.from, None), End(shipment.to, None), shipment.bytes) {
-            Ok(Some(_)) => self.charge(None, None, shipment.bytes),
+            Ok(Some(_)) => {}
             Ok(None) => self.end_transfer(row, None),
             Err(failure) => self.end_transfer(row, Some(failure)),
         }

@@ -3,31 +3,15 @@
 use std::ops::{Index, IndexMut};
 
 use super::Engine;
+use super::compute::{Admission, HostSharing, Overheads, Setup};
+pub(super) use super::kernel::ids::WorkerId;
 use super::observer::Site;
 use super::records::Use;
-use super::tally::Sum;
-use super::task::Line;
 use crate::model::cpu::Sharing;
 use crate::model::ids::{HostId, VmId, VmmId};
 use crate::plan::Plan;
 use crate::plan::topology::Node;
 use crate::policy::Worker;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct WorkerId(pub(super) u32);
-
-impl WorkerId {
-    #[inline]
-    pub(super) fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-impl From<VmId> for WorkerId {
-    fn from(vm: VmId) -> Self {
-        Self(vm.index() as u32)
-    }
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Life {
@@ -41,59 +25,20 @@ pub(super) enum Life {
     Gone,
 }
 
-/// Which of a worker's tasks may compute.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Admission {
-    #[default]
-    InOrder,
-    AnyThatFits,
-    All,
-}
-
-/// How a worker's computing is timed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Timing {
-    /// Nothing can change a task's speed, so its end is known when it starts.
-    #[default]
-    Direct,
-    /// By a virtual clock.
-    Shared,
-    /// By a virtual clock under that of an overcommitted host.
-    Contended,
-    /// By CPU schedulers.
-    Turns,
-}
-
-/// The engine's side of a worker; [`Worker`] is what schedulers see.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Slot {
-    /// It computes nothing before then.
-    pub ready: f64,
-    /// The cores that its admitted tasks hold.
-    pub held: u64,
-    /// The cores of the tasks that compute now.
-    pub computing: u64,
-    pub line: Line,
     /// What has run on it since that was last booked.
     pub used: Use,
-    /// Takes the place of that of `used` until then.
-    pub core_seconds: Sum,
     pub host: Option<HostId>,
     /// The VMM that placed it.
     pub vmm: Option<VmmId>,
     /// Its place among the stays, while it is up.
     pub stay: u32,
     pub life: Life,
-    pub admission: Admission,
-    pub timing: Timing,
     pub when_idle: bool,
     /// Whether it has a load trace.
     pub traced: bool,
     pub has_run: bool,
-    /// Whether it is in [`Workers::unsettled`].
-    pub unsettled: bool,
-    /// Whether an event will tell when it is ready.
-    pub alarm: bool,
 }
 
 pub(super) struct Workers {
@@ -101,9 +46,6 @@ pub(super) struct Workers {
     slots: Vec<Slot>,
     vms: usize,
     first_host: usize,
-    /// Those that may now be able to start a waiting task.
-    pub unsettled: Vec<WorkerId>,
-    pub any_guest_scheduler: bool,
 }
 
 impl Workers {
@@ -112,23 +54,17 @@ impl Workers {
         let total = vms + plan.vmms.len() + if grid { plan.hosts.total() } else { 0 };
         let (mut views, mut slots) = (Vec::with_capacity(total), Vec::with_capacity(total));
         for vm in &plan.model.vms {
-            let admission = match vm.sharing {
-                Sharing::SpaceShared => Admission::InOrder,
-                Sharing::Backfill => Admission::AnyThatFits,
-                _ => Admission::All,
-            };
             let when_idle = vm.release == crate::model::nodes::Release::WhenIdle;
             views.resize(
                 views.len() + vm.count as usize,
                 Worker { cores: vm.cores, width: vm.cores, ..Worker::default() },
             );
-            slots
-                .resize(views.len(), Slot { admission, when_idle, traced: vm.load_trace.is_some(), ..Slot::default() });
+            slots.resize(views.len(), Slot { when_idle, traced: vm.load_trace.is_some(), ..Slot::default() });
         }
         views.resize(total, Worker::default());
         slots.resize(total, Slot::default());
-        let any_guest_scheduler = plan.model.vms.iter().any(|vm| vm.sharing.scheduler().is_some());
-        Self { views, slots, vms, first_host: vms + plan.vmms.len(), unsettled: Vec::new(), any_guest_scheduler }
+
+        Self { views, slots, vms, first_host: vms + plan.vmms.len() }
     }
 
     #[inline]
@@ -145,10 +81,6 @@ impl Workers {
         (worker.index() < self.vms).then(|| VmId::new(worker.index()))
     }
 
-    pub(super) fn slots(&self) -> impl Iterator<Item = &Slot> {
-        self.slots.iter()
-    }
-
     pub(super) fn of_vmm(&self, vmm: VmmId) -> WorkerId {
         WorkerId((self.vms + vmm.index()) as u32)
     }
@@ -158,13 +90,6 @@ impl Workers {
         Some(self.first_host + host.index())
             .filter(|&index| index < self.slots.len())
             .map(|index| WorkerId(index as u32))
-    }
-
-    #[inline]
-    pub(super) fn unsettle(&mut self, worker: WorkerId) {
-        if !std::mem::replace(&mut self[worker].unsettled, true) {
-            self.unsettled.push(worker);
-        }
     }
 }
 
@@ -206,26 +131,45 @@ impl Engine<'_> {
         view.owner = self.plan.user_of(spec.owner.as_ref());
         view.core_watts = spec.power.as_ref().map_or(0.0, |power| power.curve.watts(1.0) / f64::from(spec.cores));
         view.bandwidth = self.plan.topology.fastest_link(self.plan.topology.host(host));
-        let both_ways = self.plan.vms.total() > 0
-            && self.workers.of_host(host).is_some_and(|it| it == worker || self.workers[it].host.is_some());
-        let movable = !self.migrations.is_off() && self.workers.vm(worker).is_some();
-        let vm = self.workers.vm(worker);
-        let turns = self.takes_turns(host)
-            || self.workers.any_guest_scheduler && vm.is_some_and(|vm| self.plan.vm(vm).sharing.scheduler().is_some());
-        let slot = &mut self.workers[worker];
-        slot.host = Some(host);
-        if vm.is_none() && spec.hypervisor.is_some() {
-            slot.admission = Admission::All;
-        }
-        slot.timing = if turns {
-            Timing::Turns
-        } else if both_ways || spec.overcommit.0 > 1.0 && self.plan.vms.total() > 0 {
-            Timing::Contended
-        } else if slot.admission == Admission::All || movable {
-            Timing::Shared
-        } else {
-            Timing::Direct
+        let (cores, own_speed) = (view.cores, view.speed);
+        let vm = self.workers.vm(worker).map(|vm| self.plan.vm(vm));
+        let roles = self.plan.roles_of(host);
+        let hypervisor = spec
+            .hypervisor
+            .map(|it| (it.scheduler, Overheads { context_switch: it.context_switch.0, wake_up: it.wake_up.0 }));
+        let sharing = match hypervisor {
+            _ if !roles.holds_vms => None,
+            Some((scheduler, overheads)) => Some(HostSharing::Hypervisor { cores: spec.cores, scheduler, overheads }),
+            None => (roles.in_grid || spec.overcommit.0 > 1.0)
+                .then_some(HostSharing::Overcommitted { cores: spec.cores, speed }),
         };
+        let (admission, scheduler) = match vm.map(|vm| vm.sharing) {
+            Some(Sharing::SpaceShared) => (Admission::InOrder, None),
+            Some(Sharing::Backfill) => (Admission::Backfill, None),
+            Some(sharing) => (Admission::All, sharing.scheduler().map(|it| (it, Overheads::default()))),
+            None if hypervisor.is_none() => (Admission::InOrder, None),
+            // On the host of a grid, the hypervisor schedules the tasks themselves.
+            None => (
+                Admission::All,
+                hypervisor.map(|(it, overheads)| (it, if roles.holds_vms { Overheads::default() } else { overheads })),
+            ),
+        };
+        let setup = Setup {
+            cores,
+            speed: own_speed,
+            admission,
+            scheduler,
+            priority: vm.map(|vm| vm.priority).unwrap_or_default(),
+            shared_host: sharing.map(|sharing| (host, sharing)),
+            movable: roles.consolidated && vm.is_some_and(|vm| vm.host.is_none()),
+        };
+        self.workers[worker].host = Some(host);
+        self.compute.attach(self.now, worker, setup);
+    }
+
+    pub(super) fn hold_until(&mut self, worker: WorkerId, ready: f64) {
+        self.workers.views[worker.index()].ready = ready;
+        self.compute.pause_until(worker, ready);
     }
 
     /// Where a worker is on the network, or last was.

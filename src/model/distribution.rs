@@ -123,6 +123,14 @@ impl Distribution<f64> {
         self.moments().0
     }
 
+    /// The mean, or for a tail that is too heavy to have one, the median.
+    pub(crate) fn typical(&self) -> f64 {
+        match *self {
+            Self::Pareto(least, Number(shape)) if shape <= 1.0 => (least * libm::exp2(1.0 / shape)).min(Range::LARGEST),
+            _ => self.mean(),
+        }
+    }
+
     /// Whether every draw is 0.
     pub(crate) fn is_zero(&self) -> bool {
         self.mean() == 0.0

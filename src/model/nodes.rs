@@ -105,6 +105,13 @@ impl Describe for HostPrices {
     }
 }
 
+impl Host {
+    /// Flop per second of one core at its frequency, less the background load.
+    pub(crate) fn usable_speed(&self) -> f64 {
+        self.speed.0 * (1.0 - self.load.0) * self.hypervisor.map_or(1.0, |it| it.frequency.0)
+    }
+}
+
 impl Describe for Host {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);

@@ -300,6 +300,14 @@ impl Default for Sla {
     }
 }
 
+impl Sla {
+    /// Whether a turnaround that ended at `finish` is late by more than the rounding of the clock.
+    #[inline]
+    pub(crate) fn is_missed(&self, turnaround: f64, finish: f64) -> bool {
+        turnaround > self.deadline.0 * (1.0 + 1e-12) + Seconds::rounding_at(finish)
+    }
+}
+
 impl Describe for Sla {
     fn describe(&mut self, form: &mut dyn Form) {
         let help = "The longest turnaround allowed. One that fails is late too.";
@@ -308,5 +316,13 @@ impl Describe for Sla {
         form.quantity(field("sla.share", "For", help), &mut self.share, Range::UpToOne);
         let help = "Paid for each late one beyond those allowed.";
         form.quantity(field("sla.penalty", "Penalty", help), &mut self.penalty, Range::NotNegative);
+    }
+}
+
+impl Seconds {
+    /// By how much rounding may have moved a time of the simulation's clock.
+    #[inline]
+    pub(crate) fn rounding_at(time: f64) -> f64 {
+        time * 32.0 * f64::EPSILON
     }
 }

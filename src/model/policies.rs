@@ -223,3 +223,18 @@ impl Describe for FormulaPolicy {
         self.limit.describe(form);
     }
 }
+
+impl Scheduling {
+    /// Whether it gives each task a worker at once, rather than holding tasks until cores are free.
+    pub(crate) fn sends_on_arrival(&self, model: &Model) -> bool {
+        match self {
+            Self::RoundRobin | Self::Random | Self::LeastLoaded => true,
+            Self::MinMin | Self::MaxMin | Self::Heft | Self::DynamicFpltf => true,
+            Self::Workqueue | Self::ShortestJobFirst | Self::EarliestDeadlineFirst | Self::Wqr => false,
+            Self::Osep | Self::MOsep | Self::Hosep | Self::Ehosep => false,
+            Self::Formula(_) => {
+                self.written(model).is_some_and(|it| it.filter.trim().is_empty() && it.limit == Limit::Unlimited)
+            }
+        }
+    }
+}

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
+use super::Model;
 use super::names::Id;
+use super::policies::Scheduling;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Severity {
@@ -22,11 +24,37 @@ pub struct Problem {
     pub(crate) message: String,
     /// A sentence that says what to do; empty where there is nothing to do.
     pub(crate) remedy: String,
+    pub(crate) fix: Option<Fix>,
+}
+
+/// An edit of the model that removes a problem.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fix {
+    /// Gives this VMM, or else the broker, the Workqueue policy.
+    UseWorkqueue(Option<Id>),
+}
+
+impl Fix {
+    /// The text of its button.
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::UseWorkqueue(_) => "Use Workqueue",
+        }
+    }
+
+    pub(crate) fn apply(self, model: &mut Model) {
+        let Self::UseWorkqueue(vmm) = self;
+        let policy = match vmm {
+            Some(id) => model.vmms.iter_mut().find(|vmm| vmm.id == id).map(|vmm| &mut vmm.scheduling),
+            None => model.broker.as_mut().map(|broker| &mut broker.scheduling),
+        };
+        policy.into_iter().for_each(|policy| *policy = Scheduling::Workqueue);
+    }
 }
 
 impl Problem {
     pub(crate) fn error(part: impl Into<Option<Id>>, message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, part: part.into(), message: message.into(), remedy: remedy.into() }
+        Self { severity: Severity::Error, part: part.into(), message: message.into(), remedy: remedy.into(), fix: None }
     }
 
     pub(crate) fn warning(part: impl Into<Option<Id>>, message: impl Into<String>, remedy: impl Into<String>) -> Self {

@@ -3,10 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Plan;
+use super::fleet::VmGroup;
 use super::loads::Source;
 use super::template::{AppKind, Body};
-use crate::model::ids::VmmId;
-use crate::model::problem::Problem;
+use crate::model::ids::{HostId, VmmId};
+use crate::model::nodes::Vm;
+use crate::model::policies::Policy;
+use crate::model::problem::{Fix, Problem};
 use crate::model::workload::Workload;
 use crate::model::{Kind, Part};
 use crate::policy::room::{Room, Shortage};
@@ -32,6 +35,8 @@ pub(super) fn give(plan: &Plan, problems: &mut Vec<Problem>) {
     }
     vms_that_fit_nowhere(plan, problems);
     tasks_that_fit_nowhere(plan, problems);
+    hosts_without_links(plan, problems);
+    autoscaling_without_a_queue(plan, problems);
     for (workload, load) in model.workloads.iter().zip(&plan.loads).filter(|(_, load)| !load.os.is_empty()) {
         if !model.vms.iter().any(|vm| vm.os.trim().eq_ignore_ascii_case(&load.os)) {
             let message = format!(
@@ -99,5 +104,68 @@ fn tasks_that_fit_nowhere(plan: &Plan, problems: &mut Vec<Problem>) {
             );
             problems.push(Problem::warning(workload.id(), message, format!("Give a {worker} more cores.")));
         }
+    }
+}
+
+/// In a model that links some hosts, one without a link has probably been forgotten.
+fn hosts_without_links(plan: &Plan, problems: &mut Vec<Problem>) {
+    let is_linked = |&host: &usize| plan.topology.channels_from(plan.topology.host(HostId::new(host))).next().is_some();
+    if plan.model.links.is_empty() || !(0..plan.hosts.total()).any(|host| is_linked(&host)) {
+        return;
+    }
+    let reported: FxHashSet<_> = problems.iter().filter(|it| it.is_error()).filter_map(|it| it.part).collect();
+    for (group, host) in plan.model.hosts.iter().enumerate().filter(|(_, host)| !reported.contains(&host.id)) {
+        let mut unlinked = plan.hosts.members(group).filter(|host| !is_linked(host));
+        let Some(first) = unlinked.next() else { continue };
+        let name = if unlinked.count() as u64 + 1 == host.count {
+            host.name.clone()
+        } else {
+            plan.host_name(HostId::new(first))
+        };
+        let message =
+            format!("Host \"{name}\" has no link, while other hosts have. It can run only tasks without data.");
+        problems.push(Problem::warning(host.id, message, "Link it, or delete it."));
+    }
+}
+
+/// A policy that sends each task on arrival leaves no queue from which a new VM could take tasks.
+fn autoscaling_without_a_queue(plan: &Plan, problems: &mut Vec<Problem>) {
+    let model = &plan.model;
+    let scaled = |&(vm, _): &(&Vm, &VmGroup)| vm.autoscaling.is_some_and(|rule| rule.least < vm.count);
+    let mut dispatchers: Vec<Option<VmmId>> = Vec::new();
+    let mut open: Vec<_> = plan
+        .loads
+        .iter()
+        .zip(&model.workloads)
+        .filter(|(_, it)| it.terms().is_some())
+        .map(|(load, _)| load.vmm)
+        .collect();
+    let mut seen = FxHashSet::default();
+    while let Some(vmm) = open.pop() {
+        if seen.insert(vmm) {
+            dispatchers.push(vmm);
+            open.extend(vmm.into_iter().flat_map(|vmm| plan.vmms[vmm.index()].below()).map(Some));
+        }
+    }
+    dispatchers.sort_unstable();
+    for dispatcher in dispatchers {
+        let vmm = dispatcher.map(|vmm| &model.vmms[vmm.index()]);
+        let policy = vmm.map(|vmm| &vmm.scheduling).or(model.broker.as_ref().map(|broker| &broker.scheduling));
+        let Some(policy) = policy.filter(|policy| policy.sends_on_arrival(model)) else { continue };
+        let mut groups = model.vms.iter().zip(&plan.vm_groups).filter(scaled);
+        let Some((vm, _)) =
+            groups.find(|(_, group)| dispatcher.is_none() || group.vmm.is_none() || group.vmm == dispatcher)
+        else {
+            continue;
+        };
+        let subject = vmm.map_or("the broker".into(), |vmm| format!("VMM \"{}\"", vmm.name));
+        let message = format!(
+            "VM \"{}\" has autoscaling, but {subject} sends each task to a VM on arrival ({}). A VM that is started later gets none of the tasks that already wait.",
+            vm.name,
+            policy.label(model)
+        );
+        let remedy = "Use a scheduling policy that holds tasks until cores are free, such as Workqueue.";
+        let id = vmm.map(|vmm| vmm.id);
+        problems.push(Problem { fix: Some(Fix::UseWorkqueue(id)), ..Problem::warning(id, message, remedy) });
     }
 }

@@ -1,5 +1,6 @@
 //! Who manages what: the hosts of each VMM, and the VMM of each VM.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use super::fields::title;
 use super::topology::Node;
 use crate::formats;
 use crate::model::Kind;
-use crate::model::ids::{UserId, VmmId};
+use crate::model::ids::{HostId, UserId, VmmId};
 use crate::model::names::{Id, Ref};
 use crate::model::operations::{Failures, Placement, PowerCurve};
 use crate::model::problem::Problem;
@@ -53,12 +54,56 @@ pub(crate) struct VmGroup {
     pub traces: Option<Arc<Vec<Vec<f32>>>>,
 }
 
+/// What may happen on a host.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Roles {
+    /// Tasks may run on it directly.
+    pub in_grid: bool,
+    pub holds_vms: bool,
+    /// VMs may migrate from it and to it.
+    pub consolidated: bool,
+}
+
 impl Plan {
+    pub(crate) fn roles_of(&self, host: HostId) -> Roles {
+        let run = self.roles.partition_point(|&(first, _)| first <= host.index());
+        run.checked_sub(1).map_or(Roles::default(), |run| self.roles[run].1)
+    }
+
+    /// The roles of the hosts, each from a host on and up to the next.
+    fn find_roles(&self) -> Vec<(usize, Roles)> {
+        let mut changes: BTreeMap<usize, [i64; 3]> = BTreeMap::new();
+        let mut cover = |hosts: Range<usize>, roles: [bool; 3]| {
+            for (at, step) in [(hosts.start, 1), (hosts.end, -1)] {
+                changes
+                    .entry(at)
+                    .or_default()
+                    .iter_mut()
+                    .zip(roles)
+                    .for_each(|(sum, has)| *sum += step * i64::from(has));
+            }
+        };
+        for (vmm, spec) in self.vmms.iter().zip(&self.model.vmms) {
+            let moves = spec.consolidation.is_some();
+            vmm.hosts().for_each(|hosts| cover(hosts, [vmm.grid, !vmm.grid || moves && self.vms.total() > 0, moves]));
+        }
+        self.vm_groups
+            .iter()
+            .filter_map(|group| group.pin.clone())
+            .for_each(|hosts| cover(hosts, [false, true, false]));
+        let mut covers = [0; 3];
+        let run = |(first, change): (usize, [i64; 3])| {
+            covers.iter_mut().zip(change).for_each(|(cover, change)| *cover += change);
+            (first, Roles { in_grid: covers[0] > 0, holds_vms: covers[1] > 0, consolidated: covers[2] > 0 })
+        };
+        changes.into_iter().map(run).collect()
+    }
     pub(super) fn resolve_fleet(&mut self, problems: &mut Vec<Problem>) {
         self.vm_groups = (0..self.model.vms.len()).map(|group| self.vm_group(group, problems)).collect();
         let mut has_vms = vec![self.vm_groups.iter().any(|group| group.vmm.is_none()); self.model.vmms.len()];
         self.vm_groups.iter().filter_map(|group| group.vmm).for_each(|vmm| has_vms[vmm.index()] = true);
         self.vmms = (0..has_vms.len()).map(|vmm| self.vmm_plan(vmm, !has_vms[vmm], problems)).collect();
+        self.roles = self.find_roles();
         self.check_hierarchy(problems);
         self.check_operations(problems);
     }

@@ -1,6 +1,7 @@
 //! A valid model turned into flat arrays, routes and task streams.
 
 mod advice;
+pub(crate) mod estimate;
 mod fields;
 pub(crate) mod fleet;
 pub(crate) mod loads;
@@ -10,7 +11,8 @@ pub(crate) mod template;
 mod tests;
 pub(crate) mod topology;
 
-use self::fleet::{VmGroup, VmmPlan};
+use self::estimate::Estimate;
+use self::fleet::{Roles, VmGroup, VmmPlan};
 use self::loads::{Instance, Load, Source};
 use self::template::AppKind;
 use self::topology::{Node, Topology};
@@ -36,6 +38,8 @@ pub(crate) struct Plan {
     pub vmms: Vec<VmmPlan>,
     /// By the model's VM group.
     pub vm_groups: Vec<VmGroup>,
+    /// See [`Plan::roles_of`].
+    roles: Vec<(usize, Roles)>,
     /// By workload.
     pub loads: Vec<Load>,
     /// The rows of the task table, by workload.
@@ -46,6 +50,7 @@ pub(crate) struct Plan {
     pub applications: Vec<Instance>,
     /// Records of traces that could not be tasks.
     pub skipped: u64,
+    pub estimate: Estimate,
     pub warnings: Vec<Problem>,
 }
 
@@ -78,6 +83,8 @@ impl Plan {
             topology,
             vmms: Vec::new(),
             vm_groups: Vec::new(),
+            roles: Vec::new(),
+            estimate: Estimate::default(),
             loads: Vec::new(),
             task_rows: Groups::default(),
             transfer_rows: Groups::default(),
@@ -89,6 +96,9 @@ impl Plan {
         plan.resolve_loads(&mut problems);
         routes::check(&plan, &mut problems);
         advice::give(&plan, &mut problems);
+        if !problems.iter().any(Problem::is_error) {
+            plan.estimate = Estimate::new(&plan, &mut problems);
+        }
         problems.sort_by_key(|problem| problem.severity);
         if problems.iter().any(Problem::is_error) {
             return Err(problems);

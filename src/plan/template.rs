@@ -164,7 +164,7 @@ impl Template {
     }
 
     /// Whether data travels between its tasks.
-    pub(super) fn exchanges_data(&self) -> bool {
+    pub(crate) fn exchanges_data(&self) -> bool {
         self.edges.iter().any(|edge| edge.bytes > 0.0)
             || self.ops.iter().any(|op| matches!(op, Op::Send { bytes, .. } if *bytes > 0.0))
     }

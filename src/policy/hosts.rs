@@ -86,7 +86,7 @@ impl HostPool {
         let mut pool = Self::default();
         for (group, host) in groups.iter().enumerate() {
             let total = Room::of_host(host);
-            let speed = host.speed.0 * (1.0 - host.load.0) * host.hypervisor.map_or(1.0, |it| it.frequency.0);
+            let speed = host.usable_speed();
             pool.empty.push(HostView { total, free: total, speed, vms: 0, cores: host.cores, price: host.price });
             pool.hosts.extend(std::iter::repeat_n(
                 HostState { free: total, group: group as u32, vms: 0 },

@@ -55,6 +55,13 @@ pub enum Action {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TaskId(pub(crate) u32);
 
+impl TaskId {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// A task, as a scheduler sees it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -72,13 +79,25 @@ pub struct TaskView {
     /// The time by which its SLA wants it ended; infinite without one.
     pub deadline: f64,
     pub(crate) user: Option<UserId>,
+    /// Its row in the table of tasks, which is in the model's order.
+    pub(crate) row: u32,
+    /// Whether it has been given a worker before, and has lost it.
+    pub(crate) resubmitted: bool,
+}
+
+impl TaskView {
+    /// The oldest task has the least.
+    #[inline]
+    pub(crate) fn age(&self) -> (u64, u32) {
+        ((self.arrival + 0.0).to_bits(), self.row)
+    }
 }
 
 /// A worker, as it is now. What it holds is what was sent to it and has not come back.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Worker {
-    /// Whether it accepts tasks. A VM does from its placement, while it still boots.
+    /// Whether it accepts tasks. A VM does from its placement, while it still boots. One that failed links have cut off does not.
     pub up: bool,
     /// Its cores.
     pub cores: u32,
@@ -100,7 +119,25 @@ pub struct Worker {
     pub(crate) core_watts: f64,
     /// Of the fastest link at its host, in bytes per second; 0 without links.
     pub(crate) bandwidth: f64,
+    /// It computes nothing before then.
+    pub(crate) ready: f64,
 }
+
+/// How a scheduler sees a worker that the data of its tasks cannot reach.
+static UNREACHABLE: Worker = Worker {
+    up: false,
+    cores: 0,
+    speed: 0.0,
+    tasks: 0,
+    cores_wanted: 0,
+    work: 0.0,
+    data: 0.0,
+    width: 0,
+    owner: None,
+    core_watts: 0.0,
+    bandwidth: 0.0,
+    ready: 0.0,
+};
 
 impl Worker {
     /// Whether a task of `cores` can be sent to it.
@@ -142,6 +179,7 @@ pub(crate) trait Progress {
 pub struct Workers<'a> {
     pub(crate) now: f64,
     pub(crate) all: &'a [Worker],
+    /// Indices into `all`. One that is out of its range is of a worker that cannot be reached.
     pub(crate) members: &'a [u32],
     pub(crate) progress: &'a dyn Progress,
 }
@@ -159,7 +197,7 @@ impl Workers<'_> {
 
     /// Each worker, in order.
     pub fn iter(&self) -> impl Iterator<Item = &Worker> {
-        self.members.iter().map(|&worker| &self.all[worker as usize])
+        self.members.iter().map(|&worker| self.all.get(worker as usize).unwrap_or(&UNREACHABLE))
     }
 
     /// The worker at `place`.
@@ -168,7 +206,7 @@ impl Workers<'_> {
     /// If `place` is not below [`Workers::count`].
     #[inline]
     pub fn at(&self, place: usize) -> &Worker {
-        &self.all[self.members[place] as usize]
+        self.all.get(self.members[place] as usize).unwrap_or(&UNREACHABLE)
     }
 
     /// When `task` began to compute on the worker at `place`, if it has.

@@ -41,11 +41,11 @@ impl Report {
         )
     }
 
-    /// The same for a VM, over its life.
+    /// The same for a VM, over the time for which it was on a host.
     pub(crate) fn vm_use(&self, vm: usize) -> f64 {
         let record = &self.records.vms[vm];
-        let life = record.start.get().zip(record.end.get()).map_or(0.0, |(start, end)| end - start);
-        part(record.used.core_seconds, f64::from(self.plan.vm(VmId::new(vm)).cores) * life)
+
+        part(record.used.core_seconds, f64::from(self.plan.vm(VmId::new(vm)).cores) * record.up_seconds)
     }
 
     /// Those that the model has rows for, each with its file's name.

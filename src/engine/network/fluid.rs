@@ -7,8 +7,8 @@ use super::heap::Agenda;
 use super::records::Gauges;
 use super::routes::Routes;
 use super::sharing::{Rule, Sharing};
-use crate::engine::events::BulkQueue;
-use crate::engine::slab::beside;
+use crate::engine::kernel::queue::BulkQueue;
+use crate::engine::kernel::slab::beside;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Flow {

@@ -6,7 +6,7 @@
 
 use super::records::{Gauges, MOST_SHOWN_EXACTLY, SHOWN_STEP};
 use super::routes::Routes;
-use crate::engine::slab::beside;
+use crate::engine::kernel::slab::beside;
 
 /// All are looked at for every flow.
 const MOST_FUNNELS: usize = 4;

@@ -16,8 +16,8 @@ use self::records::Gauges;
 pub(crate) use self::records::{NetworkRecords, Way};
 use self::routes::{Ends, Place, Routes};
 use self::sharing::Rule;
+use super::kernel::slab::{NONE, Slab};
 use super::records::Detail;
-use super::slab::{NONE, Slab};
 use crate::model::network::NetworkModel;
 use crate::plan::topology::{Channel, Node, Topology};
 
@@ -43,6 +43,15 @@ pub(crate) struct NoRoute;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FlowId(Leg);
 
+/// A transfer that has arrived, or has lost its route.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Ended<T> {
+    pub token: T,
+    pub delivered: bool,
+    /// The bytes that crossed the network from end to end.
+    pub crossed: f64,
+}
+
 /// A transfer on one route. Rerouting keeps the slot and draws a new ticket.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Leg {
@@ -54,6 +63,7 @@ struct Leg {
 #[derive(Clone, Copy, Debug)]
 struct Flow<T> {
     token: T,
+    bytes: f64,
     /// The ticket of its first leg; 0 once it has ended.
     ticket: u32,
     route: u32,
@@ -81,6 +91,8 @@ pub(crate) struct Network<'a, T> {
     /// None after any change.
     next_time: Option<f64>,
     done: Vec<Leg>,
+    /// Messages that have come to a link that is down.
+    blocked: Vec<Leg>,
 }
 
 impl<'a, T: Copy> Network<'a, T> {
@@ -93,13 +105,38 @@ impl<'a, T: Copy> Network<'a, T> {
             NetworkModel::Packets(size) => Carrier::Queues(Queues::new(Some(size.0), gauges)),
         };
         let routes = Routes::new(topology, seed);
-        Self { topology, model, routes, carrier, flows: Slab::default(), tickets: 0, next_time: None, done: Vec::new() }
+        Self {
+            topology,
+            model,
+            routes,
+            carrier,
+            flows: Slab::default(),
+            tickets: 0,
+            next_time: None,
+            done: Vec::new(),
+            blocked: Vec::new(),
+        }
     }
 
     /// Whether data of no size travels all the same.
     #[inline]
     pub(crate) fn carries_empty(&self) -> bool {
         matches!(self.model, NetworkModel::StoreAndForward)
+    }
+
+    /// Whether no link and no host is down.
+    #[inline]
+    pub(crate) fn is_intact(&self) -> bool {
+        self.routes.router().is_intact()
+    }
+
+    pub(crate) fn reaches(&mut self, from: Node, to: Node) -> bool {
+        from == to || self.routes.reaches(from, to)
+    }
+
+    /// About how much memory its transfers have needed at most.
+    pub(crate) fn bytes(&self) -> usize {
+        self.flows.slots() * 128
     }
 
     pub(crate) fn add_cap(&mut self, bytes_per_s: f64) -> Cap {
@@ -110,8 +147,9 @@ impl<'a, T: Copy> Network<'a, T> {
     #[inline(always)]
     pub(crate) fn start(&mut self, now: f64, transfer: Transfer, token: T) -> Result<FlowId, NoRoute> {
         let route = self.find_route(transfer.into())?;
-        let slot = self.flows.insert(Flow { token, ticket: 0, route, previous: NONE, next: NONE });
-        let leg = self.launch(now, slot, route, transfer.bytes.min(1e200));
+        let bytes = transfer.bytes.min(1e200);
+        let slot = self.flows.insert(Flow { token, bytes, ticket: 0, route, previous: NONE, next: NONE });
+        let leg = self.launch(now, slot, route, bytes);
         self.flows[slot].ticket = leg.ticket;
         Ok(FlowId(leg))
     }
@@ -139,13 +177,13 @@ impl<'a, T: Copy> Network<'a, T> {
         })
     }
 
-    /// Handles all that is due, and appends the tokens of the transfers that have arrived, oldest first.
+    /// Handles all that is due, and appends the transfers that have ended, those that arrived first and oldest first.
     #[inline(always)]
-    pub(crate) fn advance(&mut self, now: f64, delivered: &mut Vec<T>) {
+    pub(crate) fn advance(&mut self, now: f64, ended: &mut Vec<Ended<T>>) {
         self.next_time = None;
         match &mut self.carrier {
             Carrier::Fluid(fluid) => fluid.advance(now, &mut self.routes, &mut self.done),
-            Carrier::Queues(queues) => queues.advance(now, &mut self.routes, &mut self.done),
+            Carrier::Queues(queues) => queues.advance(now, &mut self.routes, &mut self.done, &mut self.blocked),
         }
         if self.done.len() > 1 {
             self.done.sort_unstable();
@@ -153,16 +191,36 @@ impl<'a, T: Copy> Network<'a, T> {
         for index in 0..self.done.len() {
             let slot = self.done[index].slot;
             self.unlink(slot);
-            delivered.push(self.release(slot));
+            ended.push(self.release(slot, true, 0.0));
         }
         self.done.clear();
+        if !self.blocked.is_empty() {
+            for leg in std::mem::take(&mut self.blocked) {
+                self.resume(now, leg.slot, |_| {}, ended);
+            }
+        }
     }
 
-    /// Drops a transfer, unless it has ended.
-    pub(crate) fn cancel(&mut self, now: f64, FlowId(leg): FlowId) {
-        if self.flows[leg.slot].ticket == leg.ticket {
-            self.stop(now, leg.slot);
-            self.release(leg.slot);
+    /// Drops a transfer under way, and returns the bytes that had crossed.
+    pub(crate) fn cancel(&mut self, now: f64, FlowId(leg): FlowId) -> f64 {
+        debug_assert_eq!(self.flows[leg.slot].ticket, leg.ticket, "the transfer has ended");
+        let left = self.stop(now, leg.slot);
+        self.release(leg.slot, false, left).crossed
+    }
+
+    /// The transfers whose routes touch a node, oldest first.
+    pub(crate) fn flows_at(&self, node: Node) -> Vec<(FlowId, T)> {
+        let routes = self.topology.channels_from(node).flat_map(|channel| self.routes.over_cable(channel));
+        self.flows_on(routes).into_iter().map(|leg| (FlowId(leg), self.flows[leg.slot].token)).collect()
+    }
+
+    /// One end of a transfer moves from the node `old` to `new`. The transfer goes on with what it has left.
+    pub(crate) fn redirect(&mut self, now: f64, FlowId(leg): FlowId, [old, new]: [Node; 2], ended: &mut Vec<Ended<T>>) {
+        let Some(ends) = self.routes.routes[self.flows[leg.slot].route].ends else { return };
+        if ends.to == old {
+            self.resume(now, leg.slot, |ends| ends.to = new, ended);
+        } else if ends.from == old && self.stored_at(leg.slot).is_none() {
+            self.resume(now, leg.slot, |ends| (ends.from, ends.forwarded) = (new, false), ended);
         }
     }
 
@@ -175,7 +233,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Transfers over a cable that fails go another way with what they have left, or are appended to `lost`.
-    pub(crate) fn set_cable_up(&mut self, now: f64, cable: usize, up: bool, lost: &mut Vec<T>) {
+    pub(crate) fn set_cable_up(&mut self, now: f64, cable: usize, up: bool, lost: &mut Vec<Ended<T>>) {
         self.routes.change().set_cable_up(cable, up);
         if !up {
             self.reroute(now, [2 * cable as Channel].into_iter(), lost);
@@ -183,7 +241,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// As [`Self::set_cable_up`], for all the transfers from, to and through a node.
-    pub(crate) fn set_node_up(&mut self, now: f64, node: Node, up: bool, lost: &mut Vec<T>) {
+    pub(crate) fn set_node_up(&mut self, now: f64, node: Node, up: bool, lost: &mut Vec<Ended<T>>) {
         self.routes.change().set_node_up(node, up);
         if !up {
             self.reroute(now, self.topology.channels_from(node), lost);
@@ -255,10 +313,11 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     #[inline(always)]
-    fn release(&mut self, slot: u32) -> T {
+    fn release(&mut self, slot: u32, delivered: bool, left: f64) -> Ended<T> {
         self.flows.free(slot);
-        self.flows[slot].ticket = 0;
-        self.flows[slot].token
+        let flow = &mut self.flows[slot];
+        flow.ticket = 0;
+        Ended { token: flow.token, delivered, crossed: flow.bytes - left }
     }
 
     /// The transfers on some routes, oldest first.
@@ -276,14 +335,34 @@ impl<'a, T: Copy> Network<'a, T> {
         legs
     }
 
-    fn reroute(&mut self, now: f64, channels: impl Iterator<Item = Channel>, lost: &mut Vec<T>) {
+    fn reroute(&mut self, now: f64, channels: impl Iterator<Item = Channel>, lost: &mut Vec<Ended<T>>) {
         for Leg { slot, .. } in self.flows_on(channels.flat_map(|channel| self.routes.over_cable(channel))) {
-            let ends = self.routes.routes[self.flows[slot].route].ends;
-            let left = self.stop(now, slot);
-            match ends.and_then(|ends| self.find_route(ends).ok()) {
-                Some(route) => _ = self.launch(now, slot, route, left),
-                None => lost.push(self.release(slot)),
+            if !matches!(&self.carrier, Carrier::Queues(queues) if !queues.is_interrupted(slot, &self.routes)) {
+                self.resume(now, slot, |_| {}, lost);
             }
+        }
+    }
+
+    /// The node beyond its sender that holds the whole of a stored-and-forwarded message, and whether it has passed it on.
+    fn stored_at(&self, slot: u32) -> Option<(Node, bool)> {
+        let Carrier::Queues(queues) = &self.carrier else { return None };
+        let (hops, at) = (&self.routes.routes[self.flows[slot].route].hops, queues.position(slot)?);
+        let is_channel = |place: Place| (place as usize) < self.topology.channel_count();
+        let crossed = hops[..at].iter().rfind(|hop| is_channel(hop.place))?;
+        Some((self.topology.far_end(crossed.place), is_channel(hops[at].place)))
+    }
+
+    /// Finds a new route for what is left of a transfer, from where that is.
+    fn resume(&mut self, now: f64, slot: u32, change: impl FnOnce(&mut Ends), ended: &mut Vec<Ended<T>>) {
+        let Some(mut ends) = self.routes.routes[self.flows[slot].route].ends else { return };
+        if let Some((node, forwarded)) = self.stored_at(slot) {
+            ends = Ends { from: node, forwarded, caps: [None, ends.caps[1]], ..ends };
+        }
+        change(&mut ends);
+        let left = self.stop(now, slot);
+        match self.find_route(ends) {
+            Ok(route) => _ = self.launch(now, slot, route, left),
+            Err(NoRoute) => ended.push(self.release(slot, ends.from == ends.to, left)),
         }
     }
 }

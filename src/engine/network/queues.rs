@@ -9,11 +9,9 @@ use std::collections::VecDeque;
 use super::Leg;
 use super::heap::Agenda;
 use super::records::Gauges;
-use super::routes::Routes;
-use crate::engine::slab::beside;
-
-/// A transfer that would need more packets than this gets larger ones.
-const MOST_PACKETS: f64 = 1e6;
+use super::routes::{Hop, Routes};
+use crate::engine::kernel::slab::beside;
+use crate::plan::estimate::MAX_PACKETS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Step {
@@ -63,16 +61,18 @@ pub(super) struct Queues {
     /// By station.
     servers: Vec<Server>,
     agenda: Agenda<(Step, Visit)>,
+    /// Whole messages that have come to a link that is down.
+    blocked: Vec<Leg>,
     pub gauges: Option<Gauges>,
 }
 
 impl Queues {
     pub(super) fn new(packet: Option<f64>, gauges: Option<Gauges>) -> Self {
-        Self { packet, flows: Vec::new(), servers: Vec::new(), agenda: Agenda::new(), gauges }
+        Self { packet, flows: Vec::new(), servers: Vec::new(), agenda: Agenda::new(), blocked: Vec::new(), gauges }
     }
 
     pub(super) fn start(&mut self, now: f64, leg: Leg, route: u32, bytes: f64, routes: &Routes) {
-        let piece = self.packet.map_or(bytes, |packet| packet.max(bytes / MOST_PACKETS));
+        let piece = self.packet.map_or(bytes, |packet| packet.max(bytes / MAX_PACKETS));
         let pieces = ((bytes / piece).ceil() as u32).max(1);
         let flow = beside(&mut self.flows, leg.slot, Flow::default);
         let mut hops = std::mem::take(&mut flow.hops);
@@ -93,7 +93,8 @@ impl Queues {
         f64::INFINITY
     }
 
-    pub(super) fn advance(&mut self, now: f64, routes: &mut Routes, done: &mut Vec<Leg>) {
+    /// Appends the transfers that have arrived to `done`, and those that need another route to `blocked`.
+    pub(super) fn advance(&mut self, now: f64, routes: &mut Routes, done: &mut Vec<Leg>, blocked: &mut Vec<Leg>) {
         while let Some((_, (step, visit))) = self.agenda.first().filter(|&(time, _)| time <= now) {
             self.agenda.drop_first();
             if self.flows[visit.0.slot as usize].ticket == visit.0.ticket {
@@ -103,6 +104,22 @@ impl Queues {
                 }
             }
         }
+        blocked.append(&mut self.blocked);
+    }
+
+    /// The hop at which a whole message is; none for packets.
+    pub(super) fn position(&self, slot: u32) -> Option<usize> {
+        self.flows[slot as usize].hops.iter().position(|&[_, sent]| sent == 0).filter(|_| self.packet.is_none())
+    }
+
+    /// Whether a link that is down stops a transfer now. A whole message finds out about later links when it comes to
+    /// them, and no transfer is affected by a link that all of it has crossed.
+    pub(super) fn is_interrupted(&self, slot: u32, routes: &Routes) -> bool {
+        let flow = &self.flows[slot as usize];
+        let has_crossed = |hop: usize| flow.hops.get(hop + 1).is_some_and(|&[arrived, _]| arrived == flow.pieces);
+        let mut ahead = routes.routes[flow.route].hops.iter().enumerate().filter(|&(hop, _)| !has_crossed(hop));
+        let is_down = |(_, hop): (usize, &Hop)| routes.is_down(hop.place);
+        if self.packet.is_some() { ahead.any(is_down) } else { ahead.next().is_some_and(is_down) }
     }
 
     /// Ends a transfer early, and gives the bytes that had not reached the far end.
@@ -142,7 +159,9 @@ impl Queues {
         let flow = &mut self.flows[leg.slot as usize];
         if let Some([arrived, sent]) = flow.hops.get_mut(hop as usize) {
             *arrived += 1;
-            if *arrived == *sent + 1 {
+            if self.packet.is_none() && routes.is_down(routes.routes[flow.route].hops[hop as usize].place) {
+                self.blocked.push(leg);
+            } else if *arrived == *sent + 1 {
                 self.join(now, (leg, hop), routes);
             }
         } else {

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Cap, NoRoute, Transfer};
-use crate::engine::slab::{NONE, Slab};
+use crate::engine::kernel::slab::{NONE, Slab};
 use crate::model::network::Direction;
 use crate::plan::topology::{Channel, Device, Node, Router, Topology};
 
@@ -41,11 +41,13 @@ pub(super) struct Ends {
     pub from: Node,
     pub to: Node,
     pub caps: [Option<Cap>; 2],
+    /// Whether the data has already passed the device at `from`.
+    pub forwarded: bool,
 }
 
 impl From<Transfer> for Ends {
     fn from(Transfer { from, to, caps, .. }: Transfer) -> Self {
-        Self { from, to, caps }
+        Self { from, to, caps, forwarded: false }
     }
 }
 
@@ -110,6 +112,20 @@ impl<'a> Routes<'a> {
         Cap(self.station_at.len() as Place - 1)
     }
 
+    pub(super) fn router(&self) -> &Router<'a> {
+        &self.router
+    }
+
+    pub(super) fn reaches(&mut self, from: Node, to: Node) -> bool {
+        self.router.reaches(from, to)
+    }
+
+    /// Whether a place is a channel that cannot be crossed now.
+    #[inline]
+    pub(super) fn is_down(&self, place: Place) -> bool {
+        !self.router.is_intact() && (place as usize) < self.topology.channel_count() && !self.router.is_open(place)
+    }
+
     /// The router, for reporting a failure or a recovery to.
     pub(super) fn change(&mut self) -> &mut Router<'a> {
         self.epoch += 1;
@@ -141,7 +157,7 @@ impl<'a> Routes<'a> {
         };
         let [sending, receiving] = ends.caps.map(|cap| cap.map(|Cap(place)| (place, None)));
         self.places.clear();
-        self.places.extend(sending.into_iter().chain(device(ends.from)));
+        self.places.extend(sending.into_iter().chain(device(ends.from).filter(|_| !ends.forwarded)));
         for (channel, link, node) in path.steps() {
             self.places.push((channel, Some(link as u32)));
             self.places.extend(device(node));

@@ -183,6 +183,8 @@ pub(crate) struct VmRecord {
     pub host: Option<HostId>,
     pub start: Moment,
     pub end: Moment,
+    /// The time for which it was on a host.
+    pub up_seconds: f64,
     pub rejection: Option<Shortage>,
     pub used: Use,
     pub migrations: u32,

@@ -1,15 +1,10 @@
-//! What must hold of every run, tried on random models that mix all the parts.
+//! Random models that mix all features.
 
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::engine::observer::{Happening, Observer};
 use crate::model::distribution::Stream;
-use crate::model::ids::{HostId, VmId};
 use crate::model::policies::{Allocation, Policy, Scheduling};
-use crate::plan::Plan;
-use crate::policy::Room;
-use crate::report::outcome::{Control, Costs};
 
 pub(crate) struct Dice(Stream);
 
@@ -31,62 +26,9 @@ impl Dice {
         if self.roll(1..=odds) == 1 { text.into() } else { String::new() }
     }
 
-    fn failures(&mut self) -> String {
-        let start = self.roll(0..=30);
-        self.pick(&[
-            format!(r#"failures: (outages: [(start: "{start} s", duration: "7 s")]),"#),
-            format!(r#"failures: (outages: [(start: "{start} s", member: 1)]),"#),
-            r#"failures: (random: (up: Exponential("40 s"), down: Uniform("1 s", "9 s"))),"#.into(),
-            String::new(),
-            String::new(),
-            String::new(),
-            String::new(),
-        ])
-    }
-
-    fn host(&mut self, name: &str) -> String {
-        let extras = [
-            self.maybe(3, "overcommit: 2,"),
-            self.maybe(2, r#"power: (curve: Linear("100 W", "200 W"), sleep: (watts: "5 W", wake: "3 s")),"#),
-            self.maybe(8, r#"hypervisor: (scheduler: RoundRobin("0.5 s"), context_switch: "1 ms"),"#),
-            self.maybe(2, r#"owner: "ann","#),
-            self.maybe(2, r#"disk_speed: "1 GB/s","#),
-            self.failures(),
-        ];
-        format!(
-            r#"(name: "{name}", count: {}, cores: {}, speed: "2 Gflops", memory: "8 GB",
-                price: (core_hour: {}, memory_gb_hour: 0.1), {}),"#,
-            self.roll(1..=3),
-            self.roll(1..=6),
-            self.roll(1..=9),
-            extras.concat()
-        )
-    }
-
-    fn vm(&mut self, name: &str) -> String {
-        let extras = [
-            self.maybe(3, r#"boot: "2 s","#),
-            self.maybe(4, r#"speed: "1 Gflops","#),
-            self.maybe(5, "release: WhenIdle,"),
-            self.maybe(5, r#"request: "6 s","#),
-            self.maybe(5, r#"duration: "25 s","#),
-            self.maybe(5, r#"bandwidth: "200 MB/s","#),
-            self.maybe(5, r#"user: "bob","#),
-            self.maybe(8, r#"host: "a","#),
-            self.maybe(4, r#"autoscaling: (every: "3 s", cool_down: "5 s"),"#),
-        ];
-        let sharing =
-            self.pick(&["SpaceShared", "SpaceShared", "Backfill", "TimeShared", "TimeShared", r#"RoundRobin("1 s")"#]);
-        let (count, cores, memory) = (self.roll(1..=4), self.roll(1..=3), self.roll(0..=4));
-        format!(
-            r#"(name: "{name}", count: {count}, cores: {cores}, memory: "{memory} GB", sharing: {sharing}, {}),"#,
-            extras.concat()
-        )
-    }
-
-    fn workload(&mut self, name: &str) -> String {
+    fn workload(&mut self, name: &str, vmm: &str) -> String {
         let terms = format!(
-            r#"name: "{name}", count: {}, {} {} {} {}"#,
+            r#"name: "{name}", {vmm} count: {}, {} {} {} {}"#,
             self.roll(1..=12),
             self.pick(&["", r#"gap: Exponential("2 s"),"#, r#"gap: Fixed("1 s"),"#]),
             self.pick(&["", r#"user: "ann","#, r#"user: "bob","#]),
@@ -106,11 +48,11 @@ impl Dice {
             }
             2 => r#"Bag(count: 3, work: Fixed("4 Gflop"))"#,
             _ => {
-                let data = self.maybe(2, r#"input: Exponential("0.4 GB"), output: Fixed("0.1 GB"),"#);
-                return format!(
-                    r#"Random({terms} work: Exponential("8 Gflop"), cores: {}, {data}),"#,
-                    self.roll(1..=2)
-                );
+                let data =
+                    self.maybe(2, r#"input: Exponential("0.4 GB"),"#) + &self.maybe(2, r#"output: Fixed("0.1 GB"),"#);
+                let work =
+                    self.pick(&[r#"Exponential("8 Gflop")"#, r#"Exponential("8 Gflop")"#, r#"Fixed("4 Gflop")"#]);
+                return format!(r#"Random({terms} work: {work}, cores: {}, {data}),"#, self.roll(1..=2));
             }
         };
         let overlap = self.pick(&[true, false]);
@@ -118,145 +60,167 @@ impl Dice {
     }
 }
 
-/// A small model that can run, with any of the features.
-pub(crate) fn random_model(seed: u64) -> Model {
-    let dice = &mut Dice::new(seed);
-    let network = dice.pick(&["MaxMin", "MaxMin", "EqualShare", "StoreAndForward", r#"Packets("100 MB")"#]);
-    let billing = dice.pick(&["PerSecond", r#"Periods("10 s")"#, "CloudSim"]);
-    let hosts = dice.host("a") + &dice.host("b");
-    let vms: String = ["u", "v", "w"][..dice.roll(0..=3) as usize].iter().map(|name| dice.vm(name)).collect();
-    let rules = format!(
-        "retries: {}, {} {}",
-        dice.roll(0..=3),
-        dice.maybe(2, "when_full: Wait,"),
-        dice.maybe(3, r#"consolidation: (every: "4 s", low: 0.5),"#)
-    );
-    let (broker, vmms) = if !vms.is_empty() && dice.roll(0..=3) == 0 {
-        (
-            "broker: (placement: Cheapest),",
-            format!(r#"(name: "m", hosts: ["a"], {rules}), (name: "n", hosts: ["b"], {rules})"#),
-        )
-    } else {
-        ("", format!(r#"(name: "m", {rules})"#))
-    };
-    let ends = [("m", "s"), ("s", "a"), ("s", "b"), ("m", "t"), ("t", "a"), ("t", "b"), ("s", "san"), ("n", "t")];
-    let links: String = ends[..if broker.is_empty() { 7 } else { 8 }]
-        .iter()
-        .map(|(from, to)| {
-            let failures = if dice.roll(0..=2) == 0 { dice.failures() } else { String::new() };
+/// Whether a model's groups are written as groups, or member by member.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Groups {
+    /// With what only a group can have: autoscaling, pins to any member, and random failures, whose draws go by group.
+    Any,
+    Whole,
+    Split,
+}
+
+struct Writer {
+    dice: Dice,
+    groups: Groups,
+    /// Whether CFS may be used, whose times do not scale.
+    cfs: bool,
+}
+
+impl Writer {
+    /// What `write` gives for a group, or for each of its members.
+    fn each(&self, name: &str, count: u32, write: impl Fn(&str, u32, bool) -> String) -> String {
+        if self.groups == Groups::Split && count > 1 {
+            (1..=count).map(|member| write(&format!("{name}{member}"), 1, member == 1)).collect()
+        } else {
+            write(name, count, true)
+        }
+    }
+
+    /// The failures of a group, and those of its members after the first.
+    fn failures(&mut self) -> [String; 2] {
+        let start = self.dice.roll(0..=30);
+        let of_all = |text: String| [text.clone(), text];
+        match self.dice.roll(0..=7) {
+            0 => of_all(format!(r#"failures: (outages: [(start: "{start} s", duration: "7 s")]),"#)),
+            1 => [format!(r#"failures: (outages: [(start: "{start} s", member: 1)]),"#), String::new()],
+            2 => {
+                [format!(r#"failures: (outages: [(start: "{start} s", duration: "12 s", member: 1)]),"#), String::new()]
+            }
+            3 if self.groups == Groups::Any => {
+                of_all(r#"failures: (random: (up: Exponential("40 s"), down: Uniform("1 s", "9 s"))),"#.into())
+            }
+            _ => Default::default(),
+        }
+    }
+
+    fn scheduler(&mut self) -> &'static str {
+        self.dice.pick(&[r#"RoundRobin("0.5 s")"#, "FixedPriority", "Cfs"][..if self.cfs { 3 } else { 2 }])
+    }
+
+    fn host(&mut self, name: &str, count: u32) -> String {
+        let (failures, scheduler, dice) = (self.failures(), self.scheduler(), &mut self.dice);
+        let switch = dice.maybe(2, r#"context_switch: "1 ms", wake_up: "4 ms""#);
+        let extras = [
+            format!(r#"cores: {}, speed: "{} Gflops","#, dice.roll(1..=6), dice.pick(&[2, 2, 4])),
+            format!("price: (core_hour: {}, memory_gb_hour: 0.1),", dice.roll(1..=9)),
+            dice.maybe(3, "overcommit: 2,"),
+            dice.maybe(6, "load: 0.25,"),
+            dice.maybe(2, r#"power: (curve: Linear("100 W", "200 W"), sleep: (watts: "5 W", wake: "3 s")),"#),
+            dice.maybe(7, &format!("hypervisor: (scheduler: {scheduler}, {switch}),")),
+            dice.maybe(2, r#"owner: "ann","#),
+            dice.maybe(2, r#"disk_speed: "0.1 GB/s","#),
+        ];
+        self.each(name, count, |name, count, first| {
             format!(
-                r#"(from: "{from}", to: "{to}", bandwidth: "{} Gbps", latency: "1 ms", {failures}),"#,
-                dice.roll(1..=9)
+                r#"(name: "{name}", count: {count}, memory: "8 GB", {} {}),"#,
+                extras.concat(),
+                failures[usize::from(!first)]
             )
         })
-        .collect();
-    let workloads = dice.workload("x")
-        + &dice.workload("y")
-        + &dice.maybe(3, r#"Traffic(name: "noise", count: 20, gap: Exponential("1 s"), size: Fixed("0.3 GB"), between: ["m", "a", "b"]),"#)
-        + &dice.maybe(3, r#"Transfers(name: "backup", transfers: [(start: "3 s", from: "m", to: "san", size: "4 GB")]),"#);
-    let mut cloud = model(&format!(
-        r#"seed: {seed}, network: {network}, billing: {billing}, price: (transfer_gb: 0.1, kwh: 50), {broker}
-           users: [(name: "ann"), (name: "bob")], hosts: [{hosts}], switches: [(name: "s"), (name: "t")],
-           storage: [(name: "san")], vmms: [{vmms}], vms: [{vms}], links: [{links}], workloads: [{workloads}]"#
-    ));
-    cloud.set_allocation(&dice.pick(Allocation::BUILT_IN));
-    cloud.set_scheduling(&dice.pick(Scheduling::BUILT_IN));
+    }
+
+    fn vm(&mut self, name: &str, vmm: &str) -> String {
+        let (scheduler, grouped, dice) = (self.scheduler(), self.groups == Groups::Any, &mut self.dice);
+        let sharing = dice.pick(&["SpaceShared", "SpaceShared", "Backfill", "TimeShared", "TimeShared", scheduler]);
+        let extras = [
+            format!(r#"cores: {}, memory: "{} GB", sharing: {sharing}, {vmm}"#, dice.roll(1..=3), dice.roll(0..=4)),
+            dice.maybe(3, r#"boot: "2 s","#),
+            dice.maybe(4, r#"speed: "1 Gflops","#),
+            dice.maybe(5, "release: WhenIdle,"),
+            dice.maybe(5, r#"request: "6 s","#),
+            dice.maybe(5, r#"duration: "25 s","#),
+            dice.maybe(5, r#"bandwidth: "200 MB/s","#),
+            dice.maybe(5, r#"user: "bob","#),
+            dice.maybe(5, "priority: (level: 1),"),
+            dice.maybe(8, if grouped { r#"host: "a","# } else { "" }),
+            dice.maybe(4, if grouped { r#"autoscaling: (every: "3 s", cool_down: "5 s"),"# } else { "" }),
+        ];
+        let count = dice.roll(1..=4);
+        self.each(name, count, |name, count, _| format!(r#"(name: "{name}", count: {count}, {}),"#, extras.concat()))
+    }
+
+    /// The fields of a model. Its lists of hosts and VMs end with the comments `/*hosts*/` and `/*vms*/`.
+    fn model(&mut self, seed: u64) -> String {
+        let counts = [self.dice.roll(1..=3), self.dice.roll(1..=3)];
+        let hosts = self.host("a", counts[0]) + &self.host("b", counts[1]);
+        let [a, b] =
+            [0, 1].map(|group| self.each(["a", "b"][group], counts[group], |name, _, _| format!(r#""{name}","#)));
+        let dice = &mut self.dice;
+        let network = dice.pick(&["MaxMin", "MaxMin", "EqualShare", "StoreAndForward", r#"Packets("100 MB")"#]);
+        let billing = dice.pick(&["PerSecond", r#"Periods("10 s")"#, "CloudSim"]);
+        let rules = format!(
+            "retries: {}, {} {}",
+            dice.roll(0..=3),
+            dice.maybe(2, "when_full: Wait,"),
+            dice.maybe(3, r#"consolidation: (every: "4 s", low: 0.5, downtime: "0.5 s"),"#)
+        );
+        let (vm_groups, layout) = (dice.roll(0..=3) as usize, dice.roll(0..=5));
+        let two =
+            |first: &str| format!(r#"(name: "m", hosts: [{first}], {rules}), (name: "n", hosts: [{b}], {rules})"#);
+        let (broker, vmms, of_vms, of_tasks) = match layout {
+            0 if vm_groups > 0 => ("broker: (placement: Cheapest),", two(&a), "", ""),
+            1 => ("", two(&format!(r#"{a} "n""#)), dice.pick(&[r#"vmm: "m","#, r#"vmm: "n","#]), r#"vmm: "m","#),
+            _ => ("", format!(r#"(name: "m", hosts: [{a} {b}], {rules})"#), "", ""),
+        };
+        let vms: String = ["u", "v", "w"][..vm_groups].iter().map(|name| self.vm(name, of_vms)).collect();
+        let ends = [
+            ("m", "s"),
+            ("s", "a"),
+            ("s", "b"),
+            ("m", "t"),
+            ("t", "a"),
+            ("t", "b"),
+            ("s", "san"),
+            ("s", "t"),
+            ("n", "t"),
+        ];
+        let (mut links, redundant) = (String::new(), self.dice.roll(0..=2) > 0);
+        for &(from, to) in &ends[..if vmms.contains(r#""n""#) { 9 } else { 8 }] {
+            let failures = if self.dice.roll(0..=2) == 0 { self.failures() } else { Default::default() };
+            let (bandwidth, count) =
+                (self.dice.roll(1..=9), ["a", "b"].iter().position(|&it| it == to).map_or(1, |it| counts[it]));
+            if redundant || from != "t" {
+                links += &self.each(to, count, |to, _, first| {
+                    format!(
+                        r#"(from: "{from}", to: "{to}", bandwidth: "{bandwidth} Gbps", latency: "1 ms", {}),"#,
+                        failures[usize::from(!first)]
+                    )
+                });
+            }
+        }
+        let dice = &mut self.dice;
+        let workloads = dice.workload("x", of_tasks)
+            + &dice.workload("y", of_tasks)
+            + &dice.maybe(3, &format!(r#"Traffic(name: "noise", count: 20, gap: Exponential("1 s"), size: Fixed("0.3 GB"), between: ["m", {a} {b}]),"#))
+            + &dice.maybe(3, r#"Transfers(name: "backup", transfers: [(start: "3 s", from: "m", to: "san", size: "4 GB")]),"#);
+        format!(
+            r#"seed: {seed}, network: {network}, billing: {billing}, price: (transfer_gb: 0.1, kwh: 50), {broker}
+               users: [(name: "ann"), (name: "bob")], hosts: [{hosts} /*hosts*/], switches: [(name: "s"), (name: "t")],
+               storage: [(name: "san")], vmms: [{vmms}], vms: [{vms} /*vms*/], links: [{links}], workloads: [{workloads}]"#
+        )
+    }
+}
+
+/// A small model that can run, with its text changed by `edit`.
+pub(super) fn varied_model(seed: u64, groups: Groups, cfs: bool, edit: impl FnOnce(String) -> String) -> Model {
+    let mut writer = Writer { dice: Dice::new(seed), groups, cfs };
+    let mut cloud = model(&edit(writer.model(seed)));
+    cloud.set_allocation(&writer.dice.pick(Allocation::BUILT_IN));
+    cloud.set_scheduling(&writer.dice.pick(Scheduling::BUILT_IN));
     cloud
 }
 
-fn all_is_accounted_for(report: &Report) -> bool {
-    let (records, summary) = (&report.records, &report.summary);
-    let in_order = |task: crate::engine::records::TaskRecord| {
-        let steps = times(&[task.arrival.into(), task.assigned, task.ready, task.start, task.computed, task.finish]);
-        steps.is_sorted()
-    };
-    records.tasks.iter().all(|task| if task.failure.is_some() { task.finish.get().is_none() } else { in_order(task) })
-        && summary.tasks.submitted == records.tasks.len() as u64
-        && summary.tasks.failed == records.tasks.iter().filter(|it| it.failure.is_some()).count() as u64
-        && records.transfers.iter().all(|it| it.finish.get().is_some() != it.failure.is_some())
-        && records.vms.iter().all(|vm| !vm.requested || vm.host.is_some() != vm.rejection.is_some())
-}
-
-fn no_capacity_is_exceeded(report: &Report) -> bool {
-    let (plan, records) = (&report.plan, &report.records);
-    let fits = records.stays.iter().all(|stay| {
-        let beside =
-            records.stays.iter().filter(|it| it.host == stay.host && it.from <= stay.from && stay.from < it.to);
-        let need = beside.fold(Room::default(), |sum, it| sum.plus(Room::of_vm(plan.vm(it.vm))));
-        Room::of_host(plan.host(stay.host)).holds(&need)
-    });
-    let hosts = records.hosts.iter().enumerate().map(|(host, record)| (plan.host(HostId::new(host)).cores, record));
-    fits && hosts.into_iter().all(|(cores, it)| it.used.core_seconds <= f64::from(cores) * records.end * (1.0 + 1e-9))
-}
-
-fn work_is_conserved(report: &Report) -> bool {
-    let records = &report.records;
-    let speed = |vm| report.plan.vm(VmId::new(vm)).speed.map_or(2e9, |cap| cap.0);
-    let computed = records.vms.iter().enumerate().map(|(vm, it)| it.used.core_seconds * speed(vm)).sum::<f64>()
-        + records.hosts.iter().map(|host| host.direct_core_seconds * 2e9).sum::<f64>();
-    let completed = records.tasks.iter().filter(|it| it.failure.is_none()).map(|it| it.work * f64::from(it.cores));
-    is_near(computed / 1e9, (completed.sum::<f64>() + records.losses.lost_work) / 1e9)
-}
-
-fn costs_and_energy_add_up(report: &Report) -> bool {
-    let (records, costs, total) = (&report.records, &report.costs, report.summary.cost);
-    let by_host = Costs::by_host(&report.plan, records);
-    let vm_joules: f64 = records.vms.iter().map(|vm| vm.used.joules).sum();
-    is_near(costs.users.iter().map(|it| it.total).sum::<f64>() + costs.no_user.total, total.total)
-        && is_near(
-            by_host.iter().map(|it| it.cpu + it.memory + it.energy).sum(),
-            total.cpu + total.memory + total.energy,
-        )
-        && is_near(total.parts().iter().map(|part| part.1).sum(), total.total)
-        && is_near(records.levels.watts.area() / 1e3, report.summary.energy_j / 1e3)
-        && vm_joules <= report.summary.energy_j * (1.0 + 1e-9)
-}
-
-fn the_summary_needs_no_details(report: &Report) -> bool {
-    let (brief, _) = outcome::summarise(&report.plan, &Control::default()).unwrap();
-    brief == report.summary
-}
-
-/// Stops a run that has had far more events than any of these models can need.
-struct Fuse(u32, Control);
-
-impl Observer for Fuse {
-    fn happened(&mut self, _: f64, _: Happening) {
-        self.0 += 1;
-        if self.0 > 300_000 {
-            self.1.stop();
-        }
-    }
-}
-
-fn run_to_the_end(seed: u64) -> Arc<Report> {
-    let (plan, control) = (Plan::new(&random_model(seed)).unwrap(), Control::default());
-    outcome::watch(&plan, &control, &mut Fuse(0, control.clone())).expect("the run does not end");
-    run_model(&plan.model)
-}
-
-#[test]
-fn every_run_ends_with_its_books_in_order() {
-    type Law = (&'static str, fn(&Report) -> bool);
-    let laws: [Law; 5] = [
-        ("accounts", all_is_accounted_for),
-        ("capacity", no_capacity_is_exceeded),
-        ("work", work_is_conserved),
-        ("costs", costs_and_energy_add_up),
-        ("summary", the_summary_needs_no_details),
-    ];
-
-    let (mut broken, mut seen) = (Vec::new(), [0; 4]);
-    for seed in 0..seeds(600) {
-        let Ok(report) = std::panic::catch_unwind(|| run_to_the_end(seed)) else {
-            broken.push((seed, "panic"));
-            continue;
-        };
-        broken.extend(laws.iter().filter(|(_, holds)| !holds(&report)).map(|(name, _)| (seed, *name)));
-        let (summary, losses) = (&report.summary, &report.records.losses);
-        let counts = [summary.tasks.completed, summary.migrations, losses.retries, summary.sla_violations];
-        seen.iter_mut().zip(counts).for_each(|(seen, count)| *seen += count);
-    }
-    assert!(broken.is_empty(), "{broken:?}\n{}", random_model(broken[0].0).to_ron());
-    assert!(seen.iter().all(|&count| count > 20), "the models leave a part untried: {seen:?}");
+/// A small model that can run, with any of the features. One in 16 may use CFS, which takes many events.
+pub(crate) fn random_model(seed: u64) -> Model {
+    varied_model(seed, Groups::Any, seed.is_multiple_of(16), |text| text)
 }

@@ -2,10 +2,11 @@
 
 mod applications;
 mod cloudsim;
+mod combinations;
 mod cpu;
 pub(crate) mod mixed;
 mod operations;
-mod shortcuts;
+mod properties;
 mod tasks;
 
 use std::sync::Arc;

@@ -188,6 +188,16 @@ impl Topology {
         self.graph.edges(node).iter().map(|edge| edge.channel)
     }
 
+    /// The node that a channel leads to.
+    pub(crate) fn far_end(&self, channel: Channel) -> Node {
+        let (link, member) = self.cables.locate(channel as usize / 2);
+        self.bundles[link].ends(member as usize)[usize::from(channel.is_multiple_of(2))]
+    }
+
+    pub(crate) fn is_vmm(&self, node: Node) -> bool {
+        node.0 >= self.firsts[3]
+    }
+
     pub(crate) fn switches(&self) -> impl Iterator<Item = Node> {
         (self.firsts[1]..self.firsts[2]).map(Node)
     }

@@ -30,10 +30,10 @@ pub(crate) struct Router<'a> {
     costs: Costs<'a>,
     through_relays: Tables,
     through_hosts: Tables,
-    /// How many paths each fork has dealt, by the first of its channels.
-    dealt: FxHashMap<Channel, u32>,
-    /// Whether the search under way counts as a turn at each fork.
-    dealing: bool,
+    /// How many transfers have come to each fork, by the first of its channels.
+    arrivals: FxHashMap<Channel, u32>,
+    /// Whether the search under way is for a transfer, and so takes one of equal ways by a hash.
+    hashing: bool,
     /// For each node, one that stands for all it is joined to both ways. Filled when first needed.
     islands: Vec<u32>,
     path: Path,
@@ -51,8 +51,8 @@ impl<'a> Router<'a> {
             costs: Costs::new(topology),
             through_relays: Tables::default(),
             through_hosts: Tables::default(),
-            dealt: FxHashMap::default(),
-            dealing: false,
+            arrivals: FxHashMap::default(),
+            hashing: false,
             islands: Vec::new(),
             path: Path::default(),
             descent: Vec::new(),
@@ -60,9 +60,20 @@ impl<'a> Router<'a> {
         }
     }
 
+    /// Whether no cable and no node is down.
+    #[inline]
+    pub(crate) fn is_intact(&self) -> bool {
+        self.costs.cables_down.is_empty() && self.costs.nodes_down.is_empty()
+    }
+
+    /// Whether a channel's cable and both of its ends are up.
+    pub(crate) fn is_open(&self, channel: Channel) -> bool {
+        !self.costs.cables_down.contains(&(channel / 2))
+            && [channel, channel ^ 1].into_iter().all(|channel| self.costs.is_up(self.topology.far_end(channel)))
+    }
+
     pub(crate) fn reaches(&mut self, from: Node, to: Node) -> bool {
-        let intact = self.costs.cables_down.is_empty() && self.costs.nodes_down.is_empty();
-        (intact && self.on_one_island(from, to)) || self.search(from, to, false).is_some()
+        (self.is_intact() && self.on_one_island(from, to)) || self.search(from, to, false).is_some()
     }
 
     /// The latency of a shortest path, and the bandwidth that a lone transfer gets on it.
@@ -78,7 +89,7 @@ impl<'a> Router<'a> {
         links.chain(devices).reduce(|all, one| (all.0 + one.0, all.1.min(one.1)))
     }
 
-    /// A shortest path. Each fork deals its equal ways in turn, from one that the seed picks.
+    /// A shortest path. At each fork, a hash of the seed and the transfer's number there picks one of the equal ways.
     pub(crate) fn route(&mut self, from: Node, to: Node) -> Option<&Path> {
         self.search(from, to, true).map(|()| &self.path)
     }
@@ -132,9 +143,9 @@ impl<'a> Router<'a> {
     }
 
     /// Leaves the path in `self.path`.
-    fn search(&mut self, from: Node, to: Node, dealing: bool) -> Option<()> {
+    fn search(&mut self, from: Node, to: Node, hashing: bool) -> Option<()> {
         let graph = &self.topology.graph;
-        self.dealing = dealing;
+        self.hashing = hashing;
         self.path.edges.clear();
         self.path.forked = false;
         self.descent.clear();
@@ -254,21 +265,21 @@ impl<'a> Router<'a> {
             }
         }
         let first = *self.best.first()?;
-        if self.best.len() == 1 || !self.dealing {
+        if self.best.len() == 1 || !self.hashing {
             return Some(first);
         }
         self.path.forked = true;
         let fork = first.channel ^ reversed;
-        let dealt = self.dealt.entry(fork).or_insert_with(|| hash(self.seed, fork));
-        *dealt = dealt.wrapping_add(1);
-        Some(self.best[*dealt as usize % self.best.len()])
+        let number = self.arrivals.entry(fork).or_default();
+        *number = number.wrapping_add(1);
+        Some(self.best[(hash(hash(self.seed, fork), *number) >> 33) as usize % self.best.len()])
     }
 }
 
 /// SplitMix64's finaliser, which is the same on every machine.
-fn hash(seed: u64, fork: Channel) -> u32 {
-    let mut bits = seed.wrapping_add((u64::from(fork) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15));
+fn hash(seed: u64, value: u32) -> u64 {
+    let mut bits = seed.wrapping_add((u64::from(value) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15));
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-    (bits >> 33) as u32
+    bits ^ (bits >> 31)
 }

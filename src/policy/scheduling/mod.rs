@@ -29,7 +29,7 @@ pub(crate) fn scheduler(policy: &Scheduling, model: &Model, rng: Stream, workers
         Scheduling::MinMin => Box::new(Soonest::min_min(workers)),
         // The upward rank of a task outside a workflow is its own run time.
         Scheduling::MaxMin | Scheduling::Heft => Box::new(Soonest::max_min(workers)),
-        Scheduling::DynamicFpltf => Box::new(Soonest::by_bookings(workers)),
+        Scheduling::DynamicFpltf => Box::new(Soonest::dynamic_fpltf(workers)),
         Scheduling::Wqr => Box::new(replication::Replication::new(workers)),
         Scheduling::Osep => Box::new(OwnerShare::new(Rule::Osep, model)),
         Scheduling::MOsep => Box::new(OwnerShare::new(Rule::MOsep, model)),

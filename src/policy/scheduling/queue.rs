@@ -14,20 +14,22 @@ pub(super) struct Queue {
     /// Not negative; the lowest goes first. Without it, tasks go in the order in which they came.
     key: Option<fn(&TaskView) -> f64>,
     in_order: VecDeque<(TaskId, u32)>,
-    by_key: BinaryHeap<Reverse<(u64, u64, TaskId, u32)>>,
-    turns: u64,
+    /// The age of the newest task in that order.
+    newest: (u64, u32),
+    /// By key and then age. Without a key it has the tasks that have come back, which are older than the others.
+    by_key: BinaryHeap<Reverse<(u64, (u64, u32), TaskId, u32)>>,
 }
 
 impl Queue {
     pub(super) fn new(workers: &Workers<'_>, key: Option<fn(&TaskView) -> f64>) -> Self {
         let free = Widths::new(workers.iter().map(Worker::free_width), workers.count());
-        Self { free, freed: None, key, in_order: VecDeque::new(), by_key: BinaryHeap::new(), turns: 0 }
+        Self { free, freed: None, key, in_order: VecDeque::new(), newest: (0, 0), by_key: BinaryHeap::new() }
     }
 
     /// The next task in line, with its cores.
     #[inline]
     pub(super) fn front(&self) -> Option<(TaskId, u32)> {
-        self.in_order.front().copied().or_else(|| self.by_key.peek().map(|&Reverse((.., id, cores))| (id, cores)))
+        self.by_key.peek().map(|&Reverse((.., id, cores))| (id, cores)).or_else(|| self.in_order.front().copied())
     }
 
     #[inline]
@@ -40,10 +42,15 @@ impl Queue {
 impl Scheduler for Queue {
     #[inline]
     fn submit(&mut self, task: &TaskView, _: &Workers<'_>) -> Option<usize> {
-        self.turns += 1;
         match self.key {
-            Some(key) => self.by_key.push(Reverse(((key(task) + 0.0).to_bits(), self.turns, task.id, task.cores))),
-            None => self.in_order.push_back((task.id, task.cores)),
+            Some(key) => self.by_key.push(Reverse(((key(task) + 0.0).to_bits(), task.age(), task.id, task.cores))),
+            None if task.resubmitted && task.age() < self.newest => {
+                self.by_key.push(Reverse((0, task.age(), task.id, task.cores)))
+            }
+            None => {
+                self.newest = task.age();
+                self.in_order.push_back((task.id, task.cores));
+            }
         }
         None
     }
@@ -52,8 +59,8 @@ impl Scheduler for Queue {
     fn next(&mut self, _: &Workers<'_>) -> Option<Action> {
         let (id, cores) = self.front()?;
         let place = self.free_worker(0, cores)?;
-        if self.in_order.pop_front().is_none() {
-            self.by_key.pop();
+        if self.by_key.pop().is_none() {
+            self.in_order.pop_front();
         }
         Some(Action::Assign(id, place))
     }
@@ -61,7 +68,8 @@ impl Scheduler for Queue {
     fn drain(&mut self) -> Vec<TaskId> {
         let mut keyed = std::mem::take(&mut self.by_key).into_vec();
         keyed.sort_unstable_by_key(|task| task.0.1);
-        self.in_order.drain(..).map(|(id, _)| id).chain(keyed.into_iter().map(|task| task.0.2)).collect()
+        self.newest = (0, 0);
+        keyed.into_iter().map(|task| task.0.2).chain(self.in_order.drain(..).map(|(id, _)| id)).collect()
     }
 
     #[inline]

@@ -77,6 +77,20 @@ impl Ranking {
         (best != NOBODY).then_some((f64::from_bits(best.0), best.1))
     }
 
+    /// As [`Self::lowest`], where all keys up to `floor` count as equal.
+    pub(super) fn first_by(&self, floor: f64, cores: u32) -> Option<usize> {
+        let (key, lowest) = self.lowest(cores)?;
+        if key > floor { Some(lowest) } else { self.first_within(1, (floor + 0.0).to_bits(), cores.max(1)) }
+    }
+
+    fn first_within(&self, node: usize, key: u64, cores: u32) -> Option<usize> {
+        if self.widths.0[node] < cores || self.least[node].0 > key {
+            return None;
+        }
+        let below = || self.first_within(2 * node, key, cores).or_else(|| self.first_within(2 * node + 1, key, cores));
+        node.checked_sub(self.least.len() / 2).or_else(below)
+    }
+
     fn search(&self, node: usize, cores: u32, best: &mut (u64, usize)) {
         let least = self.least[node];
         if self.widths.0[node] < cores || least >= *best {

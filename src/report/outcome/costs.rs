@@ -11,7 +11,7 @@ use crate::engine::records::{Records, SlaRecord, Use};
 use crate::model::Billing;
 use crate::model::ids::{HostId, VmId};
 use crate::model::operations::Sla;
-use crate::model::quantity::{Bytes, Memory};
+use crate::model::quantity::{Bytes, Memory, Seconds};
 use crate::plan::Plan;
 
 const HOUR: f64 = 3600.0;
@@ -146,7 +146,9 @@ impl Costs {
                 Billing::PerSecond => (stay.to - stay.from) / HOUR,
                 Billing::Periods(period) => {
                     // Each period is paid where it began. The margin keeps rounding from beginning another.
-                    let begun = |time: f64| ((time - lease) / period.0 * (1.0 - 1e-12)).ceil();
+                    let begun = |time: f64| {
+                        ((time - lease - Seconds::rounding_at(time)).max(0.0) / period.0 * (1.0 - 1e-12)).ceil()
+                    };
                     (begun(stay.to) - begun(stay.from)) * period.0 / HOUR
                 }
                 Billing::CloudSim => f64::from(!stay.migrated),

@@ -12,6 +12,7 @@ pub(crate) use self::costs::{Charge, Costs};
 pub use self::simulation::Simulation;
 pub(crate) use self::summary::Metric;
 pub use self::summary::{Mean, Summary, TaskCounts, Turnaround, VmCounts};
+use crate::engine::control::Stopped;
 pub(crate) use crate::engine::control::{Control, Options};
 use crate::engine::network::NetworkRecords;
 use crate::engine::observer::Observer;
@@ -58,6 +59,15 @@ pub enum RunError {
     Stopped,
 }
 
+impl RunError {
+    fn of(plan: &Plan, why: Stopped) -> Self {
+        match why {
+            Stopped::Asked => Self::Stopped,
+            Stopped::OutOfMemory(bytes) => Self::Problems(vec![plan.estimate.out_of_memory(plan, bytes as f64)]),
+        }
+    }
+}
+
 impl fmt::Display for RunError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -77,7 +87,7 @@ pub(crate) fn run(model: &Model, options: &Options) -> Result<Report, RunError> 
 }
 
 pub(crate) fn run_plan(plan: Plan, options: &Options) -> Result<Report, RunError> {
-    let (mut records, network) = engine::run(&plan, options, None).map_err(|_| RunError::Stopped)?;
+    let (mut records, network) = engine::run(&plan, options, None).map_err(|why| RunError::of(&plan, why))?;
     let costs = Costs::new(&plan, &records);
     let summary = Summary::new(&plan, &mut records, &costs);
     Ok(Report { plan, records, network, summary, costs })
@@ -86,7 +96,7 @@ pub(crate) fn run_plan(plan: Plan, options: &Options) -> Result<Report, RunError
 /// Runs a plan for its summary and its VMs' stays alone.
 pub(crate) fn summarise(plan: &Plan, control: &Control) -> Result<(Summary, Records), RunError> {
     let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
-    let (mut records, _) = engine::run(plan, &options, None).map_err(|_| RunError::Stopped)?;
+    let (mut records, _) = engine::run(plan, &options, None).map_err(|why| RunError::of(plan, why))?;
     let costs = Costs::new(plan, &records);
     Ok((Summary::new(plan, &mut records, &costs), records))
 }
@@ -94,5 +104,5 @@ pub(crate) fn summarise(plan: &Plan, control: &Control) -> Result<(Summary, Reco
 /// Runs a plan again for an observer, who sees the very run that gave its report.
 pub(crate) fn watch(plan: &Plan, control: &Control, observer: &mut dyn Observer) -> Result<(), RunError> {
     let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
-    engine::run(plan, &options, Some(observer)).map(drop).map_err(|_| RunError::Stopped)
+    engine::run(plan, &options, Some(observer)).map(drop).map_err(|why| RunError::of(plan, why))
 }

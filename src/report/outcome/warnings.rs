@@ -1,7 +1,10 @@
 //! What a run shows to be a probable mistake in its model.
 
-use crate::engine::records::{Failure, Records};
+use std::collections::BTreeSet;
+
+use crate::engine::records::{Failure, Records, Stay};
 use crate::model::ids::VmId;
+use crate::model::quantity::Speed;
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
 
@@ -26,6 +29,7 @@ pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
             counted(count, "task")
         ));
     }
+    warnings.extend(slower_than_asked(plan, records));
     if !records.deadlocked.is_empty() {
         let names =
             some_of(records.deadlocked.len(), records.deadlocked.iter().map(|&row| plan.task_name(row as usize)));
@@ -35,6 +39,24 @@ pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
         warnings.push("Random failures were stopped at their limit, since they far outnumbered the tasks.".into());
     }
     warnings
+}
+
+/// VMs whose host gave them less than their own speed.
+fn slower_than_asked(plan: &Plan, records: &Records) -> Option<String> {
+    let is_slowed = |stay: &&Stay| {
+        plan.vm(stay.vm).speed.is_some_and(|speed| speed.0 > plan.host(stay.host).usable_speed() * (1.0 + 1e-9))
+    };
+    let first = records.stays.iter().find(is_slowed)?;
+    let slowed: BTreeSet<VmId> = records.stays.iter().filter(is_slowed).map(|stay| stay.vm).collect();
+    Some(format!(
+        "{} ran at less than the speed asked for, because a VM is no faster than its host: {}. \"{}\" asks for {} and got {} on \"{}\". Lower the VM's speed, or pin it to a faster host.",
+        counted(slowed.len() as u64, "VM"),
+        some_of(slowed.len(), slowed.iter().map(|&vm| plan.vm_name(vm))),
+        plan.vm_name(first.vm),
+        plan.vm(first.vm).speed?,
+        Speed(plan.host(first.host).usable_speed()),
+        plan.host_name(first.host)
+    ))
 }
 
 /// The first few of `count` names.

@@ -1,8 +1,8 @@
 //! The books that owners keep on the resources that their routes cross.
 
 use super::{Crossing, Sharing};
+use crate::engine::kernel::slab::NONE;
 use crate::engine::network::records::{MOST_SHOWN_EXACTLY, SHOWN_STEP};
-use crate::engine::slab::NONE;
 
 impl Sharing {
     /// Gives a route to an owner. `clock` is the route's own.

@@ -22,7 +22,7 @@ use std::collections::BinaryHeap;
 use super::heap::{ABSENT, IndexedHeap, Key};
 use super::records::Gauges;
 use super::routes::{Place, Routes};
-use crate::engine::slab::{NONE, Slab, beside};
+use crate::engine::kernel::slab::{NONE, Slab, beside};
 
 mod bookings;
 

@@ -3,11 +3,11 @@
 use std::ops::{Index, IndexMut};
 
 /// No place in a slab.
-pub(super) const NONE: u32 = u32::MAX;
+pub(in crate::engine) const NONE: u32 = u32::MAX;
 
 /// A freed item stays as it is until its place is taken, so that its buffers can serve again.
 #[derive(Debug)]
-pub(super) struct Slab<T> {
+pub(in crate::engine) struct Slab<T> {
     items: Vec<T>,
     free: Vec<u32>,
 }
@@ -20,7 +20,7 @@ impl<T> Default for Slab<T> {
 
 impl<T> Slab<T> {
     #[inline]
-    pub(super) fn insert(&mut self, item: T) -> u32 {
+    pub(in crate::engine) fn insert(&mut self, item: T) -> u32 {
         if let Some(at) = self.free.pop() {
             self[at] = item;
             return at;
@@ -29,8 +29,13 @@ impl<T> Slab<T> {
         self.items.len() as u32 - 1
     }
 
+    /// The most items that it has held at once.
+    pub(in crate::engine) fn slots(&self) -> usize {
+        self.items.len()
+    }
+
     /// A place that holds a freed item or a default one.
-    pub(super) fn take(&mut self) -> u32
+    pub(in crate::engine) fn take(&mut self) -> u32
     where
         T: Default,
     {
@@ -38,7 +43,7 @@ impl<T> Slab<T> {
     }
 
     #[inline]
-    pub(super) fn free(&mut self, at: u32) {
+    pub(in crate::engine) fn free(&mut self, at: u32) {
         self.free.push(at);
     }
 }
@@ -61,7 +66,7 @@ impl<T> IndexMut<u32> for Slab<T> {
 
 /// The item at `at` of a list that runs beside a slab, which grows to hold it.
 #[inline]
-pub(super) fn beside<T: Clone>(list: &mut Vec<T>, at: u32, blank: impl FnOnce() -> T) -> &mut T {
+pub(in crate::engine) fn beside<T: Clone>(list: &mut Vec<T>, at: u32, blank: impl FnOnce() -> T) -> &mut T {
     if list.len() <= at as usize {
         list.resize(at as usize + 1, blank());
     }
