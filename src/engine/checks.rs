@@ -31,6 +31,7 @@ impl Engine<'_> {
                 let vm = &self.plan.model.vms[group as usize];
                 Some((vm.request.0, vm.autoscaling?.every.0))
             }
+            Check::Consolidate(vmm) if self.plan.vmms[vmm.index()].grid => None,
             Check::Consolidate(vmm) => Some((0.0, self.plan.model.vmms[vmm.index()].consolidation?.every.0)),
         }
     }

@@ -37,6 +37,9 @@ impl Engine<'_> {
                 .map_or(priority, |(template, place)| template.tasks[place].priority);
             priority = Priority { nice: self.stages.nice(id).unwrap_or(own.nice), ..own };
         }
+        if self.tasks[id].start.get().is_some() {
+            self.count_computing(1.0);
+        }
         if self.compute.run(self.now, job, work, priority, &mut self.events) {
             self.started(id);
         }
@@ -50,13 +53,20 @@ impl Engine<'_> {
     pub(super) fn note_start(&mut self, id: TaskId) {
         if self.tasks[id].start.get().is_none() {
             self.tasks[id].start = self.now.into();
+            self.count_computing(1.0);
+        }
+    }
+
+    fn count_computing(&mut self, change: f64) {
+        if self.keeps_rows() {
+            self.records.levels.tasks_computing.add(self.now, change);
         }
     }
 
     /// Under a CPU scheduler, a task must be on a core even to answer a message.
     pub(super) fn go_on_when_running(&mut self, id: TaskId) {
         if !self.compute.is_scheduled(self.tasks[id].worker) {
-            self.note_start(id);
+            self.tasks[id].start = self.tasks[id].start.get().unwrap_or(self.now).into();
             self.go_on(id);
         } else if self.compute.has_cores(id) {
             self.compute(id, 0.0);
@@ -70,6 +80,7 @@ impl Engine<'_> {
         let mut next = self.compute.handle(self.now, event, &self.tasks);
         while let Some(id) = next {
             self.note_start(id);
+            self.count_computing(-1.0);
             self.compute.stop(self.tasks.job(id), self.work_in_hand(id));
             if self.tasks[id].flags.has(Flags::STAGED) {
                 self.go_on(id)
@@ -105,6 +116,10 @@ impl Engine<'_> {
     pub(super) fn interrupt(&mut self, id: TaskId) {
         let task = self.tasks[id];
         let done = self.compute.interrupt(self.now, self.tasks.job(id), self.work_in_hand(id));
+        if done.is_some() && task.start.get().is_some() {
+            self.count_computing(-1.0);
+        }
+        let done = done.unwrap_or(0.0);
         let lost = if task.state == State::Outgoing { task.work } else { self.work_of_past_stages(id) + done };
         self.records.losses.lost_work += lost * f64::from(task.cores);
     }

@@ -42,7 +42,6 @@ struct HostMeter {
 /// A worker's part of its host, and that host's running sums when it was last booked.
 #[derive(Clone, Copy, Default)]
 struct Share {
-    tasks: u32,
     busy: f64,
     cores: f64,
     joules_per_busy_core: f64,
@@ -160,12 +159,6 @@ impl<'a> Engine<'a> {
         let (Some(host), Some(&before)) = (slot.host, self.meter.shares.get(worker.index())) else { return };
         let (vm, cores) = (self.workers.vm(worker), f64::from(view.cores));
         let load = if present { self.compute.load(worker) } else { Default::default() };
-        if load.tasks != before.tasks {
-            self.meter.shares[worker.index()].tasks = load.tasks;
-            if self.options.detail == Detail::Full {
-                self.records.levels.tasks_computing.add(self.now, f64::from(load.tasks) - f64::from(before.tasks));
-            }
-        }
         let busy = (load.cores + vm.map_or(0.0, |vm| self.traced_load(vm) * cores)).min(cores) * view.speed
             / self.host_speed(host)
             + load.stalled;
@@ -179,8 +172,7 @@ impl<'a> Engine<'a> {
             meter.lodged += cores - before.cores;
         });
         let HostMeter { joules_per_busy_core, joules_per_core, .. } = self.meter.hosts[host.index()];
-        self.meter.shares[worker.index()] =
-            Share { tasks: load.tasks, busy, cores, joules_per_busy_core, joules_per_core };
+        self.meter.shares[worker.index()] = Share { busy, cores, joules_per_busy_core, joules_per_core };
         self.workers[worker].used.joules += before.busy * (joules_per_busy_core - before.joules_per_busy_core)
             + before.cores * (joules_per_core - before.joules_per_core);
     }

@@ -84,8 +84,8 @@ impl Plan {
             }
         };
         for (vmm, spec) in self.vmms.iter().zip(&self.model.vmms) {
-            let moves = spec.consolidation.is_some();
-            vmm.hosts().for_each(|hosts| cover(hosts, [vmm.grid, !vmm.grid || moves && self.vms.total() > 0, moves]));
+            let moves = spec.consolidation.is_some() && !vmm.grid;
+            vmm.hosts().for_each(|hosts| cover(hosts, [vmm.grid, !vmm.grid, moves]));
         }
         self.vm_groups
             .iter()

@@ -13,13 +13,12 @@ use crate::engine::kernel::virtual_clock::Clock;
 use crate::model::cpu::{CpuScheduler, Priority};
 use crate::policy::TaskId;
 
-/// The cores and tasks that a worker runs while its own time passes.
+/// The cores that a worker runs while its own time passes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Activity {
     /// Occupied cores, of which `stalled` are in a context switch or a wake-up.
     pub cores: u32,
     pub stalled: u32,
-    pub tasks: u32,
 }
 
 /// What a worker has and what its computing tasks want.
@@ -28,7 +27,7 @@ pub(super) struct Supply {
     pub cores: u32,
     pub speed: f64,
     pub cores_wanted: u64,
-    pub tasks: u32,
+
     /// In the downtime of a migration.
     pub paused: bool,
 }
@@ -171,16 +170,15 @@ impl Sharing {
                     even.clock.reset();
                     even.counted = 0.0;
                 }
-                let tasks = if supply.paused { 0 } else { supply.tasks };
-                (Activity { cores, stalled: 0, tasks }, even.clock.due(computes))
+
+                (Activity { cores, stalled: 0 }, even.clock.due(computes))
             }
             Self::Scheduled(threads) => {
                 let (cores, mut next) = threads.queue.decide();
-                let mut activity = Activity { cores, ..Activity::default() };
+                let mut activity = Activity { cores, stalled: 0 };
                 for entity in threads.queue.running() {
                     if entity.rate() > 0.0 {
                         next = next.min(entity.item.left / (entity.rate() * threads.speed));
-                        activity.tasks += 1;
                     } else {
                         activity.stalled += entity.occupied() as u32;
                     }

@@ -80,7 +80,6 @@ pub(super) struct Load {
     pub cores: f64,
     /// Cores of the host that are in a context switch or a wake-up.
     pub stalled: f64,
-    pub tasks: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -95,7 +94,7 @@ struct Cpu {
     core_seconds: Sum,
     queue: FifoQueue,
     cores: u32,
-    computing_tasks: u32,
+
     /// Its index among the guests, once it has been one, and whether it is one now.
     guest: Option<u32>,
     is_guest: bool,
@@ -255,14 +254,14 @@ impl Compute {
     pub(super) fn load(&self, worker: WorkerId) -> Load {
         let Some(guest) = self.guest_of(worker).map(|guest| &self.guests[guest as usize]) else {
             let cpu = &self.cpus[worker.index()];
-            return Load { cores: cpu.computing as f64, stalled: 0.0, tasks: cpu.computing_tasks };
+            return Load { cores: cpu.computing as f64, stalled: 0.0 };
         };
-        let Activity { cores, stalled, tasks } = guest.activity;
+        let Activity { cores, stalled } = guest.activity;
         match guest.host.map_or(Grant::Running(1.0), |host| self.hosts[&host].shared.grant(guest.tenant)) {
             Grant::Running(part) => {
-                Load { cores: f64::from(cores - stalled) * part, stalled: f64::from(stalled) * part, tasks }
+                Load { cores: f64::from(cores - stalled) * part, stalled: f64::from(stalled) * part }
             }
-            Grant::Stalled(stalled) => Load { stalled, ..Load::default() },
+            Grant::Stalled(stalled) => Load { cores: 0.0, stalled },
         }
     }
 }
@@ -346,7 +345,7 @@ impl Compute {
     ) -> bool {
         debug_assert!(self.has_cores(job.task));
         let cpu = &mut self.cpus[job.worker.index()];
-        (cpu.computing, cpu.computing_tasks) = (cpu.computing + u64::from(job.cores), cpu.computing_tasks + 1);
+        cpu.computing += u64::from(job.cores);
         if cpu.is_guest {
             return self.run_in_guest(now, job, work, priority);
         }
@@ -377,7 +376,7 @@ impl Compute {
     pub(super) fn stop(&mut self, job: Job, work: f64) {
         self.statuses[job.task.index()] = Status::HOLDING;
         let cpu = &mut self.cpus[job.worker.index()];
-        (cpu.computing, cpu.computing_tasks) = (cpu.computing - u64::from(job.cores), cpu.computing_tasks - 1);
+        cpu.computing -= u64::from(job.cores);
         if !cpu.is_guest {
             cpu.core_seconds.add(work * f64::from(job.cores) / cpu.speed);
             self.mark_to_report(job.worker);
@@ -409,9 +408,8 @@ impl Compute {
     }
 
     /// Takes a task out of its worker's queue or off its cores. If it computes, returns how much of `work` it has done.
-    pub(super) fn interrupt(&mut self, now: f64, job: Job, work: f64) -> f64 {
-        let Some(&status) = self.statuses.get(job.task.index()) else { return 0.0 };
-        let mut done = 0.0;
+    pub(super) fn interrupt(&mut self, now: f64, job: Job, work: f64) -> Option<f64> {
+        let (status, mut done) = (*self.statuses.get(job.task.index())?, None);
         if status.is_queued() {
             self.dequeue(job);
             self.statuses[job.task.index()] = Status::IDLE;
@@ -425,8 +423,7 @@ impl Compute {
                     self.guests[index as usize].sharing.stop(time, job.task, mark)
                 }
             };
-            done = (work - left).max(0.0);
-            self.stop(job, done);
+            self.stop(job, *done.insert((work - left).max(0.0)));
         }
         self.leave(now, job);
         done
@@ -530,12 +527,12 @@ impl Compute {
         let time = self.count_work(now, index);
         let guest = &mut self.guests[index as usize];
         let (tenant, worker) = (guest.tenant, guest.tenant.worker);
-        let Cpu { cores, speed, computing, computing_tasks: tasks, ready, is_guest, .. } = self.cpus[worker.index()];
+        let Cpu { cores, speed, computing, ready, is_guest, .. } = self.cpus[worker.index()];
         guest.stale = false;
         if !is_guest {
             return;
         }
-        let supply = Supply { cores, speed, cores_wanted: computing, tasks, paused: now < ready };
+        let supply = Supply { cores, speed, cores_wanted: computing, paused: now < ready };
         let (activity, due) = guest.sharing.update(time, supply, computes_on(&self.statuses, jobs, worker));
         let busy = [std::mem::replace(&mut guest.activity, activity).cores, activity.cores];
         let moved = Some(due).filter(|&due| std::mem::replace(&mut guest.due, due) != due);

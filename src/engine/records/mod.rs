@@ -223,6 +223,7 @@ pub(crate) struct HostSeries {
 pub(crate) struct Levels {
     /// Tasks that have arrived and not ended.
     pub tasks_present: Series,
+    /// Tasks that have started and are not blocked: they run, or a CPU scheduler has preempted them.
     pub tasks_computing: Series,
     pub vms_placed: Series,
     pub watts: Series,

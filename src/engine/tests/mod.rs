@@ -4,6 +4,7 @@ mod applications;
 mod cloudsim;
 mod combinations;
 mod cpu;
+mod fingerprints;
 pub(crate) mod mixed;
 mod operations;
 mod properties;
