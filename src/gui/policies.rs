@@ -22,7 +22,7 @@ use crate::report::section::Block;
 use crate::report::{pages, tables};
 
 /// A model of more tasks gets no preview.
-const MOST_TASKS: usize = 1_000_000;
+const MAX_TASKS: usize = 1_000_000;
 
 #[derive(Default)]
 pub(crate) struct Policies {
@@ -47,8 +47,8 @@ fn preview(mut model: Model, policy: &FormulaPolicy, vm: usize, control: &Contro
     let plan = Plan::new(&model).map_err(|problems| {
         format!("No preview yet. {}", problems.first().map(ToString::to_string).unwrap_or_default())
     })?;
-    if plan.task_rows.total() > MOST_TASKS {
-        return Err("The model has too many tasks for a preview.".into());
+    if plan.task_rows.total() > MAX_TASKS || plan.estimate.is_huge() {
+        return Err("The model is too large for a preview.".into());
     }
     let report = Arc::new(
         outcome::run_plan(plan, &Options { control: control.clone(), ..Options::default() })

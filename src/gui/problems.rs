@@ -14,14 +14,21 @@ const PAGE: usize = 100;
 /// The part of the window's height that the rows may take.
 const MAX_SHARE: f32 = 0.24;
 
+/// Offers the problem's fix, if it has one, as one undo step. Returns whether it was applied.
+fn fix_button(ui: &mut Ui, session: &mut Session, problem: &Problem) -> bool {
+    let pressed = problem.fix.filter(|fix| theme::button(ui, icon::WRENCH, fix.label()).clicked());
+    pressed.inspect(|fix| session.document.edit(fix.label(), |model| fix.apply(model))).is_some()
+}
+
 /// Those of one part, above its fields.
-pub(crate) fn of_part(ui: &mut Ui, session: &Session, id: Id) {
-    for problem in session.problems.iter().filter(|problem| problem.part == Some(id)).take(3) {
+pub(crate) fn of_part(ui: &mut Ui, session: &mut Session, id: Id) {
+    for problem in session.problems.clone().iter().filter(|problem| problem.part == Some(id)).take(3) {
         if problem.is_error() {
             theme::error(ui, &problem.to_string())
         } else {
             theme::warning(ui, &problem.to_string())
         }
+        fix_button(ui, session, problem);
     }
 }
 
@@ -39,13 +46,17 @@ fn row(ui: &mut Ui, session: &mut Session, problem: &Problem) -> bool {
     let (glyph, colour) =
         if problem.is_error() { (icon::WARNING_CIRCLE, palette.error) } else { (icon::WARNING, palette.warning) };
     let sense = if problem.part.is_some() { Sense::click() } else { Sense::hover() };
+    let mut fixed = false;
     let shown = ui.scope_builder(egui::UiBuilder::new().sense(sense), |ui| {
         egui::Frame::NONE.inner_margin(SMALL).show(ui, |ui| {
             ui.set_width(ui.available_width());
-            ui.horizontal_top(|ui| {
-                ui.label(RichText::new(glyph).color(colour));
-                ui.add(egui::Label::new(problem.to_string()).wrap());
-            });
+            let text = |ui: &mut Ui| {
+                ui.horizontal_top(|ui| {
+                    ui.label(RichText::new(glyph).color(colour));
+                    ui.add(egui::Label::new(problem.to_string()).wrap());
+                });
+            };
+            Sides::new().shrink_left().show(ui, text, |ui| fixed = fix_button(ui, session, problem));
         });
     });
     let response = theme::named(shown.response, &problem.message);
@@ -55,7 +66,7 @@ fn row(ui: &mut Ui, session: &mut Session, problem: &Problem) -> bool {
     if response.clicked() {
         session.requests.extend(problem.part.map(Request::Reveal));
     }
-    response.clicked()
+    fixed || response.clicked()
 }
 
 /// The problems from the first on, of which a long list shows one more page on request.

@@ -14,10 +14,10 @@ use super::session::{Run, Session};
 use crate::model::Model;
 use crate::model::problem::Problem;
 use crate::plan::Plan;
-use crate::report::outcome::{self, Control, Detail, Options, Report};
+use crate::report::outcome::{self, Control, Detail, Options, Report, RunError};
 use crate::report::overlay::Overlay;
 
-/// Live gives up on a run that takes longer, and does not begin one of more tasks.
+/// Live gives up on a run that takes longer, and does not begin one of more tasks or one that is estimated to be huge.
 const LIVE_TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_LIVE_TASKS: usize = 3_000_000;
 /// A run of more tasks keeps only its totals.
@@ -35,6 +35,8 @@ enum Outcome {
     TooLarge,
     /// Run was pressed on a model with warnings that the user has not seen.
     Warned,
+    /// The run began and could not end, for want of memory.
+    Failed(String),
     NotRun,
 }
 
@@ -57,7 +59,9 @@ pub(crate) struct Runner {
     seen: Arc<Vec<Problem>>,
     runs: u64,
     /// Live has fallen back to Run, until a run is quick again.
-    pub too_slow: bool,
+    too_slow: bool,
+    /// Live did not begin the latest model that it saw. It goes on as soon as an edit makes the model small enough.
+    too_large: bool,
 }
 
 fn has_unseen(warnings: &[Problem], seen: &[Problem]) -> bool {
@@ -73,17 +77,18 @@ fn attempt(model: &Model, mode: Mode, seen: &[Problem], control: &Control, tell:
         return Outcome::Warned;
     }
     let tasks = plan.task_rows.total();
-    if mode == Mode::Live && tasks > MAX_LIVE_TASKS {
+    if mode == Mode::Live && (tasks > MAX_LIVE_TASKS || plan.estimate.is_huge()) {
         return Outcome::TooLarge;
     }
     let detail = if tasks > MAX_TASKS_KEPT { Detail::Summary } else { Detail::Full };
-    outcome::run_plan(plan, &Options { detail, control: control.clone(), ..Options::default() }).map_or(
-        Outcome::NotRun,
-        |report| {
+    match outcome::run_plan(plan, &Options { detail, control: control.clone(), ..Options::default() }) {
+        Ok(report) => {
             let overlay = Arc::new(Overlay::of(&report));
             Outcome::Ran(Arc::new(report), overlay)
-        },
-    )
+        }
+        Err(RunError::Stopped) => Outcome::NotRun,
+        Err(error) => Outcome::Failed(error.to_string()),
+    }
 }
 
 impl Runner {
@@ -94,6 +99,16 @@ impl Runner {
     /// Run will not stop to show these.
     pub(crate) fn mark_seen(&mut self, problems: &Arc<Vec<Problem>>) {
         self.seen = problems.clone();
+    }
+
+    /// Why Live does not run the model, if that is for its size.
+    pub(crate) fn live_refusal(&self) -> Option<&'static str> {
+        let slow = self.too_slow.then_some("Too slow for Live: press Run");
+        self.too_large.then_some("Too large for Live: press Run").or(slow)
+    }
+
+    pub(crate) fn retry_live(&mut self) {
+        (self.too_slow, self.too_large) = (false, false);
     }
 
     pub(crate) fn stop(&mut self) {
@@ -109,6 +124,7 @@ impl Runner {
 
     fn land(&mut self, attempt: &Attempt, outcome: Result<Outcome, String>, session: &mut Session) {
         let asked = attempt.mode == Mode::Run && !attempt.job.control.is_stopped();
+        self.too_large &= attempt.mode != Mode::Live;
         match outcome {
             // A run that the user asked for is kept after an edit, but under its own revision: it is shown as out of date.
             Ok(Outcome::Ran(report, overlay)) if asked || attempt.revision == session.document.run_revision() => {
@@ -122,7 +138,11 @@ impl Runner {
             }
             // The model was edited meanwhile, and may have other warnings now.
             Ok(Outcome::Warned) => self.asked |= asked,
-            Ok(Outcome::TooLarge) => self.too_slow = true,
+            Ok(Outcome::Failed(cause)) => {
+                self.too_slow = true;
+                session.requests.extend(asked.then_some(Request::Error(cause)));
+            }
+            Ok(Outcome::TooLarge) => self.too_large = true,
             Ok(Outcome::NotRun) if asked => {
                 session.request(Request::Do(Command::ShowProblems));
                 session.request(Request::Notice("Nothing was run. Fix the problems below first.".into()));
@@ -179,6 +199,7 @@ impl Runner {
             (self.tried, self.asked) = (Some((revision, mode)), false);
         }
         session.refreshing = mode == Mode::Live
+            && !self.too_large
             && session.errors() == 0
             && self.attempt.as_ref().is_some_and(|it| it.mode == Mode::Live);
     }

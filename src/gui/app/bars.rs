@@ -49,8 +49,10 @@ impl App {
         } else if !self.session.problems.is_empty() {
             self.problem_link(ui, theme::palette(ui).warning, icon::WARNING, "Read before you run");
         }
-        if self.preferences.live && self.views.runner.too_slow && self.session.errors() == 0 {
-            ui.colored_label(theme::palette(ui).warning, "Too slow for Live: press Run");
+        if let Some(text) =
+            self.views.runner.live_refusal().filter(|_| self.preferences.live && self.session.errors() == 0)
+        {
+            ui.colored_label(theme::palette(ui).warning, text);
         }
     }
 
@@ -70,7 +72,7 @@ impl App {
             .on_hover_text("Runs the model again after every edit.")
             .changed()
         {
-            self.views.runner.too_slow = false;
+            self.views.runner.retry_live();
         }
     }
 

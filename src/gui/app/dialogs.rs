@@ -212,10 +212,14 @@ impl App {
                 })
             }
             Dialog::Warnings(rows) => {
-                let mut acted = false;
+                let (revision, mut acted) = (self.session.document.revision(), false);
                 let answer = ask(context, "Before you run", 640.0, &["Run anyway", "Cancel"], |ui| {
                     acted = rows.show(ui, &mut self.session)
                 });
+                // After a fix the run goes on. It comes back here if a warning is left.
+                if self.session.document.revision() != revision {
+                    self.views.runner.run();
+                }
                 answer.or(acted.then_some(1))
             }
             Dialog::Build(blueprint) => ask(context, "Insert a network", 400.0, &["Insert it", "Cancel"], |ui| {

@@ -36,11 +36,12 @@ fn a_late_result_never_lands_on_a_newer_model() {
 #[test]
 fn a_model_too_large_for_live_waits_for_run_and_can_be_stopped() {
     let mut cloud = small();
+    cloud.join(cloud.hosts[1].id, cloud.switches[0].id).unwrap();
     let Workload::Random(batch) = &mut cloud.workloads[0] else { unreachable!() };
     (batch.count, batch.gap) =
         (100_000_000, Some(crate::model::distribution::Distribution::Fixed(crate::model::quantity::Seconds(5.0))));
     let mut window = Window::with(cloud);
-    assert!(window.shows("Too slow for Live"));
+    assert!(window.shows("Too large for Live"));
     window.0.key_press(Key::F5);
     window.0.run_steps(3);
     window.0.get_by_label("Stop").click();
