@@ -39,7 +39,7 @@ pub(crate) fn explain(report: &Arc<Report>, subject: Subject, control: &Control)
             [placement::blocks(report, vm, control)?, cost::of_vm(report, vm)].concat(),
         ),
         Subject::Task(row) if row < report.records.tasks.len() => {
-            Section::new(format!("Task {}", report.full_task_name(row)), task::blocks(report, row))
+            Section::new(format!("Task {}", report.full_task_name(row)), task::blocks(report, row, control)?)
         }
         Subject::HostCost(host) if host.index() < plan.hosts.total() => {
             Section::new(format!("Cost of {}", plan.host_name(host)), cost::of_host(report, host))
@@ -50,8 +50,8 @@ pub(crate) fn explain(report: &Arc<Report>, subject: Subject, control: &Control)
         Subject::TotalCost => Section::new("The cost of the run", cost::total(report)),
         Subject::Bottleneck => {
             let text = report
-                .bottleneck()
-                .unwrap_or("No task completed and no data moved, so nothing held the run back.".into());
+                .explain_bottleneck(control)?
+                .unwrap_or("No bottleneck was found: no task ran, and no listed transfer crossed a link.".into());
             Section::new("The bottleneck", [vec![Block::Text(text)], report.theory()].concat())
         }
         _ => Section::new("Gone", vec![Block::Text("The latest run no longer has this.".into())]),

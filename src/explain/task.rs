@@ -2,13 +2,19 @@
 
 use std::sync::Arc;
 
+use crate::engine::observer::{Happening, Observer};
+use crate::engine::records::TaskRecord;
+use crate::model::ids::HostId;
 use crate::model::policies::Policy;
 use crate::model::quantity::{Bytes, Seconds, Speed, Work};
 use crate::model::units::Dimension::Time;
 use crate::model::units::counted;
-use crate::report::outcome::Report;
+use crate::report::outcome::{self, Control, Report, RunError};
 use crate::report::section::Block;
 use crate::report::table::Table;
+
+/// More outages of a host than this are only counted.
+const MAX_OUTAGES_LISTED: usize = 3;
 
 fn phases(report: &Report, row: usize) -> Table {
     let task = report.records.tasks.get(row);
@@ -33,7 +39,49 @@ fn phases(report: &Report, row: usize) -> Table {
         .number("for_s", "For", Time, move |row| Some(moments[row + 1]? - moments[row]?))
 }
 
-/// The tasks that had the cores of its VM while it waited.
+/// The most cores that some tasks had at one moment.
+fn peak_cores(tasks: impl Iterator<Item = TaskRecord>) -> i64 {
+    let spans = tasks.filter_map(|task| Some((task.start.get()?, task.computed.get()?, i64::from(task.cores))));
+    let mut changes: Vec<_> = spans.flat_map(|(start, end, cores)| [(start, cores), (end, -cores)]).collect();
+    changes.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    changes.iter().fold((0, 0), |(now, peak), change| (now + change.1, peak.max(now + change.1))).1
+}
+
+/// The times for which one host is down.
+struct Outages {
+    host: HostId,
+    intervals: Vec<[f64; 2]>,
+}
+
+impl Observer for Outages {
+    fn happened(&mut self, now: f64, happening: Happening) {
+        match (happening, self.intervals.last_mut().filter(|last| last[1].is_infinite())) {
+            (Happening::HostUp { host, up: true }, Some(open)) if host == self.host => open[1] = now,
+            (Happening::HostUp { host, up: false }, None) if host == self.host => {
+                self.intervals.push([now, f64::INFINITY])
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Says when the task's host was down between its arrival and its start.
+fn outages(report: &Report, task: &TaskRecord, control: &Control) -> Result<Option<String>, RunError> {
+    let start = task.start.get().filter(|&start| start > task.arrival && report.records.losses.host_failures > 0);
+    let Some((start, host)) = start.zip(task.host) else { return Ok(None) };
+    let mut outages = Outages { host, intervals: Vec::new() };
+    outcome::watch(&report.plan, control, &mut outages)?;
+    outages.intervals.retain(|&[from, to]| from < start && to > task.arrival && to <= start);
+    let listed = outages.intervals.iter().map(|&[from, to]| format!("from {} to {}", Seconds(from), Seconds(to)));
+    let when = match outages.intervals.len() {
+        0 => return Ok(None),
+        1..=MAX_OUTAGES_LISTED => listed.collect::<Vec<_>>().join(" and "),
+        many => counted(many as u64, "time"),
+    };
+    Ok(Some(format!("While it waited, {} was down {when}.", report.plan.host_name(host))))
+}
+
+/// The tasks that had the cores of its VM while it waited. It waited behind them only if they left too few.
 fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
     let (tasks, own) = (&report.records.tasks, report.records.tasks.get(row));
     let start = own.start.get().filter(|&start| start > own.arrival)?;
@@ -45,14 +93,21 @@ fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
     };
     let rows: Arc<[usize]> = (0..tasks.len()).filter(blocks).collect();
     let [(a, first), (b, second), (c, third)] = [(); 3].map(|()| (report.clone(), rows.clone()));
-    let table = Table::new(format!("It waited behind {}", counted(rows.len() as u64, "task")), rows.len())
+    let cores = own.vm.map(|vm| report.plan.vm(vm).cores).or(own.host.map(|host| report.plan.host(host).cores))?;
+    let others = counted(rows.len() as u64, "task");
+    let title = if peak_cores(rows.iter().map(|&other| tasks.get(other))) + i64::from(own.cores) > cores.into() {
+        format!("It waited behind {others}")
+    } else {
+        format!("While it waited, {others} computed there and left it enough cores")
+    };
+    let table = Table::new(title, rows.len())
         .names("Task", move |row| a.full_task_name(first[row]))
         .number("start_s", "Start", Time, move |row| b.records.tasks.get(second[row]).start.get())
         .number("end_s", "End", Time, move |row| c.records.tasks.get(third[row]).computed.get());
     (!rows.is_empty()).then_some(table)
 }
 
-pub(super) fn blocks(report: &Arc<Report>, row: usize) -> Vec<Block> {
+pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Result<Vec<Block>, RunError> {
     let (plan, task) = (&report.plan, report.records.tasks.get(row));
     let load = &plan.loads[report.workload_of(row)];
     let mut said = vec![format!(
@@ -90,16 +145,21 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize) -> Vec<Block> {
         let place =
             task.vm.map_or(plan.host_name(host), |vm| format!("{} on {}", plan.vm_name(vm), plan.host_name(host)));
         said.push(format!("It went to {place}, under {}. {}", policy.label(&plan.model), policy.rule(&plan.model)));
-        let speed = (plan.host(host).speed.0 * (1.0 - plan.host(host).load.0))
-            .min(task.vm.and_then(|vm| plan.vm(vm).speed).map_or(f64::INFINITY, |cap| cap.0));
-        if task.split().is_some_and(|split| split.computing > task.work / speed * 1.001) {
-            said.push(format!(
-                "Alone at {} it would compute for {}. The rest went to sharing cores, or to waiting within its stages.",
-                Speed(speed),
-                Seconds(task.work / speed)
-            ));
-        }
     }
+    if let Some((speed, split)) = report.speed_alone(&task).zip(task.split())
+        && split.computing > task.work / speed * 1.001
+    {
+        said.push(format!(
+            "Alone at {} it would compute for {}. For the rest of that phase it did not have whole cores at that speed.",
+            Speed(speed),
+            Seconds(task.work / speed)
+        ));
+        let is_meanwhile = |from, to| task.start.get() < Some(to) && Some(from) < task.computed.get();
+        let migrations = report.records.migrations.iter();
+        let migrations = migrations.filter(|it| Some(it.vm) == task.vm && is_meanwhile(it.start, it.end)).count();
+        said.extend((migrations > 0).then(|| format!("Its VM migrated {} meanwhile.", counted(migrations as u64, "time"))));
+    }
+    said.extend(outages(report, &task, control)?);
     let booted = task.vm.and_then(|vm| Some(report.records.vms[vm.index()].start.get()? + plan.vm(vm).boot.0));
     said.extend(
         booted
@@ -118,5 +178,5 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize) -> Vec<Block> {
     let mut blocks: Vec<Block> = said.into_iter().map(Block::Text).collect();
     blocks.extend(task.failure.map(|why| Block::Warning(format!("It failed: {}.", why.reason()))));
     blocks.extend([Some(phases(report, row)), ahead(report, row)].into_iter().flatten().map(Block::Table));
-    blocks
+    Ok(blocks)
 }

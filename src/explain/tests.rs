@@ -82,6 +82,14 @@ fn a_task_is_explained_by_its_phases_and_by_what_it_waited_behind() {
 }
 
 #[test]
+fn a_task_that_waited_for_a_repair_names_the_outage_and_no_other_task() {
+    let fields = r#"hosts: [(name: "h", cores: 2, speed: "1 Gflops", failures: (outages: [(start: "2 s", duration: "8 s")]))],
+        vmms: [(name: "m", retries: 1)], workloads: [Tasks(name: "w", tasks: [(work: "1 Gflop"), (work: "5 Gflop")])]"#;
+    let text = why(fields, Subject::Task(1));
+    assert!(text.contains("h was down from 2 s to 10 s") && !text.contains("waited behind"), "{text}");
+}
+
+#[test]
 fn busy_cores_are_the_bottleneck_once_tasks_notice_it() {
     // One core that is always busy. Two tasks at once wait a third of their time; one after the other, not at all.
     for (gap, words) in [("0 s", "is the cores: tasks waited for 33.3%"), ("1 s", "Queues matter little")] {

@@ -5,6 +5,7 @@ pub(crate) mod chart;
 pub(crate) mod contents;
 pub(crate) mod diagram;
 pub(crate) mod html;
+pub(crate) mod measured;
 pub(crate) mod outcome;
 pub(crate) mod overlay;
 pub(crate) mod pages;

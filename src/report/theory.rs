@@ -121,8 +121,8 @@ impl Report {
         }
         let Some(queue) = self.queue() else { return Vec::new() };
         let rows = [
-            ("Mean wait", queue.wait, self.summary.wait_s.mean),
-            ("Mean turnaround", queue.turnaround, self.summary.turnaround_s.mean),
+            ("Mean wait", queue.wait, self.summary.measured("wait_s.mean")),
+            ("Mean turnaround", queue.turnaround, self.summary.measured("turnaround_s.mean")),
         ];
         let table = Table::new("Theory beside the simulation", rows.len())
             .names("Quantity", move |row| rows[row].0.into())

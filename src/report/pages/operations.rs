@@ -89,7 +89,7 @@ pub(super) fn service(report: &Report) -> Vec<Block> {
             .number("deadline_s", "Deadline", Dimension::Time, move |row| b[row].1.deadline.0)
             .number("promised", "Promised", Dimension::Fraction, move |row| c[row].1.share.0)
             .number("met", "Met", Dimension::Fraction, move |row| {
-                1.0 - part(d[row].2.late as f64, d[row].2.total as f64)
+                (d[row].2.total > 0).then(|| 1.0 - d[row].2.late as f64 / d[row].2.total as f64)
             })
             .count("violations", "Violations", move |row| e[row].2.violations(&e[row].1))
             .number("penalty", "Penalty", Dimension::Money, move |row| f[row].3);

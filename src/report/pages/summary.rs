@@ -5,9 +5,9 @@ use crate::model::quantity::{Fraction, Money, Seconds, Work};
 use crate::model::units::{Dimension, counted, thousands};
 use crate::plan::loads::Source;
 use crate::report::chart::{Axis, Chart, Colour, Histogram};
+use crate::report::measured::NO_VALUE;
 use crate::report::outcome::Report;
 use crate::report::section::{Block, Figure};
-use crate::report::tables::part;
 
 /// How long each listed transfer took that arrived.
 fn transfer_times(report: &Report) -> Vec<f64> {
@@ -24,25 +24,32 @@ fn ended(label: &str, completed: u64, failed: u64) -> Figure {
     Figure::new(label, thousands(completed)).detail(detail).alarming_if(failed > 0)
 }
 
+/// A time that is taken over what completed, if anything did.
+fn time(label: &str, seconds: Option<f64>, detail: impl Into<String>) -> Figure {
+    match seconds {
+        Some(seconds) => Figure::new(label, Seconds(seconds).to_string()).detail(detail),
+        None => Figure::new(label, NO_VALUE).detail("nothing completed"),
+    }
+}
+
 /// Those of the parts that the model uses.
 pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     let it = &report.summary;
     let of = |some: u64, all: u64| format!("{} of {}", thousands(some), thousands(all));
-    let mut figures = vec![Figure::new("Makespan", Seconds(it.makespan_s).to_string()).detail("until the last result")];
+    let mut figures = vec![time("Makespan", it.measured("makespan_s"), "until the last result")];
     if it.tasks.submitted > 0 {
         figures.extend([
-            Figure::new("Mean turnaround", Seconds(it.turnaround_s.mean).to_string())
-                .detail(format!("95% within {}", Seconds(it.turnaround_s.p95))),
-            Figure::new("Mean wait", Seconds(it.wait_s.mean).to_string()).detail("from arrival to start"),
+            time("Mean turnaround", it.measured("turnaround_s.mean"), format!("95% within {}", Seconds(it.turnaround_s.p95))),
+            time("Mean wait", it.measured("wait_s.mean"), "from arrival to start"),
             ended("Tasks completed", it.tasks.completed, it.tasks.failed),
         ]);
     }
     if report.records.transfers.len() > 0 {
         let times = transfer_times(report);
-        let (mean, longest) = (part(times.iter().sum(), times.len() as f64), times.iter().copied().fold(0.0, f64::max));
+        let mean = (!times.is_empty()).then(|| times.iter().sum::<f64>() / times.len() as f64);
+let longest = times.iter().copied().fold(0.0, f64::max);
         figures.extend([
-            Figure::new("Mean transfer time", Seconds(mean).to_string())
-                .detail(format!("at most {}", Seconds(longest))),
+            time("Mean transfer time", mean, format!("at most {}", Seconds(longest))),
             ended("Transfers completed", times.len() as u64, (report.records.transfers.len() - times.len()) as u64),
         ]);
     }
@@ -61,10 +68,11 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     };
     figures.push(Figure::new("Cost", Money(it.cost.total).to_string()).detail(each));
     if !report.plan.applications.is_empty() {
-        let detail = format!("mean of {}", thousands(report.plan.applications.len() as u64));
-        figures.push(
-            Figure::new("Application turnaround", Seconds(it.application_turnaround_s.mean).to_string()).detail(detail),
-        );
+        let all = &report.records.applications;
+        let completed = all.iter().filter(|application| application.finish.get().is_some()).count();
+        let failed = if completed < all.len() { format!("; {} failed", thousands((all.len() - completed) as u64)) } else { String::new() };
+        let mean = (completed > 0).then_some(it.application_turnaround_s.mean);
+        figures.push(time("Application turnaround", mean, format!("mean of {}{failed}", thousands(completed as u64))));
     }
     if it.energy_j > 0.0 {
         figures.push(
@@ -85,8 +93,8 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
                 .alarming_if(it.sla_violations > 0),
         );
     }
-    if report.plan.users.len() > 1 {
-        figures.push(Figure::new("Fairness", Dimension::Plain.rounded(it.fairness)).detail("Jain's index; 1 is even"));
+    if let Some(fairness) = it.measured("fairness").filter(|_| report.plan.users.len() > 1) {
+        figures.push(Figure::new("Fairness", Dimension::Plain.rounded(fairness)).detail("Jain's index; 1 is even"));
     }
     figures
 }
@@ -133,6 +141,14 @@ mod tests {
         let shown: Vec<_> = super::figures(&report).into_iter().map(|it| [it.label, it.value, it.detail]).collect();
         assert_eq!(shown[1], ["Mean transfer time", "2 s", "at most 3 s"]);
         assert_eq!(shown[2], ["Transfers completed", "2", "none failed"]);
+    }
+
+    #[test]
+    fn a_run_in_which_nothing_completes_shows_no_times() {
+        let report = run(r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")], vms: [(name: "v", cores: 9)],
+            workloads: [Random(name: "w", count: 2, work: Fixed("1 Gflop"))]"#);
+        let shown: Vec<_> = super::figures(&report).into_iter().map(|it| [it.label, it.value]).collect();
+        assert_eq!(shown[..3], [["Makespan", "none"], ["Mean turnaround", "none"], ["Mean wait", "none"]]);
     }
 
     #[test]

@@ -8,7 +8,7 @@ use crate::model::units::Dimension::Time;
 use crate::report::chart::{Axis, Boxes, Chart, Colour, Histogram};
 use crate::report::outcome::Report;
 use crate::report::section::{Block, Figure};
-use crate::report::tables::{self, part};
+use crate::report::tables;
 
 pub(super) fn histogram(report: &Report) -> Block {
     let times = report.summary.turnaround_s;
@@ -51,8 +51,10 @@ pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
         )));
     }
     if plan.users.len() > 1 {
-        let (users, axis) = ((plan.users.len(), |user: usize| plan.users[user].clone()), Axis::new("Mean wait", Time));
-        let wait = |user: usize| [part(records.users[user].wait, records.users[user].completed as f64)];
+        // A user with no completed task has no mean wait.
+        let served: Vec<_> = plan.users.iter().zip(&records.users).filter(|(_, totals)| totals.completed > 0).collect();
+        let (users, axis) = ((served.len(), |row: usize| served[row].0.clone()), Axis::new("Mean wait", Time));
+        let wait = |row: usize| [served[row].1.wait / served[row].1.completed as f64];
         blocks.extend([
             bars("Waiting by user", ("User", axis), [("Waiting", Colour::WAITING)], users, wait),
             Block::Table(tables::users(report)),

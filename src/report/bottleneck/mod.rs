@@ -1,0 +1,294 @@
+//! What held a run back. A cause is named only with its evidence: the records of the run, or a second run without it.
+
+mod experiment;
+#[cfg(test)]
+mod tests;
+mod waits;
+mod workers;
+
+use self::experiment::{Change, Experiments, Untested};
+use self::waits::{Wait, Waits};
+use self::workers::Workers;
+use super::outcome::{Control, Report, RunError};
+use super::tables::part;
+use crate::engine::records::Split;
+use crate::model::network::NetworkModel;
+use crate::model::quantity::{Fraction, Seconds};
+use crate::model::units::{Dimension, counted, thousands};
+use crate::model::workload::Workload;
+
+/// A resource that is busy for this part of the time is taken to be the limit.
+const BUSY: f64 = 0.7;
+/// The part of their time that tasks must lose before a cause is looked for.
+const NOTICEABLE: f64 = 0.2;
+/// The part of a delay that its cause must account for.
+const MAIN_PART: f64 = 0.5;
+/// How many times as long as alone tasks must compute before the sharing of cores is blamed.
+const SLOWDOWN: f64 = 2.0;
+/// A run with more tasks or transfers is repeated only when the user asks why.
+const MAX_TASKS_RERUN: usize = 100_000;
+const MAX_TRANSFERS_RERUN: usize = 10_000;
+
+impl Report {
+    /// The mean split of the completed tasks of each workload, and how many there were.
+    pub(crate) fn splits(&self) -> Vec<(Split, u64)> {
+        let of = |workload| {
+            let splits = self
+                .plan
+                .task_rows
+                .members(workload)
+                .filter(|&row| row < self.records.tasks.len())
+                .filter_map(|row| self.records.tasks.get(row).split());
+            let (sum, count) = splits.fold(([0.0; 3], 0), |(sum, count), it| {
+                ([sum[0] + it.waiting, sum[1] + it.transfer, sum[2] + it.computing], count + 1)
+            });
+            let [waiting, transfer, computing] = sum.map(|sum| part(sum, count as f64));
+            (Split { waiting, transfer, computing }, count)
+        };
+        (0..self.plan.loads.len()).map(of).collect()
+    }
+
+    /// A few sentences for the summary; none if nothing ran. The run must have kept its tasks.
+    pub(crate) fn bottleneck(&self) -> Option<String> {
+        let is_small = self.records.tasks.len() <= MAX_TASKS_RERUN
+            && self.records.transfers.len() <= MAX_TRANSFERS_RERUN
+            && !matches!(self.plan.model.network, NetworkModel::Packets(_));
+        self.find_bottleneck(is_small.then_some(&Control::default())).unwrap_or_else(|Untested| {
+            Some("Finding the bottleneck takes further runs. Ask \"Why?\", or use `cloudsketch explain`.".into())
+        })
+    }
+
+    /// Like [`Self::bottleneck`], however large the run is.
+    pub(crate) fn explain_bottleneck(&self, control: &Control) -> Result<Option<String>, RunError> {
+        self.find_bottleneck(Some(control)).map_err(|Untested| RunError::Stopped)
+    }
+
+    /// Without a `control`, the model is not run again.
+    fn find_bottleneck(&self, control: Option<&Control>) -> Result<Option<String>, Untested> {
+        let tasks = self.summary.tasks;
+        if tasks.completed == 0 {
+            return Ok(self.without_completed_tasks());
+        }
+        let cause = Diagnosis::new(self, control).cause()?;
+        Ok(Some(match self.records.failures.first() {
+            Some((failure, _)) if tasks.failed > tasks.completed => format!(
+                "Most tasks failed, {} of {}. The commonest reason: {}. The rest of this covers only those that \
+                 completed. {cause}",
+                thousands(tasks.failed),
+                thousands(tasks.submitted),
+                failure.reason()
+            ),
+            Some(_) => format!("{cause} This leaves out the {} that failed.", counted(tasks.failed, "task")),
+            None => cause,
+        }))
+    }
+
+    fn without_completed_tasks(&self) -> Option<String> {
+        if let Some((failure, _)) = self.records.failures.first().filter(|_| self.summary.tasks.failed > 0) {
+            return Some(format!(
+                "No task completed, so there is no bottleneck to name. The commonest reason for failing: {}.",
+                failure.reason()
+            ));
+        }
+        // Migrations and background traffic hold nothing back on their own.
+        self.records.transfers.iter().find(|transfer| transfer.finish.get().is_some())?;
+        let (link, used) = self.busiest_link()?;
+        Some(if used >= BUSY {
+            format!("The bottleneck is the network: {}.", self.link_evidence(link, used))
+        } else {
+            format!("No bottleneck was found: no link was in use for more than {} of the run.", Fraction(used))
+        })
+    }
+
+    /// With its mean utilisation. None if no data crossed a link.
+    fn busiest_link(&self) -> Option<(usize, f64)> {
+        let links = (0..self.plan.model.links.len()).map(|link| (link, self.network.link(link).mean));
+        links.filter(|link| link.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    fn link_evidence(&self, link: usize, used: f64) -> String {
+        format!("the busiest link, {}, was in use for {} of the run", self.link_name(link), Fraction(used))
+    }
+}
+
+/// A run in which tasks completed. Times are means over those tasks, in seconds.
+struct Diagnosis<'a> {
+    report: &'a Report,
+    workers: Workers<'a>,
+    experiments: Experiments<'a>,
+    waiting: f64,
+    transfer: f64,
+    /// Between its start and its end, a task either computes or is blocked on a message, a disk or a timer.
+    computing: f64,
+    blocked: f64,
+}
+
+impl<'a> Diagnosis<'a> {
+    fn new(report: &'a Report, control: Option<&'a Control>) -> Self {
+        let (splits, completed) = (report.splits(), report.summary.tasks.completed as f64);
+        let mean = |read: fn(&Split) -> f64| {
+            splits.iter().map(|(split, count)| read(split) * *count as f64).sum::<f64>() / completed
+        };
+        let (started, on_cores) = (mean(|it| it.computing), report.records.levels.tasks_computing.area() / completed);
+        let blocked = if report.plan.applications.is_empty() { 0.0 } else { (started - on_cores).max(0.0) };
+        Self {
+            report,
+            workers: Workers::new(report),
+            experiments: Experiments { report, control },
+            waiting: mean(|it| it.waiting),
+            transfer: mean(|it| it.transfer),
+            computing: started - blocked,
+            blocked,
+        }
+    }
+
+    fn turnaround(&self) -> f64 {
+        self.waiting + self.transfer + self.computing + self.blocked
+    }
+
+    fn share(&self, time: f64) -> Fraction {
+        Fraction(part(time, self.turnaround()))
+    }
+
+    fn cause(&self) -> Result<String, Untested> {
+        if self.turnaround() == 0.0 {
+            return Ok("No bottleneck was found: the tasks took no time.".into());
+        }
+        if let Some(outages) = self.outages()? {
+            return Ok(outages);
+        }
+        let (used, delay) = (self.workers.utilisation(), self.waiting + self.transfer);
+        let slowdown = part(self.computing, self.workers.mean_time_alone());
+        if self.transfer > self.waiting.max(self.computing + self.blocked) {
+            self.in_transfer(&format!("tasks spent {} of their time in transfer", self.share(self.transfer)), self.transfer)
+        } else if self.blocked > self.computing && (self.blocked > self.waiting || used < BUSY) {
+            self.while_blocked()
+        } else if self.computing > delay && slowdown > SLOWDOWN {
+            let (times, used) = (Dimension::Plain.rounded(slowdown), Fraction(used));
+            let shared = format!("tasks computed {times} times as long as they would alone");
+            Ok(if used.0 >= BUSY {
+                format!("The bottleneck is the cores: {shared}, and cores were {used} busy.{}", self.rejected())
+            } else {
+                format!("The bottleneck is the sharing of cores: {shared}, though all cores together were {used} busy.")
+            })
+        } else if delay <= self.computing + self.blocked && (used < BUSY || self.share(self.waiting).0 < NOTICEABLE) {
+            Ok(format!(
+                "Queues matter little in this run: tasks spent {} of their time computing, with cores {} busy.",
+                self.share(self.computing),
+                Fraction(used)
+            ))
+        } else {
+            self.while_waiting()
+        }
+    }
+
+    /// Outages are the cause if most of the delay, or of the makespan, is gone in a run without them.
+    fn outages(&self) -> Result<Option<String>, Untested> {
+        let (losses, own) = (&self.report.records.losses, &self.report.summary);
+        if losses.host_failures + losses.link_failures == 0 {
+            return Ok(None);
+        }
+        let Some(other) = self.experiments.run(Change::NoOutages)? else { return Ok(None) };
+        let least = (MAIN_PART * (self.waiting + self.transfer)).max(NOTICEABLE * self.turnaround());
+        let times = [
+            ("mean turnaround", own.turnaround_s.mean, other.turnaround_s.mean, least),
+            ("makespan", own.makespan_s, other.makespan_s, MAIN_PART * own.makespan_s),
+        ];
+        Ok(times.into_iter().find(|(_, with, without, least)| with - without >= *least).map(|(what, with, without, _)| {
+            format!(
+                "The bottleneck is outages: with no failure of a host or a link, the {what} would be {} instead of {}.",
+                Seconds(without),
+                Seconds(with)
+            )
+        }))
+    }
+
+    /// The network as the cause of a `delay`, which `symptom` describes.
+    fn network(&self, symptom: &str, delay: f64) -> Result<Option<String>, Untested> {
+        let (report, busiest) = (self.report, self.report.busiest_link());
+        let model = &report.plan.model;
+        let only_task_data = report.records.migrations.is_empty()
+            && !model.workloads.iter().any(|it| matches!(it, Workload::Traffic(_) | Workload::Transfers(_)));
+        // A busy link that carries other data need not be one that the tasks use.
+        if let Some((link, used)) = busiest.filter(|link| link.1 >= BUSY)
+            && (only_task_data || self.experiments.removes(Change::FasterLink(link), delay)?.is_some())
+        {
+            return Ok(Some(format!("The bottleneck is the network: {symptom}, and {}.", report.link_evidence(link, used))));
+        }
+        if let Some(result) = self.experiments.removes(Change::NoLatency, delay)? {
+            return Ok(Some(format!("The bottleneck is latency: {symptom}. With no latency, {result}.")));
+        }
+        let result = self.experiments.removes(Change::MoreBandwidth, delay)?;
+        Ok(result.map(|result| {
+            format!("The bottleneck is the time that data takes to send: {symptom}. With ten times the bandwidth, {result}.")
+        }))
+    }
+
+    fn in_transfer(&self, symptom: &str, delay: f64) -> Result<String, Untested> {
+        Ok(self.network(symptom, delay)?.unwrap_or_else(|| {
+            format!("No single cause was found: {symptom}, but neither bandwidth nor latency alone accounts for that.")
+        }))
+    }
+
+    fn while_blocked(&self) -> Result<String, Untested> {
+        let symptom =
+            format!("tasks spent {} of their time waiting for messages, disks or timers", self.share(self.blocked));
+        let busiest = self.workers.busiest().filter(|busiest| busiest.1 >= BUSY);
+        let link = self.report.busiest_link().map_or(0.0, |link| link.1);
+        if let Some((worker, used)) = busiest.filter(|busiest| busiest.1 >= link)
+            && self.experiments.removes(Change::FasterCores, self.blocked + self.computing)?.is_some()
+        {
+            let name = self.workers.name(worker);
+            return Ok(format!("The bottleneck is {name}: it was {} busy, and {symptom}.", Fraction(used)));
+        }
+        Ok(self.network(&symptom, self.blocked)?.unwrap_or_else(|| {
+            let used = Fraction(self.workers.utilisation());
+            format!("No core or link was found to be the limit: {symptom}, with cores {used} busy.")
+        }))
+    }
+
+    fn while_waiting(&self) -> Result<String, Untested> {
+        let (model, used) = (&self.report.plan.model, Fraction(self.workers.utilisation()));
+        let waited = format!("tasks waited for {} of their time", self.share(self.waiting));
+        let wakes = model.hosts.iter().filter_map(|host| Some(host.power.as_ref()?.sleep?.wake.0));
+        let boot = model.vms.iter().map(|vm| vm.boot.0).fold(0.0, f64::max) + wakes.fold(0.0, f64::max);
+        // The queue that builds up during a boot outlasts it, so the records alone would blame the cores.
+        if boot >= MAIN_PART * self.waiting
+            && let Some(result) = self.experiments.removes(Change::NoBooting, self.waiting)?
+        {
+            return Ok(format!("The bottleneck is booting: {waited}. If VMs started at once, {result}."));
+        }
+        let waits = Waits::sample(self.report, &self.workers);
+        let queued = waits.share(Wait::AllCoresBusy) + waits.share(Wait::OwnCoresBusy);
+        let for_data = waits.share(Wait::Data) * self.waiting + self.transfer;
+        Ok(if for_data >= MAIN_PART * (self.waiting + self.transfer) {
+            let symptom = format!("tasks spent {} of their time in transfer or queued behind transfers", self.share(for_data));
+            self.in_transfer(&symptom, for_data)?
+        } else if waits.share(Wait::NoVm) >= MAIN_PART {
+            format!("The bottleneck is VMs that came late: {waited}, mostly before their VMs were ready.")
+        } else if queued < MAIN_PART {
+            format!("No single cause was found: {waited}, but their cores were busy for only about {:.0}% of that wait.", queued * 100.0)
+        } else if used.0 >= BUSY {
+            format!("The bottleneck is the cores: {waited}, and cores were {used} busy.{}", self.rejected())
+        } else if let Some(worker) = waits.longest_queue().filter(|_| waits.share(Wait::OwnCoresBusy) > queued / 2.0) {
+            format!(
+                "The bottleneck is an uneven spread: {waited}, most of all for {}, while other cores were idle. All \
+                 cores together were {used} busy.",
+                self.workers.name(worker)
+            )
+        } else {
+            format!(
+                "The bottleneck is bursts: {waited}, at moments when the cores were busy. Over the whole run they were \
+                 only {used} busy.{}",
+                self.rejected()
+            )
+        })
+    }
+
+    fn rejected(&self) -> String {
+        match self.report.summary.vms.rejected {
+            0 => String::new(),
+            rejected => format!(" {} found no host.", counted(rejected, "VM")),
+        }
+    }
+}

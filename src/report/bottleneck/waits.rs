@@ -1,0 +1,165 @@
+//! What tasks waited for, from a systematic sample of their waiting time.
+//!
+//! The waits of all completed tasks are laid end to end, and instants are taken at even steps. At each instant, the
+//! records show what the worker that later ran the task was doing.
+
+use std::collections::BTreeMap;
+
+use super::BUSY;
+use super::workers::{Worker, Workers};
+use crate::engine::records::TaskRecord;
+use crate::model::ids::HostId;
+use crate::report::outcome::Report;
+
+const SAMPLES: usize = 400;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Wait {
+    /// Its VM had not been placed, or was booting.
+    NoVm,
+    AllCoresBusy,
+    /// The cores of its worker were busy, and many others were idle.
+    OwnCoresBusy,
+    /// Its worker was held by tasks whose data was in transfer.
+    Data,
+    Unexplained,
+}
+
+/// An instant at which a task waited.
+struct Instant {
+    time: f64,
+    worker: Worker,
+    host: usize,
+    cores: f64,
+}
+
+/// For each of some instants, the sum of the amounts whose intervals hold it. Each instant belongs to one key.
+struct Sums<K> {
+    /// Ascending.
+    instants: Vec<(K, f64)>,
+    /// A difference array over `instants`.
+    changes: Vec<f64>,
+}
+
+impl<K: Copy + PartialOrd> Sums<K> {
+    fn new(instants: impl Iterator<Item = (K, f64)>) -> Self {
+        let mut instants: Vec<_> = instants.collect();
+        instants.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        Self { changes: vec![0.0; instants.len() + 1], instants }
+    }
+
+    fn index(&self, key: K, time: f64) -> usize {
+        self.instants.partition_point(|instant| *instant < (key, time))
+    }
+
+    fn add(&mut self, key: K, [from, to]: [f64; 2], amount: f64) {
+        if from < to {
+            let [from, to] = [from, to].map(|time| self.index(key, time));
+            self.changes[from] += amount;
+            self.changes[to] -= amount;
+        }
+    }
+
+    /// The instant must be one of those given.
+    fn at(&self, key: K, time: f64) -> f64 {
+        self.changes[..=self.index(key, time)].iter().sum()
+    }
+}
+
+/// Of a completed task: arrival, assigned, ready, start, computed and finish.
+fn timestamps(task: &TaskRecord) -> Option<[f64; 6]> {
+    let [assigned, ready, start] = [task.assigned.get()?, task.ready.get()?, task.start.get()?];
+    Some([task.arrival, assigned, ready, start, task.computed.get()?, task.finish.get()?])
+}
+
+fn instants(report: &Report) -> Vec<Instant> {
+    let tasks = || report.records.tasks.iter();
+    let step = tasks().filter_map(|task| task.split()).map(|split| split.waiting).sum::<f64>() / SAMPLES as f64;
+    let (mut instants, mut passed) = (Vec::new(), 0.0);
+    for task in tasks() {
+        let (Some([arrival, assigned, ready, start, ..]), Some(worker), Some(host)) =
+            (timestamps(&task), Worker::of(&task), task.host)
+        else {
+            continue;
+        };
+        for [from, to] in [[arrival, assigned], [ready, start]] {
+            while instants.len() < SAMPLES {
+                let time = from + (instants.len() as f64 + 0.5) * step - passed;
+                if time >= to {
+                    break;
+                }
+                instants.push(Instant { time, worker, host: host.index(), cores: task.cores.into() });
+            }
+            passed += to - from;
+        }
+    }
+    instants
+}
+
+/// Each sample stands for an equal part of all waiting time.
+pub(super) struct Waits(Vec<(Worker, Wait)>);
+
+impl Waits {
+    pub(super) fn sample(report: &Report, workers: &Workers) -> Self {
+        let (plan, instants) = (&report.plan, instants(report));
+        let by_worker = || Sums::new(instants.iter().map(|it| (it.worker, it.time)));
+        let overall = || Sums::new(instants.iter().map(|it| ((), it.time)));
+        let (mut computing, mut in_transfer, mut is_ready) = (by_worker(), by_worker(), by_worker());
+        let (mut all_computing, mut all_ready) = (overall(), overall());
+        let mut on_host = Sums::new(instants.iter().map(|it| (it.host, it.time)));
+        for task in report.records.tasks.iter() {
+            if let (Some([_, assigned, ready, start, computed, finish]), Some(worker), Some(host)) =
+                (timestamps(&task), Worker::of(&task), task.host)
+            {
+                let cores = f64::from(task.cores);
+                computing.add(worker, [start, computed], cores);
+                on_host.add(host.index(), [start, computed], cores);
+                all_computing.add((), [start, computed], cores);
+                in_transfer.add(worker, [assigned, ready], cores);
+                in_transfer.add(worker, [computed, finish], cores);
+            }
+        }
+        for stay in &report.records.stays {
+            let vm = plan.vm(stay.vm);
+            let ready = [if stay.migrated { stay.from } else { stay.from + vm.boot.0 }, stay.to];
+            is_ready.add(Worker::Vm(stay.vm.index()), ready, 1.0);
+            all_ready.add((), ready, vm.cores.into());
+        }
+        let grid_cores = workers.grid_cores();
+        let classify = |&Instant { time, worker, host, cores }: &Instant| {
+            let is_full = |taken: f64, all: f64| taken > 0.0 && (taken + cores > all || taken >= BUSY * all);
+            let (own, taken) = (workers.cores(worker), computing.at(worker, time));
+            let host_cores = f64::from(plan.host(HostId::new(host)).cores);
+            if matches!(worker, Worker::Vm(_)) && is_ready.at(worker, time) == 0.0 {
+                Wait::NoVm
+            } else if is_full(taken, own) || on_host.at(host, time) >= host_cores {
+                // Cores of its own worker that are too few for the task are not idle elsewhere.
+                let (busy, all) = (all_computing.at((), time) - taken + own, all_ready.at((), time) + grid_cores);
+                if busy >= BUSY * all {
+                    Wait::AllCoresBusy
+                } else {
+                    Wait::OwnCoresBusy
+                }
+            } else if is_full(taken + in_transfer.at(worker, time), own) {
+                Wait::Data
+            } else {
+                Wait::Unexplained
+            }
+        };
+        Self(instants.iter().map(|instant| (instant.worker, classify(instant))).collect())
+    }
+
+    /// The part of all waiting time.
+    pub(super) fn share(&self, wait: Wait) -> f64 {
+        self.0.iter().filter(|sample| sample.1 == wait).count() as f64 / self.0.len().max(1) as f64
+    }
+
+    /// The worker that tasks waited for longest while other cores were idle.
+    pub(super) fn longest_queue(&self) -> Option<Worker> {
+        let mut counts = BTreeMap::<Worker, usize>::new();
+        for (worker, _) in self.0.iter().filter(|sample| sample.1 == Wait::OwnCoresBusy) {
+            *counts.entry(*worker).or_default() += 1;
+        }
+        counts.into_iter().rev().max_by_key(|(_, count)| *count).map(|(worker, _)| worker)
+    }
+}
