@@ -160,7 +160,10 @@ impl<'a> Diagnosis<'a> {
         let (used, delay) = (self.workers.utilisation(), self.waiting + self.transfer);
         let slowdown = part(self.computing, self.workers.mean_time_alone());
         if self.transfer > self.waiting.max(self.computing + self.blocked) {
-            self.in_transfer(&format!("tasks spent {} of their time in transfer", self.share(self.transfer)), self.transfer)
+            self.in_transfer(
+                &format!("tasks spent {} of their time in transfer", self.share(self.transfer)),
+                self.transfer,
+            )
         } else if self.blocked > self.computing && (self.blocked > self.waiting || used < BUSY) {
             self.while_blocked()
         } else if self.computing > delay && slowdown > SLOWDOWN {
@@ -189,18 +192,26 @@ impl<'a> Diagnosis<'a> {
             return Ok(None);
         }
         let Some(other) = self.experiments.run(Change::NoOutages)? else { return Ok(None) };
-        let least = (MAIN_PART * (self.waiting + self.transfer)).max(NOTICEABLE * self.turnaround());
-        let times = [
-            ("mean turnaround", own.turnaround_s.mean, other.turnaround_s.mean, least),
-            ("makespan", own.makespan_s, other.makespan_s, MAIN_PART * own.makespan_s),
-        ];
-        Ok(times.into_iter().find(|(_, with, without, least)| with - without >= *least).map(|(what, with, without, _)| {
+        let evidence = |what: &str, with: f64, without: f64| {
             format!(
-                "The bottleneck is outages: with no failure of a host or a link, the {what} would be {} instead of {}.",
+                "with no failure of a host or a link, the {what} would be {} instead of {}",
                 Seconds(without),
                 Seconds(with)
             )
-        }))
+        };
+        let saved = own.turnaround_s.mean - other.turnaround_s.mean;
+        let turnaround = (saved >= NOTICEABLE * self.turnaround())
+            .then(|| evidence("mean turnaround", own.turnaround_s.mean, other.turnaround_s.mean));
+        Ok(match turnaround {
+            Some(evidence) if saved >= MAIN_PART * (self.waiting + self.transfer) => {
+                Some(format!("The bottleneck is outages: {evidence}."))
+            }
+            _ if other.makespan_s <= MAIN_PART * own.makespan_s => {
+                Some(format!("The bottleneck is outages: {}.", evidence("makespan", own.makespan_s, other.makespan_s)))
+            }
+            // Cores that are down look idle, so the records would mislead about the rest.
+            partial => partial.map(|evidence| format!("Outages are part of the cause: {evidence}.")),
+        })
     }
 
     /// The network as the cause of a `delay`, which `symptom` describes.
@@ -213,14 +224,19 @@ impl<'a> Diagnosis<'a> {
         if let Some((link, used)) = busiest.filter(|link| link.1 >= BUSY)
             && (only_task_data || self.experiments.removes(Change::FasterLink(link), delay)?.is_some())
         {
-            return Ok(Some(format!("The bottleneck is the network: {symptom}, and {}.", report.link_evidence(link, used))));
+            return Ok(Some(format!(
+                "The bottleneck is the network: {symptom}, and {}.",
+                report.link_evidence(link, used)
+            )));
         }
         if let Some(result) = self.experiments.removes(Change::NoLatency, delay)? {
             return Ok(Some(format!("The bottleneck is latency: {symptom}. With no latency, {result}.")));
         }
         let result = self.experiments.removes(Change::MoreBandwidth, delay)?;
         Ok(result.map(|result| {
-            format!("The bottleneck is the time that data takes to send: {symptom}. With ten times the bandwidth, {result}.")
+            format!(
+                "The bottleneck is the time that data takes to send: {symptom}. With ten times the bandwidth, {result}."
+            )
         }))
     }
 
@@ -262,12 +278,16 @@ impl<'a> Diagnosis<'a> {
         let queued = waits.share(Wait::AllCoresBusy) + waits.share(Wait::OwnCoresBusy);
         let for_data = waits.share(Wait::Data) * self.waiting + self.transfer;
         Ok(if for_data >= MAIN_PART * (self.waiting + self.transfer) {
-            let symptom = format!("tasks spent {} of their time in transfer or queued behind transfers", self.share(for_data));
+            let symptom =
+                format!("tasks spent {} of their time in transfer or queued behind transfers", self.share(for_data));
             self.in_transfer(&symptom, for_data)?
         } else if waits.share(Wait::NoVm) >= MAIN_PART {
             format!("The bottleneck is VMs that came late: {waited}, mostly before their VMs were ready.")
         } else if queued < MAIN_PART {
-            format!("No single cause was found: {waited}, but their cores were busy for only about {:.0}% of that wait.", queued * 100.0)
+            format!(
+                "No single cause was found: {waited}, but their cores were busy for only about {:.0}% of that wait.",
+                queued * 100.0
+            )
         } else if used.0 >= BUSY {
             format!("The bottleneck is the cores: {waited}, and cores were {used} busy.{}", self.rejected())
         } else if let Some(worker) = waits.longest_queue().filter(|_| waits.share(Wait::OwnCoresBusy) > queued / 2.0) {

@@ -35,6 +35,19 @@ fn a_short_outage_does_not_hide_a_lack_of_cores() {
 }
 
 #[test]
+fn a_host_that_is_down_is_not_called_idle() {
+    // 60 tasks of 1 s have a mean turnaround of 15.5 s on two hosts, and of 10.5 s on three.
+    let hosts = r#"(name: "h", count: 3, speed: "1 Gflops", failures: (outages: [(start: "0 s", member: 3)]))"#;
+    assert_says(
+        &format!(
+            r#"hosts: [{hosts}], vmms: [(name: "m", scheduling: Workqueue)],
+               workloads: [Random(name: "w", count: 60, start: "1 s", work: Fixed("1 Gflop"))]"#
+        ),
+        &["Outages are part of the cause", "would be 10.5 s instead of 15.5 s"],
+    );
+}
+
+#[test]
 fn the_queue_that_a_boot_leaves_is_not_blamed_on_the_cores() {
     assert_says(
         &format!(r#"hosts: [{HOST}], vmms: [(name: "m")], vms: [(name: "v", boot: "80 s")], {STEADY}"#),
@@ -105,7 +118,9 @@ fn a_queue_behind_transfers_is_not_called_a_burst() {
 
 #[test]
 fn transfers_blame_a_link_only_if_it_was_busy() {
-    for (start, words) in [("0 s", "is the network"), ("99 s", "No bottleneck was found: no link was in use for more than 1%")] {
+    for (start, words) in
+        [("0 s", "is the network"), ("99 s", "No bottleneck was found: no link was in use for more than 1%")]
+    {
         assert_says(
             &format!(
                 r#"hosts: [{HOST}, (name: "g", speed: "1 Gflops")], links: [(from: "g", to: "h", bandwidth: "1 GB/s")],

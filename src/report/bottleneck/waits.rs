@@ -135,11 +135,7 @@ impl Waits {
             } else if is_full(taken, own) || on_host.at(host, time) >= host_cores {
                 // Cores of its own worker that are too few for the task are not idle elsewhere.
                 let (busy, all) = (all_computing.at((), time) - taken + own, all_ready.at((), time) + grid_cores);
-                if busy >= BUSY * all {
-                    Wait::AllCoresBusy
-                } else {
-                    Wait::OwnCoresBusy
-                }
+                if busy >= BUSY * all { Wait::AllCoresBusy } else { Wait::OwnCoresBusy }
             } else if is_full(taken + in_transfer.at(worker, time), own) {
                 Wait::Data
             } else {
