@@ -11,6 +11,7 @@ use crate::model::names::{Names, Target};
 use crate::model::policies::{Allocation, Policy, Scheduling};
 use crate::model::study::Sweep;
 use crate::report::outcome::Metric;
+use crate::report::output::{Inputs, ResultFolder, Results, make_folder};
 use crate::study::journal::{self, Journal, MOST_SHARDS, Shard};
 use crate::study::{Design, Findings, Runner, slurm};
 
@@ -40,6 +41,8 @@ pub(super) struct Args {
     /// Write a report as one web page
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    #[command(flatten)]
+    csv: output::CsvFlags,
     /// How many runs go at once [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
@@ -85,8 +88,9 @@ fn set_up(args: &Args, model: &mut Model) -> Result<(), String> {
     Ok(())
 }
 
-fn submit(model: &Model, shards: usize, folder: &Path, now: bool) -> Result<(), Failure> {
-    let job = slurm::write(model, shards, folder).map_err(Failure::other)?;
+fn submit(design: &Design, shards: usize, folder: &Path, inputs: &Inputs, now: bool) -> Result<(), Failure> {
+    let job = slurm::write(design, shards, folder, inputs)?;
+    job.warning.iter().for_each(|warning| tell(format!("warning: {warning}")));
     if now {
         let status = Command::new("sbatch").arg(&job.script).current_dir(folder).status();
         let status = status.map_err(|error| Failure::other(format!("cannot start sbatch: {error}")))?;
@@ -104,12 +108,13 @@ fn submit(model: &Model, shards: usize, folder: &Path, now: bool) -> Result<(), 
     ))
 }
 
-fn execute(args: &Args, design: &Design, only: impl Fn(usize) -> bool) -> Result<Runner, Failure> {
-    let file = args
-        .out
-        .as_ref()
-        .map(|folder| args.shard.map_or_else(|| folder.join("progress.jsonl"), |shard| shard.file(folder)));
-    let (journal, known) = file.map(|file| Journal::open(&file, design)).transpose().map_err(Failure::other)?.unzip();
+fn execute(args: &Args, design: &Design, inputs: &Inputs) -> Result<Runner, Failure> {
+    let only = |job| args.shard.is_none_or(|shard| shard.has(job, design));
+    let open = |folder: &PathBuf| {
+        let file = args.shard.map_or_else(|| journal::progress_file(folder), |shard| shard.file(folder));
+        make_folder(folder).and_then(|()| inputs.protect(&file)).and_then(|()| Journal::open(&file, design))
+    };
+    let (journal, known) = args.out.as_ref().map(open).transpose()?.unzip();
     let runner = Runner::new(design, known.unwrap_or_default());
     if runner.done() > 0 {
         tell(format!("note: resuming, with {} runs done", runner.done()));
@@ -130,35 +135,36 @@ fn execute(args: &Args, design: &Design, only: impl Fn(usize) -> bool) -> Result
     Ok(runner)
 }
 
+/// The files in a study's folder that it needs to go on, or to be merged.
+fn working_files(folder: &Path) -> Vec<PathBuf> {
+    let shards = journal::shards_in(folder).into_iter().flatten().map(|shard| shard.file(folder));
+    shards.chain([journal::progress_file(folder), folder.join(slurm::SCRIPT), folder.join(slurm::MODEL)]).collect()
+}
+
 pub(super) fn run(args: Args) -> Result<(), Failure> {
-    let mut model = args.setup.open()?;
+    let (mut model, inputs) = args.setup.open_with_inputs()?;
     let design = set_up(&args, &mut model).and_then(|()| Design::new(&model));
     let design =
         Arc::new(design.map_err(|cause| {
             Failure::Input(format!("{}: the study cannot run: {cause}", args.setup.model.display()))
         })?);
-    args.out.as_deref().filter(|_| !args.merge).map(output::folder).transpose()?;
-    let runner = match (&args.out, args.slurm) {
-        (Some(folder), Some(shards)) => {
-            crate::plan::Plan::new(&design.model_of(0))
-                .map_err(|problems| input::refusal(&args.setup.model, &problems))?;
-            return submit(&model, shards as usize, folder, args.submit);
-        }
-        (Some(folder), None) if args.merge => {
-            Runner::new(&design, journal::merge(folder, &design).map_err(Failure::Input)?)
-        }
-        _ => execute(&args, &design, |job| args.shard.is_none_or(|shard| shard.has(job, &design)))?,
-    };
-    if let Some(shard) = args.shard {
-        return print(format!("Shard {} of {} is done: {} runs.", shard.number, shard.of, runner.done()));
+    if let Some((folder, shards)) = args.out.as_ref().zip(args.slurm) {
+        crate::plan::Plan::new(&design.model_of(0)).map_err(|problems| input::refusal(&args.setup.model, &problems))?;
+        return submit(&design, shards as usize, folder, &inputs, args.submit);
     }
+    if let Some(shard) = args.shard {
+        let runs = execute(&args, &design, &inputs)?.done();
+        return print(format!("Shard {} of {} is done: {runs} runs.", shard.number, shard.of));
+    }
+    let merged = args.out.as_ref().filter(|_| args.merge).map(|folder| journal::merge(folder, &design));
+    let merged = merged.transpose().map_err(Failure::Input)?;
+    let folder = args.out.as_ref().map(|path| ResultFolder::open(path, Results::Study, inputs.clone())).transpose()?;
+    let own_files = folder.iter().flat_map(ResultFolder::files).chain(args.out.iter().flat_map(|it| working_files(it)));
+    output::check(&[&args.html], &inputs, own_files.collect())?;
+    let runner = merged.map_or_else(|| execute(&args, &design, &inputs), |jobs| Ok(Runner::new(&design, jobs)))?;
     let (metric, findings) =
         (Metric::find(&model.study.metric).unwrap_or(&Metric::ALL[0]), Findings::new(design, &runner));
-    if let Some(folder) = &args.out {
-        output::text(&folder.join("compare.json"), &format!("{}\n", findings.to_json()))?;
-        output::csv(&folder.join("variants.csv"), &findings.table(metric))?;
-        output::csv(&folder.join("runs.csv"), &findings.runs_table())?;
-    }
+    folder.map(|folder| folder.write(&findings.contents(metric), args.csv.encoding())).transpose()?;
     args.html.as_ref().map(|file| output::text(file, &findings.to_html(metric))).transpose()?;
     print(if args.json { findings.to_json() } else { findings.section(metric).to_text(usize::MAX) })
 }

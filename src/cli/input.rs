@@ -8,8 +8,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{Failure, tell};
 use crate::examples::{EXAMPLES, Example};
-use crate::formats;
+use crate::formats::{self, Contents, FileError, Found, Opened};
 use crate::model::Model;
+use crate::model::log::Reading;
 use crate::model::names::nearest;
 use crate::model::problem::Problem;
 use crate::model::units::counted;
@@ -17,15 +18,29 @@ use crate::model::units::counted;
 /// More problems than this are only counted.
 const MOST_PROBLEMS: usize = 20;
 
+fn read_model(path: &Path, reading: &Reading) -> Result<Opened, FileError> {
+    let Found { format, contents, warnings } = formats::read(path, reading)?;
+    let Contents::Model(model) = contents else {
+        let cause = format!("this is {}, not a model; give it to a model as its workload", format.described());
+        return Err(FileError::new(path, cause));
+    };
+    Ok(Opened { model: *model, warnings })
+}
+
 /// Opens a model's file, or the built-in example of that name if there is no such file, and prints its warnings.
 pub(super) fn open(path: &Path) -> Result<Model, Failure> {
+    open_as(path, &Reading::default())
+}
+
+/// Like [`open`], with the user's answers to what the file leaves open.
+pub(super) fn open_as(path: &Path, reading: &Reading) -> Result<Model, Failure> {
     let name = path.to_str().filter(|_| !path.exists() && path.components().count() == 1);
     let name = name.map(|name| name.trim_end_matches(".ron"));
     if let Some(example) = Example::standing_for(path) {
         tell(format!("note: using the built-in example {}", example.name()));
         return example.model().map_err(Failure::input);
     }
-    let opened = formats::open_model(path).map_err(|error| {
+    let opened = read_model(path, reading).map_err(|error| {
         match name.and_then(|name| nearest(name, EXAMPLES.iter().map(Example::name))) {
             Some(example) => Failure::input(format!("{error}\nDid you mean the built-in example {example}?")),
             None => Failure::input(error),

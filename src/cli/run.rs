@@ -3,13 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::inspect::ReadingFlags;
 use super::{Failure, input, output, print};
 use crate::formats;
 use crate::model::Model;
-use crate::model::log::Reading;
+use crate::model::log::{Dates, Decimals, Reading};
 use crate::model::policies::{Allocation, Policy, Scheduling};
+use crate::model::workload::Workload;
 use crate::plan::Plan;
 use crate::report::outcome::{self, Detail, Options, Report};
+use crate::report::output::{Contents, Inputs, ResultFolder, Results};
 use crate::report::pages::Page;
 use crate::report::section::{Block, Section};
 use crate::report::tables;
@@ -28,6 +31,8 @@ pub(super) struct Setup {
     /// Replace the model's workloads by a trace, a table or a workflow
     #[arg(long, value_name = "FILE")]
     workload: Option<PathBuf>,
+    #[command(flatten)]
+    reading: ReadingFlags,
 }
 
 #[derive(clap::Args)]
@@ -56,14 +61,41 @@ pub(super) struct Args {
     /// Write the run's tasks as a table that --workload reads
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    #[command(flatten)]
+    csv: output::CsvFlags,
+}
+
+/// Takes from `answers` what a model's own `reading` of a file leaves open.
+fn complete(reading: &mut Reading, answers: &Reading) {
+    if reading.encoding.is_empty() {
+        reading.encoding.clone_from(&answers.encoding);
+    }
+    if reading.decimals == Decimals::Detect {
+        reading.decimals = answers.decimals;
+    }
+    if reading.dates == Dates::Detect {
+        reading.dates = answers.dates;
+    }
 }
 
 impl Setup {
     pub(super) fn open(&self) -> Result<Model, Failure> {
-        let mut model = input::open(&self.model)?;
+        self.open_with_inputs().map(|(model, _)| model)
+    }
+
+    /// The inputs include the files of the workloads that `--workload` replaces.
+    pub(super) fn open_with_inputs(&self) -> Result<(Model, Inputs), Failure> {
+        let reading = self.reading.reading();
+        let mut model = input::open_as(&self.model, &reading)?;
+        let mut inputs = Inputs::of(&model);
+        [&self.model].into_iter().chain(&self.workload).filter(|it| it.is_file()).for_each(|file| inputs.add(file));
+        for workload in &mut model.workloads {
+            if let Workload::Trace(trace) = workload {
+                complete(&mut trace.reading, &reading);
+            }
+        }
         model.seed = self.seed.unwrap_or(model.seed);
         if let Some(file) = &self.workload {
-            let reading = Reading::default();
             // The log is read here for its errors, and the run finds it in the cache.
             formats::read_log(&std::path::absolute(file).unwrap_or(file.clone()), &reading).map_err(Failure::input)?;
 
@@ -72,7 +104,7 @@ impl Setup {
             model.workloads = vec![formats::trace(file, &reading)];
             model.workloads.iter_mut().filter_map(|workload| workload.vmm_mut()).for_each(|own| own.clone_from(&vmm));
         }
-        Ok(model)
+        Ok((model, inputs))
     }
 }
 
@@ -104,21 +136,18 @@ pub(super) fn simulate(
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
-    let mut model = args.setup.open()?;
+    let (mut model, inputs) = args.setup.open_with_inputs()?;
     args.policies.apply(&mut model)?;
-    args.out.as_deref().map(output::folder).transpose()?;
+    let folder = args.out.as_ref().map(|path| ResultFolder::open(path, Results::Run, inputs.clone())).transpose()?;
+    output::check(&[&args.html, &args.trace], &inputs, folder.iter().flat_map(ResultFolder::files).collect())?;
     let writes = args.out.is_some() || args.html.is_some() || args.trace.is_some();
     let report = simulate(&model, &args.setup.model, |tasks| writes || !args.json && tasks <= MOST_TASKS_KEPT)?;
     input::warn(&args.setup.model, &report.summary.warnings);
-    let json = serde_json::to_string_pretty(&report.summary).map_err(Failure::other)?;
-    if let Some(folder) = &args.out {
-        output::text(&folder.join("summary.json"), &format!("{json}\n"))?;
-        report.tables().iter().try_for_each(|(name, table)| output::csv(&folder.join(format!("{name}.csv")), table))?;
-    }
+    folder.map(|folder| folder.write(&Contents::of_run(&report), args.csv.encoding())).transpose()?;
     args.html.as_ref().map(|file| output::text(file, &report.to_html(&model))).transpose()?;
-    args.trace.as_ref().map(|file| output::csv(file, &tables::trace(&report))).transpose()?;
+    args.trace.as_ref().map(|file| output::csv(file, &tables::trace(&report), args.csv.encoding())).transpose()?;
     let printed = if args.json {
-        print(json)
+        print(serde_json::to_string_pretty(&report.summary).map_err(Failure::other)?)
     } else {
         let mut blocks = Page::Summary.section(&report).blocks;
         blocks.retain(|block| !matches!(block, Block::Warning(text) if report.summary.warnings.contains(text)));

@@ -157,7 +157,9 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
         let is_meanwhile = |from, to| task.start.get() < Some(to) && Some(from) < task.computed.get();
         let migrations = report.records.migrations.iter();
         let migrations = migrations.filter(|it| Some(it.vm) == task.vm && is_meanwhile(it.start, it.end)).count();
-        said.extend((migrations > 0).then(|| format!("Its VM migrated {} meanwhile.", counted(migrations as u64, "time"))));
+        said.extend(
+            (migrations > 0).then(|| format!("Its VM migrated {} meanwhile.", counted(migrations as u64, "time"))),
+        );
     }
     said.extend(outages(report, &task, control)?);
     let booted = task.vm.and_then(|vm| Some(report.records.vms[vm.index()].start.get()? + plan.vm(vm).boot.0));

@@ -109,7 +109,7 @@ impl LessonPanel {
                 // What must be kept is listed only once it has been changed.
                 for mark in marks.iter().filter(|mark| mark.measured.is_some() || !mark.met) {
                     let text = mark.measured.map_or(mark.text.clone(), |(metric, value)| {
-                        format!("{} (now\u{a0}{})", mark.text, metric.show(value).replace(' ', "\u{a0}"))
+                        format!("{} (now\u{a0}{})", mark.text, metric.show_if_any(value).replace(' ', "\u{a0}"))
                     });
                     item(
                         ui,
@@ -126,7 +126,7 @@ impl LessonPanel {
             Some(Ok(Err(cause)) | Err(cause)) => theme::error(ui, cause),
             None => {
                 _ = ui.weak(if session.errors() > 0 {
-                    "Mend the model's problems to check the goal."
+                    "Fix the model's problems to check the goal."
                 } else {
                     "Run the model to check the goal."
                 })

@@ -1,5 +1,8 @@
 //! Lessons: a model, a few steps, a prediction, and a goal that is checked against a real run.
 
+mod keep;
+mod rules;
+pub(crate) mod submission;
 #[cfg(test)]
 mod tests;
 
@@ -8,11 +11,12 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use self::keep::Keep;
+use self::rules::Allow;
 use crate::formats::{self, FileError};
-use crate::model::form::choices;
+use crate::model::Model;
 use crate::model::names::nearest;
 use crate::model::study::Study;
-use crate::model::{Kind, Model};
 use crate::report::outcome::{Control, Metric};
 use crate::study::{Design, Findings, Runner};
 
@@ -75,6 +79,8 @@ pub(crate) struct Goal {
     pub checks: Vec<Check>,
     #[serde(default)]
     pub keep: Vec<Keep>,
+    #[serde(default)]
+    pub allow: Vec<Allow>,
     /// The checks are of the mean over so many seeds.
     #[serde(default = "one")]
     pub runs: u32,
@@ -91,24 +97,12 @@ pub(crate) enum Check {
     AtLeast(String, String),
 }
 
-choices! {
-    /// What a solution must leave as the lesson has it.
-    Keep {
-        Workloads, "The workloads and the seed", "";
-        Hosts, "The hosts", "";
-        HostTypes, "The kinds of host and the prices", "Their counts may change.";
-        Vms, "The VMs", "";
-        VmSizes, "The number and sizes of the VMs", "";
-        Network, "The links and switches", "";
-    }
-}
-
 /// One line of a goal, as a model meets or misses it.
 #[derive(Clone, Debug)]
 pub(crate) struct Mark {
     pub text: String,
-    /// The key of the metric and its value; none for something that is to be kept.
-    pub measured: Option<(&'static Metric, f64)>,
+    /// For a check: its metric, and the value if the run gives it one.
+    pub measured: Option<(&'static Metric, Option<f64>)>,
     pub met: bool,
 }
 
@@ -120,41 +114,6 @@ impl Check {
             format!("the goal checks \"{key}\", which is no number of the summary; did you mean \"{guess}\"?")
         })?;
         Ok((metric, metric.unit().parse(bound).map_err(|error| format!("in the goal for \"{key}\", {error}"))?))
-    }
-}
-
-impl Keep {
-    /// The text of what is to be kept, without positions.
-    fn of(self, model: &Model) -> Vec<String> {
-        let mut model = model.unbound();
-        Kind::NODES
-            .into_iter()
-            .for_each(|kind| model.parts_mut(kind).filter_map(|part| part.at_mut()).for_each(|at| *at = None));
-        let write = formats::ron::write;
-        match self {
-            Self::Workloads => {
-                model.workloads.iter_mut().filter_map(|it| it.vmm_mut()).for_each(|vmm| *vmm = None);
-                vec![formats::ron::write(&(model.seed, &model.workloads))]
-            }
-            Self::Hosts => model.hosts.iter().map(write).collect(),
-            Self::HostTypes => {
-                let kinds = model
-                    .hosts
-                    .iter()
-                    .map(|host| write(&crate::model::nodes::Host { name: String::new(), count: 1, ..host.clone() }));
-                kinds.chain([formats::ron::write(&(model.price, model.billing))]).collect()
-            }
-            Self::Vms => model.vms.iter().map(formats::ron::write).collect(),
-            Self::VmSizes => vec![formats::ron::write(
-                &model.vms.iter().map(|vm| (vm.count, vm.cores, vm.memory, vm.disk, vm.boot)).collect::<Vec<_>>(),
-            )],
-            Self::Network => vec![formats::ron::write(&(&model.links, &model.switches, model.network))],
-        }
-    }
-
-    fn holds(self, start: &Model, model: &Model) -> bool {
-        let (before, after) = (self.of(start), self.of(model));
-        if self == Self::HostTypes { after.iter().all(|kind| before.contains(kind)) } else { before == after }
     }
 }
 
@@ -175,10 +134,15 @@ impl Lesson {
         Ok(lesson)
     }
 
+    /// The built-in lesson that a bare name means, if no file has that name.
+    fn built_in_text(path: &Path) -> Option<&'static str> {
+        LESSONS.iter().find(|(name, _)| path == Path::new(name) && !path.is_file()).map(|(_, text)| *text)
+    }
+
     /// From a file, or else the built-in lesson of that name.
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
-        match LESSONS.iter().find(|(name, _)| path == Path::new(name) && !path.is_file()) {
-            Some((_, text)) => Self::parse(text, path),
+        match Self::built_in_text(path) {
+            Some(text) => Self::parse(text, path),
             None => Self::parse(&formats::read_text(path)?, path),
         }
     }
@@ -200,11 +164,11 @@ impl Lesson {
         }
         let checks = self.goal.checks.iter().map(|check| {
             let (metric, bound) = check.resolve()?;
-            let (value, margin) = (findings.mean(0, metric), bound.abs() * 1e-9);
+            let (value, margin) = (findings.estimate(0, metric).map(|it| it.mean), bound.abs() * 1e-9);
             let (words, met) = if matches!(check, Check::AtMost(..)) {
-                ("at most", value <= bound + margin)
+                ("at most", value.is_some_and(|value| value <= bound + margin))
             } else {
-                ("at least", value >= bound - margin)
+                ("at least", value.is_some_and(|value| value >= bound - margin))
             };
             Ok(Mark {
                 text: format!("{}: {words} {}", metric.label, metric.show(bound)),
@@ -216,6 +180,6 @@ impl Lesson {
         let kept = self.goal.keep.iter().map(|keep| {
             Ok(Mark { text: format!("{} unchanged", label(keep)), measured: None, met: keep.holds(&self.model, model) })
         });
-        checks.chain(kept).collect()
+        checks.chain(kept).chain(self.goal.rules(&self.model, model, &findings).into_iter().map(Ok)).collect()
     }
 }

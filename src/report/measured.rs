@@ -8,19 +8,18 @@ pub(crate) const NO_VALUE: &str = "none";
 impl Metric {
     /// Its value in a run. None if it is taken over tasks or applications, and none of them completed.
     pub(crate) fn value(&self, summary: &Summary) -> Option<f64> {
-        self.value_among(|key| Self::find(key).map_or(0.0, |metric| (metric.of)(summary)))
+        self.measured((self.of)(summary), summary.tasks.completed > 0)
     }
 
-    /// Like [`Self::value`], where `number` gives each number of the summary by its key.
-    pub(crate) fn value_among(&self, number: impl Fn(&str) -> f64) -> Option<f64> {
-        let value = number(self.key);
-        let is_measured = match self.key.split('.').next() {
-            Some("turnaround_s" | "wait_s" | "fairness") => number("tasks.completed") > 0.0,
-            Some("makespan_s") => value > 0.0 || number("tasks.completed") > 0.0,
-            Some("application_turnaround_s") => value > 0.0,
-            _ => true,
+    /// Like [`Self::value`], from the summary's `number` for it.
+    pub(crate) fn measured(&self, number: f64, has_completed_tasks: bool) -> Option<f64> {
+        let is_measured = match self.key {
+            "wait_s.mean" | "fairness" => has_completed_tasks,
+            "makespan_s" => has_completed_tasks || number > 0.0,
+            "application_turnaround_s.mean" => number > 0.0,
+            key => has_completed_tasks || !key.starts_with("turnaround_s."),
         };
-        is_measured.then_some(value)
+        is_measured.then_some(number)
     }
 
     /// A value for reading, or [`NO_VALUE`].

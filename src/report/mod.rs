@@ -7,6 +7,7 @@ pub(crate) mod diagram;
 pub(crate) mod html;
 pub(crate) mod measured;
 pub(crate) mod outcome;
+pub(crate) mod output;
 pub(crate) mod overlay;
 pub(crate) mod pages;
 pub(crate) mod section;

@@ -248,6 +248,7 @@ impl Table {
         self.write_csv(out)
     }
 
+    #[cfg(test)]
     pub(crate) fn to_csv(&self) -> String {
         let mut bytes = Vec::new();
         self.write_csv(&mut bytes).expect("rows of equal length can be written to memory");

@@ -6,6 +6,7 @@ use crate::model::names::{Names, nearest};
 use crate::model::policies::Policy;
 use crate::model::study::{MOST_RUNS, Sweep};
 use crate::model::units::thousands;
+use crate::model::workload::Workload;
 use crate::policy::Room;
 use crate::policy::room::Resource;
 use crate::report::outcome::Metric;
@@ -143,6 +144,12 @@ impl Design {
 
     pub(crate) fn jobs(&self) -> usize {
         self.variants.len() * self.runs
+    }
+
+    /// How many transfers each run lists.
+    pub(crate) fn transfers(&self) -> usize {
+        let count = |workload: &Workload| if let Workload::Transfers(it) = workload { it.transfers.len() } else { 0 };
+        self.model.workloads.iter().map(count).sum()
     }
 
     /// Gives `model` the policies and the numbers of a variant.

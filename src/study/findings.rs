@@ -5,129 +5,120 @@ use std::sync::Arc;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::statistics::estimate;
-use super::{Design, Runner};
-use crate::model::units::counted;
+use super::{Design, Runner, Sample};
 use crate::report::outcome::Metric;
 use crate::report::table::Estimate;
 
 #[derive(Clone)]
 pub(crate) struct Findings {
     pub design: Arc<Design>,
-    /// By variant and metric: the values of the runs that every variant has finished.
-    values: Arc<Vec<Vec<Vec<f64>>>>,
-    estimates: Arc<Vec<Vec<Option<Estimate>>>>,
-    /// By variant: how full the first hosts were in run 0.
-    pub(super) placements: Vec<Vec<f64>>,
+    variants: Arc<[VariantRuns]>,
     /// How many runs every variant has finished.
     pub runs: usize,
 }
 
-fn place_of(metric: &Metric) -> usize {
-    Metric::ALL.iter().position(|it| it.key == metric.key).unwrap_or(0)
+/// The runs of one variant that every variant has finished.
+struct VariantRuns {
+    /// By metric.
+    columns: Vec<Column>,
+    failed_shares: Vec<f64>,
+    failed_transfers: u64,
+    placement: Vec<f64>,
+}
+
+/// One metric of one variant.
+struct Column {
+    /// By run; NaN where it has no value.
+    values: Vec<f64>,
+    /// Over the runs in which it has a value.
+    estimate: Option<Estimate>,
+    /// The same, or if there are none, over what their summaries give instead. JSON needs a number.
+    reported: Option<Estimate>,
+}
+
+fn index_of(key: &str) -> usize {
+    Metric::ALL.iter().position(|it| it.key == key).unwrap_or(0)
+}
+
+impl VariantRuns {
+    fn new(samples: &[&Sample], transfers: usize) -> Self {
+        let [completed, failed, submitted] = ["tasks.completed", "tasks.failed", "tasks.submitted"].map(index_of);
+        let column = |(index, metric): (usize, &Metric)| {
+            let raw: Vec<f64> = samples.iter().map(|sample| sample.numbers[index]).collect();
+            let value = |it: &&Sample| metric.measured(it.numbers[index], it.numbers[completed] > 0.0);
+            let measured = estimate(&samples.iter().filter_map(value).collect::<Vec<_>>());
+            let values = samples.iter().map(|sample| value(sample).unwrap_or(f64::NAN)).collect();
+            Column { values, estimate: measured, reported: measured.or_else(|| estimate(&raw)) }
+        };
+        let failed_share = |it: &&Sample| {
+            (it.numbers[failed] + it.failed_transfers as f64) / (it.numbers[submitted] + transfers as f64).max(1.0)
+        };
+        Self {
+            columns: Metric::ALL.iter().enumerate().map(column).collect(),
+            failed_shares: samples.iter().map(failed_share).collect(),
+            failed_transfers: samples.iter().map(|sample| sample.failed_transfers).sum(),
+            placement: samples.iter().flat_map(|sample| &sample.numbers[Metric::ALL.len()..]).copied().collect(),
+        }
+    }
 }
 
 impl Findings {
     pub(crate) fn new(design: Arc<Design>, runner: &Runner) -> Self {
-        let (count, metrics) = (design.variants.len(), Metric::ALL.len());
-        let (mut values, mut placements) = (vec![vec![Vec::new(); metrics]; count], vec![Vec::new(); count]);
-        runner.with_samples(|samples| {
-            let whole = |run: &&[Option<_>]| run.iter().all(Option::is_some);
+        let (count, transfers) = (design.variants.len(), design.transfers());
+        let variants: Arc<[_]> = runner.with_samples(|samples| {
+            let mut runs: Vec<_> = samples.chunks(count).filter(|run| run.iter().all(Option::is_some)).collect();
             // Until one run is whole, the first shows what it has.
-            let runs = samples
-                .chunks(count)
-                .filter(whole)
-                .chain(samples.chunks(count).take(1).filter(|_| !samples.chunks(count).any(|it| whole(&it))));
-            for (variant, sample) in
-                runs.flat_map(|run| run.iter().enumerate()).filter_map(|(variant, it)| Some((variant, it.as_ref()?)))
-            {
-                values[variant].iter_mut().zip(sample).for_each(|(column, &value)| column.push(value));
-                placements[variant].extend(sample.iter().skip(metrics));
+            if runs.is_empty() {
+                runs.extend(samples.chunks(count).next());
             }
+            let own = |variant: usize| runs.iter().filter_map(|run| run[variant].as_ref()).collect::<Vec<_>>();
+            (0..count).map(|variant| VariantRuns::new(&own(variant), transfers)).collect()
         });
-        let estimates = values.iter().map(|columns| columns.iter().map(|column| estimate(column)).collect()).collect();
-        let runs = values.iter().map(|columns| columns[0].len()).min().unwrap_or(0);
-        Self { design, values: Arc::new(values), estimates: Arc::new(estimates), placements, runs }
+        let runs = variants.iter().map(|variant| variant.failed_shares.len()).min().unwrap_or(0);
+        Self { design, variants, runs }
     }
 
+    fn column(&self, variant: usize, metric: &Metric) -> &Column {
+        &self.variants[variant].columns[index_of(metric.key)]
+    }
+
+    /// By run; NaN where the metric has no value.
     pub(crate) fn values(&self, variant: usize, metric: &Metric) -> &[f64] {
-        &self.values[variant][place_of(metric)]
+        &self.column(variant, metric).values
     }
 
+    /// Over the runs in which the metric has a value.
     pub(crate) fn estimate(&self, variant: usize, metric: &Metric) -> Option<Estimate> {
-        self.estimates[variant][place_of(metric)]
+        self.column(variant, metric).estimate
     }
 
     pub(crate) fn mean(&self, variant: usize, metric: &Metric) -> f64 {
         self.estimate(variant, metric).map_or(f64::NAN, |it| it.mean)
     }
 
-    /// The variants, best first.
-    pub(crate) fn ranked(&self, variants: std::ops::Range<usize>, metric: &Metric) -> Vec<usize> {
-        let mut ranked: Vec<usize> = variants.filter(|&variant| self.estimate(variant, metric).is_some()).collect();
-        let sign = if metric.more_is_better { -1.0 } else { 1.0 };
-        ranked.sort_by(|&a, &b| (sign * self.mean(a, metric)).total_cmp(&(sign * self.mean(b, metric))));
-        ranked
+    /// Run by run, the part of the work that failed. It is empty until the variant has run.
+    pub(super) fn failed_shares(&self, variant: usize) -> &[f64] {
+        &self.variants[variant].failed_shares
     }
 
-    /// The best of some variants against the others, from their differences run by run.
-    fn verdict(&self, variants: std::ops::Range<usize>, metric: &Metric) -> Option<String> {
-        let ranked = self.ranked(variants, metric);
-        let (&best, others) = ranked.split_first().filter(|(_, others)| !others.is_empty() && self.runs > 0)?;
-        let (name, what) = (|variant: usize| self.design.variants[variant].label.as_str(), metric.label);
-        let gap = |other: usize| {
-            estimate(
-                &self
-                    .values(other, metric)
-                    .iter()
-                    .zip(self.values(best, metric))
-                    .map(|(a, b)| a - b)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        if self.runs == 1 {
-            return Some(format!("{what}: {} did best, but one run cannot tell a difference from chance.", name(best)));
-        }
-        let tiny = self.mean(best, metric).abs() * 1e-9;
-        let (clear, close): (Vec<usize>, Vec<usize>) = others.iter().partition(|&&other| {
-            gap(other).and_then(|it| it.interval).is_some_and(|[low, high]| low > tiny || high < -tiny)
-        });
-        let margin = clear.first().and_then(|&next| {
-            let (gap, [low, high]) = gap(next).and_then(|gap| Some((gap.mean.abs(), gap.interval?)))?;
-            let part = Some(gap / self.mean(next, metric).abs() * 100.0)
-                .filter(|part| (0.5..1e4).contains(part))
-                .map_or(String::new(), |part| format!(" ({part:.0}%)"));
-            Some(format!(
-                "{} by {} ± {}{part}",
-                name(next),
-                metric.show(gap),
-                metric.unit().margin((high - low) / 2.0, gap)
-            ))
-        });
-        let runs = counted(self.runs as u64, "paired run");
-        let tied = close
-            .iter()
-            .take(4)
-            .map(|&it| name(it))
-            .chain((close.len() > 4).then_some("others"))
-            .collect::<Vec<_>>()
-            .join(", ");
-        Some(match margin {
-            Some(margin) if close.is_empty() => {
-                format!("{what}: {} is best. Over {runs} it beats {margin}.", name(best))
-            }
-            Some(margin) => format!(
-                "{what}: no clear difference between {} and {tied} over {runs}. The first beats {margin}.",
-                name(best)
-            ),
-            None => format!("{what}: no clear difference between {} and {tied} over {runs}.", name(best)),
-        })
+    /// The mean over its runs.
+    pub(super) fn failed_share(&self, variant: usize) -> f64 {
+        estimate(self.failed_shares(variant)).map_or(0.0, |it| it.mean)
     }
 
-    /// One sentence, or one for each point of a short sweep of several policies.
-    pub(crate) fn verdicts(&self, metric: &Metric) -> Vec<String> {
-        let (count, policies) = (self.design.variants.len(), self.design.policies);
-        let size = if policies > 1 && count / policies <= 6 { policies } else { count };
-        (0..count).step_by(size).filter_map(|first| self.verdict(first..first + size, metric)).collect()
+    /// Over all its runs.
+    pub(crate) fn failed_transfers(&self, variant: usize) -> u64 {
+        self.variants[variant].failed_transfers
+    }
+
+    /// What the shares of failed work are of.
+    pub(super) fn work(&self) -> &'static str {
+        if self.design.transfers() == 0 { "tasks" } else { "tasks and transfers" }
+    }
+
+    /// How full the first hosts were in run 0.
+    pub(super) fn placement(&self, variant: usize) -> &[f64] {
+        &self.variants[variant].placement
     }
 
     /// What `compare --json` prints.
@@ -139,12 +130,16 @@ impl Findings {
                 struct Entry {
                     mean: f64,
                     ci95: Option<[f64; 2]>,
+                    /// In how many runs it has a value.
+                    runs: usize,
                 }
                 let mut map = serializer.serialize_map(None)?;
                 for metric in Metric::ALL {
+                    let column = self.0.column(self.1, metric);
+                    let runs = column.values.iter().filter(|value| !value.is_nan()).count();
                     map.serialize_entry(
                         metric.key,
-                        &self.0.estimate(self.1, metric).map(|it| Entry { mean: it.mean, ci95: it.interval }),
+                        &column.reported.map(|it| Entry { mean: it.mean, ci95: it.interval, runs }),
                     )?;
                 }
                 map.end()

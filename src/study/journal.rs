@@ -2,6 +2,8 @@
 //!
 //! A journal's first line is the study's fingerprint. Each further line is a job and its sample, as JSON.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
@@ -9,7 +11,9 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Design, Sample};
 use crate::formats::{EachFile, FileError, write_atomic};
+use crate::model::units::{counted, thousands};
 use crate::report::outcome::Metric;
+use crate::report::output::OutputError;
 
 /// Shard `number` of `of`, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,6 +23,7 @@ pub(crate) struct Shard {
 }
 
 pub(crate) const MOST_SHARDS: usize = 100_000;
+const MAX_FAULTS_LISTED: usize = 100;
 
 impl std::str::FromStr for Shard {
     type Err = String;
@@ -38,6 +43,11 @@ impl Shard {
     pub(crate) fn has(self, job: usize, design: &Design) -> bool {
         let count = design.variants.len();
         (job / count + job % count * design.runs) % self.of == self.number - 1
+    }
+
+    /// How many of a study's `total` jobs it has.
+    fn jobs(self, total: usize) -> usize {
+        total / self.of + usize::from(self.number <= total % self.of)
     }
 
     pub(crate) fn file(self, folder: &Path) -> PathBuf {
@@ -70,16 +80,84 @@ fn fingerprint(design: &Design) -> String {
     format!("cloudsketch {} study {:016x}", env!("CARGO_PKG_VERSION"), hash(model.to_ron().as_bytes()))
 }
 
-/// None if the file is not a journal of this study. A line that was cut short is a job that is not done.
-fn read(file: &Path, fingerprint: &str) -> Option<Vec<(usize, Sample)>> {
-    let mut lines = BufReader::new(File::open(file).ok()?).lines().map_while(Result::ok);
-    lines.next().filter(|first| first == fingerprint)?;
-    Some(
-        lines
-            .filter_map(|line| serde_json::from_str::<(usize, Sample)>(&line).ok())
-            .filter(|it| it.1.len() >= Metric::ALL.len())
-            .collect(),
-    )
+/// A line of a journal: a job, its numbers and, if any did, how many of its transfers failed.
+#[derive(serde::Deserialize)]
+struct Line(usize, Box<[f64]>, #[serde(default)] u64);
+
+/// What a journal holds.
+struct Recorded {
+    fingerprint: String,
+    jobs: BTreeMap<usize, Sample>,
+}
+
+impl Recorded {
+    /// None if the file is not a journal. A line that was cut short is a job that is not done.
+    fn read(file: &Path) -> Option<Self> {
+        let reader = BufReader::new(file.is_file().then(|| File::open(file).ok())??);
+        let mut lines = reader.split(b'\n').map_while(Result::ok);
+        let fingerprint = String::from_utf8(lines.next()?).ok()?.trim_end().to_owned();
+        if !matches!(fingerprint.split(' ').collect::<Vec<_>>()[..], ["cloudsketch", _, "study", _]) {
+            return None;
+        }
+        let lines = lines.filter_map(|line| serde_json::from_slice::<Line>(&line).ok());
+        let jobs = lines.filter(|line| line.1.len() >= Metric::ALL.len());
+        let jobs = jobs.map(|Line(job, numbers, failed_transfers)| (job, Sample { numbers, failed_transfers }));
+        Some(Self { fingerprint, jobs: jobs.collect() })
+    }
+
+    /// Whether it has all its jobs, and the `runs.csv` beside it has their results.
+    fn is_finished(&self, file: &Path) -> bool {
+        let table = file.with_file_name("runs.csv");
+        let is_beside_results = table.is_file() && file.with_file_name("compare.json").is_file();
+        let Some(table) = is_beside_results.then(|| csv::Reader::from_path(table).ok()).flatten() else { return false };
+        let (mut rows, mut found) = (0, 0);
+        for row in table.into_records().map_while(Result::ok) {
+            // The numbers follow the variant and the seed. One that has no value is empty.
+            let agrees = |sample: &Sample| {
+                row.iter()
+                    .skip(2)
+                    .zip(&sample.numbers)
+                    .all(|(cell, &number)| cell.is_empty() || cell.parse() == Ok(number))
+            };
+            found += usize::from(self.jobs.get(&rows).is_some_and(agrees));
+            rows += 1;
+        }
+        found == self.jobs.len() && found == Shard::of_file(file).map_or(rows, |shard| shard.jobs(rows))
+    }
+
+    /// Refuses to give up a journal whose runs would be lost.
+    fn protect(&self, file: &Path) -> Result<(), OutputError> {
+        if self.jobs.is_empty() || self.is_finished(file) {
+            return Ok(());
+        }
+        let cause = format!(
+            "it holds {} of another study, which is unfinished; finish that study with its own model and flags, \
+             choose another folder, or delete this file",
+            counted(self.jobs.len() as u64, "run")
+        );
+        Err(OutputError::refused(file, cause))
+    }
+}
+
+/// The journal of a study that is not run in shards.
+pub(crate) fn progress_file(folder: &Path) -> PathBuf {
+    folder.join("progress.jsonl")
+}
+
+/// In order.
+pub(crate) fn shards_in(folder: &Path) -> io::Result<Vec<Shard>> {
+    let mut shards: Vec<_> = fs::read_dir(folder)?.flatten().filter_map(|it| Shard::of_file(&it.path())).collect();
+    shards.sort_unstable();
+    Ok(shards)
+}
+
+/// Refuses a folder with shards of another study that have not been merged.
+pub(super) fn protect_shards(folder: &Path, design: &Design) -> Result<(), OutputError> {
+    let fingerprint = fingerprint(design);
+    let shards = shards_in(folder).map_err(|error| OutputError::failed(folder, "read the folder", &error))?;
+    shards.into_iter().map(|shard| shard.file(folder)).try_for_each(|file| {
+        Recorded::read(&file).filter(|it| it.fingerprint != fingerprint).map_or(Ok(()), |other| other.protect(&file))
+    })
 }
 
 pub(crate) struct Journal {
@@ -88,22 +166,32 @@ pub(crate) struct Journal {
 }
 
 impl Journal {
-    /// Goes on with the journal at `path`, and returns the jobs that it has. One of another study is begun afresh.
-    pub(crate) fn open(path: &Path, design: &Design) -> Result<(Self, Vec<(usize, Sample)>), FileError> {
+    /// Goes on with the journal at `path`, and returns the jobs that it has. One of another study is replaced only if
+    /// that study is finished.
+    pub(crate) fn open(path: &Path, design: &Design) -> Result<(Self, BTreeMap<usize, Sample>), OutputError> {
         let fingerprint = fingerprint(design);
-        let known = read(path, &fingerprint);
+        let known = match Recorded::read(path) {
+            Some(own) if own.fingerprint == fingerprint => Some(own.jobs),
+            Some(other) => other.protect(path).map(|()| None)?,
+            None if path.symlink_metadata().is_ok_and(|file| !file.is_file() || file.len() > 0) => {
+                return Err(OutputError::foreign(path));
+            }
+            None => None,
+        };
         if known.is_none() {
             write_atomic(path, fingerprint.as_bytes())?;
         }
-        Ok((
-            Self { path: path.into(), file: Mutex::new(File::options().append(true).open(path)) },
-            known.unwrap_or_default(),
-        ))
+        let file =
+            File::options().append(true).open(path).map_err(|error| OutputError::failed(path, "write", &error))?;
+        Ok((Self { path: path.into(), file: Mutex::new(Ok(file)) }, known.unwrap_or_default()))
     }
 
     /// Each line begins with its line break, which also ends any line that a kill cut short.
     pub(crate) fn add(&self, job: usize, sample: &Sample) {
-        let line = format!("\n{}", serde_json::json!([job, sample]));
+        let line = match sample.failed_transfers {
+            0 => format!("\n{}", serde_json::json!([job, sample.numbers])),
+            failed => format!("\n{}", serde_json::json!([job, sample.numbers, failed])),
+        };
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         if let Ok(Err(error)) = file.as_mut().map(|file| file.write_all(line.as_bytes())) {
             *file = Err(error);
@@ -117,27 +205,39 @@ impl Journal {
     }
 }
 
-/// The jobs of all shards in a folder. The error names each shard that is missing, unfinished or of another study.
-pub(crate) fn merge(folder: &Path, design: &Design) -> Result<Vec<(usize, Sample)>, String> {
-    let fingerprint = fingerprint(design);
-    let entries = fs::read_dir(folder).map_err(|error| format!("{}: {error}", folder.display()))?;
-    let shards = entries.flatten().filter_map(|entry| Shard::of_file(&entry.path()));
-    let best = shards.map(|shard| (read(&shard.file(folder), &fingerprint).is_some(), shard.of)).max();
-    let (_, of) = best.ok_or_else(|| format!("{} holds no shards", folder.display()))?;
+/// The jobs of the set of `of` shards, and what is wrong with each shard that lacks some.
+fn read_set(folder: &Path, of: usize, design: &Design, fingerprint: &str) -> (Vec<(usize, Sample)>, Vec<String>) {
     let (mut jobs, mut faults) = (Vec::new(), Vec::new());
     for shard in (1..=of).map(|number| Shard { of, number }) {
-        let file = shard.file(folder);
-        let expected = design.jobs() / of + usize::from(shard.number <= design.jobs() % of);
-        let own = read(&file, &fingerprint)
-            .map(|own| own.into_iter().filter(|it| it.0 < design.jobs() && shard.has(it.0, design)));
-        match own.map(Iterator::collect::<std::collections::BTreeMap<_, _>>) {
-            Some(own) if own.len() == expected => jobs.extend(own),
+        let (file, expected, before) = (shard.file(folder), shard.jobs(design.jobs()), jobs.len());
+        match Recorded::read(&file).filter(|it| it.fingerprint == fingerprint) {
             Some(own) => {
-                faults.push(format!("{} is unfinished: it has {} of {expected} runs", file.display(), own.len()))
+                jobs.extend(own.jobs.into_iter().filter(|it| it.0 < design.jobs() && shard.has(it.0, design)));
+                let done = jobs.len() - before;
+                faults.extend(
+                    (done < expected)
+                        .then(|| format!("{} is unfinished: it has {done} of {expected} runs", file.display())),
+                );
             }
             None if file.exists() => faults.push(format!("{} is from another model or study", file.display())),
             None => faults.push(format!("{} is missing", file.display())),
         }
     }
-    if faults.is_empty() { Ok(jobs) } else { Err(format!("the shards cannot be merged:\n  {}", faults.join("\n  "))) }
+    (jobs, faults)
+}
+
+/// The jobs of a complete set of shards. If there is none, the error names what the fullest set lacks.
+pub(crate) fn merge(folder: &Path, design: &Design) -> Result<Vec<(usize, Sample)>, String> {
+    let fingerprint = fingerprint(design);
+    let shards = shards_in(folder).map_err(|error| format!("{}: {error}", folder.display()))?;
+    let sets = shards.chunk_by(|a, b| a.of == b.of).map(|set| read_set(folder, set[0].of, design, &fingerprint));
+    let fullest = sets.max_by_key(|(jobs, faults)| (jobs.len(), Reverse(faults.len())));
+    let (jobs, mut faults) = fullest.ok_or_else(|| format!("{} holds no shards", folder.display()))?;
+    if jobs.len() == design.jobs() {
+        return Ok(jobs);
+    }
+    let more = faults.len().saturating_sub(MAX_FAULTS_LISTED);
+    faults.truncate(MAX_FAULTS_LISTED);
+    faults.extend((more > 0).then(|| format!("and {} more", thousands(more as u64))));
+    Err(format!("the shards cannot be merged:\n  {}", faults.join("\n  ")))
 }

@@ -12,6 +12,7 @@ pub(crate) mod slurm;
 mod statistics;
 #[cfg(test)]
 pub(crate) mod tests;
+mod verdict;
 
 pub(crate) use self::design::Design;
 pub(crate) use self::findings::Findings;

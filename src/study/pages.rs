@@ -4,9 +4,11 @@ use super::Findings;
 use super::design::fewest_hosts;
 use super::runner::MOST_HOSTS_SHOWN;
 use crate::model::names::member_name;
+use crate::model::quantity::Fraction;
 use crate::model::units::{Dimension, counted};
 use crate::report::chart::{Axis, Bars, Boxes, Chart, Colour, Heat, Lines, Scatter};
 use crate::report::outcome::Metric;
+use crate::report::output::Contents;
 use crate::report::overlay::Overlay;
 use crate::report::pages::web_page;
 use crate::report::section::{Block, Section};
@@ -66,6 +68,19 @@ impl Findings {
         })
     }
 
+    /// For a chart, in which a variant that fails its work would otherwise look good.
+    fn label(&self, variant: usize) -> String {
+        let label = &self.design.variants[variant].label;
+        match self.failed_share(variant) {
+            0.0 => label.clone(),
+            share => format!("{label} ({} failed)", Fraction(share)),
+        }
+    }
+
+    fn has_failures(&self) -> bool {
+        (0..self.design.variants.len()).any(|variant| self.failed_share(variant) > 0.0)
+    }
+
     fn colour(&self, variant: usize) -> Colour {
         Colour::nth(self.design.variants[variant].policies.1)
     }
@@ -73,13 +88,9 @@ impl Findings {
     fn bars(&self, shown: &[usize], metric: &Metric) -> Bars {
         let intervals =
             shown.iter().map(|&it| self.estimate(it, metric).and_then(|it| it.interval).unwrap_or([f64::NAN; 2]));
-        let bars = Bars::new(
-            "Variant",
-            shown.iter().map(|&it| self.design.variants[it].label.clone()).collect(),
-            axis(metric),
-        )
-        .series(metric.label, Colour::MAIN, shown.iter().map(|&it| self.mean(it, metric)).collect())
-        .row_colours(shown.iter().map(|&it| self.colour(it)).collect());
+        let bars = Bars::new("Variant", shown.iter().map(|&it| self.label(it)).collect(), axis(metric))
+            .series(metric.label, Colour::MAIN, shown.iter().map(|&it| self.mean(it, metric)).collect())
+            .row_colours(shown.iter().map(|&it| self.colour(it)).collect());
         if self.runs > 1 { bars.intervals(intervals.collect()) } else { bars }
     }
 
@@ -102,7 +113,9 @@ impl Findings {
                 along.filter_map(|variant| Some((design.variants[variant].values[0], self.estimate(variant, metric)?)));
             lines.curve(format!("{}{second}", own.policies.0), Colour::nth(index), points.collect())
         });
-        Some(Chart::new(format!("{} against {}", metric.label, sweep.label), lines))
+        let note =
+            if self.has_failures() { "Work failed at some of these points. The table says how much." } else { "" };
+        Some(Chart::new(format!("{} against {}", metric.label, sweep.label), lines).note(note))
     }
 
     fn pareto(&self) -> Option<Chart> {
@@ -110,16 +123,19 @@ impl Findings {
         let points: Vec<[f64; 2]> =
             (0..self.design.variants.len()).map(|it| [self.mean(it, cost), self.mean(it, time)]).collect();
         points.iter().find(|point| point[0] > 0.0 && point[1] > 0.0)?;
-        let beaten =
-            |own: &[f64; 2]| points.iter().any(|other| other != own && other[0] <= own[0] && other[1] <= own[1]);
-        let dots = points.iter().enumerate().filter(|(_, point)| point[0].is_finite());
+        let unreliable = self.unreliable(0..points.len());
+        let dots = points.iter().enumerate().filter(|(_, point)| point.iter().all(|value| value.is_finite()));
+        let rivals: Vec<_> = dots.clone().filter(|(it, _)| !unreliable.contains(it)).map(|dot| dot.1).collect();
+        let beaten = |own: &[f64; 2]| rivals.iter().any(|&it| it != own && it[0] <= own[0] && it[1] <= own[1]);
         let scatter = dots.fold(Scatter::new(axis(cost), axis(time)), |all, (it, point)| {
-            all.dot(&self.design.variants[it].label, self.colour(it), *point, !beaten(point))
+            all.dot(self.label(it), self.colour(it), *point, !unreliable.contains(&it) && !beaten(point))
         });
-        Some(
-            Chart::new("Cost against turnaround", scatter)
-                .note("Ringed variants are the Pareto front: no other is both cheaper and faster."),
-        )
+        let note = if unreliable.is_empty() {
+            "Ringed variants are the Pareto front: no other is both cheaper and faster."
+        } else {
+            "Ringed variants are the Pareto front of those with the fewest failures: none of them is both cheaper and faster."
+        };
+        Some(Chart::new("Cost against turnaround", scatter).note(note))
     }
 
     fn packing(&self, shown: &[usize]) -> Option<[Chart; 2]> {
@@ -142,12 +158,12 @@ impl Findings {
             .iter()
             .flat_map(|host| (0..host.count as u32).map(|member| member_name(&host.name, host.count, member)));
         let mut hosts: Vec<String> = hosts.take(MOST_HOSTS_SHOWN).collect();
-        let widest = shown.iter().map(|&it| self.placements[it].len()).max()?;
+        let widest = shown.iter().map(|&it| self.placement(it).len()).max()?;
         hosts.extend((hosts.len()..widest).map(|host| format!("#{}", host + 1)));
         let row = |&it: &usize| {
             (
                 design.variants[it].label.clone(),
-                (0..hosts.len()).map(|host| self.placements[it].get(host).copied().unwrap_or(0.0)).collect(),
+                (0..hosts.len()).map(|host| self.placement(it).get(host).copied().unwrap_or(0.0)).collect(),
             )
         };
         let heat = Heat::grid(
@@ -177,14 +193,18 @@ impl Findings {
         shown.truncate(MOST_SHOWN);
         shown.sort_unstable();
         let mut blocks: Vec<Block> = self.verdicts(metric).into_iter().map(Block::Text).collect();
+        blocks.extend(
+            self.has_failures().then(|| {
+                Block::Warning(format!("Some {} failed. Times cover only those that completed.", self.work()))
+            }),
+        );
         blocks.push(Block::Table(self.table(metric)));
-        let samples = shown
-            .iter()
-            .map(|&it| (self.design.variants[it].label.clone(), self.colour(it), self.values(it, metric).to_vec()));
+        let has_values = shown.iter().any(|&variant| self.estimate(variant, metric).is_some());
+        let samples = shown.iter().map(|&it| (self.label(it), self.colour(it), self.values(it, metric).to_vec()));
         let charts = [
-            self.curves(metric),
-            Some(Chart::new(metric.label, self.bars(&shown, metric)).note(note)),
-            (self.runs > 1).then(|| {
+            self.curves(metric).filter(|_| has_values),
+            has_values.then(|| Chart::new(metric.label, self.bars(&shown, metric)).note(note)),
+            (has_values && self.runs > 1).then(|| {
                 Chart::new(format!("{}, run by run", metric.label), Boxes::new("Variant", axis(metric), samples))
             }),
             self.pareto(),
@@ -200,6 +220,11 @@ impl Findings {
         let (variants, runs) =
             (counted(self.design.variants.len() as u64, "variant"), counted(self.runs as u64, "run"));
         Section::new(format!("{variants}, {runs} each, from seed {}", self.design.model.seed), blocks)
+    }
+
+    /// What goes into a result folder.
+    pub(crate) fn contents(&self, metric: &'static Metric) -> Contents {
+        Contents { json: self.to_json(), tables: vec![("variants", self.table(metric)), ("runs", self.runs_table())] }
     }
 
     pub(crate) fn to_html(&self, metric: &'static Metric) -> String {

@@ -12,8 +12,14 @@ use crate::report::outcome::{self, Control, RunError};
 /// A study shows the placement on at most so many hosts.
 pub(super) const MOST_HOSTS_SHOWN: usize = 32;
 
-/// What one job gives: every metric of the summary, and in run 0 how full each of the first hosts was placed.
-pub(crate) type Sample = Box<[f64]>;
+/// What one job gives.
+#[derive(Clone, Debug)]
+pub(crate) struct Sample {
+    /// Every metric of the summary, and in run 0 how full each of the first hosts was placed.
+    pub numbers: Box<[f64]>,
+    /// Of the listed transfers, which the summary does not count.
+    pub failed_transfers: u64,
+}
 
 /// A handle on a study, from which it can be watched and stopped.
 #[derive(Clone, Default)]
@@ -35,7 +41,10 @@ fn sample(plan: &Plan, first: bool, control: &Control) -> Result<Sample, RunErro
                 f64::from(plan.model.vms[plan.vms.locate(vm).0].cores) / Room::of_host(plan.host(host)).cores as f64;
         }
     }
-    Ok(summary.metrics().map(|(_, value)| value).chain(fills).collect())
+    Ok(Sample {
+        numbers: summary.metrics().map(|(_, value)| value).chain(fills).collect(),
+        failed_transfers: records.transfers.iter().filter(|transfer| transfer.failure.is_some()).count() as u64,
+    })
 }
 
 impl Runner {

@@ -3,32 +3,145 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::formats::{self, FileError};
+use super::{Design, journal};
+use crate::formats;
 use crate::model::Model;
+use crate::model::units::thousands;
+use crate::report::output::{Inputs, OutputError, make_folder};
+
+pub(crate) const SCRIPT: &str = "study.sh";
+pub(crate) const MODEL: &str = "study.ron";
+/// Slurm's default `MaxArraySize`. It allows the indices up to 1,000, and shards are counted from 1.
+const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
+/// Stands before the count of shards in a script of ours.
+const SHARD_FLAG: &str = " --shard \"$SLURM_ARRAY_TASK_ID/";
 
 /// One word of a shell script, whatever it holds.
 pub(crate) fn quoted(path: &Path) -> String {
-    format!("'{}'", path.to_string_lossy().replace('\'', "'\\''"))
+    let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks().map(|chunk| {
+        let others: String = chunk.invalid().iter().map(|byte| format!("'\"$(printf '\\{byte:o}')\"'")).collect();
+        chunk.valid().replace('\'', "'\\''") + &others
+    });
+    format!("'{}'", chunks.collect::<String>())
 }
 
 /// The files of a job.
 pub(crate) struct Job {
     pub script: PathBuf,
     pub model: PathBuf,
+    /// Why Slurm may refuse it.
+    pub warning: Option<String>,
+}
+
+/// A `#SBATCH` line with `shards` as the range of its array, if it gives one. A limit such as `%4` is kept.
+fn with_array(line: &str, shards: usize) -> Option<String> {
+    let options = line.strip_prefix("#SBATCH")?.split('#').next()?;
+    let flags = [" --array=", " --array ", " -a"].into_iter();
+    let after_flag = flags.filter_map(|flag| Some(options.replace('\t', " ").find(flag)? + flag.len())).next()?;
+    let range = line["#SBATCH".len() + after_flag..].trim_start_matches([' ', '\t', '"', '\'']);
+    let rest = range.trim_start_matches(|letter: char| letter.is_ascii_digit() || "-,:".contains(letter));
+    Some(format!("{}1-{shards}{rest}", &line[..line.len() - range.len()]))
+}
+
+fn find_last(bytes: &[u8], text: &str) -> Option<usize> {
+    bytes.windows(text.len()).rposition(|window| window == text.as_bytes())
+}
+
+/// An earlier script of ours with a new command and a new range, and all that the user has added. None for any other.
+fn updated(script: &[u8], command: &str, shards: usize) -> Option<Vec<u8>> {
+    let flag = find_last(script, SHARD_FLAG)?;
+    let digits = script[flag + SHARD_FLAG.len()..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let line = find_last(&script[..flag], "\nexec '").or_else(|| find_last(&script[..flag], "\n"))? + 1;
+    // Words before the program, such as `srun`, stay.
+    let program = script[line..flag].iter().position(|&byte| byte == b'\'').map_or(line, |quote| line + quote);
+    let program = if find_last(&script[line..program], " compare ").is_some() { line } else { program };
+    let (mut lines, mut has_array) = (Vec::new(), false);
+    for line in script[..line].split_inclusive(|&byte| byte == b'\n') {
+        let changed = str::from_utf8(line).ok().and_then(|line| with_array(line, shards));
+        has_array |= changed.is_some();
+        lines.push(changed.map_or(line.to_vec(), String::into_bytes));
+    }
+    if !has_array {
+        lines.insert(1, format!("#SBATCH --array=1-{shards}\n").into_bytes());
+    }
+    let tail = &script[flag + SHARD_FLAG.len() + digits..];
+    Some([&lines.concat(), &script[line..program], command.as_bytes(), tail].concat())
+}
+
+/// Whether `file` already holds the model as it would be saved there.
+fn holds(file: &Path, model: &Model, folder: &Path) -> bool {
+    let mut moved = model.clone();
+    formats::move_to(&mut moved, folder);
+    let is_same = |saved: Model| saved.to_ron() == moved.to_ron();
+    file.is_file() && Model::open(file).is_ok_and(is_same)
 }
 
 /// Writes a copy of the model and the script that runs it into `folder`, which all nodes must be able to reach.
-pub(crate) fn write(model: &Model, shards: usize, folder: &Path) -> Result<Job, FileError> {
-    let failed = |error: std::io::Error| FileError::new(folder, format!("cannot write the job: {error}"));
-    let folder = fs::create_dir_all(folder).and_then(|()| std::path::absolute(folder)).map_err(failed)?;
-    let job = Job { script: folder.join("study.sh"), model: folder.join("study.ron") };
-    formats::save_model(&mut model.clone(), &job.model)?;
-    let [program, model, out] =
-        [&std::env::current_exe().map_err(failed)?, &job.model, &folder].map(|path| quoted(path));
-    let script = format!(
-        "#!/bin/sh\n#SBATCH --job-name=cloudsketch\n#SBATCH --array=1-{shards}\n#SBATCH --output=shard-%a.log\n\
-         exec {program} compare {model} --out {out} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\" --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"\n"
-    );
-    formats::write_atomic(&job.script, script.as_bytes())?;
-    Ok(job)
+pub(crate) fn write(design: &Design, shards: usize, folder: &Path, inputs: &Inputs) -> Result<Job, OutputError> {
+    make_folder(folder)?;
+    let failed = |error| OutputError::failed(folder, "write the job", &error);
+    let (program, folder) = (std::env::current_exe().map_err(failed)?, std::path::absolute(folder).map_err(failed)?);
+    let (script, model) = (folder.join(SCRIPT), folder.join(MODEL));
+    let [program, saved, out] = [&program, &model, &folder].map(|path| quoted(path));
+    let command = format!("{program} compare {saved} --out {out}{SHARD_FLAG}{shards}");
+    inputs.protect(&script)?;
+    let has_job = script.symlink_metadata().is_ok();
+    let text = if has_job {
+        let old = script.is_file().then(|| fs::read(&script)).transpose().map_err(failed)?;
+        old.and_then(|old| updated(&old, &command, shards)).ok_or_else(|| OutputError::foreign(&script))?
+    } else {
+        format!(
+            "#!/bin/sh\n#SBATCH --job-name=cloudsketch\n#SBATCH --array=1-{shards}\n#SBATCH --output=shard-%a.log\n\
+             exec {command}\" --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"\n"
+        )
+        .into_bytes()
+    };
+    journal::protect_shards(&folder, design)?;
+    if !holds(&model, &design.model, &folder) {
+        inputs.protect(&model)?;
+        if model.symlink_metadata().is_ok_and(|file| !has_job || !file.is_file()) {
+            return Err(OutputError::foreign(&model));
+        }
+        formats::save_model(&mut design.model.clone(), &model)?;
+    }
+    formats::write_atomic(&script, &text)?;
+    let warning = (shards >= DEFAULT_MAX_ARRAY_SIZE).then(|| {
+        format!(
+            "Slurm may refuse an array of {} tasks. Its MaxArraySize is {} by default, which allows {} shards; \
+             `scontrol show config` gives that of your cluster.",
+            thousands(shards as u64),
+            thousands(DEFAULT_MAX_ARRAY_SIZE as u64),
+            thousands(DEFAULT_MAX_ARRAY_SIZE as u64 - 1)
+        )
+    });
+    Ok(Job { script, model, warning })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_range_of_an_array_is_changed() {
+        for (line, changed) in [
+            ("#SBATCH --array=1-16%4 --mem=1G\n", Some("#SBATCH --array=1-8%4 --mem=1G\n")),
+            ("#SBATCH -p long -a 3,5\n", Some("#SBATCH -p long -a 1-8\n")),
+            ("#SBATCH --account=a-a # -a 1\n", None),
+            ("##SBATCH --array=1-2\n", None),
+        ] {
+            assert_eq!(with_array(line, 8).as_deref(), changed);
+        }
+    }
+
+    #[test]
+    fn a_script_keeps_all_that_the_user_added() {
+        let script = |program: &str, array: &str, shards: u32| {
+            format!(
+                "#!/bin/bash\n{array}#SBATCH -t 5\nmodule load x\nsrun '{program}' compare{SHARD_FLAG}{shards}\" -x\necho\n"
+            )
+        };
+        let new = updated(script("old", "", 16).as_bytes(), &format!("'new' compare{SHARD_FLAG}4"), 4);
+        assert_eq!(String::from_utf8(new.unwrap()).unwrap(), script("new", "#SBATCH --array=1-4\n", 4));
+        assert_eq!(updated(b"#!/bin/sh\n#SBATCH -t 5\nmake\n", "", 4), None);
+    }
 }

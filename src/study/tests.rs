@@ -122,3 +122,66 @@ fn the_bound_on_hosts_counts_each_resource_and_vms_that_cannot_share() {
     assert_eq!(bound("count: 4, cores: 5"), Some(4));
     assert_eq!(fewest_hosts(&example("allocation")), Some(6));
 }
+
+/// With no retry, the task of 100 s fails at 5 s and leaves a mean turnaround of 1 s. With one, it ends at 106 s.
+fn with_outage(tasks: &str, retries: &str) -> Findings {
+    let fields = format!(
+        r#"hosts: [(name: "h", speed: "1 Gflops", price: (core_hour: 1), failures: (outages: [(start: "5 s", duration: "1 s")]))],
+           vmms: [(name: "m", scheduling: Workqueue)], workloads: [Tasks(name: "w", tasks: [{tasks}])],
+           study: (runs: 3, sweeps: [(of: "m", field: "retries", values: [{retries}])])"#
+    );
+    study(&model(&fields), 1)
+}
+
+fn verdict(findings: &Findings, key: &str) -> String {
+    findings.verdicts(Metric::find(key).unwrap()).concat()
+}
+
+#[test]
+fn a_variant_is_not_best_because_its_tasks_fail() {
+    let findings = with_outage(r#"(work: "1 Gflop"), (work: "100 Gflop")"#, r#""0", "1""#);
+    assert_near(&means(&findings, "turnaround_s.mean"), &[1.0, 53.5]);
+    for key in ["turnaround_s.mean", "makespan_s", "cost.total", "lost_work_flop"] {
+        let text = verdict(&findings, key);
+        assert!(text.contains("Retries 1 is best") && text.contains("Retries 0 (50% of the tasks fail)"), "{text}");
+        assert_eq!(findings.ranked(0..2, Metric::find(key).unwrap()), [1, 0]);
+    }
+}
+
+#[test]
+fn a_mean_over_no_tasks_is_empty_in_tables_and_a_number_in_json() {
+    let (findings, metric) =
+        (with_outage(r#"(work: "100 Gflop")"#, r#""0", "1""#), Metric::find("turnaround_s.mean").unwrap());
+    assert_eq!(findings.estimate(0, metric), None);
+    let csv = findings.table(metric).to_csv();
+    assert!(csv.contains("\nRetries 0,,,,") && csv.contains("\nRetries 1,106,106,106,"), "{csv}");
+    let json: serde_json::Value = serde_json::from_str(&findings.to_json()).unwrap();
+    let entry = |variant: usize| json["variants"][variant]["metrics"]["turnaround_s.mean"].to_string();
+    assert_eq!(entry(0), r#"{"ci95":[0.0,0.0],"mean":0.0,"runs":0}"#);
+    assert_eq!(entry(1), r#"{"ci95":[106.0,106.0],"mean":106.0,"runs":3}"#);
+}
+
+#[test]
+fn no_variant_is_best_if_all_fail_everything() {
+    let findings = with_outage(r#"(work: "100 Gflop")"#, r#""0", "0""#);
+    assert!(verdict(&findings, "cost.total").contains("cannot be ranked, since all tasks fail"));
+}
+
+#[test]
+fn a_failed_transfer_counts_against_its_variant() {
+    let cloud = model(
+        r#"hosts: [(name: "a", speed: "1 Gflops"), (name: "b", speed: "1 Gflops")],
+           links: [(from: "a", to: "b", bandwidth: "1 GB/s", failures: (outages: [(start: "5 s")]))],
+           workloads: [Transfers(name: "x", transfers: [(from: "a", to: "b", size: "1 MB"), (from: "a", to: "b", size: "8 GB")])],
+           study: (runs: 2, sweeps: [(field: "link.bandwidth", values: ["1 GB/s", "2 GB/s"])])"#,
+    );
+    let findings = study(&cloud, 1);
+    assert_eq!(findings.ranked(0..2, Metric::find("makespan_s").unwrap()), [1, 0]);
+    assert!(verdict(&findings, "makespan_s").contains("50% of the tasks and transfers fail"));
+}
+
+#[test]
+fn equal_results_of_one_run_have_no_winner() {
+    let findings = study(&queueing("allocation: [FirstFit, BestFit], runs: 1"), 1);
+    assert!(verdict(&findings, "makespan_s").contains("no difference between"));
+}

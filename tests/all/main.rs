@@ -2,6 +2,7 @@
 
 mod compare;
 mod files;
+mod outputs;
 mod run;
 mod teaching;
 

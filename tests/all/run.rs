@@ -57,3 +57,30 @@ fn without_a_display_the_program_points_to_its_command_line() {
 fn completions_know_the_verbs() {
     assert!(Desk::new().run("completions bash").contains("compare"));
 }
+
+#[test]
+fn flags_say_how_to_read_a_workload() {
+    let desk = with_small_model();
+    desk.write("jobs.csv", "name;work (Gflop)\na;1.500\n");
+    desk.write("dated.csv", "arrival,work (Gflop)\n01/01/2025,1\n01/02/2025,1\n");
+    desk.write(
+        "own.ron",
+        &SMALL.replace(
+            r#"Random(name: "batch", count: 4, work: Fixed("5 Gflop"))"#,
+            r#"Trace(name: "t", file: "jobs.csv")"#,
+        ),
+    );
+    for (flags, makespan) in [
+        ("small.ron --workload jobs.csv --decimals point", 1.5),
+        ("small.ron --workload jobs.csv --decimals comma", 1500.0),
+        ("own.ron --decimals comma", 1500.0),
+        ("small.ron --workload dated.csv --dates month-first", 86_401.0),
+        ("small.ron --workload dated.csv --dates day-first", 31.0 * 86_400.0 + 1.0),
+    ] {
+        assert_eq!(desk.json(&format!("run {flags}"))["makespan_s"], makespan, "{flags}");
+        let study = desk.json(&format!("compare {flags} --runs 1"));
+        assert_eq!(study["variants"][0]["metrics"]["makespan_s"]["mean"], makespan, "{flags}");
+    }
+    std::fs::write(desk.path("greek.csv"), b"name,work (Gflop)\n\xe1,1\n").unwrap();
+    assert!(desk.run("explain small.ron --workload greek.csv --encoding windows-1253 --task α").contains("1 Gflop"));
+}

@@ -39,7 +39,11 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     let mut figures = vec![time("Makespan", it.measured("makespan_s"), "until the last result")];
     if it.tasks.submitted > 0 {
         figures.extend([
-            time("Mean turnaround", it.measured("turnaround_s.mean"), format!("95% within {}", Seconds(it.turnaround_s.p95))),
+            time(
+                "Mean turnaround",
+                it.measured("turnaround_s.mean"),
+                format!("95% within {}", Seconds(it.turnaround_s.p95)),
+            ),
             time("Mean wait", it.measured("wait_s.mean"), "from arrival to start"),
             ended("Tasks completed", it.tasks.completed, it.tasks.failed),
         ]);
@@ -47,7 +51,7 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     if report.records.transfers.len() > 0 {
         let times = transfer_times(report);
         let mean = (!times.is_empty()).then(|| times.iter().sum::<f64>() / times.len() as f64);
-let longest = times.iter().copied().fold(0.0, f64::max);
+        let longest = times.iter().copied().fold(0.0, f64::max);
         figures.extend([
             time("Mean transfer time", mean, format!("at most {}", Seconds(longest))),
             ended("Transfers completed", times.len() as u64, (report.records.transfers.len() - times.len()) as u64),
@@ -70,7 +74,11 @@ let longest = times.iter().copied().fold(0.0, f64::max);
     if !report.plan.applications.is_empty() {
         let all = &report.records.applications;
         let completed = all.iter().filter(|application| application.finish.get().is_some()).count();
-        let failed = if completed < all.len() { format!("; {} failed", thousands((all.len() - completed) as u64)) } else { String::new() };
+        let failed = if completed < all.len() {
+            format!("; {} failed", thousands((all.len() - completed) as u64))
+        } else {
+            String::new()
+        };
         let mean = (completed > 0).then_some(it.application_turnaround_s.mean);
         figures.push(time("Application turnaround", mean, format!("mean of {}{failed}", thousands(completed as u64))));
     }
@@ -145,7 +153,8 @@ mod tests {
 
     #[test]
     fn a_run_in_which_nothing_completes_shows_no_times() {
-        let report = run(r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")], vms: [(name: "v", cores: 9)],
+        let report =
+            run(r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")], vms: [(name: "v", cores: 9)],
             workloads: [Random(name: "w", count: 2, work: Fixed("1 Gflop"))]"#);
         let shown: Vec<_> = super::figures(&report).into_iter().map(|it| [it.label, it.value]).collect();
         assert_eq!(shown[..3], [["Makespan", "none"], ["Mean turnaround", "none"], ["Mean wait", "none"]]);

@@ -1,0 +1,81 @@
+//! The parts of a lesson's model that its goal lists as kept.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::formats::{self, EachFile, ron::write};
+use crate::model::form::choices;
+use crate::model::nodes::Host;
+use crate::model::{Kind, Model};
+
+choices! {
+    /// What a solution must leave as the lesson has it.
+    Keep {
+        Workloads, "The workloads and the seed", "";
+        Hosts, "The hosts", "";
+        HostTypes, "The kinds of host and the prices", "Their counts may change.";
+        Vms, "The VMs", "";
+        VmSizes, "The number and sizes of the VMs", "";
+        Network, "The links and switches", "";
+    }
+}
+
+/// Whether two files, or two folders of load traces, hold the same. Packing, encoding and line ends do not count.
+fn have_same_contents(a: &Path, b: &Path) -> bool {
+    fn agree<T: PartialEq, E>(a: Result<T, E>, b: Result<T, E>) -> bool {
+        a.is_ok() && a.ok() == b.ok()
+    }
+    if agree(fs::canonicalize(a), fs::canonicalize(b)) {
+        true
+    } else if a.is_dir() || b.is_dir() {
+        agree(formats::read_utilisation(a), formats::read_utilisation(b))
+    } else if a.is_file() && b.is_file() {
+        let same_size = agree(a.metadata().map(|it| it.len()), b.metadata().map(|it| it.len()));
+        same_size && agree(fs::read(a), fs::read(b)) || agree(formats::read_text(a), formats::read_text(b))
+    } else {
+        false
+    }
+}
+
+impl Keep {
+    /// What is to be kept, as text without positions and paths, and the files that it names.
+    fn of(self, model: &Model) -> (Vec<String>, Vec<PathBuf>) {
+        let (mut kept, mut files) = (model.unbound(), Vec::new());
+        for kind in Kind::NODES {
+            kept.parts_mut(kind).filter_map(|part| part.at_mut()).for_each(|at| *at = None);
+        }
+        for (keep, kind) in [(Self::Workloads, Kind::Workload), (Self::Vms, Kind::Vm)] {
+            let mut take = EachFile(|file: &mut PathBuf| {
+                files.extend((self == keep).then(|| model.locate(file)));
+                *file = "file".into();
+            });
+            kept.parts_mut(kind).for_each(|part| part.describe(&mut take));
+        }
+        let text = match self {
+            Self::Workloads => {
+                kept.workloads.iter_mut().filter_map(|it| it.vmm_mut()).for_each(|vmm| *vmm = None);
+                vec![write(&(kept.seed, &kept.workloads))]
+            }
+            Self::Hosts => kept.hosts.iter().map(write).collect(),
+            Self::HostTypes => {
+                let kinds =
+                    kept.hosts.iter().map(|host| write(&Host { name: String::new(), count: 1, ..host.clone() }));
+                kinds.chain([write(&(kept.price, kept.billing))]).collect()
+            }
+            Self::Vms => kept.vms.iter().map(write).collect(),
+            Self::VmSizes => {
+                kept.vms.iter().map(|vm| write(&(vm.count, vm.cores, vm.memory, vm.disk, vm.boot))).collect()
+            }
+            Self::Network => vec![write(&(&kept.links, &kept.switches, &kept.internets, &kept.storage, kept.network))],
+        };
+        (text, files)
+    }
+
+    pub(super) fn holds(self, start: &Model, model: &Model) -> bool {
+        let ((before, old_files), (after, new_files)) = (self.of(start), self.of(model));
+        if self == Self::HostTypes {
+            return after.iter().all(|kind| before.contains(kind));
+        }
+        before == after && old_files.iter().zip(&new_files).all(|(old, new)| have_same_contents(old, new))
+    }
+}
