@@ -10,6 +10,7 @@ use crate::model::Model;
 use crate::model::names::{Names, Target};
 use crate::model::policies::{Allocation, Policy, Scheduling};
 use crate::model::study::Sweep;
+use crate::plan::Plan;
 use crate::report::outcome::Metric;
 use crate::report::output::{Inputs, ResultFolder, Results, make_folder};
 use crate::study::journal::{self, Journal, MOST_SHARDS, Shard};
@@ -119,6 +120,12 @@ fn execute(args: &Args, design: &Design, inputs: &Inputs) -> Result<Runner, Fail
     if runner.done() > 0 {
         tell(format!("note: resuming, with {} runs done", runner.done()));
     }
+    // One warning of a very long run is enough.
+    let mut plans = (0..design.variants.len()).map_while(|it| Some((it, Plan::new(&design.model_of(it)).ok()?)));
+    if let Some((variant, plan)) = plans.find(|(_, plan)| plan.estimate.is_huge()) {
+        let warnings = plan.warnings.iter().map(|warning| format!("{}: {warning}", design.variants[variant].key));
+        input::warn(&args.setup.model, &warnings.collect::<Vec<_>>());
+    }
     let total = (design.jobs() / args.shard.map_or(1, |shard| shard.of)).max(1) as f32;
     let work = || {
         runner.run(design, args.threads.map(usize::from), only, |job, sample| {
@@ -149,7 +156,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
             Failure::Input(format!("{}: the study cannot run: {cause}", args.setup.model.display()))
         })?);
     if let Some((folder, shards)) = args.out.as_ref().zip(args.slurm) {
-        crate::plan::Plan::new(&design.model_of(0)).map_err(|problems| input::refusal(&args.setup.model, &problems))?;
+        Plan::new(&design.model_of(0)).map_err(|problems| input::refusal(&args.setup.model, &problems))?;
         return submit(&design, shards as usize, folder, &inputs, args.submit);
     }
     if let Some(shard) = args.shard {

@@ -1,5 +1,6 @@
 //! `cloudsketch run`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use crate::model::log::{Dates, Decimals, Reading};
 use crate::model::policies::{Allocation, Policy, Scheduling};
 use crate::model::workload::Workload;
 use crate::plan::Plan;
-use crate::report::outcome::{self, Detail, Options, Report};
+use crate::report::outcome::{self, Detail, Options, Report, RunError};
 use crate::report::output::{Contents, Inputs, ResultFolder, Results};
 use crate::report::pages::Page;
 use crate::report::section::{Block, Section};
@@ -127,12 +128,17 @@ pub(super) fn simulate(
     keeps_all: impl FnOnce(usize) -> bool,
 ) -> Result<Arc<Report>, Failure> {
     let plan = Plan::new(model).map_err(|problems| input::refusal(path, &problems))?;
+    // Some of them say that the run will be very long.
+    input::warn(path, &plan.warnings.iter().map(ToString::to_string).collect::<Vec<_>>());
     let options = Options {
         detail: if keeps_all(plan.task_rows.total()) { Detail::Full } else { Detail::Summary },
         ..Options::default()
     };
     let report = input::with_progress(|| options.control.progress(), || outcome::run_plan(plan, &options));
-    report.map(Arc::new).map_err(Failure::other)
+    report.map(Arc::new).map_err(|error| match error {
+        RunError::Problems(problems) => input::refusal(path, &problems),
+        stopped => Failure::other(stopped),
+    })
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
@@ -142,7 +148,9 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     output::check(&[&args.html, &args.trace], &inputs, folder.iter().flat_map(ResultFolder::files).collect())?;
     let writes = args.out.is_some() || args.html.is_some() || args.trace.is_some();
     let report = simulate(&model, &args.setup.model, |tasks| writes || !args.json && tasks <= MOST_TASKS_KEPT)?;
-    input::warn(&args.setup.model, &report.summary.warnings);
+    let told: HashSet<String> = report.plan.warnings.iter().map(ToString::to_string).collect();
+    let is_new = |warning: &&String| !told.contains(*warning);
+    input::warn(&args.setup.model, &report.summary.warnings.iter().filter(is_new).cloned().collect::<Vec<_>>());
     folder.map(|folder| folder.write(&Contents::of_run(&report), args.csv.encoding())).transpose()?;
     args.html.as_ref().map(|file| output::text(file, &report.to_html(&model))).transpose()?;
     args.trace.as_ref().map(|file| output::csv(file, &tables::trace(&report), args.csv.encoding())).transpose()?;

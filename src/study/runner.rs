@@ -94,10 +94,18 @@ impl Runner {
                 };
                 let mut plan = plans[variant].take().map_or_else(fresh, Ok)?;
                 plan.model.seed = seed;
-                if let Ok(sample) = sample(&plan, job < count, &self.control) {
-                    finished(job, &sample);
-                    self.with_samples(|samples| samples[job] = Some(sample));
-                    self.done.fetch_add(1, Ordering::Relaxed);
+                match sample(&plan, job < count, &self.control) {
+                    Ok(sample) => {
+                        finished(job, &sample);
+                        self.with_samples(|samples| samples[job] = Some(sample));
+                        self.done.fetch_add(1, Ordering::Relaxed);
+                    }
+                    Err(RunError::Stopped) => {}
+                    Err(RunError::Problems(problems)) => {
+                        // The other threads take no further job.
+                        next.store(jobs.len(), Ordering::Relaxed);
+                        return Err((variant, problems));
+                    }
                 }
                 plans[variant] = Some(plan).filter(|plan| {
                     plan.applications.is_empty()

@@ -150,3 +150,15 @@ fn the_slurm_script_reaches_a_folder_whose_name_is_not_unicode() {
     Command::new("sh").arg(folder.join("study.sh")).env("SLURM_ARRAY_TASK_ID", "1").output().unwrap();
     assert!(folder.join("shard-1-of-1.jsonl").is_file());
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_study_that_runs_out_of_memory_says_so_and_gives_no_results() {
+    let desk = Desk::new();
+    desk.write("big.ron", &crate::SMALL.replace("count: 4", "count: 20000000"));
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", "ulimit -d 100000; exec \"$0\" compare big.ron --runs 1", env!("CARGO_BIN_EXE_cloudsketch")]);
+    let output = shell.current_dir(desk.path("")).output().unwrap();
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(2), &[][..]));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("memory"));
+}

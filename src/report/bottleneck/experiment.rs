@@ -4,7 +4,7 @@ use super::MAIN_PART;
 use crate::model::Model;
 use crate::model::quantity::{Bandwidth, Seconds};
 use crate::plan::Plan;
-use crate::report::outcome::{self, Control, Report, Summary};
+use crate::report::outcome::{self, Control, Report, RunError, Summary};
 
 /// How many times as fast a part is made.
 const SPEED_UP: f64 = 10.0;
@@ -20,8 +20,8 @@ pub(super) enum Change {
     FasterCores,
 }
 
-/// An experiment was needed, and it was not allowed or was stopped.
-pub(super) struct Untested;
+/// Why an experiment that was needed gave no result. One that is not allowed counts as stopped.
+pub(super) struct Untested(pub RunError);
 
 pub(super) struct Experiments<'a> {
     pub report: &'a Report,
@@ -70,9 +70,9 @@ impl Experiments<'_> {
         if model == self.report.plan.model {
             return Ok(None);
         }
-        let control = self.control.ok_or(Untested)?;
+        let control = self.control.ok_or(Untested(RunError::Stopped))?;
         let Ok(plan) = Plan::new(&model) else { return Ok(None) };
-        let (summary, _) = outcome::summarise(&plan, control).map_err(|_| Untested)?;
+        let (summary, _) = outcome::summarise(&plan, control).map_err(Untested)?;
         Ok((summary.tasks.completed >= self.report.summary.tasks.completed).then_some(summary))
     }
 

@@ -53,14 +53,14 @@ impl Report {
         let is_small = self.records.tasks.len() <= MAX_TASKS_RERUN
             && self.records.transfers.len() <= MAX_TRANSFERS_RERUN
             && !matches!(self.plan.model.network, NetworkModel::Packets(_));
-        self.find_bottleneck(is_small.then_some(&Control::default())).unwrap_or_else(|Untested| {
+        self.find_bottleneck(is_small.then_some(&Control::default())).unwrap_or_else(|_| {
             Some("Finding the bottleneck takes further runs. Ask \"Why?\", or use `cloudsketch explain`.".into())
         })
     }
 
     /// Like [`Self::bottleneck`], however large the run is.
     pub(crate) fn explain_bottleneck(&self, control: &Control) -> Result<Option<String>, RunError> {
-        self.find_bottleneck(Some(control)).map_err(|Untested| RunError::Stopped)
+        self.find_bottleneck(Some(control)).map_err(|Untested(error)| error)
     }
 
     /// Without a `control`, the model is not run again.

@@ -95,7 +95,9 @@ fn live_leaves_a_huge_run_to_the_user_and_goes_on_when_it_is_small_again() {
     // Each of 400 inputs is a million packets of one byte.
     let mut cloud = small();
     cloud.join(cloud.hosts[1].id, cloud.switches[0].id).unwrap();
-    let huge = model(r#"network: Packets("1 B"), workloads: [Random(name: "w", count: 400, work: Fixed("1 Gflop"), input: Fixed("1 MB"))]"#);
+    let huge = model(
+        r#"network: Packets("1 B"), workloads: [Random(name: "w", count: 400, work: Fixed("1 Gflop"), input: Fixed("1 MB"))]"#,
+    );
     (cloud.network, cloud.workloads) = (huge.network, huge.workloads);
     let mut window = Window::with(cloud);
     assert!(window.shows("Too large for Live") && window.0.state().session.run.is_none());
