@@ -23,6 +23,7 @@ mod request;
 mod results;
 mod runner;
 mod session;
+mod stored_path;
 mod theme;
 mod why;
 mod workloads;

@@ -4,13 +4,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::document::Document;
 use super::graph::GraphEditor;
 use super::request::Request;
+use super::stored_path;
+use crate::formats::EachFile;
 use crate::model::Model;
 use crate::model::problem::Problem;
 use crate::report::outcome::Report;
+use crate::report::output::Inputs;
 use crate::report::overlay::Overlay;
 
 /// A finished run. Its model may have older positions and notes than the document's.
@@ -24,9 +28,21 @@ pub(crate) struct Run {
     pub number: u64,
 }
 
+/// The document's own file.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    #[serde(with = "stored_path::optional")]
+    pub path: Option<PathBuf>,
+    /// Of the file's bytes when it was last read or written.
+    pub fingerprint: Option<u64>,
+}
+
 #[derive(Default)]
 pub(crate) struct Session {
     pub document: Document,
+    pub origin: Origin,
+    /// The lesson or the file of another format that the model was read from.
+    pub source: Option<PathBuf>,
     /// The latest run of this document.
     pub run: Option<Run>,
     /// Whether Live is about to replace `run`.
@@ -63,6 +79,16 @@ impl Session {
     /// Like [`Self::current`], but a run that Live is about to replace counts too, so that nothing flickers.
     pub(crate) fn shown(&self) -> Option<&Run> {
         if self.refreshing { self.run.as_ref() } else { self.current() }
+    }
+
+    /// What no export may replace: the model's own file, and the files that it or its latest run reads.
+    pub(crate) fn inputs(&self) -> Inputs {
+        let mut inputs = Inputs::of(self.document.model());
+        self.origin.path.iter().chain(&self.source).for_each(|path| inputs.add(path));
+        if let Some(model) = self.run.as_ref().map(|run| &run.report.plan.model) {
+            Model::clone(model).describe_all(&mut EachFile(|file: &mut PathBuf| inputs.add(&model.locate(file))));
+        }
+        inputs
     }
 
     pub(crate) fn errors(&self) -> usize {

@@ -20,7 +20,7 @@ impl App {
             self.run_in_background(context);
             // egui's clock stands still without frames, so the interval would never end.
             self.recovery.end_interval();
-            self.recovery.keep(context, &mut self.session, &self.files.origin);
+            self.recovery.keep(context, &mut self.session);
         }
     }
 

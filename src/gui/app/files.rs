@@ -7,7 +7,7 @@ use egui::{Context, ViewportCommand};
 
 use super::chooser::{Chooser, Purpose, Question, Wanted};
 use super::dialogs::{Dialog, RecoveryOffer};
-use super::recovery::{Origin, Orphan};
+use super::recovery::Orphan;
 use super::{App, Views};
 use crate::examples::Example;
 use crate::formats::{self, Contents, Format, Found};
@@ -15,7 +15,7 @@ use crate::gui::import::Import;
 use crate::gui::job::Job;
 use crate::gui::lessons::LessonPanel;
 use crate::gui::request::{Arrival, Request};
-use crate::gui::session::Session;
+use crate::gui::session::{Origin, Session};
 use crate::lesson::Lesson;
 use crate::model::log::Reading;
 
@@ -30,9 +30,6 @@ pub(super) enum Next {
 
 #[derive(Default)]
 pub(super) struct Files {
-    pub origin: Origin,
-    /// The lesson or the file of another format that the model was read from.
-    source: Option<PathBuf>,
     pub closing: bool,
     system_dialogs: bool,
     chooser: Option<Chooser>,
@@ -85,7 +82,7 @@ impl App {
             Purpose::Lesson => ("Open a lesson", Wanted::File),
             Purpose::SaveAs(_) => (
                 "Save the model as",
-                Wanted::NewFile(if self.files.origin.path.is_some() { self.name() } else { self.file_name("ron") }),
+                Wanted::NewFile(if self.session.origin.path.is_some() { self.name() } else { self.file_name("ron") }),
             ),
             Purpose::Export(name, _) => ("Export", Wanted::NewFile(name.clone())),
             Purpose::Pick { title, folder, .. } => {
@@ -116,9 +113,12 @@ impl App {
                 let named = Some(path.with_extension("ron")).filter(|it| path.extension().is_none() && !it.exists());
                 self.save_to(context, named.unwrap_or(path), next);
             }
-            Purpose::Export(_, write) => self.files.writing.push(Job::start(context, move |_| {
-                write(&path).map_or_else(Request::Error, |()| Request::Notice(format!("Wrote {}", path.display())))
-            })),
+            Purpose::Export(_, write) => match self.session.inputs().protect(&path) {
+                Ok(()) => self.files.writing.push(Job::start(context, move |_| {
+                    write(&path).map_or_else(Request::Error, |()| Request::Notice(format!("Wrote {}", path.display())))
+                })),
+                Err(refusal) => self.session.request(Request::Error(refusal.to_string())),
+            },
             Purpose::Pick { key, .. } => self.session.picked = Some((key, path)),
         }
     }
@@ -195,7 +195,7 @@ impl App {
             Next::Recover(orphan) if self.recovery.adopt(&orphan) => {
                 self.open(Arrival { model: orphan.model, path: orphan.origin.path, ..Arrival::default() });
                 // Saving asks first if the file has changed since this work was begun.
-                self.files.origin.fingerprint = orphan.origin.fingerprint;
+                self.session.origin.fingerprint = orphan.origin.fingerprint;
                 self.session.document.mark_unsaved();
             }
             Next::Recover(_) => {
@@ -207,7 +207,7 @@ impl App {
 
     fn open(&mut self, Arrival { model, path, source, lesson }: Arrival) {
         self.views = Views { lesson: lesson.map(LessonPanel::new), ..Views::default() };
-        (self.session, self.start_page, self.files.source) = (Session::new(model), false, source);
+        (self.session, self.start_page) = (Session { source, ..Session::new(model) }, false);
         self.settle_at(path);
     }
 
@@ -219,6 +219,6 @@ impl App {
             self.preferences.recent.truncate(MAX_RECENT);
             self.preferences.folder = path.parent().map(Into::into);
         }
-        self.files.origin = Origin { fingerprint: path.as_deref().and_then(fingerprint), path };
+        self.session.origin = Origin { fingerprint: path.as_deref().and_then(fingerprint), path };
     }
 }

@@ -12,7 +12,6 @@ mod own_dialog;
 mod recovery;
 mod saving;
 mod start;
-mod stored_path;
 mod strip;
 #[cfg(test)]
 mod tests;
@@ -37,9 +36,9 @@ use super::request::View;
 use super::results::Results;
 use super::runner::Runner;
 use super::session::Session;
-use super::theme;
 use super::why::Why;
 use super::workloads::Workloads;
+use super::{stored_path, theme};
 use crate::model::Model;
 use crate::report::outcome::Summary;
 
@@ -149,7 +148,7 @@ impl App {
             self.run_in_background(&context);
             context.request_repaint();
         }
-        self.recovery.keep(&context, &mut self.session, &self.files.origin);
+        self.recovery.keep(&context, &mut self.session);
         self.retitle(&context);
     }
 
@@ -190,7 +189,7 @@ impl App {
     /// The name of the file, or else of the model.
     fn name(&self) -> String {
         let own = Some(self.session.document.model().name.trim()).filter(|name| !name.is_empty()).unwrap_or("Untitled");
-        self.files
+        self.session
             .origin
             .path
             .as_ref()

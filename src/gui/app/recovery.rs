@@ -10,26 +10,17 @@ use std::time::{Duration, SystemTime};
 use egui::Context;
 use serde::{Deserialize, Serialize};
 
-use super::stored_path;
 use crate::formats::{self, FileError};
 use crate::gui::job::Job;
 use crate::gui::request::Request;
-use crate::gui::session::Session;
+use crate::gui::session::{Origin, Session};
+use crate::gui::stored_path;
 use crate::model::Model;
 
 /// The least time between two copies, in seconds.
 const INTERVAL: f64 = 2.0;
 /// Begins a copy's first line. The rest of the line is a [`Header`] in JSON.
 const HEADER: &str = "// Unsaved work on ";
-
-/// The document's own file.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Origin {
-    #[serde(with = "stored_path::optional")]
-    pub path: Option<PathBuf>,
-    /// Of the file's bytes when it was last read or written.
-    pub fingerprint: Option<u64>,
-}
 
 #[derive(Default, Serialize, Deserialize)]
 struct Header {
@@ -184,7 +175,7 @@ impl Recovery {
     }
 
     /// Brings the copy up to date, or removes it if nothing is unsaved.
-    pub(super) fn keep(&mut self, context: &Context, session: &mut Session, origin: &Origin) {
+    pub(super) fn keep(&mut self, context: &Context, session: &mut Session) {
         if let Some(job) = &self.writing {
             let Some(outcome) = job.poll() else { return };
             self.writing = None;
@@ -203,7 +194,7 @@ impl Recovery {
             _ => {
                 self.kept = Some((revision, now));
                 let Some(file) = self.claim() else { return self.warn(session, "its folder cannot be written to") };
-                let (model, origin) = (session.document.snapshot(), origin.clone());
+                let (model, origin) = (session.document.snapshot(), session.origin.clone());
                 self.writing = Some(Job::start(context, move |_| write_copy(&file, &model, origin)));
             }
         }

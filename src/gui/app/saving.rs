@@ -1,6 +1,6 @@
 //! Saving the document, without losing what a file holds.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::Context;
 
@@ -10,22 +10,28 @@ use super::dialogs::Dialog;
 use super::files::{Next, fingerprint};
 use crate::formats;
 use crate::gui::request::Request;
+use crate::report::output::{Inputs, is_same_file};
 
 impl App {
     /// Saves to the document's own file, after asking if another program has changed it.
     pub(super) fn save(&mut self, context: &Context, next: Option<Next>) {
-        match self.files.origin.path.clone() {
+        match self.session.origin.path.clone() {
             None => self.choose(context, Purpose::SaveAs(next)),
-            Some(path) if fingerprint(&path).is_some_and(|now| Some(now) != self.files.origin.fingerprint) => {
+            Some(path) if fingerprint(&path).is_some_and(|now| Some(now) != self.session.origin.fingerprint) => {
                 self.dialogs.push(Dialog::Changed(path, next))
             }
             Some(path) => self.save_to(context, path, next),
         }
     }
 
-    /// Saves to `path`, after asking if that would remove comments.
+    /// Saves to `path`, unless the model reads that file. Asks first if that would remove comments.
     pub(super) fn save_to(&mut self, context: &Context, path: PathBuf, next: Option<Next>) {
-        if formats::has_comments(&path) {
+        // A model that was imported from RON may be saved back.
+        let is_model = |file: &Path| formats::is_ron(file) && formats::open_model(file).is_ok();
+        let is_source = self.session.source.as_ref().is_some_and(|it| is_same_file(it, &path) && !is_model(it));
+        if is_source || Inputs::of(self.session.document.model()).protect(&path).is_err() {
+            self.tell_not_saved(format!("{} is an input of this model. Save the model somewhere else.", path.display()))
+        } else if formats::has_comments(&path) {
             self.dialogs.push(Dialog::Comments(path, next))
         } else {
             self.write(context, path, None, next)

@@ -89,7 +89,7 @@ impl App {
             }
             command::button(ui, &mut self.session, icon::FOLDER_OPEN, Command::Open);
             let in_use =
-                self.session.run.is_some() || self.session.document.is_modified() || self.files.origin.path.is_some();
+                self.session.run.is_some() || self.session.document.is_modified() || self.session.origin.path.is_some();
             if in_use && theme::button(ui, icon::ARROW_LEFT, &format!("Back to {}", self.name())).clicked() {
                 self.session.request(Request::Do(Command::Show(View::Design)));
             }

@@ -7,7 +7,8 @@ use crate::gui::command::Command;
 use crate::gui::request::Request;
 use crate::gui::session::Session;
 use crate::gui::theme::{self, icon};
-use crate::model::units::{Dimension, counted, thousands};
+use crate::model::units::{counted, thousands};
+use crate::report::measured::NO_VALUE;
 use crate::report::outcome::{Metric, Summary};
 
 /// The key and the label of each number, and whether it is left out while it and its baseline are 0.
@@ -21,13 +22,6 @@ const NUMBERS: [(&str, &str, bool); 7] = [
     ("sla_violations", "SLA violations", true),
 ];
 
-/// None for a time that is taken over completed tasks, when every task failed.
-fn measured(metric: &Metric, summary: &Summary) -> Option<f64> {
-    let (value, tasks) = ((metric.of)(summary), summary.tasks);
-    let undefined = metric.dimension == Some(Dimension::Time) && value == 0.0 && tasks.completed == 0;
-    (!undefined).then_some(value)
-}
-
 /// "+8%" for an amount, and "+2" for a count.
 fn change(metric: &Metric, now: f64, before: f64) -> String {
     let (sign, percent) = (if now < before { "−" } else { "+" }, ((now - before) / before).abs() * 100.0);
@@ -39,9 +33,9 @@ fn change(metric: &Metric, now: f64, before: f64) -> String {
 }
 
 fn against_baseline(ui: &mut Ui, metric: &Metric, summary: &Summary, baseline: &Summary) {
-    let (palette, Some(value)) = (theme::palette(ui), measured(metric, summary)) else { return };
-    let Some(before) = measured(metric, baseline) else {
-        ui.label(RichText::new("was none").size(12.0).color(palette.weak))
+    let (palette, Some(value)) = (theme::palette(ui), metric.value(summary)) else { return };
+    let Some(before) = metric.value(baseline) else {
+        ui.label(RichText::new(format!("was {NO_VALUE}")).size(12.0).color(palette.weak))
             .on_hover_text("The baseline completed no task.");
         return;
     };
@@ -64,18 +58,18 @@ fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bo
     let palette = theme::palette(ui);
     for (key, label, optional) in NUMBERS {
         let Some(metric) = Metric::find(key) else { continue };
-        let (value, vms) = (measured(metric, summary), key == "vms.placed");
-        let has_news = |it: &Summary| match measured(metric, it) {
+        let (value, vms) = (metric.value(summary), key == "vms.placed");
+        let has_news = |it: &Summary| match metric.value(it) {
             Some(value) => value != 0.0 || vms && it.vms.requested > 0,
             None => it.tasks.submitted > 0,
         };
         if optional && !has_news(summary) && !baseline.is_some_and(has_news) {
             continue;
         }
-        let text = match value {
-            _ if vms => format!("{} of {}", thousands(summary.vms.placed), thousands(summary.vms.requested)),
-            Some(value) => metric.show(value),
-            None => "none".into(),
+        let text = if vms {
+            format!("{} of {}", thousands(summary.vms.placed), thousands(summary.vms.requested))
+        } else {
+            metric.show_if_any(value)
         };
         let is_fault = optional && metric.dimension.is_none() && value != Some(0.0);
         let alarming = if vms { summary.vms.rejected > 0 } else { is_fault };

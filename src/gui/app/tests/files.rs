@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::*;
+use crate::gui::command::{Command, Export};
 use crate::gui::job::Job;
 
 fn hosts_saved(folder: &Path) -> usize {
@@ -137,4 +138,52 @@ fn saving_over_comments_asks_and_keeps_a_backup() {
     }
     assert_eq!(fs::read_to_string(folder.path().join("small.ron.bak")).unwrap(), text);
     assert!(hosts_saved(folder.path()) == 1 && window.0.state().files.closing);
+}
+
+/// Answers the open file dialog with the name of a file that exists.
+fn overwrite(window: &mut Window, name: &str) {
+    window.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
+    window.0.event(egui::Event::Text(name.into()));
+    window.settle();
+    for label in ["Save", "Overwrite"] {
+        window.click(label);
+    }
+}
+
+#[test]
+fn nothing_is_exported_or_saved_over_an_input() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |name: &str| fs::read(folder.path().join(name)).unwrap();
+    fs::copy(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/jobs.swf"), folder.path().join("jobs.swf")).unwrap();
+    fs::write(folder.path().join("old.svg"), "").unwrap();
+    let mut window = edited(folder.path());
+    let trace = model(r#"workloads: [Trace(name: "log", file: "jobs.swf")]"#).workloads;
+    window.0.state_mut().session.document.edit("Use a log", |model| model.workloads = trace);
+    let export = Command::Export(Export::DiagramSvg);
+    for (command, name) in [(export, "small.ron"), (export, "jobs.swf"), (Command::SaveAs, "jobs.swf")] {
+        let before = read(name);
+        window.ask(Request::Do(command));
+        overwrite(&mut window, name);
+        assert!(window.shows("is an input") && read(name) == before, "{command:?} over {name}");
+        window.click("Close");
+    }
+    window.ask(Request::Do(export));
+    overwrite(&mut window, "old.svg");
+    assert!(read("old.svg").starts_with(b"<svg"));
+}
+
+#[test]
+fn an_imported_model_is_not_exported_over_its_own_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, text) = (folder.path().join("small.xml"), crate::formats::export::to_simgrid(&small()).unwrap().text);
+    fs::write(&file, &text).unwrap();
+    let mut window = Window::in_folder(Some(folder.path()));
+    window.ask(Request::Read(file.clone()));
+    window.click("Open as a model");
+    for command in [Command::Export(Export::DiagramSvg), Command::SaveAs] {
+        window.ask(Request::Do(command));
+        overwrite(&mut window, "small.xml");
+        assert!(window.shows("is an input") && fs::read_to_string(&file).unwrap() == text, "{command:?}");
+        window.click("Close");
+    }
 }

@@ -75,7 +75,7 @@ fn work_is_offered_again_after_a_crash_and_not_while_its_window_lives() {
     let mut window = Window::in_folder(Some(folder.path()));
     window.click("Recover");
     assert_eq!(window.model().to_ron(), lost);
-    assert_eq!(window.0.state().files.origin.path, Some(folder.path().join("small.ron")));
+    assert_eq!(window.0.state().session.origin.path, Some(folder.path().join("small.ron")));
 }
 
 #[test]
