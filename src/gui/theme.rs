@@ -140,6 +140,12 @@ pub(crate) fn with_icon(icon: &str, label: &str) -> String {
     if icon.is_empty() { label.into() } else { format!("{icon}  {label}") }
 }
 
+/// Whether `text` fits in what is left of a row.
+pub(crate) fn fits(ui: &Ui, text: &str) -> bool {
+    let width = ui.painter().layout_no_wrap(text.into(), bold(TEXT), Color32::PLACEHOLDER).size().x;
+    width <= ui.available_size_before_wrap().x
+}
+
 /// Gives a button the name that screen readers and tests know it by.
 pub(crate) fn named(response: Response, label: &str) -> Response {
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, response.enabled(), label));

@@ -52,14 +52,15 @@ impl App {
         if let Some(text) =
             self.views.runner.live_refusal().filter(|_| self.preferences.live && self.session.errors() == 0)
         {
-            ui.colored_label(theme::palette(ui).warning, text);
+            let shown = if theme::fits(ui, text) { text } else { icon::HOURGLASS };
+            ui.colored_label(theme::palette(ui).warning, shown).on_hover_text(text);
         }
     }
 
     /// Says beside Run that the model has problems. A click opens their list.
     fn problem_link(&mut self, ui: &mut Ui, colour: Color32, glyph: &str, label: &str) {
-        let button =
-            Button::new(RichText::new(theme::with_icon(glyph, label)).color(colour)).frame_when_inactive(false);
+        let text = Some(theme::with_icon(glyph, label)).filter(|text| theme::fits(ui, text)).unwrap_or(glyph.into());
+        let button = Button::new(RichText::new(text).color(colour)).frame_when_inactive(false);
         let first = self.session.problems.first().map(ToString::to_string).unwrap_or_default();
         if theme::named(ui.add(button), label).on_hover_text(first).clicked() {
             self.session.request(Request::Do(Command::ShowProblems));

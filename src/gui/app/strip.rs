@@ -48,7 +48,11 @@ fn against_baseline(ui: &mut Ui, metric: &Metric, summary: &Summary, baseline: &
     } else {
         palette.error
     };
-    let label = ui.label(RichText::new(change(metric, value, before)).size(12.0).color(colour));
+    let text = change(metric, value, before);
+    if !theme::fits(ui, &text) {
+        return;
+    }
+    let label = ui.label(RichText::new(text).size(12.0).color(colour));
     if !comparable {
         label.on_hover_text("The number of failed tasks differs from the baseline's, so this compares different work.");
     }
@@ -73,6 +77,10 @@ fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bo
         };
         let is_fault = optional && metric.dimension.is_none() && value != Some(0.0);
         let alarming = if vms { summary.vms.rejected > 0 } else { is_fault };
+        // A number that is cut off would read as another number.
+        if !theme::fits(ui, &format!("{label} {text}")) {
+            break;
+        }
         ui.spacing_mut().item_spacing.x = 5.0;
         ui.weak(label);
         let shown = ui.label(theme::strong(text).color(if !fresh {

@@ -192,3 +192,17 @@ fn a_mean_over_no_tasks_is_not_shown_as_a_number() {
     set_cores(&mut window, 1);
     assert!(window.shows("was none") && !window.shows("+7.5 s") && window.shows("−4"));
 }
+
+#[test]
+fn a_narrow_window_leaves_a_headline_number_out_instead_of_cutting_it() {
+    let mut window = Window::with(example("autoscaling"));
+    assert!(window.shows("SLA violations"));
+    for width in (640..=900).step_by(13) {
+        window.0.set_size(egui::vec2(width as f32, 480.0));
+        window.settle();
+        let pin = window.0.get_by_label("Pin as baseline").rect();
+        let violations = window.report().summary.sla_violations.to_string();
+        let number = window.0.query_by_label(&violations);
+        assert!(window.shows("Makespan") && number.is_none_or(|it| it.rect().right() <= pin.left()), "{width}");
+    }
+}
