@@ -6,7 +6,7 @@ use super::inspect::Source;
 use super::{Failure, input, output, print};
 use crate::formats::{self, Contents, EachFile, export};
 use crate::model::Model;
-use crate::model::nodes::{Host, Vmm};
+use crate::model::nodes::{Host, Vm, Vmm};
 use crate::model::quantity::Point;
 use crate::report::diagram;
 use crate::report::overlay::Overlay;
@@ -19,7 +19,7 @@ pub(super) struct Args {
     out: PathBuf,
 }
 
-/// One host that is wide enough for every job, so that a converted log runs as it is.
+/// One host that is wide enough for every job or for all VMs, so that a converted log runs as it is.
 fn grid(cores: u32) -> Model {
     let (host, vmm) = (
         Host { cores, memory: None, disk: None, ..Host::standard("host", 1) },
@@ -57,7 +57,7 @@ pub(super) fn run(Args { source, out }: Args) -> Result<(), Failure> {
         let found = source.read()?;
         let cores = match &found.contents {
             Contents::Log(log) => log.jobs.iter().map(|job| job.cores.max(8)).max(),
-            Contents::Utilisation(_) => Some(8),
+            Contents::Utilisation(series) => Some((series.len() as u32).saturating_mul(Vm::standard(1).cores).max(8)),
             Contents::Model(_) => None,
         };
         let mut model = found.into_model(&source.file, &source.flags.reading());

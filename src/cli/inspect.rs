@@ -18,8 +18,11 @@ pub(super) struct ReadingFlags {
     #[arg(long, value_parser = ["point", "comma"])]
     decimals: Option<String>,
     /// The order of a table's dates, where they do not show it
-    #[arg(long, value_parser = ["day-first", "month-first"])]
+    #[arg(long, value_parser = ["day-first", "month-first", "year-first"])]
     dates: Option<String>,
+    /// The sheet of a workbook [default: the first that holds a table]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 impl ReadingFlags {
@@ -28,18 +31,21 @@ impl ReadingFlags {
             .decimals
             .as_ref()
             .map_or(Decimals::Detect, |it| if it == "comma" { Decimals::Comma } else { Decimals::Point });
-        let dates = self
-            .dates
-            .as_ref()
-            .map_or(Dates::Detect, |it| if it == "day-first" { Dates::DayFirst } else { Dates::MonthFirst });
-        Reading { encoding: self.encoding.clone().unwrap_or_default(), decimals, dates, ..Reading::default() }
+        let dates = match self.dates.as_deref() {
+            None => Dates::Detect,
+            Some("day-first") => Dates::DayFirst,
+            Some("month-first") => Dates::MonthFirst,
+            Some(_) => Dates::YearFirst,
+        };
+        let [encoding, sheet] = [&self.encoding, &self.sheet].map(|flag| flag.clone().unwrap_or_default());
+        Reading { encoding, decimals, dates, sheet, ..Reading::default() }
     }
 }
 
 /// A file, and how to read it.
 #[derive(clap::Args)]
 pub(super) struct Source {
-    /// A model, trace, workflow, platform or table
+    /// A model, trace, workflow, platform, table or workbook, or a folder of load traces
     pub file: PathBuf,
     #[command(flatten)]
     pub flags: ReadingFlags,

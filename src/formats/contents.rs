@@ -5,7 +5,7 @@ use std::path::Path;
 use super::error::{Fault, FileError, quoted};
 use super::jobs::Jobs;
 use super::text::Text;
-use super::{dax, folder_of, ispd, paths, planetlab, ron, sheet, simgrid, swf, wfformat, wmsx, xml};
+use super::{dax, folder_of, ispd, lengths, paths, planetlab, ron, sheet, simgrid, swf, wfformat, wmsx, xml};
 use crate::model::Model;
 use crate::model::log::{Log, Reading};
 use crate::model::nodes::Vm;
@@ -24,13 +24,30 @@ pub(crate) enum Format {
     Dax,
     WfFormat,
     Table,
+    Xlsx,
+    Ods,
+    Lengths,
     PlanetLab,
 }
 
 impl Format {
     /// As `inspect` names it.
     pub(crate) fn key(self) -> &'static str {
-        ["ron", "imsx", "wmsx", "simgrid", "swf", "gwf", "dax", "wfformat", "csv", "planetlab"][self as usize]
+        match self {
+            Self::Ron => "ron",
+            Self::Imsx => "imsx",
+            Self::Wmsx => "wmsx",
+            Self::SimGrid => "simgrid",
+            Self::Swf => "swf",
+            Self::Gwf => "gwf",
+            Self::Dax => "dax",
+            Self::WfFormat => "wfformat",
+            Self::Table => "csv",
+            Self::Xlsx => "xlsx",
+            Self::Ods => "ods",
+            Self::Lengths => "lengths",
+            Self::PlanetLab => "planetlab",
+        }
     }
 
     pub(crate) fn described(self) -> &'static str {
@@ -44,6 +61,9 @@ impl Format {
             Self::Dax => "a Pegasus DAX workflow",
             Self::WfFormat => "a WfFormat workflow",
             Self::Table => "a table",
+            Self::Xlsx => "a table in an Excel workbook",
+            Self::Ods => "a table in an OpenDocument workbook",
+            Self::Lengths => "a list of task lengths",
             Self::PlanetLab => "a PlanetLab trace of CPU use",
         }
     }
@@ -54,7 +74,15 @@ pub(crate) enum Contents {
     /// With its names bound. From a table, it has only hosts or only VMs.
     Model(Box<Model>),
     Log(Log),
-    Utilisation(Vec<f32>),
+    /// One series for each VM.
+    Utilisation(Vec<Vec<f32>>),
+}
+
+/// Which table to take from a workbook that has several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Wanted {
+    Jobs,
+    Machines,
 }
 
 #[derive(Clone, Debug)]
@@ -79,13 +107,23 @@ impl Found {
         Self { format, contents: Contents::Model(Box::new(model)), warnings }
     }
 
+    /// Gives an imported model the name and the folder of its file.
+    fn placed_at(mut self, path: &Path) -> Self {
+        if let Contents::Model(model) = &mut self.contents {
+            (model.name, model.folder) = (stem(path), folder_of(path));
+        }
+        self
+    }
+
     /// As parts to add to a model. Jobs and loads stay in `path`, and the parts name that file.
     pub(crate) fn into_model(self, path: &Path, reading: &Reading) -> Model {
         let mut model = Model { name: stem(path), ..Model::default() };
         match self.contents {
             Contents::Model(model) => return *model,
             Contents::Log(_) => model.workloads.push(trace(path, reading)),
-            Contents::Utilisation(_) => model.vms.push(Vm { load_trace: Some(whole(path)), ..Vm::standard(1) }),
+            Contents::Utilisation(series) => {
+                model.vms.push(Vm { load_trace: Some(whole(path)), ..Vm::standard(series.len() as u64) })
+            }
         }
         model
     }
@@ -105,8 +143,26 @@ fn stem(path: &Path) -> String {
     Path::new(name.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
+/// Of a workbook, this prefers a sheet of tasks.
 pub(crate) fn read(path: &Path, reading: &Reading) -> Result<Found, FileError> {
-    from_text(Text::open(path, &reading.encoding).map_err(|fault| fault.in_file(path))?, path, reading)
+    read_for(path, reading, Wanted::Jobs)
+}
+
+/// Like [`read`], but of a workbook it prefers a sheet of hosts or VMs.
+pub(crate) fn read_as_model(path: &Path, reading: &Reading) -> Result<Found, FileError> {
+    read_for(path, reading, Wanted::Machines)
+}
+
+fn read_for(path: &Path, reading: &Reading, wanted: Wanted) -> Result<Found, FileError> {
+    let in_file = |fault: Fault| fault.in_file(path);
+    if path.is_dir() {
+        let planetlab::Traces { series, warnings } = planetlab::read(path)?;
+        Ok(Found { format: Format::PlanetLab, contents: Contents::Utilisation(series), warnings })
+    } else if sheet::is_zip(path) {
+        Ok(sheet::read_workbook(path, reading, wanted).map_err(in_file)?.placed_at(path))
+    } else {
+        from_text(Text::open(path, &reading.encoding).map_err(in_file)?, path, reading)
+    }
 }
 
 /// Reads what came through the clipboard.
@@ -115,30 +171,29 @@ pub(crate) fn read_pasted(bytes: &[u8], reading: &Reading) -> Result<Found, File
     from_text(Text::of(bytes, &reading.encoding).map_err(|fault| fault.in_file(origin))?, origin, reading)
 }
 
-fn begins_as_ron(text: &Text, path: &Path) -> bool {
+fn begins_as_ron(text: &Text, path: &Path, reading: &Reading) -> bool {
     let start = text.head().trim_start();
+    if path.extension().is_some_and(|it| it == "ron") {
+        return !start.is_empty() && !start.starts_with(['<', '{']);
+    }
     let named_model = start.strip_prefix("Model").is_some_and(|rest| rest.trim_start().starts_with(['(', '/']));
-    let foreign = start.is_empty() || start.starts_with(['<', '{']);
-    named_model
-        || ["(", "//", "/*", "#!["].iter().any(|it| start.starts_with(it))
-        || !foreign && path.extension().is_some_and(|it| it == "ron")
+    let may_be_ron = named_model || ["(", "//", "/*", "#!["].iter().any(|it| start.starts_with(it));
+    // The title of a table may begin in the same ways.
+    may_be_ron && (ron::version(start).is_some() || !sheet::is_table(text.head(), reading))
 }
 
 /// Whether a file would be read as one of our own, judged by its beginning, or by its name if it cannot be read.
 pub(crate) fn is_ron(path: &Path) -> bool {
-    Text::open(path, "").map_or(path.extension().is_some_and(|it| it == "ron"), |text| begins_as_ron(&text, path))
+    Text::open(path, "")
+        .map_or(path.extension().is_some_and(|it| it == "ron"), |text| begins_as_ron(&text, path, &Reading::default()))
 }
 
 fn from_text(mut text: Text, path: &Path, reading: &Reading) -> Result<Found, FileError> {
-    let mut found = if begins_as_ron(&text, path) {
+    let mut found = if begins_as_ron(&text, path, reading) {
         let model = ron::read_model(text.whole().map_err(|fault| fault.in_file(path))?, path)?;
         Found { format: Format::Ron, contents: Contents::Model(Box::new(model)), warnings: Vec::new() }
     } else {
-        let mut found = read_foreign(&mut text, reading).map_err(|fault| fault.in_file(path))?;
-        if let Contents::Model(model) = &mut found.contents {
-            (model.name, model.folder) = (stem(path), folder_of(path));
-        }
-        found
+        read_foreign(&mut text, reading).map_err(|fault| fault.in_file(path))?.placed_at(path)
     };
     if let Contents::Model(model) = &mut found.contents {
         found.warnings.extend(paths::find_missing(model));
@@ -148,42 +203,54 @@ fn from_text(mut text: Text, path: &Path, reading: &Reading) -> Result<Found, Fi
 }
 
 fn read_foreign(text: &mut Text, reading: &Reading) -> Result<Found, Fault> {
-    match text.head().trim_start().chars().next() {
+    let head = text.head();
+    let is_table = || sheet::is_table(head, reading);
+    // The title of a table may begin with a bracket too.
+    let is_title = || {
+        head.trim_start().lines().next().is_some_and(|line| line.trim().len() > 1 && !line.contains(['"', '?', '!']))
+            && is_table()
+    };
+    match head.trim_start().chars().next() {
         None => return Err(Fault::new("the file is empty")),
-        Some('<') => return read_xml(&xml::parse(text.whole()?)?),
-        Some('{') => return Found::of_jobs(Format::WfFormat, wfformat::read(text.whole()?)?),
+        Some('<') if !is_title() => return read_xml(&xml::parse(text.whole()?)?),
+        Some('{') if !is_title() => return Found::of_jobs(Format::WfFormat, wfformat::read(text.whole()?)?),
         Some(_) => {}
     }
-    let first = text.head().lines().map(str::trim).find(|line| !swf::is_comment(line));
+    let first = head.lines().map(str::trim).find(|line| !swf::is_comment(line));
     let words: Vec<&str> = first.unwrap_or_default().split_whitespace().collect();
     let numbers = words.iter().take_while(|word| word.parse::<f64>().is_ok()).count();
-    if numbers == 1 && words.len() == 1 {
-        return Ok(Found {
-            format: Format::PlanetLab,
-            contents: Contents::Utilisation(planetlab::series(text)?),
-            warnings: Vec::new(),
-        });
-    }
-    if first.is_none() || numbers >= 5 && words.len() >= 12 || numbers > 0 && text.head().starts_with("; ") {
+    // With an empty first column, every line of a table with semicolons looks like a comment.
+    let is_damaged_log =
+        || (first.is_none() || numbers > 0 && words.len() > 1 && head.starts_with("; ")) && !is_table();
+    if numbers >= 5 && words.len() >= 12 || is_damaged_log() {
         let format = if words.len() >= 29 { Format::Gwf } else { Format::Swf };
-        let mut jobs = swf::read(text)?;
-        jobs.start_at_zero();
-        return Found::of_jobs(format, jobs);
+        return Found::of_jobs(format, swf::read(text, format)?);
+    }
+    // A title may be a number, and a comment above a list may look like a heading.
+    let mut lines = head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')).take(2);
+    if first.is_some_and(lengths::is_number) && (lines.all(lengths::is_number) || !is_table()) {
+        return lengths::read(text, reading);
     }
     sheet::read(text, reading)
 }
 
 fn read_xml(root: &xml::Element) -> Result<Found, Fault> {
-    match (&*root.name, root.child("trace")) {
-        ("system", Some(trace)) => Found::of_jobs(Format::Wmsx, wmsx::read(trace)?),
-        ("system", None) => Ok(Found::of_model(Format::Imsx, ispd::read(root)?)),
-        ("adag", _) => Found::of_jobs(Format::Dax, dax::read(root)?),
-        ("platform", _) => Ok(Found::of_model(Format::SimGrid, simgrid::read(root)?)),
-        ("platform_description", _) => Err(root.fault(
-            "this is version 1 of SimGrid's XML, which gives no units; open the .imsx that it was exported from",
-        )),
-        (name, _) => {
-            Err(root.fault(format!("XML that begins with {} is not an iSPD, DAX or SimGrid file", quoted(name))))
+    let (mut found, immaterial) = match (&*root.name, root.child("trace").filter(|_| &*root.name == "system")) {
+        (_, Some(trace)) => (Found::of_jobs(Format::Wmsx, wmsx::read(trace)?)?, wmsx::IMMATERIAL),
+        ("system", None) => (Found::of_model(Format::Imsx, ispd::read(root)?), ispd::IMMATERIAL),
+        ("adag", _) => (Found::of_jobs(Format::Dax, dax::read(root)?)?, dax::IMMATERIAL),
+        ("platform", _) => (Found::of_model(Format::SimGrid, simgrid::read(root)?), simgrid::IMMATERIAL),
+        ("platform_description", _) => {
+            return Err(root.fault(
+                "this is version 1 of SimGrid's XML, which gives no units; open the .imsx that it was exported from",
+            ));
         }
-    }
+        (name, _) => {
+            return Err(
+                root.fault(format!("XML that begins with {} is not an iSPD, DAX or SimGrid file", quoted(name)))
+            );
+        }
+    };
+    found.warnings.extend(root.unread(immaterial));
+    Ok(found)
 }

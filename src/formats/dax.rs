@@ -1,22 +1,65 @@
-//! Pegasus DAX workflows.
+//! Pegasus DAX workflows, versions 2 and 3.
+
+use rustc_hash::FxHashMap;
 
 use super::error::Fault;
 use super::jobs::{self, Jobs};
 use super::workflow::Workflow;
 use super::xml::Element;
 
+/// What a workflow holds that only labels, counts or repeats something.
+pub(super) const IMMATERIAL: &str = "version name namespace key count index jobCount fileCount childCount level \
+    node-label edge-label dv-namespace dv-name dv-version register transfer optional type filename";
+
+/// Where version 3 states a job's run time and cores, in falling order of rank: a profile's namespace and key.
+const RUN_TIME: [(&str, &str); 2] = [("pegasus", "runtime"), ("pegasus", "job.runtime")];
+const CORES: [(&str, &str); 3] = [("pegasus", "cores"), ("condor", "request_cpus"), ("globus", "count")];
+
+/// A number that `element` has as the attribute `key`, in one of `profiles`, or as metadata.
+fn stated(element: &Element, key: &str, profiles: &[(&str, &str)]) -> Result<Option<f64>, Fault> {
+    if let Some(number) = element.signed(key)? {
+        return Ok(Some(number));
+    }
+    let profile = |&(space, key): &(&str, &str)| element.child_with("profile", &[("namespace", space), ("key", key)]);
+    let child = profiles.iter().find_map(profile).or_else(|| element.child_with("metadata", &[("key", key)]));
+    child.map(|child| child.content_number(&format!("\"{key}\":"))).transpose()
+}
+
+/// What ties a job to its executable.
+fn program(element: &Element) -> [Option<&str>; 3] {
+    [element.get("namespace"), element.get("name"), element.get("version").or(Some("1.0"))]
+}
+
 pub(super) fn read(root: &Element) -> Result<Jobs, Fault> {
     let mut workflow = Workflow::new();
-    for job in root.all("job") {
-        let cores = jobs::cores(job.number("cores", 1.0)?).map_err(|cause| job.fault(cause))?;
-        workflow.task(job.text("id")?, job.signed("runtime")?, cores).map_err(|cause| job.fault(cause))?;
+    let (mut executables, mut sizes) = (FxHashMap::default(), FxHashMap::default());
+    for executable in root.all("executable") {
+        let own = (stated(executable, "runtime", &RUN_TIME)?, stated(executable, "cores", &CORES)?);
+        executables.entry(program(executable)).or_insert(own);
+    }
+    for file in root.all("file") {
+        sizes.extend(file.get("name").zip(stated(file, "size", &[])?));
+    }
+    for job in root.children.iter().filter(|child| matches!(&*child.name, "job" | "dax" | "dag")) {
+        let (id, (run_time, cores)) = (job.text("id")?, executables.get(&program(job)).copied().unwrap_or_default());
+        if &*job.name != "job" {
+            let place = job.get("file").map_or(id.into(), |file| format!("{id}, {file}"));
+            workflow.jobs.tally.add("sub-workflow", "read as one task each, without the jobs within", || place);
+        }
+        let cores =
+            jobs::cores(stated(job, "cores", &CORES)?.or(cores).unwrap_or(1.0)).map_err(|cause| job.fault(cause))?;
+        workflow.task(id, stated(job, "runtime", &RUN_TIME)?.or(run_time), cores).map_err(|cause| job.fault(cause))?;
         for file in job.all("uses") {
-            let (name, size) = (file.text("name").or(file.text("file"))?, file.signed("size")?.unwrap_or(0.0));
+            let name = file.get("name").map_or_else(|| file.text("file"), Ok)?;
+            let size = stated(file, "size", &[])?.or(sizes.get(name).copied());
             let ways: &[bool] = match file.get("link") {
                 Some("input") => &[false],
                 Some("output") => &[true],
                 Some("inout") => &[false, true],
-                _ => &[],
+                _ => {
+                    workflow.jobs.tally.add("file", "left out for being neither input nor output", || name.into());
+                    &[]
+                }
             };
             ways.iter()
                 .try_for_each(|&written| workflow.file(name, size, written))

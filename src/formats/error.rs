@@ -57,6 +57,11 @@ impl Fault {
         Self { column: Some(column), ..Self::at(line, cause) }
     }
 
+    /// Names the part of the file that the place is in.
+    pub(super) fn within(self, part: impl Display) -> Self {
+        Self { cause: format!("{part}: {}", self.cause), ..self }
+    }
+
     pub(crate) fn in_file(self, path: &Path) -> FileError {
         FileError { path: path.into(), fault: self }
     }
@@ -98,4 +103,14 @@ pub(super) fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
     let short: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
     format!("\"{short}{}\"", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+}
+
+/// Items for a message, with commas between them. Those past a readable number are counted.
+pub(super) fn listed(mut items: impl Iterator<Item = String>) -> String {
+    const MAX_ITEMS: usize = 40;
+    let first = items.by_ref().take(MAX_ITEMS).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
 }

@@ -8,7 +8,7 @@ use crate::model::units::thousands;
 pub(super) const STREAM_BYTES: u64 = 8_000_000_000;
 /// Of a RON, XML or JSON file, which is read whole; after unpacking.
 pub(super) const DOCUMENT_BYTES: u64 = 1_000_000_000;
-/// How many times its own size a gzip file may unpack to. Real logs stay below 50.
+/// How many times its own size a gzip file or a workbook may unpack to. Real logs stay below 50.
 pub(super) const UNPACKING_RATIO: u64 = 400;
 /// Up to this size, any ratio is accepted.
 pub(super) const FREELY_UNPACKED_BYTES: u64 = 64_000_000;
@@ -30,3 +30,14 @@ pub(super) const ELEMENTS: u64 = 20_000_000;
 pub(super) const ATTRIBUTES: usize = 200;
 /// Of the icons and links that an import draws, and of the hosts and links that an export lists one by one.
 pub(super) const PARTS: u64 = 1_000_000;
+
+/// Of a workbook, which is read whole; after unpacking.
+pub(super) const WORKBOOK_BYTES: u64 = 250_000_000;
+/// Of a workbook's styles, which take far more room once they are read.
+pub(super) const STYLE_BYTES: u64 = 16_000_000;
+/// In all sheets of a workbook.
+pub(super) const WORKBOOK_ROWS: u64 = 2_000_000;
+/// In all sheets of a workbook, with the empty cells among the filled ones.
+pub(super) const WORKBOOK_CELLS: u64 = 10_000_000;
+/// Of a workbook.
+pub(super) const SHEETS: usize = 1000;

@@ -7,7 +7,9 @@ mod error;
 pub(crate) mod export;
 mod ispd;
 mod jobs;
+mod lengths;
 mod limits;
+mod os_path;
 mod paths;
 mod planetlab;
 pub(crate) mod ron;
@@ -27,11 +29,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::cache::Cache;
-pub(crate) use self::contents::{Contents, Format, Found, is_ron, read, read_pasted, trace};
+pub(crate) use self::contents::{Contents, Format, Found, is_ron, read, read_as_model, read_pasted, trace};
 pub use self::error::FileError;
 pub(crate) use self::paths::{EachFile, make_relative, move_to, portable};
 pub(crate) use self::save::{has_comments, keep_backup, save_model, write_atomic, write_atomic_with};
-pub(crate) use self::sheet::{Heading, headings};
+pub(crate) use self::sheet::Outline;
 use self::text::Text;
 use crate::model::Model;
 use crate::model::log::{Job, Log, Reading};
@@ -47,7 +49,7 @@ pub(crate) struct Opened {
 
 /// Opens a file of any format as a model, with its names bound and its folder set.
 pub(crate) fn open_model(path: &Path) -> Result<Opened, FileError> {
-    let Found { format, contents, warnings } = read(path, &Reading::default())?;
+    let Found { format, contents, warnings } = read_as_model(path, &Reading::default())?;
     match contents {
         Contents::Model(model) => Ok(Opened { model: *model, warnings }),
         _ => Err(FileError::new(
@@ -67,6 +69,11 @@ pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileE
     static LOGS: Cache<Reading, Log> = Cache::new(|log| log.jobs.len() * size_of::<Job>());
     LOGS.get(path, reading, || match read(path, reading)? {
         Found { contents: Contents::Log(log), warnings, .. } => Ok(Log { warnings, ..log }),
+        Found { format: Format::PlanetLab, .. } if !path.is_dir() => Err(FileError::new(
+            path,
+            "its numbers are all from 0 to 100, so it is a trace of CPU use, which holds no jobs; \
+            if they are task lengths, put the heading \"length (MI)\" above them",
+        )),
         Found { format, .. } => {
             Err(FileError::new(path, format!("this is {}, which holds no jobs", format.described())))
         }
@@ -77,7 +84,7 @@ pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileE
 /// There is at least one series, and none is empty.
 pub(crate) fn read_utilisation(path: &Path) -> Result<Arc<Vec<Vec<f32>>>, FileError> {
     static SERIES: Cache<(), Vec<Vec<f32>>> = Cache::new(|all| all.iter().map(|one| size_of_val(&one[..])).sum());
-    SERIES.get(path, &(), || planetlab::read(path))
+    SERIES.get(path, &(), || planetlab::read(path).map(|traces| traces.series))
 }
 
 fn folder_of(file: &Path) -> PathBuf {

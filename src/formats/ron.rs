@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::error::{Fault, FileError, lower_first, quoted};
 use super::limits::{self, NESTING};
+use super::os_path;
 use super::paths::EachFile;
 use crate::model::names::nearest;
 use crate::model::{Model, VERSION};
@@ -24,6 +25,7 @@ fn options() -> Options {
 /// Reads a model and binds its names. `origin` is the file that messages name and that others are relative to.
 pub(crate) fn read_model(text: &str, origin: &Path) -> Result<Model, FileError> {
     let mut model = model(text).map_err(|fault| fault.in_file(origin))?;
+    model.describe_all(&mut EachFile(os_path::unescape));
     model.folder = super::folder_of(origin);
     model.bind();
     Ok(model)
@@ -54,7 +56,7 @@ fn value<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
 /// The text of a model's file. Equal models give equal text.
 pub(crate) fn write_model(model: &Model) -> String {
     let mut named = model.unbound();
-    named.describe_all(&mut EachFile(|file: &mut PathBuf| *file = file.to_string_lossy().into_owned().into()));
+    named.describe_all(&mut EachFile(|file: &mut PathBuf| *file = os_path::escaped(file).into()));
     format!("Model{}", write(&named))
 }
 
@@ -161,7 +163,7 @@ fn nested(text: &str) -> impl Iterator<Item = (usize, usize, &str)> {
 }
 
 /// The model's version, found without understanding the rest, which a newer release may have changed.
-fn version(text: &str) -> Option<u64> {
+pub(super) fn version(text: &str) -> Option<u64> {
     let mut after = nested(text).skip_while(|&(depth, _, token)| depth != 1 || token != "version");
     after.nth(2)?.2.parse().ok()
 }

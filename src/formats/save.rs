@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use super::error::{FileError, plainly};
-use super::paths::{EachFile, move_to};
+use super::paths::move_to;
 use super::{folder_of, is_ron, read_text, ron};
 use crate::model::Model;
 
@@ -18,15 +18,6 @@ const MAX_BACKUPS: u32 = 10_000;
 pub(crate) fn save_model(model: &mut Model, path: &Path) -> Result<(), FileError> {
     let mut moved = model.clone();
     move_to(&mut moved, &folder_of(path));
-    let mut unwritable = None;
-    moved.describe_all(&mut EachFile(|file: &mut PathBuf| {
-        if file.to_str().is_none() {
-            unwritable = Some(format!("cannot save: the name of {} is not Unicode; rename it", file.display()));
-        }
-    }));
-    if let Some(cause) = unwritable {
-        return Err(FileError::new(path, cause));
-    }
     write_atomic(path, ron::write_model(&moved).as_bytes())?;
     *model = moved;
     Ok(())

@@ -240,8 +240,11 @@ impl Read for Text<'_> {
 /// Names the files that people mistake for ones we read.
 fn refuse_other_kinds(start: &[u8]) -> Result<(), Fault> {
     const KINDS: [(&[u8], &str); 8] = [
-        (b"PK\x03\x04", "a zip archive or a spreadsheet workbook; unpack it, or save the sheet as CSV"),
-        (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
+        (b"PK\x03\x04", "a zip archive or a workbook; a workbook is read only as a table, and from a plain file"),
+        (
+            b"\xd0\xcf\x11\xe0",
+            "an old or password-protected Excel workbook; save it as .xlsx without a password, or as CSV",
+        ),
         (b"BZh9", "packed with bzip2; unpack it first"),
         (b"\xfd7zXZ", "packed with xz; unpack it first"),
         (b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"),

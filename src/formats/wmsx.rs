@@ -8,6 +8,9 @@ use crate::model::distribution::{Distribution, stream};
 use crate::model::log::{Job, Measure};
 use crate::model::quantity::Fraction;
 
+/// What a trace holds that changes no result.
+pub(super) const IMMATERIAL: &str = "version id sts";
+
 pub(super) fn read(trace: &Element) -> Result<Jobs, Fault> {
     let native = trace
         .child("format")

@@ -53,8 +53,13 @@ impl Workflow {
     }
 
     /// A file of the latest task.
-    pub(super) fn file(&mut self, name: &str, size: f64, written: bool) -> Result<(), String> {
-        let (file, size) = (self.file_names.number(name), self.amount(size, "file size")?);
+    pub(super) fn file(&mut self, name: &str, size: Option<f64>, written: bool) -> Result<(), String> {
+        let is_new = self.file_names.find(name).is_none();
+        let file = self.file_names.number(name);
+        if size.is_none() && is_new {
+            self.jobs.tally.add("file", "without a size counted as empty", || name.into());
+        }
+        let size = self.amount(size.unwrap_or(0.0), "file size")?;
         if let Some(files) = self.files.last_mut() {
             if written { &mut files.written } else { &mut files.read }.insert(file, size);
         }

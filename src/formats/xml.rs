@@ -1,20 +1,28 @@
 //! XML as a tree of elements. No DTD is fetched, and no entity but XML's own five is expanded.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
+use rustc_hash::FxHashSet;
 
-use super::error::{Fault, lower_first, quoted};
+use super::error::{Fault, listed, lower_first, quoted};
 use super::jobs;
 use super::limits::{self, ATTRIBUTES, ELEMENTS, NESTING};
 
+/// An element notes what a reader asks of it, so that the rest can be named as not read.
 #[derive(Debug, Default)]
 pub(super) struct Element {
     pub name: Box<str>,
     pub line: u64,
     attributes: Vec<(Box<str>, Box<str>)>,
     pub children: Vec<Element>,
+    /// The text between its tags, unless that is white space.
+    content: String,
+    visited: Cell<bool>,
+    /// A bit for each of the first 64 attributes.
+    asked: Cell<u64>,
 }
 
 impl Element {
@@ -32,7 +40,7 @@ impl Element {
             name: tag.name().0.rsplit(':').next().unwrap_or_default().into(),
             line,
             attributes,
-            children: Vec::new(),
+            ..Self::default()
         })
     }
 
@@ -40,16 +48,80 @@ impl Element {
         Fault::at(self.line, cause)
     }
 
+    /// Notes that the element is read, as asking it for anything does.
+    pub(super) fn visit(&self) -> &Self {
+        self.visited.set(true);
+        self
+    }
+
+    /// Notes that the reader has its own warning for this element, or knows that it changes nothing.
+    pub(super) fn dismiss(&self) {
+        self.visit().asked.set(u64::MAX);
+        self.children.iter().for_each(Self::dismiss);
+    }
+
     pub(super) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
-        self.children.iter().filter(move |child| &*child.name == name)
+        self.children.iter().filter(move |child| &*child.name == name).map(Self::visit)
     }
 
     pub(super) fn child(&self, name: &str) -> Option<&Self> {
-        self.children.iter().find(|child| &*child.name == name)
+        self.children.iter().find(|child| &*child.name == name).map(Self::visit)
+    }
+
+    /// The last child called `name` that has all these values, in any case.
+    pub(super) fn child_with(&self, name: &str, values: &[(&str, &str)]) -> Option<&Self> {
+        let has = |child: &Self, (key, value): (&str, &str)| {
+            child.find(key).is_some_and(|it| it.1.eq_ignore_ascii_case(value))
+        };
+        let fits = |child: &&Self| &*child.name == name && values.iter().all(|&pair| has(child, pair));
+        self.children.iter().rfind(fits).map(Self::visit)
+    }
+
+    fn find(&self, key: &str) -> Option<(usize, &str)> {
+        self.attributes
+            .iter()
+            .enumerate()
+            .find(|(_, (own, _))| &**own == key)
+            .map(|(index, (_, value))| (index, &**value))
     }
 
     pub(super) fn get(&self, key: &str) -> Option<&str> {
-        self.attributes.iter().find(|(own, _)| &**own == key).map(|(_, value)| &**value)
+        let (index, value) = self.visit().find(key)?;
+        self.asked.update(|bits| bits | bit(index));
+        Some(value)
+    }
+
+    /// The text between its tags, as a number of either sign.
+    pub(super) fn content_number(&self, what: &str) -> Result<f64, Fault> {
+        jobs::number(self.content.trim(), what).map_err(|cause| self.fault(cause))
+    }
+
+    /// A warning that names the elements and attributes within this one that no reader asked for. `immaterial` lists,
+    /// with spaces between them, the names of those that only label, draw or repeat something.
+    pub(super) fn unread(&self, immaterial: &str) -> Option<String> {
+        let immaterial: FxHashSet<&str> = immaterial.split(' ').collect();
+        let matters =
+            |name: &str| !immaterial.contains(name) && !name.starts_with("xmlns") && !name.starts_with("xsi:");
+        let (mut pending, mut seen, mut names) = (vec![self.visit()], FxHashSet::default(), Vec::new());
+        while let Some(element) = pending.pop() {
+            let tag = &*element.name;
+            if !element.visited.get() {
+                let key = element.find(if tag == "prop" { "id" } else { "key" }).map(|it| it.1);
+                if matters(tag) && seen.insert((tag, key, None)) {
+                    let key = key.map_or(String::new(), |key| format!(" {}", quoted(key)));
+                    names.push(format!("<{}>{key} (line {})", quoted(tag).trim_matches('"'), element.line));
+                }
+                continue;
+            }
+            for (index, (key, value)) in element.attributes.iter().enumerate() {
+                let is_unread = element.asked.get() & bit(index) == 0 && !value.is_empty();
+                if is_unread && matters(key) && seen.insert((tag, None, Some(key))) {
+                    names.push(format!("{} of <{tag}> (line {})", quoted(key), element.line));
+                }
+            }
+            pending.extend(element.children.iter().rev());
+        }
+        (!names.is_empty()).then(|| format!("These are not read: {}.", listed(names.into_iter())))
     }
 
     pub(super) fn text(&self, key: &str) -> Result<&str, Fault> {
@@ -80,6 +152,10 @@ impl Element {
     }
 }
 
+fn bit(attribute: usize) -> u64 {
+    1 << attribute.min(63)
+}
+
 pub(super) fn parse(text: &str) -> Result<Element, Fault> {
     let mut reader = Reader::from_str(text);
     let (mut open, mut elements) = (vec![Element::default()], 0);
@@ -106,6 +182,9 @@ pub(super) fn parse(text: &str) -> Result<Element, Fault> {
                 let closed = open.pop().zip(open.last_mut()).map(|(element, parent)| parent.children.push(element));
                 closed.ok_or_else(|| fault("an element is closed that was never opened".into()))?;
             }
+            Event::Text(text) if !text.trim().is_empty() => append(&mut open, &text),
+            Event::CData(text) => append(&mut open, &text),
+            Event::GeneralRef(name) => append(&mut open, &format!("&{};", &*name)),
             Event::Eof => break,
             _ => {}
         }
@@ -119,24 +198,42 @@ pub(super) fn parse(text: &str) -> Result<Element, Fault> {
     }
 }
 
+fn append(open: &mut [Element], text: &str) {
+    if let Some(element) = open.last_mut() {
+        element.content += text;
+    }
+}
+
 /// Writes elements, one to a line.
-pub(super) struct Writer(pub String);
+pub(super) struct Writer {
+    pub text: String,
+    /// Whether other letters are written as character references.
+    ascii: bool,
+}
 
 pub(super) type Attributes<'a> = &'a [(&'a str, &'a dyn Display)];
 
 impl Writer {
+    /// For a file that declares another encoding than UTF-8: they all agree on ASCII.
+    pub(super) fn ascii(prolog: &str) -> Self {
+        Self { text: prolog.into(), ascii: true }
+    }
+
+    pub(super) fn utf8(prolog: &str) -> Self {
+        Self { text: prolog.into(), ascii: false }
+    }
+
     fn tag(&mut self, name: &str, attributes: Attributes, end: &str) {
-        self.0 += &format!("<{name}");
+        self.text += &format!("<{name}");
         for (key, value) in attributes {
-            // In ASCII, which every declared encoding agrees with.
             let spell = |c: char| match c {
                 _ if c.is_control() => " ".into(),
-                _ if !c.is_ascii() || "<>&\"".contains(c) => format!("&#{};", u32::from(c)),
+                _ if self.ascii && !c.is_ascii() || "<>&\"".contains(c) => format!("&#{};", u32::from(c)),
                 _ => c.to_string(),
             };
-            self.0 += &format!(" {key}=\"{}\"", value.to_string().chars().map(spell).collect::<String>());
+            self.text += &format!(" {key}=\"{}\"", value.to_string().chars().map(spell).collect::<String>());
         }
-        self.0 += end;
+        self.text += end;
     }
 
     pub(super) fn leaf(&mut self, name: &str, attributes: Attributes) {
@@ -146,6 +243,6 @@ impl Writer {
     pub(super) fn branch(&mut self, name: &str, attributes: Attributes, children: impl FnOnce(&mut Self)) {
         self.tag(name, attributes, ">\n");
         children(self);
-        self.0 += &format!("</{name}>\n");
+        self.text += &format!("</{name}>\n");
     }
 }

@@ -80,6 +80,9 @@ pub(crate) struct Reading {
     pub dates: Dates,
     #[serde(skip_serializing_if = "is_default")]
     pub columns: List<ColumnChoice>,
+    /// Of a workbook.
+    #[serde(skip_serializing_if = "is_default")]
+    pub sheet: String,
 }
 
 choices! {
@@ -95,6 +98,7 @@ choices! {
         Detect, "As the file shows", "";
         DayFirst, "Day first: 31/12/2025", "";
         MonthFirst, "Month first: 12/31/2025", "";
+        YearFirst, "Year first: 25-12-31", "";
     }
 }
 
@@ -141,7 +145,7 @@ impl Describe for ColumnChoice {
 }
 
 impl Reading {
-    /// All but the columns.
+    /// All but the sheet and the columns.
     pub(crate) fn describe_spelling(&mut self, form: &mut dyn Form) {
         let help = "For a file that is not Unicode, like windows-1252. Left empty, it is guessed.";
         form.text(field("reading.encoding", "Encoding", help), &mut self.encoding, Lines::One);
@@ -153,6 +157,8 @@ impl Reading {
 impl Describe for Reading {
     fn describe(&mut self, form: &mut dyn Form) {
         form.section("How to read it", !is_default(self), &mut |form| {
+            let help = "Of a workbook. Left empty, it is the first that holds tasks.";
+            form.text(field("reading.sheet", "Sheet", help), &mut self.sheet, Lines::One);
             self.describe_spelling(form);
             form.table(
                 field("reading.columns", "Columns", "For headings that do not say what they hold."),

@@ -72,9 +72,11 @@ impl Inventory {
                     it.count("tasks", "Tasks", sum(&mut tasks.into_iter()));
                 }
             }
-            Contents::Utilisation(steps) => {
-                let mean = steps.iter().map(|&step| f64::from(step)).sum::<f64>() / steps.len() as f64;
-                it.count("steps", "Steps of 300 s", steps.len() as u64);
+            Contents::Utilisation(series) => {
+                let steps = || series.iter().flatten().map(|&step| f64::from(step));
+                let mean = steps().sum::<f64>() / steps().count() as f64;
+                it.count("traces", "Traces", series.len() as u64);
+                it.count("steps", "Steps of 300 s", series.iter().map(Vec::len).max().unwrap_or(0) as u64);
                 it.amount("mean_use", "Mean use", mean, Fraction(mean));
             }
         }

@@ -82,3 +82,25 @@ fn convert_replaces_no_input_and_loses_no_comment() {
     assert!(desk.expect(0, "convert first-cloud model.ron").1.contains("model.ron.bak"));
     assert_eq!([desk.read("model.ron.bak"), desk.read("flow.xml")], [model, "<adag/>"]);
 }
+
+#[test]
+fn a_folder_of_load_traces_gives_a_vm_for_each_file() {
+    let desk = Desk::new();
+    (1..=5).for_each(|vm| desk.write(&format!("day/{vm}"), "10\n30\n"));
+    desk.write("day/README", "Made up.");
+    let found = desk.json("inspect day");
+    assert_eq!([&found["traces"], &found["steps"]], [5, 2]);
+    assert!(found["warnings"][0].as_str().unwrap().contains("README"));
+    desk.run("convert day day.ron");
+    assert_eq!(desk.json("run day.ron")["vms"]["placed"], 5);
+}
+
+#[test]
+fn a_workbook_is_read_and_its_sheet_is_saved_in_the_model() {
+    let desk = Desk::new();
+    desk.fetch("lab.xlsx");
+    let found = desk.json("inspect lab.xlsx");
+    assert_eq!([&found["core_seconds"], &found["last_arrival_s"]], [90.0 + 127.5, 1800.0]);
+    desk.run("convert lab.xlsx lab.ron --sheet Tuesday");
+    assert_eq!(desk.json("run lab.ron")["tasks"]["completed"], 1);
+}

@@ -56,6 +56,8 @@ pub(crate) fn read(root: &Element) -> Result<Imported, Fault> {
     for element in &root.children {
         match (&*element.name, element.child("master")) {
             ("machine", Some(master)) => {
+                // A master runs no tasks, so its hardware changes nothing.
+                element.dismiss();
                 slaves.push((import.model.vmms.len(), master));
                 let id = import.master(element, master, position(element, 0.0)?)?;
                 import.icon(element, id, Some(id))?;
@@ -66,14 +68,18 @@ pub(crate) fn read(root: &Element) -> Result<Imported, Fault> {
             }
             ("cluster", _) => import.cluster(element)?,
             ("internet", _) => import.internet(element)?,
-            ("owner" | "link" | "virtualMac" | "load", _) => {}
-            (other, _) => import.warnings.push(format!("<{other}> on line {} is not read.", element.line)),
+            _ => {}
         }
     }
     slaves.into_iter().try_for_each(|(vmm, master)| import.enlist(vmm, master))?;
     import.links(root)?;
     root.all("virtualMac").try_for_each(|vm| import.vm(vm))?;
     root.all("load").try_for_each(|load| loads::read(&mut import, load))?;
+    if import.model.hosts.iter().any(|host| host.price != HostPrices::default()) {
+        import.warnings.push(
+            "Prices are read as per hour. iSPD charges them per minute, so its costs are 60 times as high.".into(),
+        );
+    }
     import.model.bind();
     import.make_room();
     Ok((import.model, import.warnings))

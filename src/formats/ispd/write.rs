@@ -26,9 +26,8 @@ struct Export<'a> {
 
 pub(crate) fn write(model: &Model) -> Result<Exported, String> {
     let mut export = Export { model, names: Names::new(model), flat: Flat::new(model)?, losses: Losses::default() };
-    let mut xml = Writer(
-        "<?xml version=\"1.0\" encoding=\"ISO-8859-1\" standalone=\"no\"?>\n<!DOCTYPE system SYSTEM \"iSPD.dtd\">\n"
-            .into(),
+    let mut xml = Writer::ascii(
+        "<?xml version=\"1.0\" encoding=\"ISO-8859-1\" standalone=\"no\"?>\n<!DOCTYPE system SYSTEM \"iSPD.dtd\">\n",
     );
     xml.branch("system", &[("version", &if model.vms.is_empty() { "2.1" } else { "2.2" })], |xml| {
         let mut users: Vec<_> = model
@@ -41,9 +40,9 @@ pub(crate) fn write(model: &Model) -> Result<Exported, String> {
         (0..export.flat.nodes.len()).for_each(|icon| export.node(xml, icon));
         export.links(xml);
         export.vms(xml);
-        xml.branch("load", &[], |xml| match (&model.workloads[..], model.vmms.len()) {
-            ([Workload::Random(load)], 1) if load.gap.is_none() => export.burst(xml, load),
-            _ => model.workloads.iter().for_each(|workload| export.load(xml, workload)),
+        xml.branch("load", &[], |xml| match export.one_burst() {
+            Some(load) => export.burst(xml, load),
+            None => model.workloads.iter().for_each(|workload| export.load(xml, workload)),
         });
     });
     let losses = &mut export.losses;
@@ -55,7 +54,7 @@ pub(crate) fn write(model: &Model) -> Result<Exported, String> {
     );
     losses.note(
         model.hosts.iter().any(|host| host.price != Default::default()),
-        "the unit of prices: iSPD charges them per minute",
+        "the unit of prices: it charges the same numbers per minute, so its costs are 60 times as high",
     );
     losses.note(
         model.price != Default::default() || model.billing != Default::default(),
@@ -63,10 +62,41 @@ pub(crate) fn write(model: &Model) -> Result<Exported, String> {
     );
     losses.note(model.hosts.iter().any(|host| host.power.is_some()), "idle power and sleep");
     losses.note(model.hosts.iter().any(|host| host.overcommit.0 != 1.0), "overcommit");
-    Ok(Exported { text: xml.0, losses: export.losses.sentences("iSPD") })
+    let owners = export.new_owners();
+    Ok(Exported { text: xml.text, losses: export.losses.sentences("iSPD").into_iter().chain(owners).collect() })
 }
 
-impl Export<'_> {
+impl<'a> Export<'a> {
+    /// A sentence for each kind of part that has no user here and must have one in iSPD.
+    fn new_owners(&self) -> Vec<String> {
+        let (model, owner) = (self.model, self.owner(None));
+        let is_unowned = |workload: &Workload| matches!(workload, Workload::Random(it) if it.user.is_none());
+        let mut sentences = Vec::new();
+        if model.vms.iter().any(|vm| vm.user.is_none()) {
+            sentences.push(format!(
+                "iSPD cannot hold VMs without a user: \"{owner}\" gets them, and no other user can use them."
+            ));
+        }
+        if !model.users.is_empty() && model.hosts.iter().any(|host| host.owner.is_none()) {
+            sentences.push(format!("iSPD cannot hold hosts without an owner: \"{owner}\" gets them."));
+        }
+        if !model.users.is_empty() && model.workloads.iter().any(is_unowned) {
+            sentences.push(format!("iSPD cannot hold tasks without a user: \"{owner}\" gets them."));
+        }
+        if self.one_burst().is_some_and(|load| self.owner(load.user.as_ref()) != owner) {
+            sentences.push(format!("iSPD cannot hold the user of a random load: \"{owner}\" gets its tasks."));
+        }
+        sentences
+    }
+
+    /// The model's only workload, if iSPD's random load can stand for it.
+    fn one_burst(&self) -> Option<&'a Random> {
+        match (&self.model.workloads[..], self.model.vmms.len()) {
+            ([Workload::Random(load)], 1) if load.gap.is_none() => Some(load),
+            _ => None,
+        }
+    }
+
     fn owner(&self, user: Option<&Ref>) -> String {
         user.map_or_else(
             || self.model.users.first().map_or("user1".into(), |user| user.name.clone()),

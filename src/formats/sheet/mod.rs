@@ -1,127 +1,129 @@
-//! Tables of tasks, hosts or VMs, as CSV or TSV from any spreadsheet.
+//! Tables of tasks, hosts or VMs: CSV or TSV from any spreadsheet, workbooks, and the output of `sacct`.
 
+mod archive;
 mod cells;
-mod columns;
+mod dates;
+mod headings;
+mod layout;
 mod machines;
+mod numbers;
+mod records;
+mod rows;
+mod sacct;
 mod tasks;
+mod times;
+mod totals;
+mod units;
+mod workbook;
 
+use std::io::BufReader;
 use std::path::Path;
 
-use csv::StringRecord;
-
-use self::cells::Spelling;
-pub(crate) use self::columns::Heading;
-use self::columns::{Layout, records};
-use super::contents::{Format, Found};
-use super::error::{Fault, quoted};
+pub(crate) use self::headings::Heading;
+use self::layout::{Layout, MAX_TITLE_ROWS, UNKNOWN};
+pub(super) use self::numbers::Numbers;
+use self::records::{Records, Separator};
+use self::rows::Source;
+pub(super) use self::workbook::is_zip;
+use self::workbook::{Sheet, Workbook};
+use super::contents::{Format, Found, Wanted};
+use super::error::{Fault, listed, quoted};
 use super::text::Text;
-use crate::model::log::{Meaning, Reading};
+use crate::model::log::Reading;
 
-/// One row under the headings.
-struct Row<'a> {
-    layout: &'a Layout,
-    spelling: &'a mut Spelling,
-    record: &'a StringRecord,
-    line: u64,
+/// What the user can choose from in a table, even in one that cannot be read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Outline {
+    /// The columns, as they would be read. There are none for a file that is no table.
+    pub headings: Vec<Heading>,
+    /// Of a workbook: the names of its sheets, and of the one that would be read.
+    pub sheets: Vec<String>,
+    pub sheet: String,
 }
 
-impl Row<'_> {
-    fn cell(&self, meaning: Meaning) -> Option<(&Heading, &str)> {
-        let column = self.layout.column(meaning)?;
-        Some((&self.layout.headings[column], self.record.get(column).map(str::trim).filter(|cell| !cell.is_empty())?))
-    }
-
-    /// Without the apostrophe that keeps a spreadsheet from taking text for a formula.
-    fn text(&self, meaning: Meaning) -> Option<&str> {
-        let (_, cell) = self.cell(meaning)?;
-        Some(cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell))
-    }
-
-    /// In the base unit, and of either sign. None for an empty cell.
-    fn signed(&mut self, meaning: Meaning) -> Result<Option<f64>, String> {
-        let Some(column) = self.layout.column(meaning) else { return Ok(None) };
-        let (heading, cell) = (&self.layout.headings[column], self.record.get(column).unwrap_or_default().trim());
-        let amount = (!cell.is_empty()).then(|| self.spelling.amount(cell, heading)).transpose();
-        amount.map_err(|cause| format!("column {}: {cause}", quoted(&heading.text)))
-    }
-
-    fn amount(&mut self, meaning: Meaning) -> Result<Option<f64>, String> {
-        match (self.signed(meaning)?, self.cell(meaning)) {
-            (Some(amount), Some((heading, cell))) if amount < 0.0 => {
-                Err(format!("column {}: {} is negative", quoted(&heading.text), quoted(cell)))
-            }
-            (amount, _) => Ok(amount),
+impl Outline {
+    pub(crate) fn of_file(path: &Path, reading: &Reading) -> Self {
+        if !is_zip(path) {
+            return Self::of_text(Text::open(path, &reading.encoding), reading);
+        }
+        let sheets = Workbook::open(path).map_or(Vec::new(), |workbook| workbook.sheets);
+        let chosen = choose(&sheets, reading, Wanted::Jobs).ok().map(|index| &sheets[index]);
+        let layout = chosen.and_then(|sheet| Layout::of_records(&sheet.records, reading));
+        Self {
+            headings: layout.map_or(Vec::new(), |layout| layout.headings),
+            sheet: chosen.map_or(String::new(), |sheet| sheet.name.clone()),
+            sheets: sheets.into_iter().map(|sheet| sheet.name).collect(),
         }
     }
+
+    pub(crate) fn of_pasted(text: &str, reading: &Reading) -> Self {
+        Self::of_text(Text::of(text.as_bytes(), ""), reading)
+    }
+
+    fn of_text(text: Result<Text, Fault>, reading: &Reading) -> Self {
+        let is_markup = |head: &str| head.trim_start().starts_with(['<', '{', '(']) && !is_table(head, reading);
+        let layout = text.ok().filter(|it| !is_markup(it.head())).and_then(|it| Layout::of_text(it.head(), reading));
+        Self { headings: layout.map_or(Vec::new(), |layout| layout.headings), ..Self::default() }
+    }
 }
 
-/// The columns of a table, as they would be read. There are none for a file that is no table.
-pub(crate) fn headings(path: Option<&Path>, pasted: &str, reading: &Reading) -> Vec<Heading> {
-    let text = path.map_or_else(|| Text::of(pasted.as_bytes(), ""), |path| Text::open(path, &reading.encoding));
-    let table = text.ok().filter(|text| !text.head().trim_start().starts_with(['<', '{', '(']));
-    table.and_then(|text| Layout::find(text.head(), reading)).map_or(Vec::new(), |layout| layout.headings)
+/// Whether the text that begins with `head` has the headings of a table that can be read.
+pub(super) fn is_table(head: &str, reading: &Reading) -> bool {
+    Layout::of_text(head, reading).is_some_and(|layout| layout.is_usable())
 }
 
 pub(super) fn read(text: &mut Text, reading: &Reading) -> Result<Found, Fault> {
-    let layout = Layout::find(text.head(), reading).ok_or_else(|| Fault::new(columns::UNKNOWN))?;
-    layout.check()?;
-    let mut spelling = Spelling::new(text.head(), &layout, reading);
-    let mut each_row = |visit: &mut dyn FnMut(&mut Row) -> Result<(), String>| {
-        let (mut reader, mut record) = (records(&mut *text, layout.delimiter), StringRecord::new());
-        let unreadable = |error: csv::Error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => Fault::from(error),
-            _ => Fault::new("the table cannot be read"),
-        };
-        for index in 0.. {
-            if !reader.read_record(&mut record).map_err(unreadable)? {
-                break;
-            }
-            let line = record.position().map_or(0, |position| position.line());
-            let filled = record
-                .iter()
-                .collect::<Vec<_>>()
-                .iter()
-                .rposition(|cell| !cell.trim().is_empty())
-                .map_or(0, |last| last + 1);
-            let repeats_headings =
-                || record.iter().zip(&layout.headings).all(|(cell, heading)| cell.trim() == heading.text);
-            if index <= layout.row || filled == 0 || filled == 1 && record[0].starts_with('#') || repeats_headings() {
-                continue;
-            }
-            if filled > layout.headings.len() {
-                let cause = format!(
-                    "the row has {filled} cells under {} headings; is there a decimal comma without quotes?",
-                    layout.headings.len()
-                );
-                return Err(Fault::at(line, cause));
-            }
-            if record.iter().any(|cell| {
-                cell.contains('\n') && cell.contains(char::from(layout.delimiter)) && cell.lines().count() > 2
-            }) {
-                return Err(Fault::at(line, "a quote is opened and runs on over the rows below"));
-            }
-            visit(&mut Row { layout: &layout, spelling: &mut spelling, record: &record, line })
-                .map_err(|cause| Fault::at(line, cause))?;
-        }
-        Ok(())
-    };
-    let mut found = if layout.holds_tasks() {
-        let opendc = layout.headings.iter().any(|heading| heading.text.eq_ignore_ascii_case("WorkflowID"));
-        Found::of_jobs(if opendc { Format::Gwf } else { Format::Table }, tasks::read(&layout, &mut each_row)?)?
-    } else {
-        Found::of_model(Format::Table, (machines::read(&layout, &mut each_row)?, Vec::new()))
-    };
-    let ignored: Vec<String> = layout
-        .headings
-        .iter()
-        .filter(|it| it.meaning == Meaning::Ignored && !it.text.is_empty())
-        .map(|it| quoted(&it.text))
-        .collect();
-    if !ignored.is_empty() && found.format == Format::Table {
-        found.warnings.push(format!("These columns are not read: {}.", ignored.join(", ")));
+    let layout = Layout::of_text(text.head(), reading);
+    let separator = layout.as_ref().and_then(|it| it.separator.clone()).unwrap_or(Separator::Mark(','));
+    let mut records = Records::new(BufReader::new(text), separator);
+    match layout.filter(Layout::is_usable) {
+        Some(layout) => table(Format::Table, &layout, &mut records, reading),
+        // A quote that is left open may hide the headings.
+        None => Err(records.take(MAX_TITLE_ROWS).find_map(Result::err).unwrap_or_else(|| Fault::new(UNKNOWN))),
+    }
+}
+
+pub(super) fn read_workbook(path: &Path, reading: &Reading, wanted: Wanted) -> Result<Found, Fault> {
+    let Workbook { format, mut sheets } = Workbook::open(path)?;
+    let Sheet { name, records, .. } = sheets.remove(choose(&sheets, reading, wanted)?);
+    let layout = Layout::of_records(&records, reading).ok_or_else(|| Fault::new(UNKNOWN));
+    let found = layout.and_then(|layout| table(format, &layout, &mut records.into_iter().map(Ok), reading));
+    let mut found = found.map_err(|fault| fault.within(format!("sheet {}", quoted(&name))))?;
+    if !sheets.is_empty() {
+        let others = listed(sheets.iter().map(|sheet| quoted(&sheet.name)));
+        found.warnings.push(format!("The sheet {} is read. These sheets are not: {others}.", quoted(&name)));
     }
     Ok(found)
 }
 
-/// Hands every row to a visitor, whose error is placed at that row.
-type EachRow<'a> = &'a mut dyn FnMut(&mut dyn FnMut(&mut Row) -> Result<(), String>) -> Result<(), Fault>;
+/// The index of the sheet that the user names, or else of the first that suits best.
+fn choose(sheets: &[Sheet], reading: &Reading, wanted: Wanted) -> Result<usize, Fault> {
+    let name = reading.sheet.trim();
+    if !name.is_empty() && !sheets.is_empty() {
+        return sheets.iter().position(|it| it.name.trim().to_lowercase() == name.to_lowercase()).ok_or_else(|| {
+            let names = listed(sheets.iter().map(|sheet| quoted(&sheet.name)));
+            Fault::new(format!("no sheet with cells is called {}; the sheets are {names}", quoted(name)))
+        });
+    }
+    let faults = |&index: &usize| {
+        let layout = Layout::of_records(&sheets[index].records, reading).filter(Layout::is_usable);
+        let is_wanted = layout.as_ref().is_some_and(|layout| layout.holds_tasks() == (wanted == Wanted::Jobs));
+        (layout.is_none(), sheets[index].hidden, !is_wanted)
+    };
+    (0..sheets.len()).min_by_key(faults).ok_or_else(|| Fault::new("the workbook is empty"))
+}
+
+fn table(format: Format, layout: &Layout, source: Source, reading: &Reading) -> Result<Found, Fault> {
+    layout.check()?;
+    let mut found = if layout.holds_tasks() {
+        let opendc =
+            format == Format::Table && layout.headings.iter().any(|it| it.text.eq_ignore_ascii_case("WorkflowID"));
+        Found::of_jobs(if opendc { Format::Gwf } else { format }, tasks::read(layout, source, reading)?)?
+    } else {
+        Found::of_model(format, machines::read(layout, source, reading)?)
+    };
+    if layout.unread().next().is_some() {
+        found.warnings.push(format!("These columns are not read: {}.", listed(layout.unread().map(quoted))));
+    }
+    Ok(found)
+}

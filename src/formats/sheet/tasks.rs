@@ -2,51 +2,58 @@
 
 use rustc_hash::FxHashMap;
 
-use super::EachRow;
-use super::columns::Layout;
+use super::cells::WrittenAs;
+use super::layout::Layout;
+use super::rows::{self, Source};
+use super::times;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::jobs::{self, Jobs};
-use crate::model::log::{Dependency, Job, Meaning, Measure};
+use crate::model::log::{Dependency, Job, Meaning, Measure, Reading};
 
-pub(super) fn read(layout: &Layout, each_row: EachRow) -> Result<Jobs, Fault> {
+pub(super) fn read(layout: &Layout, source: Source, reading: &Reading) -> Result<Jobs, Fault> {
     let (measure, size) =
         if layout.has(Meaning::Work) { (Measure::Work, Meaning::Work) } else { (Measure::RunTime, Meaning::RunTime) };
     let arrival = if layout.has(Meaning::Offset) { Meaning::Offset } else { Meaning::Arrival };
     let (mut jobs, mut parents) = (Jobs::new(measure), Vec::new());
-    each_row(&mut |row| {
-        let first = row.record.get(0).unwrap_or_default().trim().trim_end_matches(':');
-        if ["total", "sum"].iter().any(|word| first.eq_ignore_ascii_case(word)) {
-            jobs.skip("skipped for being a row of totals", row.line);
-            return Ok(());
-        }
-        // As in job logs, -1 says that the value is unknown.
-        let mut known = |meaning| if row.text(meaning) == Some("-1") { Ok(None) } else { row.amount(meaning) };
-        let (size, arrival, cores) =
-            (known(size)?, known(arrival)?.or((!layout.has(arrival)).then_some(0.0)), known(Meaning::Cores)?);
-        let Some((size, arrival)) = size.zip(arrival) else {
-            jobs.skip(
-                if size.is_none() { "skipped for having no work or run time" } else { "skipped for having no arrival" },
-                row.line,
-            );
+    let (mut are_dates, mut are_clocks) = (None, true);
+    let remarks = rows::each(layout, source, reading, |row, tally| {
+        let (size, arrives) = (row.value(size)?, row.amount(arrival)?);
+        let Some(size) = size.filter(|_| arrives.is_some() || !layout.has(arrival)) else {
+            let why =
+                if size.is_none() { "skipped for having no work or run time" } else { "skipped for having no arrival" };
+            jobs.skip(why, row.record.line);
             return Ok(());
         };
+        let written = arrives.map(|it| it.written);
+        let is_date = written == Some(WrittenAs::Date);
+        if *are_dates.get_or_insert(is_date) != is_date {
+            let cell = quoted(row.text(arrival).unwrap_or_default());
+            return Err(format!("the arrival {cell} is not like those above it: all must have a date, or none"));
+        }
+        are_clocks &= written == Some(WrittenAs::Clock);
         let job = Job {
-            arrival,
+            arrival: arrives.map_or(0.0, |it| it.value),
             size,
-            cores: jobs::cores(cores.unwrap_or(1.0))?,
-            input: row.amount(Meaning::Input)?.unwrap_or(0.0),
-            output: row.amount(Meaning::Output)?.unwrap_or(0.0),
-            user: row.text(Meaning::User).map_or(Job::NONE, |user| jobs.users.number(user)),
-            vm: row.text(Meaning::Vm).map_or(Job::NONE, |vm| jobs.vms.number(vm)),
+            cores: row.cores(tally)?,
+            input: row.value(Meaning::Input)?.unwrap_or(0.0),
+            output: row.value(Meaning::Output)?.unwrap_or(0.0),
+            user: row.name(Meaning::User).map_or(Job::NONE, |user| jobs.users.number(&user)),
+            vm: row.name(Meaning::Vm).map_or(Job::NONE, |vm| jobs.vms.number(&vm)),
         };
-        let place = jobs.log.jobs.len();
+        let index = jobs.log.jobs.len();
         if layout.has(Meaning::Name) {
-            jobs.log.names.push(row.text(Meaning::Name).map_or_else(|| (place + 1).to_string(), String::from));
+            jobs.log.names.push(row.name(Meaning::Name).map_or_else(|| (index + 1).to_string(), String::from));
         }
-        parents.extend(row.text(Meaning::Parents).map(|list| (place as u32, row.line, list.to_owned())));
+        parents.extend(row.name(Meaning::Parents).map(|list| (index as u32, row.record.line, list.into_owned())));
         jobs.push(job)
     })?;
+    jobs.log.skipped += remarks.skipped;
+    jobs.log.warnings.extend(remarks.warnings);
     if arrival == Meaning::Arrival {
+        if are_clocks {
+            let mut arrivals: Vec<_> = jobs.log.jobs.iter_mut().map(|job| &mut job.arrival).collect();
+            jobs.log.warnings.extend(times::pass_midnight(&mut arrivals).map(String::from));
+        }
         jobs.start_at_zero();
     }
     if !parents.is_empty() {
@@ -66,7 +73,11 @@ fn join(jobs: &mut Jobs, parents: Vec<(u32, u64, String)>) -> Result<(), Fault> 
     };
     let mut edges = Vec::new();
     for (to, line, list) in &parents {
-        for word in list.split([' ', ';', ',']).filter(|word| !word.is_empty()) {
+        let is_one =
+            |text: &str| places.contains_key(text) || text.rsplit_once(':').is_some_and(|it| places.contains_key(it.0));
+        let words = split_unless(list, &[';', ',', '\n'], is_one(list))
+            .flat_map(|part| split_unless(part, &[' '], is_one(part)));
+        for word in words {
             let (name, bytes) = word.rsplit_once(':').filter(|_| !places.contains_key(word)).unwrap_or((word, "0"));
             let bytes = jobs::number(bytes, "the data").ok().filter(|bytes| *bytes >= 0.0);
             let edge = places.get(name).copied().flatten().or_else(|| numbered(name)).zip(bytes);
@@ -77,4 +88,9 @@ fn join(jobs: &mut Jobs, parents: Vec<(u32, u64, String)>) -> Result<(), Fault> 
     }
     jobs.log.edges = edges;
     Ok(())
+}
+
+/// The parts of `text` between `marks`, or all of it if it names one task.
+fn split_unless<'a>(text: &'a str, marks: &'a [char], is_one: bool) -> impl Iterator<Item = &'a str> {
+    text.split(if is_one { &[] } else { marks }).map(str::trim).filter(|part| !part.is_empty())
 }

@@ -41,7 +41,7 @@ impl<'a> Platform<'a> {
     fn zone(&mut self, zone: &'a Element) -> Result<(), Fault> {
         for element in &zone.children {
             match &*element.name {
-                "zone" | "AS" => self.zone(element)?,
+                "zone" | "AS" => self.zone(element.visit())?,
                 "host" => {
                     let id = self.hosts(element, element.text("id")?, 1)?;
                     self.nodes.insert(element.text("id")?.into(), id);
@@ -53,8 +53,7 @@ impl<'a> Platform<'a> {
                 "cluster" => self.cluster(element)?,
                 "link" => _ = self.links.insert(element.text("id")?, element),
                 "route" | "zoneRoute" | "ASroute" => self.routes.push(element),
-                "prop" | "config" => {}
-                other => self.tally.add("element", "not read", || format!("<{other}> on line {}", element.line)),
+                _ => {}
             }
         }
         Ok(())
@@ -62,6 +61,9 @@ impl<'a> Platform<'a> {
 
     pub(super) fn hosts(&mut self, element: &Element, name: &str, count: u64) -> Result<Id, Fault> {
         let cores = jobs::cores(element.number("core", 1.0)?).map_err(|cause| element.fault(cause))?;
+        if element.get("speed").or(element.get("power")).is_some_and(|speeds| speeds.contains(',')) {
+            self.tally.add("list", "of power states read as the first speed only", || name.into());
+        }
         let id = Id::fresh();
         self.model.hosts.push(Host {
             id,

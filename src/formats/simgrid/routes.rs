@@ -47,8 +47,15 @@ pub(super) fn draw(platform: &mut Platform) -> Result<(), Fault> {
         let end = |gateway, own| platform.nodes.get(route.get(gateway).or(route.get(own))?).copied();
         let (Some(source), Some(target)) = (end("gw_src", "src"), end("gw_dst", "dst")) else {
             platform.tally.add("route", "left out for ending at no host, router or cluster", place);
+            route.dismiss();
             continue;
         };
+        if source == target {
+            route.dismiss();
+        }
+        if route.get("symmetrical").is_some_and(|it| it.eq_ignore_ascii_case("no")) {
+            platform.tally.add("one-way route", "drawn to go both ways", place);
+        }
         let steps = route.all("link_ctn").filter(|_| source != target).map(|step| {
             let id = step.text("id")?;
             Ok((id, *platform.links.get(id).ok_or_else(|| step.fault(format!("no link is called {}", quoted(id))))?))
@@ -87,6 +94,12 @@ pub(super) fn draw(platform: &mut Platform) -> Result<(), Fault> {
         if let Some(&(_, element)) = steps.first().filter(|_| islands.join(source, target)) {
             platform.model.links.push(cable(element, source, target)?);
         }
+    }
+    let mut unused: Vec<_> = platform.links.iter().filter(|(id, _)| !drawn.contains_key(*id)).collect();
+    unused.sort_by_key(|(id, link)| (link.line, *id));
+    for (&id, link) in unused {
+        link.dismiss();
+        platform.tally.add("link", "left out for lying on no route between two nodes", || id.into());
     }
     Ok(())
 }

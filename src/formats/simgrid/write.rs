@@ -7,8 +7,9 @@ use crate::model::{Kind, Model};
 
 pub(crate) fn write(model: &Model) -> Result<Exported, String> {
     let flat = Flat::new(model)?;
+    // SimGrid cuts a character reference down to one byte, but passes the bytes of UTF-8 through.
     let mut xml =
-        Writer("<?xml version=\"1.0\"?>\n<!DOCTYPE platform SYSTEM \"https://simgrid.org/simgrid.dtd\">\n".into());
+        Writer::utf8("<?xml version=\"1.0\"?>\n<!DOCTYPE platform SYSTEM \"https://simgrid.org/simgrid.dtd\">\n");
     xml.branch("platform", &[("version", &"4.1")], |xml| {
         xml.branch("zone", &[("id", &"cloudsketch"), ("routing", &"DijkstraCache")], |xml| {
             for node in &flat.nodes {
@@ -67,5 +68,5 @@ pub(crate) fn write(model: &Model) -> Result<Exported, String> {
         || !model.storage.is_empty();
     losses.note(limited, "the capacity and delay of switches, internets and storage");
     losses.of_operations(model);
-    Ok(Exported { text: xml.0, losses: losses.sentences("A SimGrid platform") })
+    Ok(Exported { text: xml.text, losses: losses.sentences("A SimGrid platform") })
 }

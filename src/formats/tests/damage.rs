@@ -88,7 +88,7 @@ fn damaged_input_is_read_soundly_or_refused() {
                 job.cores > 0
                     && [job.arrival, job.size, job.input, job.output].iter().all(|it| (0.0..=f64::MAX).contains(it))
             }),
-            Ok(Contents::Utilisation(steps)) => steps.iter().all(|step| (0.0..=1.0).contains(step)),
+            Ok(Contents::Utilisation(steps)) => steps.iter().flatten().all(|step| (0.0..=1.0).contains(step)),
             Ok(Contents::Model(model)) => {
                 problems(&model);
                 Model::from_ron(&model.to_ron()).is_ok()

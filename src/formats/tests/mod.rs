@@ -3,7 +3,9 @@
 mod damage;
 mod platforms;
 mod saving;
+mod tables;
 mod traces;
+mod workbooks;
 
 use super::{Contents, Found, read_pasted};
 use crate::model::Model;
@@ -23,6 +25,17 @@ const ALL: [&str; 11] = [SWF, GWF, TABLE, WMSX, DAX, WFFORMAT, IMSX, SIMGRID, RO
 
 fn found(bytes: impl AsRef<[u8]>) -> Result<Found, String> {
     read_pasted(bytes.as_ref(), &Reading::default()).map_err(|error| error.to_string())
+}
+
+/// All warnings, as one text.
+#[track_caller]
+fn warnings(text: &str) -> String {
+    found(text).unwrap().warnings.join(" ")
+}
+
+#[track_caller]
+fn refusal(text: &str) -> String {
+    found(text).expect_err(text)
 }
 
 #[track_caller]

@@ -68,3 +68,37 @@ fn a_table_of_machines_gives_hosts_or_vms() {
     assert_eq!((&*host.name, host.count, host.cores, host.speed.0, host.price.core_hour.0), ("nó", 4, 8, 2.5e9, 0.04));
     assert_eq!(platform("VM\tvCPUs\tMemory\nweb\t2\t512 MB\n").vms[0].memory, Memory(Memory::GB / 2.0));
 }
+
+#[test]
+fn what_a_platform_has_and_a_model_cannot_hold_is_named() {
+    let warnings = warnings(
+        r#"<platform version="4.1"><zone id="z" routing="Full">
+        <host id="a" speed="2Gf,1Gf" state_file="down.txt"><prop id="wattage" value="9"/><disk id="d"/></host>
+        <link id="spare" bandwidth="1Bps"/></zone></platform>"#,
+    );
+    for words in ["power states", "\"state_file\" of <host> (line 2)", "<prop> \"wattage\"", "<disk>", "(spare)"] {
+        assert!(warnings.contains(words), "{warnings}");
+    }
+}
+
+#[test]
+fn exports_keep_names_that_are_not_ascii() {
+    let cloud = platform(&HOSTS.replace("nó,4", "nó-東,1"));
+    let (imsx, simgrid) = (to_imsx(&cloud).unwrap().text, to_simgrid(&cloud).unwrap().text);
+    assert!(imsx.is_ascii() && simgrid.contains("id=\"nó-東\""));
+    assert_eq!([&platform(&imsx).hosts[0].name, &platform(&simgrid).hosts[0].name], ["nó-東"; 2]);
+}
+
+#[test]
+fn ispd_gets_the_same_prices_and_says_who_gets_unowned_vms() {
+    let cloud = crate::engine::tests::model(
+        r#"users: [(name: "ann"), (name: "bo")], vmms: [(name: "m")], vms: [(name: "v")],
+        hosts: [(name: "h", speed: "1 Gflops", owner: "bo", price: (core_hour: 0.5))]"#,
+    );
+    let exported = to_imsx(&cloud).unwrap();
+    let losses = exported.losses.join(" ");
+    assert!(losses.contains("VMs without a user: \"ann\" gets them") && !losses.contains("hosts without"), "{losses}");
+    assert_eq!(platform(&exported.text).hosts[0].price, cloud.hosts[0].price);
+    assert!(losses.contains("per minute") && warnings(&exported.text).contains("per minute"));
+    assert!(!warnings(&exported.text).contains("not read"));
+}

@@ -98,3 +98,19 @@ fn a_missing_file_is_looked_for_beside_the_model() {
         assert_eq!(opened.warnings.len(), usize::from(named != used), "{named}");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_path_that_is_not_unicode_survives_saving_and_copying() {
+    use std::os::unix::ffi::OsStrExt;
+    let (folder, name) = (tempfile::tempdir().unwrap(), std::ffi::OsStr::from_bytes(b"caf\xe9 \xff\xc3\xa9.swf"));
+    let file = folder.path().canonicalize().unwrap().join(name);
+    let mut cloud = Model { workloads: vec![crate::formats::trace(&file, &Reading::default())], ..Model::default() };
+    let named = |model: &Model| match &model.workloads[0] {
+        crate::model::workload::Workload::Trace(trace) => trace.file.clone(),
+        _ => panic!("this is no trace"),
+    };
+    assert_eq!(named(&Model::from_ron(&cloud.to_ron()).unwrap()), file);
+    cloud.save(folder.path().join("model.ron")).unwrap();
+    assert_eq!(named(&Model::open(folder.path().join("model.ron")).unwrap()), name);
+}

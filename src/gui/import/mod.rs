@@ -61,12 +61,26 @@ impl Import {
     /// Which column is which, and in what unit.
     fn columns(&mut self, ui: &mut Ui, session: &mut Session) {
         let Some(preview) = self.view.latest() else { return };
-        if preview.found.as_ref().is_ok_and(|found| found.format != Format::Table) {
+        if preview
+            .found
+            .as_ref()
+            .is_ok_and(|found| !matches!(found.format, Format::Table | Format::Xlsx | Format::Ods | Format::Lengths))
+        {
             return;
         }
         ui.label(theme::strong("How to read it"));
+        if preview.outline.sheets.len() > 1 {
+            ui.horizontal_wrapped(|ui| {
+                ui.label("Sheet");
+                for sheet in &preview.outline.sheets {
+                    if ui.selectable_label(*sheet == preview.outline.sheet, sheet).clicked() {
+                        self.reading = Reading { sheet: sheet.clone(), ..Reading::default() };
+                    }
+                }
+            });
+        }
         egui::Grid::new("columns").min_col_width(120.0).show(ui, |ui| {
-            for heading in preview.headings.iter().filter(|heading| !heading.text.is_empty()).take(200) {
+            for heading in preview.outline.headings.iter().filter(|heading| !heading.text.is_empty()).take(200) {
                 let own = self.reading.columns.iter().position(|choice| choice.heading == heading.text);
                 let guess = || ColumnChoice {
                     heading: heading.text.clone(),
@@ -81,8 +95,8 @@ impl Import {
                 if changed {
                     (choice.holds, choice.unit) = (Meaning::variant(picked), String::new());
                 }
-                if let Some(dimension) = choice.holds.dimension().filter(|it| !it.is_plain()) {
-                    let hint = format!("unit, as in {}", dimension.name_and_example().1);
+                if let Some(example) = choice.holds.example_unit() {
+                    let hint = format!("unit, like {example}");
                     let field = ui.add_sized(
                         [160.0, theme::ROW],
                         egui::TextEdit::singleline(&mut choice.unit).hint_text(hint).margin(egui::vec2(8.0, 4.0)),
@@ -167,5 +181,29 @@ impl Import {
             Err(cause) => session.request(Request::Error(cause.into())),
         }
         done
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui_kittest::kittest::Queryable;
+
+    use super::*;
+    use crate::gui::job;
+
+    #[test]
+    fn the_sheet_that_is_picked_becomes_the_workload() {
+        let import = Import::file(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/lab.xlsx").into());
+        let mut window =
+            theme::harness((import, Session::default()), |ui, (import, session): &mut (Import, Session)| {
+                import.show(ui.ctx(), session);
+            });
+        for label in ["Tuesday", "Use as a workload"] {
+            job::settle(&window.ctx.clone(), || window.step());
+            window.get_by_label(label).click();
+        }
+        job::settle(&window.ctx.clone(), || window.step());
+        let report = crate::engine::tests::run_model(window.state().1.document.model());
+        assert_eq!(report.summary.tasks.completed, 1);
     }
 }

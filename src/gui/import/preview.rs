@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::Ui;
 
-use crate::formats::{self, Contents, FileError, Found, Heading};
+use crate::formats::{self, Contents, FileError, Found, Outline};
 use crate::gui::board::{Board, Drawing, Rules};
 use crate::gui::charts::figures_ui;
 use crate::gui::document::Selection;
@@ -23,26 +23,23 @@ pub(super) enum Source {
 
 pub(super) struct Preview {
     pub found: Result<Found, FileError>,
-    /// Those of a table, even if it could not be read.
-    pub headings: Vec<Heading>,
+    pub outline: Outline,
     inventory: Inventory,
     drawing: Option<Drawing>,
 }
 
 impl Preview {
     fn read(source: &Source, reading: &Reading) -> Self {
-        let (found, headings) = match source {
-            Source::File(path) => (formats::read(path, reading), formats::headings(Some(path), "", reading)),
-            Source::Pasted(text) => {
-                (formats::read_pasted(text.as_bytes(), reading), formats::headings(None, text, reading))
-            }
+        let (found, outline) = match source {
+            Source::File(path) => (formats::read(path, reading), Outline::of_file(path, reading)),
+            Source::Pasted(text) => (formats::read_pasted(text.as_bytes(), reading), Outline::of_pasted(text, reading)),
         };
         let drawing = found.as_ref().ok().and_then(|found| match &found.contents {
             Contents::Model(model) => Some(Drawing::of(model)),
             Contents::Log(log) => graph::of_log(log),
             Contents::Utilisation(_) => None,
         });
-        Self { inventory: found.as_ref().map(Inventory::of).unwrap_or_default(), found, headings, drawing }
+        Self { inventory: found.as_ref().map(Inventory::of).unwrap_or_default(), found, outline, drawing }
     }
 }
 

@@ -1,0 +1,202 @@
+//! The rows under the headings, without those that hold no task or machine.
+
+use std::borrow::Cow;
+
+use super::cells::{self, Amount, Column, WrittenAs};
+use super::headings::Dialect;
+use super::layout::Layout;
+use super::records::{Record, Separator};
+use super::sacct::Sacct;
+use super::totals::{Totals, label_of};
+use crate::formats::error::{Fault, quoted};
+use crate::formats::jobs::{self, Tally};
+use crate::model::log::{Meaning, Reading};
+
+/// How much of a table is looked at to learn how it writes numbers and dates.
+const SAMPLE_ROWS: usize = 10_000;
+const SAMPLE_BYTES: usize = 4_000_000;
+
+pub(super) struct Row<'a> {
+    pub layout: &'a Layout,
+    pub record: &'a Record,
+    amounts: Vec<(Meaning, Result<Option<Amount>, String>)>,
+}
+
+impl<'a> Row<'a> {
+    fn new(layout: &'a Layout, columns: &[Column], record: &'a Record) -> Self {
+        Self { layout, record, amounts: columns.iter().map(|it| (it.heading.meaning, it.read(record))).collect() }
+    }
+
+    pub(super) fn text(&self, meaning: Meaning) -> Option<&'a str> {
+        Some(self.record.cell(self.layout.column(meaning)?)).filter(|cell| !cell.is_empty())
+    }
+
+    /// The text without the apostrophes that keep a spreadsheet from taking it, or a part of it, for a formula.
+    pub(super) fn name(&self, meaning: Meaning) -> Option<Cow<'a, str>> {
+        let is_formula = |text: &&str| text.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);
+        let unmarked = |part: &'a str| part.strip_prefix('\'').filter(is_formula).unwrap_or(part);
+        self.text(meaning).map(|text| match text.contains('\'') {
+            true => text.split_inclusive([';', '\t', '\n']).map(unmarked).collect(),
+            false => text.into(),
+        })
+    }
+
+    /// None for an empty cell. Only a date can be negative.
+    pub(super) fn amount(&self, meaning: Meaning) -> Result<Option<Amount>, String> {
+        self.amounts.iter().find(|it| it.0 == meaning).map_or(Ok(None), |it| it.1.clone())
+    }
+
+    pub(super) fn value(&self, meaning: Meaning) -> Result<Option<f64>, String> {
+        Ok(self.amount(meaning)?.map(|amount| amount.value))
+    }
+
+    /// The values of the cells that can be read.
+    pub(super) fn values(&self) -> impl Iterator<Item = (Meaning, f64)> {
+        self.amounts.iter().filter_map(|(meaning, read)| Some((*meaning, read.as_ref().ok()?.as_ref()?.value)))
+    }
+
+    pub(super) fn cores(&self, tally: &mut Tally) -> Result<u32, String> {
+        match self.amount(Meaning::Cores)? {
+            Some(Amount { value, written: WrittenAs::Millicores }) if value.fract() != 0.0 || value == 0.0 => {
+                tally.add("row", "with millicores rounded up to whole cores", || self.place());
+                jobs::cores(value.ceil().max(1.0))
+            }
+            _ => jobs::cores(self.count(Meaning::Cores, tally)?),
+        }
+    }
+
+    /// A number of cores or of machines, which is 1 unless the row gives it.
+    pub(super) fn count(&self, meaning: Meaning, tally: &mut Tally) -> Result<f64, String> {
+        let count = self.value(meaning)?;
+        if count.is_none() && self.layout.has(meaning) {
+            let what = if meaning == Meaning::Cores {
+                "without cores given 1 core"
+            } else {
+                "without a count given a count of 1"
+            };
+            tally.add("row", what, || self.place());
+        }
+        Ok(count.unwrap_or(1.0))
+    }
+
+    pub(super) fn place(&self) -> String {
+        place(self.record)
+    }
+}
+
+fn place(record: &Record) -> String {
+    format!("line {}", record.line)
+}
+
+/// What becomes of a row. The texts are a noun and the rest of a warning, as for a [`Tally`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Fate {
+    Read,
+    /// Read, with a warning.
+    Noted(&'static str, &'static str),
+    /// Counted among the skipped tasks.
+    Skipped(&'static str, &'static str),
+    LeftOut(&'static str, &'static str),
+}
+
+pub(super) type Source<'a> = &'a mut dyn Iterator<Item = Result<Record, Fault>>;
+
+/// What was left out or guessed while the rows were read.
+#[derive(Default)]
+pub(super) struct Remarks {
+    /// Rows that stood where a task could.
+    pub skipped: u64,
+    pub warnings: Vec<String>,
+}
+
+/// Whether a record is a comment, a line of dashes, or the headings again.
+fn is_decoration(record: &Record, layout: &Layout) -> bool {
+    let is_comment = record.cell(0).starts_with('#') && record.filled().nth(1).is_none();
+    let is_ruler = record.filled().all(|(_, cell)| cell.len() > 1 && cell.bytes().all(|it| b"-=+:` ".contains(&it)));
+    let repeats = |(column, cell): (usize, &str)| layout.headings.get(column).is_some_and(|it| it.text == cell);
+    is_comment || is_ruler || record.filled().all(repeats)
+}
+
+/// Refuses cells to the right of the headings, and counts other signs that a row was not split as it was meant.
+fn check_cells(record: &Record, layout: &Layout, tally: &mut Tally) -> Result<(), Fault> {
+    let width = layout.headings.len();
+    let mark = if let Some(Separator::Mark(mark)) = layout.separator { Some(mark) } else { None };
+    for (column, cell) in record.filled() {
+        if column >= width && mark.is_some() {
+            let cause = format!(
+                "the row has {} cells under {width} headings; is there a decimal comma without quotes?",
+                record.filled().last().map_or(0, |(last, _)| last + 1)
+            );
+            return Err(Fault::at(record.line, cause));
+        }
+        if layout.headings.get(column).is_none_or(|heading| heading.text.is_empty()) {
+            tally.add("cell", "left out for having no heading", || format!("{} on {}", quoted(cell), place(record)));
+        }
+        let holds_rows = |mark: char| cell.contains('\n') && cell.matches(mark).count() + 1 >= width.max(2);
+        if mark.is_some_and(holds_rows) && cell.contains(|c: char| c.is_ascii_digit()) {
+            tally.add("quoted cell", "with line breaks may hold other rows; check the quotes", || place(record));
+        }
+    }
+    Ok(())
+}
+
+/// Hands every task or machine to `visit`, whose error is placed at that row.
+pub(super) fn each(
+    layout: &Layout,
+    source: Source,
+    reading: &Reading,
+    mut visit: impl FnMut(&Row, &mut Tally) -> Result<(), String>,
+) -> Result<Remarks, Fault> {
+    let (mut remarks, mut tally) = (Remarks::default(), Tally::default());
+    let mut records = source.filter(|record| !record.as_ref().is_ok_and(|it| is_decoration(it, layout)));
+    let (mut sample, mut bytes) = (Vec::new(), 0);
+    while sample.len() < SAMPLE_ROWS && bytes < SAMPLE_BYTES {
+        let Some(record) = records.next().transpose()? else { break };
+        if record.line > layout.last_line {
+            bytes += record.cells.as_slice().len() + record.cells.len();
+            sample.push(record);
+        } else if record.line < layout.line && !record.cell(0).starts_with("sep=") {
+            tally.add("row", "above the headings left out", || place(&record));
+        }
+    }
+    let mut ordinary: Vec<&Record> = sample.iter().filter(|record| label_of(record, layout).is_none()).collect();
+    if ordinary.is_empty() {
+        ordinary.extend(&sample);
+    }
+    let columns = cells::columns(layout, &ordinary, reading, &mut remarks.warnings);
+    let mut totals = Totals::new(layout);
+    let is_unnamed = |record: &Record| layout.column(layout.naming()).is_some_and(|it| record.cell(it).is_empty());
+    if let Some(first) = sample.first().filter(|first| label_of(first, layout).is_some() || is_unnamed(first)) {
+        let below = ordinary.iter().filter(|record| record.line > first.line);
+        totals.foresee(below.map(|record| Row::new(layout, &columns, record)));
+    }
+    let mut sacct = (layout.dialect == Dialect::Sacct).then(|| Sacct::new(layout));
+    let mut records = sample.into_iter().map(Ok).chain(records).peekable();
+    while let Some(record) = records.next().transpose()? {
+        check_cells(&record, layout, &mut tally)?;
+        let row = Row::new(layout, &columns, &record);
+        let mut count = |noun, what| tally.add(noun, what, || row.place());
+        let next = records.peek().and_then(|next| next.as_ref().ok());
+        let fate = sacct.as_mut().map_or_else(|| totals.judge(&row, next), |sacct| sacct.fate(&row));
+        if let Fate::Noted(noun, what) | Fate::Skipped(noun, what) | Fate::LeftOut(noun, what) = fate {
+            count(noun, what);
+        }
+        remarks.skipped += u64::from(matches!(fate, Fate::Skipped(..)));
+        if matches!(fate, Fate::Skipped(..) | Fate::LeftOut(..)) {
+            continue;
+        }
+        // A footnote, or the name of a group of rows.
+        let is_note = |(column, cell): (usize, &str)| {
+            layout.column(layout.naming()) != Some(column)
+                && cell.starts_with(char::is_alphabetic)
+                && cell.contains(' ')
+        };
+        if row.values().next().is_none() && record.filled().nth(1).is_none() && record.filled().all(is_note) {
+            count("row", "with only a note left out");
+            continue;
+        }
+        visit(&row, &mut tally).map_err(|cause| Fault::at(record.line, cause))?;
+    }
+    remarks.warnings.extend(tally.sentences());
+    Ok(remarks)
+}
