@@ -150,7 +150,7 @@ fn autoscaling_without_a_queue(plan: &Plan, problems: &mut Vec<Problem>) {
     dispatchers.sort_unstable();
     for dispatcher in dispatchers {
         let vmm = dispatcher.map(|vmm| &model.vmms[vmm.index()]);
-        let policy = vmm.map(|vmm| &vmm.scheduling).or(model.broker.as_ref().map(|broker| &broker.scheduling));
+        let policy = plan.scheduling_of(dispatcher);
         let Some(policy) = policy.filter(|policy| policy.sends_on_arrival(model)) else { continue };
         let mut groups = model.vms.iter().zip(&plan.vm_groups).filter(scaled);
         let Some((vm, _)) =

@@ -9,10 +9,12 @@ use super::fields::title;
 use super::topology::Node;
 use crate::formats;
 use crate::model::Kind;
-use crate::model::ids::{HostId, UserId, VmmId};
+use crate::model::ids::{HostId, UserId, VmId, VmmId};
 use crate::model::names::{Id, Ref};
 use crate::model::operations::{Failures, Placement, PowerCurve};
+use crate::model::policies::Scheduling;
 use crate::model::problem::Problem;
+use crate::policy::Room;
 
 /// How many VMMs may stand under one another.
 const DEEPEST: usize = 16;
@@ -50,6 +52,8 @@ pub(crate) struct VmGroup {
     /// The hosts that it is pinned to.
     pub pin: Option<Range<usize>>,
     pub user: Option<UserId>,
+    /// What each member reserves.
+    pub need: Room,
     /// Its use of its cores, step by step. The members take the traces in turn.
     pub traces: Option<Arc<Vec<Vec<f32>>>>,
 }
@@ -65,6 +69,24 @@ pub(crate) struct Roles {
 }
 
 impl Plan {
+    #[inline]
+    pub(crate) fn vm_group(&self, vm: VmId) -> &VmGroup {
+        &self.vm_groups[self.vms.locate(vm.index()).0]
+    }
+
+    /// The hosts on which a VM may be placed.
+    pub(crate) fn hosts_for(&self, vm: VmId) -> impl Iterator<Item = Range<usize>> {
+        let group = self.vm_group(vm);
+        let vmms = group.vmm.map_or(&self.vmms[..], |vmm| std::slice::from_ref(&self.vmms[vmm.index()]));
+        group.pin.clone().into_iter().chain(vmms.iter().filter(|_| group.pin.is_none()).flat_map(|vmm| vmm.hosts()))
+    }
+
+    /// The scheduling policy of a VMM, or else of the broker.
+    pub(crate) fn scheduling_of(&self, vmm: Option<VmmId>) -> Option<&Scheduling> {
+        let own = vmm.map(|vmm| &self.model.vmms[vmm.index()].scheduling);
+        own.or(self.model.broker.as_ref().map(|broker| &broker.scheduling))
+    }
+
     pub(crate) fn roles_of(&self, host: HostId) -> Roles {
         let run = self.roles.partition_point(|&(first, _)| first <= host.index());
         run.checked_sub(1).map_or(Roles::default(), |run| self.roles[run].1)
@@ -99,7 +121,7 @@ impl Plan {
         changes.into_iter().map(run).collect()
     }
     pub(super) fn resolve_fleet(&mut self, problems: &mut Vec<Problem>) {
-        self.vm_groups = (0..self.model.vms.len()).map(|group| self.vm_group(group, problems)).collect();
+        self.vm_groups = (0..self.model.vms.len()).map(|group| self.resolve_vm_group(group, problems)).collect();
         let mut has_vms = vec![self.vm_groups.iter().any(|group| group.vmm.is_none()); self.model.vmms.len()];
         self.vm_groups.iter().filter_map(|group| group.vmm).for_each(|vmm| has_vms[vmm.index()] = true);
         self.vmms = (0..has_vms.len()).map(|vmm| self.vmm_plan(vmm, !has_vms[vmm], problems)).collect();
@@ -130,7 +152,7 @@ impl Plan {
         Some(self.hosts.named(entry.index, member))
     }
 
-    fn vm_group(&self, group: usize, problems: &mut Vec<Problem>) -> VmGroup {
+    fn resolve_vm_group(&self, group: usize, problems: &mut Vec<Problem>) -> VmGroup {
         let vm = &self.model.vms[group];
         let file = vm.load_trace.as_ref().filter(|file| !file.as_os_str().is_empty());
         let traces = file.map(|file| formats::read_utilisation(&self.model.locate(file))).transpose();
@@ -143,6 +165,7 @@ impl Plan {
             vmm: self.vmm_for(vm.id, vm.vmm.as_ref(), problems),
             pin: vm.host.as_ref().and_then(|host| self.hosts_of(host)),
             user: self.user_of(vm.user.as_ref()),
+            need: Room::of_vm(vm),
             traces: traces.filter(|traces| !traces.is_empty()),
         }
     }

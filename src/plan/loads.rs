@@ -54,9 +54,6 @@ pub(crate) struct JobTerms {
 }
 
 impl JobTerms {
-    pub(crate) fn has_pins(&self) -> bool {
-        !self.pins.is_empty()
-    }
     pub(crate) fn demand(&self, job: &Job) -> Demand {
         Demand {
             work: (job.size * self.scale).min(1e60),

@@ -24,6 +24,10 @@ impl Room {
     /// What a host has of a resource on which it sets no limit. Placing VMs never lowers it.
     pub const UNLIMITED: u64 = u64::MAX;
 
+    /// No limit on any resource.
+    pub(crate) const ENDLESS: Self =
+        Self { cores: Self::UNLIMITED, memory: Self::UNLIMITED, disk: Self::UNLIMITED, bandwidth: Self::UNLIMITED };
+
     pub(crate) fn of_host(host: &Host) -> Self {
         let limit = |amount: Option<f64>| amount.map_or(Self::UNLIMITED, |amount| amount as u64);
         Self {

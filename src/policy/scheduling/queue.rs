@@ -7,6 +7,9 @@ use std::collections::{BinaryHeap, VecDeque};
 use super::ranking::Widths;
 use crate::policy::{Action, Scheduler, TaskId, TaskView, Worker, Workers};
 
+/// The bits of a task's key, its age, the task and its cores.
+type Keyed = (u64, (u64, u32), TaskId, u32);
+
 pub(super) struct Queue {
     free: Widths,
     /// A worker with more free cores than the tree shows. Under load they are taken again before it need know.
@@ -17,7 +20,7 @@ pub(super) struct Queue {
     /// The age of the newest task in that order.
     newest: (u64, u32),
     /// By key and then age. Without a key it has the tasks that have come back, which are older than the others.
-    by_key: BinaryHeap<Reverse<(u64, (u64, u32), TaskId, u32)>>,
+    by_key: BinaryHeap<Reverse<Keyed>>,
 }
 
 impl Queue {
