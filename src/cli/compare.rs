@@ -13,7 +13,7 @@ use crate::model::study::Sweep;
 use crate::plan::Plan;
 use crate::report::outcome::Metric;
 use crate::report::output::{Inputs, ResultFolder, Results, make_folder};
-use crate::study::journal::{self, Journal, MOST_SHARDS, Shard};
+use crate::study::journal::{self, Journal, MAX_SHARDS, Shard};
 use crate::study::{Design, Findings, Runner, slurm};
 
 #[derive(clap::Args)]
@@ -48,7 +48,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
     /// Write the study into the --out folder as a Slurm job array of N shards
-    #[arg(long, value_name = "N", requires = "out", group = "part", value_parser = clap::value_parser!(u32).range(1..=MOST_SHARDS as i64))]
+    #[arg(long, value_name = "N", requires = "out", group = "part", value_parser = clap::value_parser!(u32).range(1..=MAX_SHARDS as i64))]
     slurm: Option<u32>,
     /// With --slurm, also hand the job to sbatch
     #[arg(long, requires = "slurm")]

@@ -16,7 +16,7 @@ use crate::model::problem::Problem;
 use crate::model::units::counted;
 
 /// More problems than this are only counted.
-const MOST_PROBLEMS: usize = 20;
+const MAX_PROBLEMS: usize = 20;
 
 fn read_model(path: &Path, reading: &Reading) -> Result<Opened, FileError> {
     let Found { format, contents, warnings } = formats::read(path, reading)?;
@@ -60,10 +60,10 @@ pub(super) fn warn(path: &Path, warnings: &[String]) {
 pub(super) fn refusal(path: &Path, problems: &[Problem]) -> Failure {
     let errors: Vec<_> = problems.iter().filter(|problem| problem.is_error()).collect();
     let mut message = format!("{} cannot run; it has {}:", path.display(), counted(errors.len() as u64, "problem"));
-    for problem in errors.iter().take(MOST_PROBLEMS) {
+    for problem in errors.iter().take(MAX_PROBLEMS) {
         message += &format!("\n  {problem}");
     }
-    if errors.len() > MOST_PROBLEMS {
+    if errors.len() > MAX_PROBLEMS {
         message += "\n  `cloudsketch check` lists the rest.";
     }
     Failure::Input(message)

@@ -19,7 +19,7 @@ use crate::report::section::{Block, Section};
 use crate::report::tables;
 
 /// Above so many tasks, the readable summary leaves out the bottleneck, which needs every task kept.
-const MOST_TASKS_KEPT: usize = 1_000_000;
+const MAX_TASKS_KEPT: usize = 1_000_000;
 
 /// A model, and what to change in it.
 #[derive(clap::Args)]
@@ -147,7 +147,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let folder = args.out.as_ref().map(|path| ResultFolder::open(path, Results::Run, inputs.clone())).transpose()?;
     output::check(&[&args.html, &args.trace], &inputs, folder.iter().flat_map(ResultFolder::files).collect())?;
     let writes = args.out.is_some() || args.html.is_some() || args.trace.is_some();
-    let report = simulate(&model, &args.setup.model, |tasks| writes || !args.json && tasks <= MOST_TASKS_KEPT)?;
+    let report = simulate(&model, &args.setup.model, |tasks| writes || !args.json && tasks <= MAX_TASKS_KEPT)?;
     let told: HashSet<String> = report.plan.warnings.iter().map(ToString::to_string).collect();
     let is_new = |warning: &&String| !told.contains(*warning);
     input::warn(&args.setup.model, &report.summary.warnings.iter().filter(is_new).cloned().collect::<Vec<_>>());

@@ -9,7 +9,7 @@ use crate::model::units::{Dimension, counted, significant};
 use crate::report::outcome::{Charge, Costs, Report};
 use crate::report::section::Block;
 
-const MOST_LINES: usize = 30;
+const MAX_LINES: usize = 30;
 
 fn price(price: Money) -> String {
     format!("${}", Dimension::Money.exact(price.0))
@@ -47,8 +47,8 @@ fn stays(report: &Report, wanted: impl Fn(&Charge) -> bool) -> Vec<String> {
             .filter(|parts| !parts.is_empty())
             .map(|parts| format!("{} on {}{many}:{parts}", vm.name, host.name))
     };
-    let mut lines: Vec<String> = sums.into_iter().filter_map(line).take(MOST_LINES + 1).collect();
-    lines.iter_mut().skip(MOST_LINES).for_each(|line| *line = "And more, which the table of VMs has.".into());
+    let mut lines: Vec<String> = sums.into_iter().filter_map(line).take(MAX_LINES + 1).collect();
+    lines.iter_mut().skip(MAX_LINES).for_each(|line| *line = "And more, which the table of VMs has.".into());
     lines
 }
 
@@ -124,7 +124,7 @@ pub(super) fn total(report: &Report) -> Vec<Block> {
     lines.extend(
         (0..report.plan.model.hosts.len())
             .filter_map(|icon| direct(report, icon, report.plan.hosts.members(icon)))
-            .take(MOST_LINES),
+            .take(MAX_LINES),
     );
     lines.extend(penalties(report, |_| true));
     bill(report, lines, [report.records.totals.bytes, report.summary.energy_j], report.summary.cost.total)

@@ -14,7 +14,7 @@ use crate::report::outcome::{self, Control, Report, RunError};
 use crate::report::section::Block;
 use crate::report::table::Table;
 
-const MOST_MOVES: usize = 10;
+const MAX_MOVES: usize = 10;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -146,7 +146,7 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
             all,
         )));
     }
-    let later = report.records.stays.iter().filter(|stay| stay.vm == vm).skip(1).take(MOST_MOVES);
+    let later = report.records.stays.iter().filter(|stay| stay.vm == vm).skip(1).take(MAX_MOVES);
     blocks.extend(later.map(|stay| {
         let cause = match stay.migrated {
             true => "consolidation moved it to",

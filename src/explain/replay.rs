@@ -10,7 +10,7 @@ use crate::engine::observer::{Happening, Observer};
 use crate::plan::Plan;
 use crate::report::outcome::{self, Control, RunError};
 
-pub(crate) const MOST_EVENTS: usize = 200_000;
+pub(crate) const MAX_EVENTS: usize = 200_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {

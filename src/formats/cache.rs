@@ -8,8 +8,8 @@ use std::time::SystemTime;
 use super::error::{Fault, FileError};
 
 /// Besides the latest, the cache holds at most this many files, of at most this size together.
-const MOST_FILES: usize = 64;
-const MOST_BYTES: usize = 500_000_000;
+const MAX_FILES: usize = 64;
+const MAX_BYTES: usize = 500_000_000;
 
 /// What tells that a file has changed.
 #[derive(PartialEq)]
@@ -60,9 +60,9 @@ impl<K: Clone + PartialEq, T> Cache<K, T> {
         let mut bytes = 0;
         let fits = |entry: &&Entry<K, T>| {
             bytes += entry.outcome.get().and_then(|read| read.as_deref().ok()).map_or(0, self.bytes_of);
-            bytes <= MOST_BYTES
+            bytes <= MAX_BYTES
         };
-        let dropped = entries.len() - entries.iter().rev().take(MOST_FILES).take_while(fits).count();
+        let dropped = entries.len() - entries.iter().rev().take(MAX_FILES).take_while(fits).count();
         entries.drain(..dropped);
         entries.push(Entry { path: path.into(), key: key.clone(), stamps, outcome: Arc::clone(&outcome) });
         drop(entries);

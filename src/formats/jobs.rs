@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::error::{Fault, quoted};
 use super::limits::{self, JOBS};
-use crate::model::MOST_CORES;
+use crate::model::MAX_CORES;
 use crate::model::form::Range;
 use crate::model::log::{Job, Log, Measure};
 use crate::model::units::counted;
@@ -127,7 +127,7 @@ pub(super) fn number(text: &str, what: &str) -> Result<f64, String> {
 /// A count of cores, which must be whole and at least 1.
 pub(super) fn cores(count: f64) -> Result<u32, String> {
     match count {
-        _ if count > MOST_CORES.into() => Err(limits::passed(MOST_CORES.into(), "cores")),
+        _ if count > MAX_CORES.into() => Err(limits::passed(MAX_CORES.into(), "cores")),
         _ if count < 1.0 || count.fract() != 0.0 => Err(format!("{count} is not a whole number of cores above 0")),
         _ => Ok(count as u32),
     }

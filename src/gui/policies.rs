@@ -229,7 +229,7 @@ impl Policies {
             .vms
             .iter()
             .fold(0usize, |sum, vm| sum.saturating_add(vm.count as usize))
-            .min(crate::model::MOST_VMS as usize);
+            .min(crate::model::MAX_VMS as usize);
         self.vm = if policy.kind == PolicyKind::Allocation {
             why::member(ui, "The choice for VM", self.vm, 0..vms)
         } else {

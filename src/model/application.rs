@@ -11,7 +11,7 @@ use super::list::List;
 use super::names::{Ref, Target};
 use super::quantity::{Bytes, Number, Point, Seconds, Speed, Work};
 use super::workload::{CORES, INPUT, OUTPUT, PINNED, REFERENCE_SPEED, WORK};
-use super::{MOST_CORES, MOST_TASKS, is_default, is_one, one};
+use super::{MAX_CORES, MAX_TASKS, is_default, is_one, one};
 
 /// One kind of application in a mix.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,10 +54,10 @@ impl Describe for Application {
                 form.whole(
                     field("count", "Tasks", "How many tasks each application has."),
                     &mut bag.count,
-                    1..=MOST_TASKS,
+                    1..=MAX_TASKS,
                 );
                 form.random(WORK, &mut bag.work);
-                form.whole(CORES, &mut bag.cores, 1..=MOST_CORES);
+                form.whole(CORES, &mut bag.cores, 1..=MAX_CORES);
                 form.random(INPUT, &mut bag.input);
                 form.random(OUTPUT, &mut bag.output);
             }
@@ -204,7 +204,7 @@ impl Describe for GraphTask {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
         form.quantity(WORK, &mut self.work, Range::NotNegative);
-        form.whole(CORES, &mut self.cores, 1..=MOST_CORES);
+        form.whole(CORES, &mut self.cores, 1..=MAX_CORES);
         form.reference(PINNED, &mut self.vm, Target::Vm, Some("any"));
         form.section("Data", self.input.0 != 0.0 || self.output.0 != 0.0, &mut |form| {
             form.quantity(INPUT, &mut self.input, Range::NotNegative);

@@ -41,11 +41,11 @@ use self::workload::Workload;
 /// The version of the model format that this release writes.
 pub(crate) const VERSION: u32 = 1;
 
-pub(crate) const MOST_HOSTS: u64 = 10_000_000;
-pub(crate) const MOST_VMS: u64 = 10_000_000;
-pub(crate) const MOST_TASKS: u64 = 200_000_000;
+pub(crate) const MAX_HOSTS: u64 = 10_000_000;
+pub(crate) const MAX_VMS: u64 = 10_000_000;
+pub(crate) const MAX_TASKS: u64 = 200_000_000;
 /// Of one host, VM or task.
-pub(crate) const MOST_CORES: u32 = 100_000_000;
+pub(crate) const MAX_CORES: u32 = 100_000_000;
 
 /// A datacenter with its workloads and prices.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

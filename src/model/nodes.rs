@@ -10,7 +10,7 @@ use super::names::{Id, Ref, Target};
 use super::operations::{Autoscaling, Consolidation, Failures, Power};
 use super::policies::{Allocation, Scheduling};
 use super::quantity::{Bandwidth, Bytes, Fraction, Memory, Money, Number, Point, Seconds, Speed};
-use super::{MOST_CORES, MOST_HOSTS, MOST_VMS, is_default, is_one, one};
+use super::{MAX_CORES, MAX_HOSTS, MAX_VMS, is_default, is_one, one};
 
 /// A physical machine, or `count` equal ones: a cluster.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -118,9 +118,9 @@ impl Describe for Host {
         form.whole(
             field("count", "Hosts", "How many equal hosts this icon stands for."),
             &mut self.count,
-            1..=MOST_HOSTS,
+            1..=MAX_HOSTS,
         );
-        form.whole(field("cores", "Cores", "Of each host."), &mut self.cores, 1..=MOST_CORES);
+        form.whole(field("cores", "Cores", "Of each host."), &mut self.cores, 1..=MAX_CORES);
         form.quantity(field("speed", "Speed", "Of one core."), &mut self.speed, Range::Positive);
         let memory = field("memory", "Memory", "Of each host. Its VMs must fit in it together.");
         form.maybe_quantity(memory, &mut self.memory, "no limit", Memory(32.0 * Memory::GB), Range::NotNegative);
@@ -243,8 +243,8 @@ choices! {
 impl Describe for Vm {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
-        form.whole(field("count", "VMs", "How many equal VMs this icon stands for."), &mut self.count, 1..=MOST_VMS);
-        form.whole(field("cores", "Cores", "Of each VM."), &mut self.cores, 1..=MOST_CORES);
+        form.whole(field("count", "VMs", "How many equal VMs this icon stands for."), &mut self.count, 1..=MAX_VMS);
+        form.whole(field("cores", "Cores", "Of each VM."), &mut self.cores, 1..=MAX_CORES);
         form.quantity(
             field("memory", "Memory", "What each VM takes of its host's memory."),
             &mut self.memory,

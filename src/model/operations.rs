@@ -8,7 +8,7 @@ use super::list::List;
 use super::names::{Ref, Target};
 use super::policies::Scheduling;
 use super::quantity::{Fraction, Money, Seconds, Watts};
-use super::{MOST_VMS, is_default, is_one, one};
+use super::{MAX_VMS, is_default, is_one, one};
 
 /// Places the VMs that name no VMM, and schedules the workloads that name none over all VMs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -266,7 +266,7 @@ impl Default for Autoscaling {
 impl Describe for Autoscaling {
     fn describe(&mut self, form: &mut dyn Form) {
         let help = "The group starts with this many VMs, and never has fewer.";
-        form.whole(field("autoscaling.least", "At least", help), &mut self.least, 1..=MOST_VMS);
+        form.whole(field("autoscaling.least", "At least", help), &mut self.least, 1..=MAX_VMS);
         let help = "How often the load is measured: the cores that tasks want, over the group's cores.";
         form.quantity(field("autoscaling.every", "Every", help), &mut self.every, Range::AtLeast(1e-3));
         let help = "Below this load, idle VMs are released.";

@@ -7,7 +7,7 @@ use super::is_default;
 use super::names::{Ref, Target};
 use super::policies::{Allocation, Scheduling};
 
-pub(crate) const MOST_RUNS: u32 = 1_000_000;
+pub(crate) const MAX_RUNS: u32 = 1_000_000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -12,7 +12,7 @@ use super::log::Reading;
 use super::names::{Id, Ref, Target};
 use super::operations::Sla;
 use super::quantity::{Bytes, Point, Seconds, Speed, Work};
-use super::{Kind, MOST_CORES, MOST_TASKS, Part, is_default, is_one, one};
+use super::{Kind, MAX_CORES, MAX_TASKS, Part, is_default, is_one, one};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Workload {
@@ -176,10 +176,10 @@ fn describe_gap(form: &mut dyn Form, gap: &mut Option<Distribution<Seconds>>) {
 impl Describe for Random {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
-        form.whole(field("count", "Tasks", "How many tasks arrive."), &mut self.count, 0..=MOST_TASKS);
+        form.whole(field("count", "Tasks", "How many tasks arrive."), &mut self.count, 0..=MAX_TASKS);
         describe_gap(form, &mut self.gap);
         form.random(WORK, &mut self.work);
-        form.whole(CORES, &mut self.cores, 1..=MOST_CORES);
+        form.whole(CORES, &mut self.cores, 1..=MAX_CORES);
         form.section("Data", !is_default(&self.input) || !is_default(&self.output), &mut |form| {
             form.random(INPUT, &mut self.input);
             form.random(OUTPUT, &mut self.output);
@@ -227,7 +227,7 @@ impl Describe for Task {
             Range::NotNegative,
         );
         form.quantity(WORK, &mut self.work, Range::NotNegative);
-        form.whole(CORES, &mut self.cores, 1..=MOST_CORES);
+        form.whole(CORES, &mut self.cores, 1..=MAX_CORES);
         form.quantity(INPUT, &mut self.input, Range::NotNegative);
         form.quantity(OUTPUT, &mut self.output, Range::NotNegative);
         form.reference(PINNED, &mut self.vm, Target::Vm, Some("any"));
@@ -256,7 +256,7 @@ impl Describe for Trace {
 impl Describe for Applications {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
-        form.whole(field("count", "Applications", "How many arrive."), &mut self.count, 0..=MOST_TASKS);
+        form.whole(field("count", "Applications", "How many arrive."), &mut self.count, 0..=MAX_TASKS);
         describe_gap(form, &mut self.gap);
         form.quantity(START, &mut self.start, Range::NotNegative);
         let help = "A task that waits for a message lends its cores to other tasks. Without overlap it keeps them.";
@@ -335,7 +335,7 @@ impl Describe for Traffic {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
         let help = "The most that are sent. Background traffic ends when the other workloads do.";
-        form.whole(field("count", "Transfers", help), &mut self.count, 0..=MOST_TASKS);
+        form.whole(field("count", "Transfers", help), &mut self.count, 0..=MAX_TASKS);
         form.random(field("gap", "Gap", "The time from one transfer's start to the next."), &mut self.gap);
         form.random(field("size", "Size", "How much each transfer sends."), &mut self.size);
         let help = "Each transfer joins two of these, drawn at random.";

@@ -13,7 +13,7 @@ use crate::model::units::{Dimension, thousands};
 use crate::model::{Kind, Model};
 
 /// A longer list helps nobody, and each unknown name costs a search for the nearest.
-const MOST_PROBLEMS: usize = 200;
+const MAX_PROBLEMS: usize = 200;
 
 /// The model is only read; describing it needs `&mut`.
 pub(super) fn problems(model: &mut Model, names: &Names) -> Vec<Problem> {
@@ -49,7 +49,7 @@ struct Check<'a> {
 
 impl Check<'_> {
     fn is_full(&self) -> bool {
-        self.problems.len() >= MOST_PROBLEMS
+        self.problems.len() >= MAX_PROBLEMS
     }
 
     fn report(&mut self, field: Field, cause: String, remedy: String) {

@@ -20,11 +20,11 @@ use crate::model::problem::Problem;
 use crate::model::quantity::Speed;
 use crate::model::units::thousands;
 use crate::model::workload::{Applications, Random, Tasks, Traffic, Transfers, Workload};
-use crate::model::{Kind, MOST_TASKS, Part};
+use crate::model::{Kind, MAX_TASKS, Part};
 
-const MOST_APPLICATIONS: u64 = 10_000_000;
+const MAX_APPLICATIONS: u64 = 10_000_000;
 /// Of all stages of all applications, with repeats counted out.
-const MOST_STEPS: f64 = 2e9;
+const MAX_STEPS: f64 = 2e9;
 
 /// The VMs that a task is pinned to: one, or a group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -150,7 +150,7 @@ impl Plan {
             rows = rows.saturating_add(own);
             tasks.push(own);
             transfers.push(if let Source::Transfers(all) = &load.source { all.len() as u64 } else { 0 });
-            let passed = [(rows > MOST_TASKS, MOST_TASKS, "tasks"), (steps > MOST_STEPS, MOST_STEPS as u64, "stages")];
+            let passed = [(rows > MAX_TASKS, MAX_TASKS, "tasks"), (steps > MAX_STEPS, MAX_STEPS as u64, "stages")];
             if let Some((_, most, noun)) = passed.into_iter().find(|&(passed, ..)| passed && own > 0) {
                 let message = format!(
                     "Workload \"{}\" takes the model past the limit of {} {noun}.",
@@ -173,7 +173,7 @@ impl Plan {
         let Some(&total) = bounds.last() else { return 0 };
         let mut row = first_row;
         for _ in 0..count {
-            if row > MOST_TASKS {
+            if row > MAX_TASKS {
                 break;
             }
             let draw = rng.random::<f64>() * total;
@@ -300,9 +300,9 @@ impl Resolver<'_> {
     }
 
     fn applications(&mut self, applications: &Applications, kinds: &mut Vec<AppKind>) -> Source {
-        if self.plan.applications.len() as u64 + applications.count.min(MOST_TASKS) > MOST_APPLICATIONS {
+        if self.plan.applications.len() as u64 + applications.count.min(MAX_TASKS) > MAX_APPLICATIONS {
             self.error(
-                format_args!("passes the limit of {} applications", thousands(MOST_APPLICATIONS)),
+                format_args!("passes the limit of {} applications", thousands(MAX_APPLICATIONS)),
                 "Lower its count.",
             );
         } else if !applications.mix.iter().any(|kind| kind.weight.0 > 0.0) {

@@ -21,7 +21,7 @@ use crate::model::names::{Names, Ref, member_name};
 use crate::model::nodes::{Host, Vm};
 use crate::model::problem::Problem;
 use crate::model::units::thousands;
-use crate::model::{Kind, MOST_HOSTS, MOST_VMS, Model};
+use crate::model::{Kind, MAX_HOSTS, MAX_VMS, Model};
 use crate::policy;
 
 /// A model that can run, with every name resolved and every file read.
@@ -174,7 +174,7 @@ impl Plan {
 
 /// Refuses a model that is too large before anything is built for it.
 fn within_limits(model: &Model) -> Result<(), Problem> {
-    for (kind, noun, most) in [(Kind::Host, "hosts", MOST_HOSTS), (Kind::Vm, "VMs", MOST_VMS)] {
+    for (kind, noun, most) in [(Kind::Host, "hosts", MAX_HOSTS), (Kind::Vm, "VMs", MAX_VMS)] {
         let total = model.parts(kind).fold(0u64, |total, part| total.saturating_add(part.count()));
         if total > most {
             let largest = model.parts(kind).max_by_key(|part| part.count());

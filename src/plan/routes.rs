@@ -14,7 +14,7 @@ use crate::model::network::NetworkModel;
 use crate::model::problem::Problem;
 use crate::model::workload::Workload;
 
-const MOST_PROBLEMS: usize = 50;
+const MAX_PROBLEMS: usize = 50;
 
 /// A node, with what a message needs to point at it.
 #[derive(Clone, Copy)]
@@ -81,7 +81,7 @@ impl Check<'_> {
 
     fn pair(&mut self, near: End, far: End, ways: Ways, data: &str) {
         if self.joined(near.node, far.node, ways)
-            || self.problems.len() >= MOST_PROBLEMS
+            || self.problems.len() >= MAX_PROBLEMS
             || !self.reported.insert(far.part)
         {
             return;

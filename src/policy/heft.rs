@@ -6,7 +6,7 @@
 use crate::model::log::Dependency;
 
 /// Of each processor, only the latest gaps are tried, which keeps planning linear in the tasks.
-const MOST_GAPS: usize = 32;
+const MAX_GAPS: usize = 32;
 
 /// The tasks, as the planner needs to know them.
 pub(crate) trait Workflow {
@@ -102,7 +102,7 @@ pub(crate) fn plan(graph: &impl Workflow, now: f64, platform: &mut impl Platform
             gap..=gap,
             [(from, booking.start), (booking.end, to)].into_iter().filter(|gap| gap.1 > gap.0 || gap.1.is_infinite()),
         );
-        gaps.drain(..gaps.len().saturating_sub(MOST_GAPS));
+        gaps.drain(..gaps.len().saturating_sub(MAX_GAPS));
         booked[task] = (booking.processor, booking.end);
         bookings.push(booking);
     }

@@ -5,7 +5,7 @@ use super::table::Table;
 use crate::model::units::thousands;
 
 /// A longer table is cut, and says so.
-const MOST_ROWS: usize = 200;
+const MAX_ROWS: usize = 200;
 
 const STYLE: &str = "\
 body{font:15px/1.5 system-ui,sans-serif;color:#22272e;background:#fff;max-width:62rem;margin:2rem auto;padding:0 1rem}\
@@ -82,16 +82,16 @@ fn table(table: &Table) -> String {
         html +=
             &format!("<th{} title=\"{}\">{}</th>", class(column.is_text()), escape(column.help), escape(&column.label));
     }
-    for row in 0..table.rows.min(MOST_ROWS) {
+    for row in 0..table.rows.min(MAX_ROWS) {
         html += "</tr>\n<tr>";
         for column in table.columns() {
             html += &format!("<td{}>{}</td>", class(column.is_text()), escape(&column.show(row)));
         }
     }
     html += "</tr>\n</table></div>\n";
-    if table.rows > MOST_ROWS {
+    if table.rows > MAX_ROWS {
         let all = thousands(table.rows as u64);
-        html += &format!("<p class=\"weak\">The first {MOST_ROWS} of {all} rows. A CSV export has them all.</p>\n");
+        html += &format!("<p class=\"weak\">The first {MAX_ROWS} of {all} rows. A CSV export has them all.</p>\n");
     }
     html
 }
@@ -121,7 +121,7 @@ mod tests {
     #[test]
     fn a_long_table_is_cut_and_says_so() {
         let html = table(&Table::new("Rows", 1_000_000).count("row", "Row", |row| row as u64));
-        assert_eq!(html.matches("<tr>").count(), MOST_ROWS + 1);
+        assert_eq!(html.matches("<tr>").count(), MAX_ROWS + 1);
         assert!(html.contains("The first 200 of 1,000,000 rows"));
     }
 }

@@ -13,7 +13,7 @@ use crate::plan::Plan;
 use crate::policy::Room;
 
 /// An icon of more hosts than this shows one bar for them all.
-const MOST_CELLS: usize = 16;
+const MAX_CELLS: usize = 16;
 
 /// The VMs on hosts at the first instant when they hold the most cores.
 pub(crate) struct Lodging {
@@ -86,14 +86,14 @@ impl Overlay {
     pub(crate) fn lodge(&mut self, plan: &Plan, lodgers: impl Iterator<Item = (VmId, HostId, f32)>) {
         let mut badges: Vec<(Badge, u64, f64)> = plan.model.hosts.iter().map(|_| Default::default()).collect();
         for ((badge, ..), host) in badges.iter_mut().zip(&plan.model.hosts) {
-            badge.cells = vec![Vec::new(); if host.count as usize <= MOST_CELLS { host.count as usize } else { 1 }];
+            badge.cells = vec![Vec::new(); if host.count as usize <= MAX_CELLS { host.count as usize } else { 1 }];
         }
         for (vm, host, busy) in lodgers {
             let ((icon, member), group) = (plan.hosts.locate(host.index()), Some(plan.vms.locate(vm.index()).0));
             let (spec, (badge, vms, full)) = (&plan.model.hosts[icon], &mut badges[icon]);
             let own = f64::from(plan.vm(vm).cores) / Room::of_host(spec).cores as f64;
             (*vms, *full) = (*vms + 1, *full + own / spec.count as f64);
-            let merged = spec.count as usize > MOST_CELLS;
+            let merged = spec.count as usize > MAX_CELLS;
             let (cell, part) = if merged {
                 (&mut badge.cells[0], (own / spec.count as f64) as f32)
             } else {
@@ -118,7 +118,7 @@ impl Overlay {
     pub(crate) fn fill(&mut self, plan: &Plan, icon: usize, text: String, used: impl Fn(usize) -> f64) {
         let hosts = plan.hosts.members(icon);
         let cell = |part: f64| vec![Segment { part: part as f32, group: None, busy: 1.0 }];
-        let cells = if hosts.len() <= MOST_CELLS {
+        let cells = if hosts.len() <= MAX_CELLS {
             hosts.map(|host| cell(used(host))).collect()
         } else {
             vec![cell(hosts.clone().map(used).sum::<f64>() / hosts.len() as f64)]

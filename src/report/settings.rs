@@ -14,7 +14,7 @@ use crate::model::units::{Dimension, counted};
 use crate::model::{Kind, Model};
 
 /// A longer list within a part is only counted.
-const MOST_LISTED: usize = 12;
+const MAX_LISTED: usize = 12;
 
 /// A form that writes down each field's label and value.
 struct Listing<'a> {
@@ -78,8 +78,8 @@ impl Form for Listing<'_> {
     }
 
     fn references(&mut self, field: Field, to: &mut Vec<Ref>, _: Target, empty: &'static str) {
-        let mut names: Vec<_> = to.iter().take(MOST_LISTED).map(|to| self.names.show(to)).collect();
-        names.extend((to.len() > MOST_LISTED).then(|| format!("and {} more", to.len() - MOST_LISTED)));
+        let mut names: Vec<_> = to.iter().take(MAX_LISTED).map(|to| self.names.show(to)).collect();
+        names.extend((to.len() > MAX_LISTED).then(|| format!("and {} more", to.len() - MAX_LISTED)));
         self.put(field, if to.is_empty() { empty.into() } else { names.join(", ") });
     }
 
@@ -103,7 +103,7 @@ impl Form for Listing<'_> {
         let row = |index| format!("({})", Listing::of(names, |form| rows.describe(index, form)).joined(", "));
         match count {
             0 => {}
-            1..=MOST_LISTED => self.put(field, (0..count).map(row).collect::<Vec<_>>().join(", ")),
+            1..=MAX_LISTED => self.put(field, (0..count).map(row).collect::<Vec<_>>().join(", ")),
             _ => self.put(field, counted(count as u64, "row")),
         }
     }

@@ -4,15 +4,15 @@ use crate::model::Model;
 use crate::model::knobs::Knob;
 use crate::model::names::{Names, nearest};
 use crate::model::policies::Policy;
-use crate::model::study::{MOST_RUNS, Sweep};
+use crate::model::study::{MAX_RUNS, Sweep};
 use crate::model::units::thousands;
 use crate::model::workload::Workload;
 use crate::policy::Room;
 use crate::policy::room::Resource;
 use crate::report::outcome::Metric;
 
-const MOST_VARIANTS: usize = 2000;
-const MOST_JOBS: usize = 2_000_000;
+const MAX_VARIANTS: usize = 2000;
+const MAX_JOBS: usize = 2_000_000;
 
 /// A number that is varied.
 #[derive(Clone, Debug)]
@@ -91,8 +91,8 @@ impl Design {
         let study = &model.study;
         if study.sweeps.len() > 2 {
             return Err("the limit is two sweeps".into());
-        } else if !(1..=MOST_RUNS).contains(&study.runs) {
-            return Err(format!("it needs at least 1 run, and the limit is {}", thousands(MOST_RUNS.into())));
+        } else if !(1..=MAX_RUNS).contains(&study.runs) {
+            return Err(format!("it needs at least 1 run, and the limit is {}", thousands(MAX_RUNS.into())));
         } else if Metric::find(&study.metric).is_none() {
             let guess = nearest(&study.metric, Metric::ALL.iter().map(|metric| metric.key)).unwrap_or("makespan_s");
             return Err(format!("no number of the summary is called \"{}\"; did you mean \"{guess}\"?", study.metric));
@@ -101,11 +101,11 @@ impl Design {
         let (allocations, schedulings) = (named(&study.allocation, model), named(&study.scheduling, model));
         let policies = allocations.len() * schedulings.len();
         let count = sweeps.iter().fold(policies, |count, sweep| count.saturating_mul(sweep.values.len()));
-        if count > MOST_VARIANTS || count * study.runs as usize > MOST_JOBS {
+        if count > MAX_VARIANTS || count * study.runs as usize > MAX_JOBS {
             return Err(format!(
                 "the limit is {} variants, and {} runs in all",
-                thousands(MOST_VARIANTS as u64),
-                thousands(MOST_JOBS as u64)
+                thousands(MAX_VARIANTS as u64),
+                thousands(MAX_JOBS as u64)
             ));
         }
         let variant = |index: usize| {

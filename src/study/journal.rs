@@ -22,7 +22,7 @@ pub(crate) struct Shard {
     pub number: usize,
 }
 
-pub(crate) const MOST_SHARDS: usize = 100_000;
+pub(crate) const MAX_SHARDS: usize = 100_000;
 const MAX_FAULTS_LISTED: usize = 100;
 
 impl std::str::FromStr for Shard {
@@ -33,8 +33,8 @@ impl std::str::FromStr for Shard {
             .split_once('/')
             .and_then(|(number, of)| Some(Self { number: number.parse().ok()?, of: of.parse().ok()? }));
         numbers
-            .filter(|it| (1..=it.of).contains(&it.number) && it.of <= MOST_SHARDS)
-            .ok_or(format!("write it like 2/8; the limit is {MOST_SHARDS} shards"))
+            .filter(|it| (1..=it.of).contains(&it.number) && it.of <= MAX_SHARDS)
+            .ok_or(format!("write it like 2/8; the limit is {MAX_SHARDS} shards"))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Findings;
 use super::design::fewest_hosts;
-use super::runner::MOST_HOSTS_SHOWN;
+use super::runner::MAX_HOSTS_SHOWN;
 use crate::model::names::member_name;
 use crate::model::quantity::Fraction;
 use crate::model::units::{Dimension, counted};
@@ -15,7 +15,7 @@ use crate::report::section::{Block, Section};
 use crate::report::table::Table;
 
 /// Bars, boxes and placements show at most so many variants: the best.
-const MOST_SHOWN: usize = 24;
+const MAX_SHOWN: usize = 24;
 /// What the table shows beside the chosen metric, where it is not 0 throughout.
 const HEADLINES: [&str; 10] = [
     "turnaround_s.mean",
@@ -157,7 +157,7 @@ impl Findings {
             .hosts
             .iter()
             .flat_map(|host| (0..host.count as u32).map(|member| member_name(&host.name, host.count, member)));
-        let mut hosts: Vec<String> = hosts.take(MOST_HOSTS_SHOWN).collect();
+        let mut hosts: Vec<String> = hosts.take(MAX_HOSTS_SHOWN).collect();
         let widest = shown.iter().map(|&it| self.placement(it).len()).max()?;
         hosts.extend((hosts.len()..widest).map(|host| format!("#{}", host + 1)));
         let row = |&it: &usize| {
@@ -172,7 +172,7 @@ impl Findings {
             hosts.clone(),
             shown.iter().map(row).collect(),
         );
-        let scope = if hosts.len() == MOST_HOSTS_SHOWN {
+        let scope = if hosts.len() == MAX_HOSTS_SHOWN {
             "How full the first hosts were placed, in the first run."
         } else {
             "How full each host was placed, in the first run."
@@ -185,12 +185,12 @@ impl Findings {
 
     pub(crate) fn section(&self, metric: &'static Metric) -> Section {
         let mut shown = self.ranked(0..self.design.variants.len(), metric);
-        let note = if shown.len() > MOST_SHOWN {
-            format!("The best {MOST_SHOWN} of {} variants.", shown.len())
+        let note = if shown.len() > MAX_SHOWN {
+            format!("The best {MAX_SHOWN} of {} variants.", shown.len())
         } else {
             String::new()
         };
-        shown.truncate(MOST_SHOWN);
+        shown.truncate(MAX_SHOWN);
         shown.sort_unstable();
         let mut blocks: Vec<Block> = self.verdicts(metric).into_iter().map(Block::Text).collect();
         blocks.extend(

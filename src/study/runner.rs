@@ -10,7 +10,7 @@ use crate::policy::Room;
 use crate::report::outcome::{self, Control, RunError};
 
 /// A study shows the placement on at most so many hosts.
-pub(super) const MOST_HOSTS_SHOWN: usize = 32;
+pub(super) const MAX_HOSTS_SHOWN: usize = 32;
 
 /// What one job gives.
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ pub(crate) struct Runner {
 
 fn sample(plan: &Plan, first: bool, control: &Control) -> Result<Sample, RunError> {
     let (summary, records) = outcome::summarise(plan, control)?;
-    let mut fills = vec![0.0; if first { plan.hosts.total().min(MOST_HOSTS_SHOWN) } else { 0 }];
+    let mut fills = vec![0.0; if first { plan.hosts.total().min(MAX_HOSTS_SHOWN) } else { 0 }];
     for (vm, host) in
         records.vms.iter().enumerate().filter(|_| first).filter_map(|(vm, record)| Some((vm, record.host?)))
     {

@@ -5,7 +5,7 @@ use super::units;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::limits::{self, PARTS};
 use crate::formats::xml::Element;
-use crate::model::MOST_HOSTS;
+use crate::model::MAX_HOSTS;
 use crate::model::names::Id;
 use crate::model::network::{Direction, Link, Role, Switch};
 
@@ -35,8 +35,8 @@ impl Platform<'_> {
         let (id, radical) = (element.text("id")?, element.text("radical")?);
         let count = members(radical)
             .ok_or_else(|| element.fault(format!("the radical {} is not a list of ranges", quoted(radical))))?;
-        if count > MOST_HOSTS {
-            return Err(element.fault(limits::passed(MOST_HOSTS, "hosts")));
+        if count > MAX_HOSTS {
+            return Err(element.fault(limits::passed(MAX_HOSTS, "hosts")));
         }
         let (prefix, suffix) = (element.get("prefix").unwrap_or_default(), element.get("suffix").unwrap_or_default());
         let name = Some(prefix.trim_end_matches(['-', '_', '.'])).filter(|name| !name.is_empty()).unwrap_or(id);

@@ -29,8 +29,8 @@ use crate::report::diagram::{self, Icon, Line};
 use crate::report::overlay::Overlay;
 
 /// With more in view, lines lose their labels and icons their accessible nodes; Find reaches any icon.
-const MOST_LABELS: usize = 20;
-const MOST_ACCESSIBLE: usize = 400;
+const MAX_LABELS: usize = 20;
+const MAX_ACCESSIBLE: usize = 400;
 
 #[derive(Clone, Default)]
 pub(crate) struct Drawing {
@@ -129,7 +129,7 @@ impl Board {
         let pointed = self.pointed(ui, &response);
         let visible = self.paint(ui, &painter, selection, pointed);
         self.paint_gesture(ui, &painter, &response, rules);
-        if visible.len() <= MOST_ACCESSIBLE {
+        if visible.len() <= MAX_ACCESSIBLE {
             visible.iter().for_each(|&id| self.expose(ui, id, selection));
         }
         if let Some(card) =
@@ -164,7 +164,7 @@ impl Board {
             .collect();
         for &(edge, (a, b)) in &edges {
             let selected = graph[edge].payload().line.link.is_some_and(|link| selection.contains(link));
-            let labelled = edges.len() <= MOST_LABELS
+            let labelled = edges.len() <= MAX_LABELS
                 || selected
                 || selection.len() == 1 && (graph[a].selected() || graph[b].selected());
             let look = graph[edge].display_mut();

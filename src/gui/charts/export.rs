@@ -13,7 +13,7 @@ use crate::report::chart::Chart;
 use crate::report::table::{CsvEncoding, Table, slug};
 
 /// The longest side of a PNG picture, in pixels.
-const MOST_PIXELS: f32 = 8192.0;
+const MAX_PIXELS: f32 = 8192.0;
 
 pub(super) fn menu(ui: &mut Ui, chart: &Chart, window: Option<[[f64; 2]; 2]>, session: &mut Session) {
     let button = theme::icon_button(ui, icon::DOWNLOAD_SIMPLE, &format!("Export {}", chart.title));
@@ -75,7 +75,7 @@ pub(crate) fn svg_to_png(svg: &str) -> Result<Vec<u8>, String> {
     let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers)
         .map_err(|error| format!("cannot draw the picture: {error}"))?;
     let (width, height) = (tree.size().width(), tree.size().height());
-    let scale = (MOST_PIXELS / width.max(height)).min(2.0);
+    let scale = (MAX_PIXELS / width.max(height)).min(2.0);
     let mut pixels = tiny_skia::Pixmap::new((width * scale).ceil() as u32, (height * scale).ceil() as u32)
         .ok_or("cannot draw the picture: it is empty")?;
     pixels.fill(tiny_skia::Color::WHITE);

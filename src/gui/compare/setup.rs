@@ -9,7 +9,7 @@ use crate::model::form::{Choice, choice, field};
 use crate::model::knobs::Knob;
 use crate::model::names::{Ref, Target};
 use crate::model::policies::Policy;
-use crate::model::study::{MOST_RUNS, Sweep};
+use crate::model::study::{MAX_RUNS, Sweep};
 use crate::model::{Kind, Model};
 use crate::report::outcome::Metric;
 
@@ -124,7 +124,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let model = session.document.snapshot();
     let mut study = model.study.clone();
     let runs = field("runs", "Runs of each", "Each run has a seed of its own, and every variant meets the same seeds.");
-    let dragged = form::show(ui, session, "runs", |form| form.whole(runs, &mut study.runs, 1..=MOST_RUNS))
+    let dragged = form::show(ui, session, "runs", |form| form.whole(runs, &mut study.runs, 1..=MAX_RUNS))
         .map(|change| change.gesture);
     ticks(ui, "Allocation", &model, &mut study.allocation);
     ticks(ui, "Scheduling", &model, &mut study.scheduling);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Context, Ui};
 
-use crate::explain::replay::{Around, MOST_EVENTS, Stretch};
+use crate::explain::replay::{Around, MAX_EVENTS, Stretch};
 use crate::gui::board::{Board, Drawing, Rules};
 use crate::gui::document::Selection;
 use crate::gui::job::Job;
@@ -76,7 +76,7 @@ impl Reel {
         } else if self.recording.is_none() && self.fault.is_none() {
             let report = self.report.clone();
             self.recording =
-                Some(Job::start(context, move |control| Stretch::record(&report.plan, cursor, MOST_EVENTS, control)));
+                Some(Job::start(context, move |control| Stretch::record(&report.plan, cursor, MAX_EVENTS, control)));
         }
         found.map(|(_, time)| time)
     }

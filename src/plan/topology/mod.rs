@@ -17,10 +17,10 @@ use crate::model::names::{Names, Ref, Target};
 use crate::model::network::{Direction, Link, NetworkModel};
 use crate::model::problem::Problem;
 use crate::model::quantity::Bandwidth;
-use crate::model::{Kind, MOST_HOSTS, Model};
+use crate::model::{Kind, MAX_HOSTS, Model};
 
 /// A link to a cluster counts once for each host.
-pub(crate) const MOST_CABLES: u64 = 25_000_000;
+pub(crate) const MAX_CABLES: u64 = 25_000_000;
 
 /// A host, storage, switch, internet or VMM, numbered in that order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -95,15 +95,15 @@ pub(crate) struct Topology {
 impl Topology {
     pub(crate) fn new(model: &Model, names: &Names) -> Result<Self, Problem> {
         let mut topology = Self::without_links(model);
-        if topology.hosts.total() as u64 > MOST_HOSTS {
-            return Err(Problem::error(None, format!("The limit is {MOST_HOSTS} hosts."), "Use smaller clusters."));
+        if topology.hosts.total() as u64 > MAX_HOSTS {
+            return Err(Problem::error(None, format!("The limit is {MAX_HOSTS} hosts."), "Use smaller clusters."));
         }
         let mut total = 0;
         for link in &model.links {
             let bundle = Bundle::new(link, |end| topology.nodes_of(end, names)).unwrap_or_default();
             total += bundle.cables();
-            if total > MOST_CABLES {
-                let message = format!("{} takes the model past the limit of {MOST_CABLES} cables.", title(link, names));
+            if total > MAX_CABLES {
+                let message = format!("{} takes the model past the limit of {MAX_CABLES} cables.", title(link, names));
                 let remedy = "A link between two clusters joins every pair of their hosts; put a switch between them.";
                 return Err(Problem::error(link.id, message, remedy));
             }

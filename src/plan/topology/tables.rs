@@ -19,7 +19,7 @@ const HOP: Cost = 1 << 40;
 /// iSPD ranks paths by the time to send this many bytes: 10,000 Mbit.
 const YARDSTICK: f64 = 1.25e9;
 /// How many costs the tables may hold together.
-const MOST_ENTRIES: usize = 1 << 25;
+const MAX_ENTRIES: usize = 1 << 25;
 
 /// The cost of each step that is open.
 #[derive(Debug)]
@@ -122,7 +122,7 @@ impl Tables {
         if let Some(table) = self.known.get(&target) {
             return table.clone();
         }
-        if self.entries > MOST_ENTRIES {
+        if self.entries > MAX_ENTRIES {
             *self = Self::default();
         }
         let table = Table::new(steps, target, first);

@@ -6,7 +6,7 @@ use super::{Facts, Role, Variable, variables};
 use crate::model::names::nearest;
 use crate::model::policies::PolicyKind;
 
-const MOST_CHARACTERS: usize = 500;
+const MAX_CHARACTERS: usize = 500;
 const DEEPEST: usize = 20;
 
 pub(crate) const FUNCTIONS: [&str; 11] =
@@ -57,8 +57,8 @@ pub(crate) struct Formula {
 impl Formula {
     /// The error is a sentence for the user.
     pub(crate) fn new(text: &str, kind: PolicyKind, role: Role) -> Result<Self, String> {
-        if text.chars().count() > MOST_CHARACTERS {
-            return Err(format!("The limit is {MOST_CHARACTERS} characters."));
+        if text.chars().count() > MAX_CHARACTERS {
+            return Err(format!("The limit is {MAX_CHARACTERS} characters."));
         }
         let marked = mark_variables(text, kind, role)?;
         let expression = FlatEx::<f64, Operators>::parse(&marked)

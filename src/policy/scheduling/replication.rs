@@ -24,7 +24,7 @@ pub(super) struct Replication {
 }
 
 /// No task is at more workers at once, so that a lone task in a large idle cloud costs no more than in a small one.
-const MOST_COPIES: usize = 64;
+const MAX_COPIES: usize = 64;
 
 impl Replication {
     pub(super) fn new(workers: &Workers<'_>) -> Self {
@@ -44,7 +44,7 @@ impl Replication {
 
     fn copy(&self) -> Option<(TaskId, usize)> {
         self.queue.free_worker(0, 1)?;
-        self.by_copies.iter().take_while(|(copies, ..)| *copies < MOST_COPIES).find_map(|&(.., id)| {
+        self.by_copies.iter().take_while(|(copies, ..)| *copies < MAX_COPIES).find_map(|&(.., id)| {
             let out = &self.out[&id];
             let mut free = std::iter::successors(self.queue.free_worker(0, out.cores), |place| {
                 self.queue.free_worker(place + 1, out.cores)

@@ -8,7 +8,7 @@ use super::{Axis, Colour, Marks};
 use crate::report::table::{Table, column_key};
 
 const PARTS: [&str; 5] = ["Lower whisker", "Lower quartile", "Median", "Upper quartile", "Upper whisker"];
-const MOST_OUTLIERS: usize = 40;
+const MAX_OUTLIERS: usize = 40;
 
 struct Spread {
     colour: Colour,
@@ -50,7 +50,7 @@ impl Spread {
         let reach = 1.5 * (upper - lower);
         let first = values.partition_point(|&value| value < lower - reach);
         let end = values.partition_point(|&value| value <= upper + reach);
-        let every = (values.len() - (end - first)).div_ceil(MOST_OUTLIERS).max(1);
+        let every = (values.len() - (end - first)).div_ceil(MAX_OUTLIERS).max(1);
         // Thinned from the outside in, so that the extremes stay.
         let outliers = values[..first].iter().step_by(every).chain(values[end..].iter().rev().step_by(every));
         let parts = [values[first].min(lower), lower, median, upper, values[end - 1].max(upper)];

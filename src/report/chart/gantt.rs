@@ -15,8 +15,8 @@ use super::{Axis, Colour, Marks};
 use crate::model::units::Dimension;
 use crate::report::table::Table;
 
-const MOST_BARS: usize = 5000;
-const MOST_CELLS: usize = 16_000;
+const MAX_BARS: usize = 5000;
+const MAX_CELLS: usize = 16_000;
 /// Spans are searched in runs of this many.
 const RUN: usize = 64;
 
@@ -178,13 +178,13 @@ impl Gantt {
     fn bars(&self, view: &View) -> Option<Vec<(usize, usize)>> {
         let (times, rows) = self.seen(view);
         let all = rows.flat_map(|row| self.lanes[row].within(times).map(move |span| (row, span)));
-        Some(all.take(MOST_BARS + 1).collect::<Vec<_>>()).filter(|bars| bars.len() <= MOST_BARS)
+        Some(all.take(MAX_BARS + 1).collect::<Vec<_>>()).filter(|bars| bars.len() <= MAX_BARS)
     }
 
     /// The width and the number of the shaded cells of a row.
     fn cells(&self, view: &View) -> (f64, usize) {
         let ([from, to], rows) = self.seen(view);
-        let cells = (MOST_CELLS / rows.len().max(1)).min(view.size[0] as usize / 3).max(1);
+        let cells = (MAX_CELLS / rows.len().max(1)).min(view.size[0] as usize / 3).max(1);
         ((to - from) / cells as f64, cells)
     }
 
@@ -233,7 +233,7 @@ impl Marks for Gantt {
                 Dimension::Fraction.rounded(level) + if level == 1.0 { " of cores busy" } else { "" }
             });
             // Marked spans stay on top of the shades, as long as they are few.
-            let few = self.lanes.iter().map(|lane| lane.marked.len()).sum::<usize>() <= MOST_BARS / 5;
+            let few = self.lanes.iter().map(|lane| lane.marked.len()).sum::<usize>() <= MAX_BARS / 5;
             let marked =
                 rows.filter(|_| few).flat_map(|row| self.lanes[row].marked.iter().map(move |&span| (row, span)));
             let seen = |span: &Span| span.start <= times[1] && span.end >= times[0];

@@ -43,7 +43,7 @@ impl Scatter {
 
 impl Marks for Scatter {
     fn scene(&self, view: &View) -> Scene {
-        const MOST_LABELS: usize = 60;
+        const MAX_LABELS: usize = 60;
         let mut scene = self.axes();
         let (front, rest): (Vec<_>, Vec<_>) = self.drawn().map(|(_, point)| point).partition(|point| point.on_front);
         let mut points: Vec<_> = front.iter().map(|point| point.at).collect();
@@ -55,7 +55,7 @@ impl Marks for Scatter {
         }
         // The front is named first. A label that would cover another is left to the pointer.
         let mut taken: Vec<[f32; 3]> = Vec::new();
-        for point in front.iter().chain(&rest).take(MOST_LABELS) {
+        for point in front.iter().chain(&rest).take(MAX_LABELS) {
             let text = shortened(&point.name, 34);
             let [x, y] = scene.on_screen(point.at, view);
             let width = text_width(&text) + Label::GAP;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{MOST_BARS, bars};
+use super::{MAX_BARS, bars};
 use crate::model::ids::{HostId, VmId};
 use crate::model::units::{Dimension, counted};
 use crate::policy::Room;
@@ -13,7 +13,7 @@ use crate::report::section::Block;
 use crate::report::table::Table;
 
 /// VM groups past this many share a colour.
-const MOST_GROUPS: usize = 8;
+const MAX_GROUPS: usize = 8;
 
 fn per_host(report: &Report, lodging: &Lodging) -> Vec<Block> {
     let (plan, count) = (&report.plan, report.plan.hosts.total());
@@ -24,7 +24,7 @@ fn per_host(report: &Report, lodging: &Lodging) -> Vec<Block> {
     }
     let (name, offered) =
         (|host| plan.host_name(HostId::new(host)), |host| Room::of_host(plan.host(HostId::new(host))).cores as f64);
-    if count > MOST_BARS {
+    if count > MAX_BARS {
         let parts: Vec<f64> = cores.iter().enumerate().map(|(host, cores)| cores / offered(host)).collect();
         let full = Histogram::new(Axis::new("Cores reserved", Dimension::Fraction), "Hosts", &parts);
         let charts = [
@@ -33,15 +33,15 @@ fn per_host(report: &Report, lodging: &Lodging) -> Vec<Block> {
         ];
         return charts.map(|chart| Block::Chart(chart.note(lodging.note()))).into();
     }
-    let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MOST_GROUPS + 1)];
+    let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MAX_GROUPS + 1)];
     for stay in &lodging.stays {
-        by_group[plan.vms.locate(stay.vm.index()).0.min(MOST_GROUPS)][stay.host.index()] +=
+        by_group[plan.vms.locate(stay.vm.index()).0.min(MAX_GROUPS)][stay.host.index()] +=
             f64::from(plan.vm(stay.vm).cores);
     }
     let mut reserved = Bars::new("Host", (0..count).map(name).collect(), Axis::count("Cores")).stacked();
     for (group, cores) in by_group.into_iter().enumerate() {
         reserved = reserved.series(
-            if group < MOST_GROUPS { &plan.model.vms[group].name } else { "Others" },
+            if group < MAX_GROUPS { &plan.model.vms[group].name } else { "Others" },
             Colour::nth(group),
             cores,
         );

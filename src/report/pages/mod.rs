@@ -22,7 +22,7 @@ use crate::model::Model;
 /// How many steps a level over time is drawn in.
 const STEPS: usize = 120;
 /// A chart with more rows than this shows the largest.
-const MOST_BARS: usize = 24;
+const MAX_BARS: usize = 24;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Page {
@@ -110,13 +110,13 @@ fn bars<const N: usize>(
 ) -> Block {
     let mut rows: Vec<(f64, usize)> = (0..count).map(|row| (values(row).iter().sum(), row)).collect();
     let mut note = String::new();
-    if count > MOST_BARS {
+    if count > MAX_BARS {
         let falling = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-        rows.select_nth_unstable_by(MOST_BARS, falling);
-        rows.truncate(MOST_BARS);
+        rows.select_nth_unstable_by(MAX_BARS, falling);
+        rows.truncate(MAX_BARS);
         rows.sort_by(falling);
         note = format!(
-            "The {MOST_BARS} largest of {}. The tables have them all.",
+            "The {MAX_BARS} largest of {}. The tables have them all.",
             crate::model::units::thousands(count as u64)
         );
     }

@@ -10,14 +10,14 @@ use crate::report::outcome::Report;
 use crate::report::section::Block;
 
 /// With more than this, neighbours share a lane.
-const MOST_LANES: usize = 256;
+const MAX_LANES: usize = 256;
 /// Past this many, the groups of a legend share an entry.
-const MOST_GROUPS: usize = 8;
+const MAX_GROUPS: usize = 8;
 
 /// Lanes from spans by their owner, whose name and cores `describe` gives.
 fn lanes(owners: BTreeMap<usize, Vec<Span>>, describe: impl Fn(usize) -> (String, u32)) -> Vec<Lane> {
     let mut owners: Vec<_> = owners.into_iter().collect();
-    let size = owners.len().div_ceil(MOST_LANES).max(1);
+    let size = owners.len().div_ceil(MAX_LANES).max(1);
     let lane = |chunk: &mut [(usize, Vec<Span>)]| {
         let (name, cores) = (describe(chunk[0].0).0, chunk.iter().map(|it| f64::from(describe(it.0).1)).sum());
         let name = if chunk.len() > 1 { format!("{name} +{}", chunk.len() - 1) } else { name };
@@ -28,9 +28,9 @@ fn lanes(owners: BTreeMap<usize, Vec<Span>>, describe: impl Fn(usize) -> (String
 
 fn legend<'a>(names: impl Iterator<Item = &'a str>) -> Vec<(String, Colour)> {
     names
-        .take(MOST_GROUPS + 1)
+        .take(MAX_GROUPS + 1)
         .enumerate()
-        .map(|(index, name)| (if index < MOST_GROUPS { name } else { "Others" }.into(), Colour::nth(index)))
+        .map(|(index, name)| (if index < MAX_GROUPS { name } else { "Others" }.into(), Colour::nth(index)))
         .collect()
 }
 
@@ -41,7 +41,7 @@ fn tasks(report: &Arc<Report>) -> Chart {
         let owner = task.vm.map(VmId::index).or(task.host.map(|host| vms + host.index()));
         if let (Some(owner), Some(start), Some(end)) = (owner, task.start.get(), task.computed.get()) {
             let (group, marked) = (
-                report.workload_of(item as usize).min(MOST_GROUPS) as u16,
+                report.workload_of(item as usize).min(MAX_GROUPS) as u16,
                 records.critical.binary_search(&item).is_ok(),
             );
             owners.entry(owner).or_default().push(Span { start, end, cores: task.cores, item, group, marked });
@@ -71,7 +71,7 @@ fn stays(report: &Arc<Report>) -> Chart {
     let (plan, own) = (&report.plan, report.clone());
     let mut owners: BTreeMap<usize, Vec<Span>> = BTreeMap::new();
     for stay in &report.records.stays {
-        let (cores, group) = (plan.vm(stay.vm).cores, plan.vms.locate(stay.vm.index()).0.min(MOST_GROUPS) as u16);
+        let (cores, group) = (plan.vm(stay.vm).cores, plan.vms.locate(stay.vm.index()).0.min(MAX_GROUPS) as u16);
         let span = Span { start: stay.from, end: stay.to, cores, item: stay.vm.index() as u32, group, marked: false };
         owners.entry(stay.host.index()).or_default().push(span);
     }

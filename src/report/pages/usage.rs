@@ -9,13 +9,13 @@ use crate::report::outcome::Report;
 use crate::report::section::Block;
 
 /// With more hosts than this, neighbours share a row.
-const MOST_ROWS: usize = 32;
+const MAX_ROWS: usize = 32;
 const HOTTEST: usize = 6;
 
 fn hosts(report: &Report) -> Vec<Block> {
     let (plan, all, end) = (&report.plan, &report.records.host_series, report.records.end);
     let (mut rows, mut total, mut total_cores) = (Vec::new(), vec![0.0; STEPS], 0.0);
-    for chunk in all.chunks(all.len().div_ceil(MOST_ROWS).max(1)) {
+    for chunk in all.chunks(all.len().div_ceil(MAX_ROWS).max(1)) {
         let hosts = chunk[0].hosts.start..chunk[chunk.len() - 1].hosts.end;
         let cores: f64 = hosts.clone().map(|host| f64::from(plan.host(HostId::new(host)).cores)).sum();
         let mut busy = vec![0.0; STEPS];
