@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{Failure, tell};
 use crate::examples::{EXAMPLES, Example};
-use crate::formats::{self, Contents, FileError, Found, Opened};
+use crate::formats;
 use crate::model::Model;
 use crate::model::log::Reading;
 use crate::model::names::nearest;
@@ -17,15 +17,6 @@ use crate::model::units::counted;
 
 /// More problems than this are only counted.
 const MAX_PROBLEMS: usize = 20;
-
-fn read_model(path: &Path, reading: &Reading) -> Result<Opened, FileError> {
-    let Found { format, contents, warnings } = formats::read(path, reading)?;
-    let Contents::Model(model) = contents else {
-        let cause = format!("this is {}, not a model; give it to a model as its workload", format.described());
-        return Err(FileError::new(path, cause));
-    };
-    Ok(Opened { model: *model, warnings })
-}
 
 /// Opens a model's file, or the built-in example of that name if there is no such file, and prints its warnings.
 pub(super) fn open(path: &Path) -> Result<Model, Failure> {
@@ -40,7 +31,7 @@ pub(super) fn open_as(path: &Path, reading: &Reading) -> Result<Model, Failure> 
         tell(format!("note: using the built-in example {}", example.name()));
         return example.model().map_err(Failure::input);
     }
-    let opened = read_model(path, reading).map_err(|error| {
+    let opened = formats::open_model(path, reading).map_err(|error| {
         match name.and_then(|name| nearest(name, EXAMPLES.iter().map(Example::name))) {
             Some(example) => Failure::input(format!("{error}\nDid you mean the built-in example {example}?")),
             None => Failure::input(error),

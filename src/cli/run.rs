@@ -77,6 +77,9 @@ fn complete(reading: &mut Reading, answers: &Reading) {
     if reading.dates == Dates::Detect {
         reading.dates = answers.dates;
     }
+    if reading.sheet.is_empty() {
+        reading.sheet.clone_from(&answers.sheet);
+    }
 }
 
 impl Setup {

@@ -171,12 +171,12 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
     said.extend((task.retries > 0).then(|| {
         format!("It was begun again {}; the times are of its last attempt.", counted(task.retries.into(), "time"))
     }));
-    let late = load
-        .sla
-        .filter(|_| plan.application_of(row).is_none())
-        .zip(task.turnaround())
-        .map(|(sla, time)| time - sla.deadline.0);
-    said.extend(late.filter(|&late| late > 0.0).map(|late| format!("It missed its deadline by {}.", Seconds(late))));
+    let sla = load.sla.filter(|_| plan.application_of(row).is_none());
+    if let (Some(sla), Some(turnaround), Some(finish)) = (sla, task.turnaround(), task.finish.get())
+        && sla.is_missed(turnaround, finish)
+    {
+        said.push(format!("It missed its deadline by {}.", Seconds(turnaround - sla.deadline.0)));
+    }
     let mut blocks: Vec<Block> = said.into_iter().map(Block::Text).collect();
     blocks.extend(task.failure.map(|why| Block::Warning(format!("It failed: {}.", why.reason()))));
     blocks.extend([Some(phases(report, row)), ahead(report, row)].into_iter().flatten().map(Block::Table));

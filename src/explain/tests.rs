@@ -82,6 +82,15 @@ fn a_task_is_explained_by_its_phases_and_by_what_it_waited_behind() {
 }
 
 #[test]
+fn a_task_that_ends_at_its_deadline_has_not_missed_it() {
+    // The third task ends at 0.1 + 0.1 + 0.1 s, which is a little over 0.3 s in floating point. The fourth is late.
+    let fields = r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")],
+        workloads: [Random(name: "w", count: 4, work: Fixed("0.1 Gflop"), sla: (deadline: "0.3 s"))]"#;
+    assert!(!why(fields, Subject::Task(2)).contains("missed"));
+    assert!(why(fields, Subject::Task(3)).contains("It missed its deadline by 100 ms."));
+}
+
+#[test]
 fn a_task_that_waited_for_a_repair_names_the_outage_and_no_other_task() {
     let fields = r#"hosts: [(name: "h", cores: 2, speed: "1 Gflops", failures: (outages: [(start: "2 s", duration: "8 s")]))],
         vmms: [(name: "m", retries: 1)], workloads: [Tasks(name: "w", tasks: [(work: "1 Gflop"), (work: "5 Gflop")])]"#;

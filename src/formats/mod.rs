@@ -48,8 +48,8 @@ pub(crate) struct Opened {
 }
 
 /// Opens a file of any format as a model, with its names bound and its folder set.
-pub(crate) fn open_model(path: &Path) -> Result<Opened, FileError> {
-    let Found { format, contents, warnings } = read_as_model(path, &Reading::default())?;
+pub(crate) fn open_model(path: &Path, reading: &Reading) -> Result<Opened, FileError> {
+    let Found { format, contents, warnings } = read_as_model(path, reading)?;
     match contents {
         Contents::Model(model) => Ok(Opened { model: *model, warnings }),
         _ => Err(FileError::new(
@@ -94,7 +94,7 @@ fn folder_of(file: &Path) -> PathBuf {
 impl Model {
     /// Opens a model from a file in any format that CloudSketch reads.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
-        open_model(path.as_ref()).map(|opened| opened.model)
+        open_model(path.as_ref(), &Reading::default()).map(|opened| opened.model)
     }
 
     /// Saves the model as RON. A failure leaves the old file whole, and the files that the model

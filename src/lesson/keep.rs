@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::formats::{self, EachFile, ron::write};
 use crate::model::form::choices;
-use crate::model::nodes::Host;
+use crate::model::nodes::{Host, Vm};
 use crate::model::{Kind, Model};
 
 choices! {
@@ -16,6 +16,7 @@ choices! {
         HostTypes, "The kinds of host and the prices", "Their counts may change.";
         Vms, "The VMs", "";
         VmSizes, "The number and sizes of the VMs", "";
+        BootTimes, "The boot times of the VMs", "";
         Network, "The links and switches", "";
     }
 }
@@ -66,6 +67,7 @@ impl Keep {
             Self::VmSizes => {
                 kept.vms.iter().map(|vm| write(&(vm.count, vm.cores, vm.memory, vm.disk, vm.boot))).collect()
             }
+            Self::BootTimes => kept.vms.iter().map(|vm| write(&vm.boot)).collect(),
             Self::Network => vec![write(&(&kept.links, &kept.switches, &kept.internets, &kept.storage, kept.network))],
         };
         (text, files)
@@ -73,9 +75,14 @@ impl Keep {
 
     pub(super) fn holds(self, start: &Model, model: &Model) -> bool {
         let ((before, old_files), (after, new_files)) = (self.of(start), self.of(model));
-        if self == Self::HostTypes {
-            return after.iter().all(|kind| before.contains(kind));
+        let has_no_new_value = || after.iter().all(|value| before.contains(value));
+        match self {
+            Self::HostTypes => has_no_new_value(),
+            Self::BootTimes => {
+                let changed = |old: &Vm| model.vms.iter().any(|new| new.name == old.name && new.boot != old.boot);
+                has_no_new_value() && !start.vms.iter().any(changed)
+            }
+            _ => before == after && old_files.iter().zip(&new_files).all(|(old, new)| have_same_contents(old, new)),
         }
-        before == after && old_files.iter().zip(&new_files).all(|(old, new)| have_same_contents(old, new))
     }
 }

@@ -63,6 +63,17 @@ fn a_goal_is_not_met_by_changing_what_it_keeps() {
 }
 
 #[test]
+fn the_lessons_about_boot_time_are_not_passed_by_removing_it() {
+    for (name, vm_name) in [("cost", "vm"), ("cost", "renamed"), ("autoscaling", "vm")] {
+        let lesson = lesson(name);
+        let mut model = lesson.model.clone();
+        solve(name, &mut model);
+        (model.vms[0].boot, model.vms[0].name) = (Seconds(0.0), vm_name.into());
+        assert!(missed(&lesson, &model).contains(&"The boot times of the VMs unchanged None".into()), "{name}");
+    }
+}
+
+#[test]
 fn one_run_misleads_as_its_lesson_says() {
     let start = lesson("one-run").model;
     let turnaround = |seed, policy| {

@@ -84,3 +84,19 @@ fn flags_say_how_to_read_a_workload() {
     std::fs::write(desk.path("greek.csv"), b"name,work (Gflop)\n\xe1,1\n").unwrap();
     assert!(desk.run("explain small.ron --workload greek.csv --encoding windows-1253 --task α").contains("1 Gflop"));
 }
+
+#[test]
+fn a_trace_reads_back_with_names_that_look_like_formulas() {
+    let desk = Desk::new();
+    for name in ["=a", "a;=b", r"a\t+b", r"a\r-b", r"a\n@b", "a;\u{a0}=b"] {
+        // Both tasks are pinned to the second VM, so they run one after the other: 2 × 5 s.
+        let task = format!(r#"(work: "5 Gflop", vm: "{name}")"#);
+        let model = format!(
+            r#"Model(version: 1, hosts: [(name: "h", cores: 2, speed: "1 Gflops")], vmms: [(name: "m")],
+                vms: [(name: "other"), (name: "{name}")], workloads: [Tasks(name: "w", tasks: [{task}, {task}])])"#
+        );
+        desk.write("model.ron", &model);
+        desk.run("run model.ron --trace trace.csv");
+        assert_eq!(desk.json("run model.ron --workload trace.csv")["makespan_s"], 10.0, "{name}");
+    }
+}

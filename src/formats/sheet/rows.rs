@@ -33,10 +33,11 @@ impl<'a> Row<'a> {
 
     /// The text without the apostrophes that keep a spreadsheet from taking it, or a part of it, for a formula.
     pub(super) fn name(&self, meaning: Meaning) -> Option<Cow<'a, str>> {
-        let is_formula = |text: &&str| text.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);
+        let is_padding = |letter: char| letter.is_whitespace() || letter == '"';
+        let is_formula = |text: &&str| text.trim_start_matches(is_padding).starts_with(['=', '+', '-', '@']);
         let unmarked = |part: &'a str| part.strip_prefix('\'').filter(is_formula).unwrap_or(part);
         self.text(meaning).map(|text| match text.contains('\'') {
-            true => text.split_inclusive([';', '\t', '\n']).map(unmarked).collect(),
+            true => text.split_inclusive([';', '\t', '\r', '\n']).map(unmarked).collect(),
             false => text.into(),
         })
     }

@@ -93,7 +93,7 @@ fn a_missing_file_is_looked_for_beside_the_model() {
     ] {
         let file = folder.path().join("model.ron");
         fs::write(&file, format!(r#"Model(version: 1, workloads: [Trace(name: "w", file: {named:?})])"#)).unwrap();
-        let opened = open_model(&file).unwrap();
+        let opened = open_model(&file, &Default::default()).unwrap();
         assert!(opened.model.to_ron().contains(&format!("file: {used:?}")), "{named}");
         assert_eq!(opened.warnings.len(), usize::from(named != used), "{named}");
     }

@@ -94,7 +94,7 @@ fn the_numbers_dates_and_times_of_a_workbook_have_one_reading() {
 #[test]
 fn a_workbook_gives_the_sheet_that_is_needed_or_named() {
     let file = xlsx(&xlsx_rows(&["Run time", "=1"]));
-    let opened = open_model(file.path()).unwrap();
+    let opened = open_model(file.path(), &Reading::default()).unwrap();
     assert_eq!(opened.model.hosts[0].speed.0, 2.125e9);
     assert_eq!(opened.warnings, [r#"The sheet "Hosts" is read. These sheets are not: "Jobs"."#]);
     let outline = Outline::of_file(file.path(), &Reading::default());

@@ -27,7 +27,7 @@ impl App {
     /// Saves to `path`, unless the model reads that file. Asks first if that would remove comments.
     pub(super) fn save_to(&mut self, context: &Context, path: PathBuf, next: Option<Next>) {
         // A model that was imported from RON may be saved back.
-        let is_model = |file: &Path| formats::is_ron(file) && formats::open_model(file).is_ok();
+        let is_model = |file: &Path| formats::is_ron(file) && crate::model::Model::open(file).is_ok();
         let is_source = self.session.source.as_ref().is_some_and(|it| is_same_file(it, &path) && !is_model(it));
         if is_source || Inputs::of(self.session.document.model()).protect(&path).is_err() {
             self.tell_not_saved(format!("{} is an input of this model. Save the model somewhere else.", path.display()))
