@@ -3,7 +3,7 @@
 use super::run::Setup;
 use super::{Failure, print};
 use crate::model::units::counted;
-use crate::plan;
+use crate::plan::Plan;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -12,7 +12,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { setup }: Args) -> Result<(), Failure> {
-    let (problems, path) = (plan::problems(&setup.open()?), setup.model.display());
+    let (problems, path) = (Plan::problems(&setup.open()?), setup.model.display());
     let lines = |errors: bool| problems.iter().filter(move |it| it.is_error() == errors).map(|it| it.to_string());
     lines(false).try_for_each(|warning| print(format!("warning: {warning}")))?;
     match lines(true).collect::<Vec<_>>() {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::model::form::Variants;
 use crate::model::ids::{HostId, UserId, VmId};
-use crate::model::quantity::{Bytes, Memory, Money};
+use crate::model::quantity::{Bytes, Money};
+use crate::model::resources::Resource;
 use crate::model::units::{Dimension, counted, significant};
 use crate::report::outcome::{Charge, Costs, Report};
 use crate::report::section::Block;
@@ -31,15 +32,15 @@ fn stays(report: &Report, wanted: impl Fn(&Charge) -> bool) -> Vec<String> {
         } else {
             format!("{} core-hours", significant(core_hours))
         };
-        let sized =
-            |size: f64, noun| (format!("{} GB of {noun} × {} h", significant(size), significant(hours)), size * hours);
-        let parts = [
-            ((cores, core_hours), host.price.core_hour),
-            (sized(vm.memory.0 / Memory::GB, "memory"), host.price.memory_gb_hour),
-            (sized(vm.disk.0 / Bytes::GB, "disk"), host.price.disk_gb_hour),
-        ];
-        let parts = parts
-            .into_iter()
+        let billed = |resource: Resource| {
+            if resource == Resource::Cores {
+                return (cores.clone(), core_hours);
+            }
+            let (size, unit, name) = (resource.units_of(vm), resource.definition().unit, resource.name());
+            (format!("{} {unit} of {name} × {} h", significant(size), significant(hours)), size * hours)
+        };
+        let parts = Resource::priced()
+            .map(|(resource, _)| (billed(resource), host.price.of(resource)))
             .filter(|(it, rate)| it.1 * rate.0 > 0.0)
             .map(|((text, amount), rate)| format!("\n{text} × {} = {}", price(rate), Money(amount * rate.0)));
         let many = if count > 1 { format!(", {count} stays together") } else { String::new() };

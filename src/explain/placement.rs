@@ -7,8 +7,9 @@ use crate::model::form::Variants;
 use crate::model::ids::{HostId, VmId, VmmId};
 use crate::model::policies::Policy;
 use crate::model::quantity::Seconds;
-use crate::model::units::{Dimension, counted};
-use crate::policy::room::Resource;
+use crate::model::resources::Resource;
+use crate::model::units::Dimension;
+use crate::policy::room::amount_of;
 use crate::policy::{Allocator, Hosts, Room, VmRequest};
 use crate::report::outcome::{self, Control, Report, RunError};
 use crate::report::section::Block;
@@ -69,7 +70,7 @@ impl Observer for Witness {
 fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>) -> Table {
     let (need, chosen, all): (_, _, Arc<[_]>) =
         (Room::of_vm(report.plan.vm(vm)), report.records.vms[vm.index()].host, all.into());
-    let verdict = move |it: Candidate| match it.free.short_of(need).map(Resource::noun).collect::<Vec<_>>() {
+    let verdict = move |it: Candidate| match it.free.short_of(need).map(Resource::name).collect::<Vec<_>>() {
         _ if Some(it.host) == chosen => "chosen".into(),
         short if !short.is_empty() => format!("short of {}", short.join(", ")),
         _ => if it.score.is_some() { "had room" } else { "filtered out" }.into(),
@@ -83,13 +84,12 @@ fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>
             .number("score", "Score", Dimension::Plain, move |row| c[row].score)
             .help("The policy takes the host with the lowest score, and of equals the one listed first.");
     }
-    let dimensions = [Dimension::Plain, Dimension::Memory, Dimension::Data, Dimension::Bandwidth];
-    for (resource, dimension) in Resource::ALL.into_iter().zip(dimensions).filter(|(it, _)| need.get(*it) > 0) {
-        let all = all.clone();
+    for resource in Resource::ALL.into_iter().filter(|&it| need.get(it) > 0) {
+        let (all, dimension) = (all.clone(), resource.definition().dimension);
         let free = move |row: usize| {
             Some(all[row].free.get(resource)).filter(|&free| free != Room::UNLIMITED).map(|free| free as f64)
         };
-        table = table.number(format!("free_{}", resource.noun()), format!("Free {}", resource.noun()), dimension, free);
+        table = table.number(format!("free_{}", resource.name()), format!("Free {}", resource.name()), dimension, free);
     }
     table
 }
@@ -110,12 +110,8 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
     };
     outcome::watch(plan, &own, &mut witness).or_else(|stopped| if witness.settled { Ok(()) } else { Err(stopped) })?;
     let need = Room::of_vm(plan.vm(vm));
-    let others = Resource::ALL
-        .into_iter()
-        .skip(1)
-        .filter(|&it| need.get(it) > 0)
-        .map(|it| format!(", {} of {}", it.show(need.get(it)), it.noun()));
-    let mut text = format!("It needs {}{}. ", counted(need.cores, "core"), others.collect::<String>());
+    let needs = Resource::ALL.into_iter().filter(|&it| need.get(it) > 0).map(|it| amount_of(it, need.get(it)));
+    let mut text = format!("It needs {}. ", needs.collect::<Vec<_>>().join(", "));
     text += &witness.waited_from.map_or(String::new(), |from| format!("It waited for room from {}. ", Seconds(from)));
     text += &match (record.host, record.rejection) {
         (Some(host), _) => {

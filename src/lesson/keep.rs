@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::formats::{self, EachFile, ron::write};
 use crate::model::form::choices;
 use crate::model::nodes::{Host, Vm};
+use crate::model::resources::Resource;
 use crate::model::{Kind, Model};
 
 choices! {
@@ -65,7 +66,8 @@ impl Keep {
             }
             Self::Vms => kept.vms.iter().map(write).collect(),
             Self::VmSizes => {
-                kept.vms.iter().map(|vm| write(&(vm.count, vm.cores, vm.memory, vm.disk, vm.boot))).collect()
+                let size = |vm: &Vm| Resource::sizes().map(|it| it.units_of(vm)).collect::<Vec<_>>();
+                kept.vms.iter().map(|vm| write(&(vm.count, size(vm), vm.boot))).collect()
             }
             Self::BootTimes => kept.vms.iter().map(|vm| write(&vm.boot)).collect(),
             Self::Network => vec![write(&(&kept.links, &kept.switches, &kept.internets, &kept.storage, kept.network))],

@@ -5,7 +5,8 @@ use serde::Deserialize;
 use super::{Goal, Mark};
 use crate::model::Model;
 use crate::model::ids::VmmId;
-use crate::model::nodes::{Host, HostPrices};
+use crate::model::nodes::Host;
+use crate::model::resources::Resource;
 use crate::model::workload::Workload;
 use crate::plan::Plan;
 use crate::report::outcome::Metric;
@@ -26,8 +27,8 @@ fn has_its_prices(host: &Host, originals: &[Host]) -> bool {
     let likeness = |it: &Host| (it.speed == host.speed, it.name == host.name, it.cores == host.cores);
     let Some(best) = originals.iter().map(likeness).max() else { return true };
     let is_new = originals.iter().all(|it| it.name != host.name);
-    let amounts = |it: HostPrices| [it.core_hour.0, it.memory_gb_hour.0, it.disk_gb_hour.0];
-    let costs_no_less = |it: &Host| amounts(host.price).into_iter().zip(amounts(it.price)).all(|(own, old)| own >= old);
+    let costs_no_less =
+        |it: &Host| Resource::priced().all(|(resource, _)| host.price.of(resource).0 >= it.price.of(resource).0);
     originals.iter().filter(|it| likeness(it) == best).any(|it| it.price == host.price || is_new && costs_no_less(it))
 }
 

@@ -18,6 +18,7 @@ mod parts;
 pub(crate) mod policies;
 pub(crate) mod problem;
 pub(crate) mod quantity;
+pub(crate) mod resources;
 pub(crate) mod study;
 pub(crate) mod templates;
 pub(crate) mod units;

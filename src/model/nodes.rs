@@ -86,25 +86,6 @@ pub(crate) struct HostPrices {
     pub disk_gb_hour: Money,
 }
 
-impl Describe for HostPrices {
-    fn describe(&mut self, form: &mut dyn Form) {
-        let mut price = |key, label, help, price| form.quantity(field(key, label, help), price, Range::NotNegative);
-        price("price.core_hour", "Core-hour", "What a VM pays for one core for one hour.", &mut self.core_hour);
-        price(
-            "price.memory_gb_hour",
-            "Memory GB-hour",
-            "What a VM pays for 1 GB of memory for one hour.",
-            &mut self.memory_gb_hour,
-        );
-        price(
-            "price.disk_gb_hour",
-            "Disk GB-hour",
-            "What a VM pays for 1 GB of disk for one hour.",
-            &mut self.disk_gb_hour,
-        );
-    }
-}
-
 impl Host {
     /// Flop per second of one core at its frequency, less the background load.
     pub(crate) fn usable_speed(&self) -> f64 {

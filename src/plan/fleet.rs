@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Plan;
 use super::fields::title;
 use super::topology::Node;
-use crate::formats;
+use super::{Files, Plan};
 use crate::model::Kind;
 use crate::model::ids::{HostId, UserId, VmId, VmmId};
 use crate::model::names::{Id, Ref};
@@ -120,8 +119,8 @@ impl Plan {
         };
         changes.into_iter().map(run).collect()
     }
-    pub(super) fn resolve_fleet(&mut self, problems: &mut Vec<Problem>) {
-        self.vm_groups = (0..self.model.vms.len()).map(|group| self.resolve_vm_group(group, problems)).collect();
+    pub(super) fn resolve_fleet(&mut self, files: &dyn Files, problems: &mut Vec<Problem>) {
+        self.vm_groups = (0..self.model.vms.len()).map(|group| self.resolve_vm_group(group, files, problems)).collect();
         let mut has_vms = vec![self.vm_groups.iter().any(|group| group.vmm.is_none()); self.model.vmms.len()];
         self.vm_groups.iter().filter_map(|group| group.vmm).for_each(|vmm| has_vms[vmm.index()] = true);
         self.vmms = (0..has_vms.len()).map(|vmm| self.vmm_plan(vmm, !has_vms[vmm], problems)).collect();
@@ -152,10 +151,10 @@ impl Plan {
         Some(self.hosts.named(entry.index, member))
     }
 
-    fn resolve_vm_group(&self, group: usize, problems: &mut Vec<Problem>) -> VmGroup {
+    fn resolve_vm_group(&self, group: usize, files: &dyn Files, problems: &mut Vec<Problem>) -> VmGroup {
         let vm = &self.model.vms[group];
         let file = vm.load_trace.as_ref().filter(|file| !file.as_os_str().is_empty());
-        let traces = file.map(|file| formats::read_utilisation(&self.model.locate(file))).transpose();
+        let traces = file.map(|file| files.utilisation(&self.model.locate(file))).transpose();
         let traces = traces.unwrap_or_else(|error| {
             let message = format!("VM \"{}\" cannot read its load trace: {error}.", vm.name);
             problems.push(Problem::error(vm.id, message, "Choose another file, or mend this one."));

@@ -7,10 +7,9 @@ use std::sync::Arc;
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 
-use super::Plan;
 use super::template::{AppKind, Body, Template};
 use super::topology::Node;
-use crate::formats;
+use super::{Files, Plan};
 use crate::model::distribution::{Stream, stream};
 use crate::model::ids::{Groups, UserId, VmmId};
 use crate::model::log::{Job, Log, Measure, Reading};
@@ -127,13 +126,13 @@ impl Plan {
         stream(self.model.seed, &format!("{purpose} of {}", self.model.workloads[workload].title()), 0)
     }
 
-    pub(super) fn resolve_loads(&mut self, problems: &mut Vec<Problem>) {
+    pub(super) fn resolve_loads(&mut self, files: &dyn Files, problems: &mut Vec<Problem>) {
         let mut known_users =
             self.users.iter().enumerate().map(|(index, name)| (name.clone(), UserId::new(index))).collect();
         let (mut tasks, mut transfers) = (Vec::new(), Vec::new());
         let (mut rows, mut steps) = (0u64, 0.0);
         for (index, workload) in self.model.workloads.clone().iter().enumerate() {
-            let mut resolver = Resolver { plan: self, workload, known_users: &mut known_users, problems };
+            let mut resolver = Resolver { plan: self, files, workload, known_users: &mut known_users, problems };
             let mut load = resolver.load();
             let own = match &load.source {
                 Source::Random(random) => random.count,
@@ -195,6 +194,7 @@ impl Plan {
 /// Resolves one workload.
 pub(super) struct Resolver<'a> {
     pub plan: &'a mut Plan,
+    files: &'a dyn Files,
     workload: &'a Workload,
     known_users: &'a mut FxHashMap<String, UserId>,
     problems: &'a mut Vec<Problem>,
@@ -271,7 +271,9 @@ impl Resolver<'_> {
         if file.as_os_str().is_empty() {
             return None;
         }
-        let log = formats::read_log(&self.plan.model.locate(file), reading)
+        let log = self
+            .files
+            .log(&self.plan.model.locate(file), reading)
             .map_err(|error| {
                 self.error(format_args!("cannot read its file: {error}"), "Choose another file, or mend this one.")
             })

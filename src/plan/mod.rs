@@ -3,6 +3,7 @@
 mod advice;
 pub(crate) mod estimate;
 mod fields;
+mod files;
 pub(crate) mod fleet;
 pub(crate) mod loads;
 mod routes;
@@ -12,6 +13,7 @@ mod tests;
 pub(crate) mod topology;
 
 use self::estimate::Estimate;
+pub(crate) use self::files::Files;
 use self::fleet::{Roles, VmGroup, VmmPlan};
 use self::loads::{Instance, Load, Source};
 use self::template::AppKind;
@@ -54,14 +56,14 @@ pub(crate) struct Plan {
     pub warnings: Vec<Problem>,
 }
 
-/// All that is wrong with a model, or probably not meant; errors first.
+#[cfg(test)]
 pub(crate) fn problems(model: &Model) -> Vec<Problem> {
-    Plan::new(model).map_or_else(|problems| problems, |plan| plan.warnings)
+    Plan::problems(model)
 }
 
 impl Plan {
     /// Fails with every problem found, if any of them is an error.
-    pub(crate) fn new(model: &Model) -> Result<Self, Vec<Problem>> {
+    pub(crate) fn with_files(model: &Model, files: &dyn Files) -> Result<Self, Vec<Problem>> {
         within_limits(model).map_err(|problem| vec![problem])?;
         let mut model = model.clone();
         let names = Names::new(&model);
@@ -92,8 +94,8 @@ impl Plan {
             skipped: 0,
             warnings: Vec::new(),
         };
-        plan.resolve_fleet(&mut problems);
-        plan.resolve_loads(&mut problems);
+        plan.resolve_fleet(files, &mut problems);
+        plan.resolve_loads(files, &mut problems);
         routes::check(&plan, &mut problems);
         advice::give(&plan, &mut problems);
         if !problems.iter().any(Problem::is_error) {

@@ -1,7 +1,11 @@
 //! The problems of a model.
 
-use super::problems;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Files, Plan, problems};
 use crate::engine::tests::model;
+use crate::model::log::{Job, Log, Reading};
 
 const CLOUD: &str = r#"hosts: [(name: "rack", count: 4, cores: 2, speed: "1 Gflops")], vmms: [(name: "vmm")],"#;
 
@@ -60,4 +64,29 @@ fn a_workload_needs_a_vmm_unless_there_is_just_one() {
         );
         assert_eq!(problems(&model(&fields)).iter().filter(|it| it.is_error()).count(), errors, "{vmms}");
     }
+}
+
+/// One log of three jobs and one load trace, neither of which is on disk.
+struct InMemory;
+
+impl Files for InMemory {
+    fn log(&self, path: &Path, _: &Reading) -> Result<Arc<Log>, String> {
+        let log = Log { jobs: vec![Job::default(); 3], ..Log::default() };
+        path.ends_with("jobs.swf").then(|| Arc::new(log)).ok_or("not in memory".into())
+    }
+
+    fn utilisation(&self, _: &Path) -> Result<Arc<Vec<Vec<f32>>>, String> {
+        Ok(Arc::new(vec![vec![0.5]]))
+    }
+}
+
+#[test]
+fn a_plan_gets_its_files_from_the_source_that_it_is_given() {
+    let plan = |file: &str| {
+        let fields = format!(r#"vms: [(name: "v", load_trace: "cpu")], workloads: [Trace(name: "w", file: "{file}")]"#);
+        Plan::with_files(&model(&format!("{CLOUD} {fields}")), &InMemory)
+    };
+    let found = plan("jobs.swf").unwrap();
+    assert_eq!((found.task_rows.total(), found.vm_groups[0].traces.as_deref()), (3, Some(&vec![vec![0.5]])));
+    assert!(plan("other.swf").err().unwrap()[0].to_string().contains("not in memory"));
 }

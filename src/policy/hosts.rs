@@ -3,7 +3,7 @@
 use super::room::Room;
 use crate::model::ids::{HostId, UserId};
 use crate::model::nodes::{Host, HostPrices};
-use crate::model::quantity::{Bytes, Memory};
+use crate::model::resources::Resource;
 
 /// Chooses a host for each VM. One is made for each VMM when a run begins.
 pub trait Allocator {
@@ -58,9 +58,7 @@ pub struct HostView {
 impl HostView {
     /// What a VM that reserves `need` pays here for one hour.
     pub fn hourly_price(&self, need: &Room) -> f64 {
-        need.cores as f64 * self.price.core_hour.0
-            + need.memory as f64 / Memory::GB * self.price.memory_gb_hour.0
-            + need.disk as f64 / Bytes::GB * self.price.disk_gb_hour.0
+        Resource::priced().map(|(it, _)| it.in_units(need.get(it) as f64) * self.price.of(it).0).sum()
     }
 }
 

@@ -1,9 +1,9 @@
-//! What a host offers and a VM takes.
+//! The capacity of a host and the demand of a VM.
 
 use std::fmt;
 
 use crate::model::nodes::{Host, Vm};
-use crate::model::quantity::{Bandwidth, Bytes, Memory};
+use crate::model::resources::Resource;
 use crate::model::units::counted;
 
 /// Amounts of the resources that a VM reserves. They are whole numbers, so that sums are exact.
@@ -25,42 +25,39 @@ impl Room {
     pub const UNLIMITED: u64 = u64::MAX;
 
     /// No limit on any resource.
-    pub(crate) const ENDLESS: Self =
-        Self { cores: Self::UNLIMITED, memory: Self::UNLIMITED, disk: Self::UNLIMITED, bandwidth: Self::UNLIMITED };
+    pub(crate) const ENDLESS: Self = Self::from_amounts([Self::UNLIMITED; Resource::COUNT]);
+
+    /// The fields, in the order of [`Resource::ALL`].
+    #[inline]
+    pub(crate) const fn amounts(&self) -> [u64; Resource::COUNT] {
+        [self.cores, self.memory, self.disk, self.bandwidth]
+    }
+
+    #[inline]
+    pub(crate) const fn from_amounts([cores, memory, disk, bandwidth]: [u64; Resource::COUNT]) -> Self {
+        Self { cores, memory, disk, bandwidth }
+    }
 
     pub(crate) fn of_host(host: &Host) -> Self {
-        let limit = |amount: Option<f64>| amount.map_or(Self::UNLIMITED, |amount| amount as u64);
-        Self {
-            // The margin keeps 100 × 1.15 from falling just short of 115.
-            cores: ((f64::from(host.cores) * host.overcommit.0 * (1.0 + 1e-12)) as u64).min(u32::MAX.into()),
-            memory: limit(host.memory.map(|memory| memory.0)),
-            disk: limit(host.disk.map(|disk| disk.0)),
-            bandwidth: limit(host.bandwidth.map(|bandwidth| bandwidth.0)),
-        }
+        let capacity = |resource: Resource| (resource.definition().capacity)(host);
+        Self::from_amounts(Resource::ALL.map(|it| capacity(it).map_or(Self::UNLIMITED, |amount| amount as u64)))
     }
 
     pub(crate) fn of_vm(vm: &Vm) -> Self {
-        let bandwidth = vm.bandwidth.map_or(0, |bandwidth| bandwidth.0 as u64);
-        Self { cores: vm.cores.into(), memory: vm.memory.0 as u64, disk: vm.disk.0 as u64, bandwidth }
+        Self::from_amounts(Resource::ALL.map(|it| (it.definition().need)(vm) as u64))
     }
 
     /// Whether there is at least `need` of everything.
     #[inline]
     pub fn holds(&self, need: &Self) -> bool {
-        self.cores >= need.cores
-            && self.memory >= need.memory
-            && self.disk >= need.disk
-            && self.bandwidth >= need.bandwidth
+        let (own, need) = (self.amounts(), need.amounts());
+        (0..Resource::COUNT).all(|index| own[index] >= need[index])
     }
 
     #[inline]
     pub(crate) fn zip(self, other: Self, f: impl Fn(u64, u64) -> u64) -> Self {
-        Self {
-            cores: f(self.cores, other.cores),
-            memory: f(self.memory, other.memory),
-            disk: f(self.disk, other.disk),
-            bandwidth: f(self.bandwidth, other.bandwidth),
-        }
+        let (own, other) = (self.amounts(), other.amounts());
+        Self::from_amounts(std::array::from_fn(|index| f(own[index], other[index])))
     }
 
     pub(crate) fn less(self, need: Self) -> Self {
@@ -71,13 +68,9 @@ impl Room {
         self.zip(freed, u64::saturating_add)
     }
 
+    #[inline]
     pub(crate) fn get(&self, resource: Resource) -> u64 {
-        match resource {
-            Resource::Cores => self.cores,
-            Resource::Memory => self.memory,
-            Resource::Disk => self.disk,
-            Resource::Bandwidth => self.bandwidth,
-        }
+        self.amounts()[resource as usize]
     }
 
     /// The resources of which there is less than `need`.
@@ -86,30 +79,11 @@ impl Room {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Resource {
-    Cores,
-    Memory,
-    Disk,
-    Bandwidth,
-}
-
-impl Resource {
-    pub(crate) const ALL: [Self; 4] = [Self::Cores, Self::Memory, Self::Disk, Self::Bandwidth];
-
-    pub(crate) fn noun(self) -> &'static str {
-        ["cores", "memory", "disk", "bandwidth"][self as usize]
-    }
-
-    /// "8" for cores, "4 GB" for memory.
-    pub(crate) fn show(self, amount: u64) -> String {
-        match self {
-            _ if amount == Room::UNLIMITED => "no limit".into(),
-            Self::Cores => amount.to_string(),
-            Self::Memory => Memory(amount as f64).to_string(),
-            Self::Disk => Bytes(amount as f64).to_string(),
-            Self::Bandwidth => Bandwidth(amount as f64).to_string(),
-        }
+/// An amount with its resource: "8 cores", "4 GB of memory".
+pub(crate) fn amount_of(resource: Resource, amount: u64) -> String {
+    match resource {
+        Resource::Cores => counted(amount, "core"),
+        _ => format!("{} of {}", resource.definition().dimension.rounded(amount as f64), resource.name()),
     }
 }
 
@@ -147,18 +121,13 @@ impl fmt::Display for Shortage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::NoHosts => f.write_str("its VMM has no hosts"),
-            Self::Refused => f.write_str("the allocation policy refused every host with room"),
+            Self::Refused => f.write_str("the allocation policy refused every host with enough free capacity"),
             Self::Short { resource: Resource::Cores, need, most_free } => {
-                write!(f, "needs {}, most free cores on a host is {most_free}", counted(need, "core"))
+                write!(f, "needs {}, most free cores on a host is {most_free}", amount_of(Resource::Cores, need))
             }
             Self::Short { resource, need, most_free } => {
-                write!(
-                    f,
-                    "needs {} of {}, most free is {}",
-                    resource.show(need),
-                    resource.noun(),
-                    resource.show(most_free)
-                )
+                let most_free = resource.definition().dimension.rounded(most_free as f64);
+                write!(f, "needs {}, most free is {most_free}", amount_of(resource, need))
             }
         }
     }

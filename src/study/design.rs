@@ -4,11 +4,11 @@ use crate::model::Model;
 use crate::model::knobs::Knob;
 use crate::model::names::{Names, nearest};
 use crate::model::policies::Policy;
+use crate::model::resources::Resource;
 use crate::model::study::{MAX_RUNS, Sweep};
 use crate::model::units::thousands;
 use crate::model::workload::Workload;
 use crate::policy::Room;
-use crate::policy::room::Resource;
 use crate::report::outcome::Metric;
 
 const MAX_VARIANTS: usize = 2000;

@@ -104,3 +104,26 @@ fn a_workbook_is_read_and_its_sheet_is_saved_in_the_model() {
     desk.run("convert lab.xlsx lab.ron --sheet Tuesday");
     assert_eq!(desk.json("run lab.ron")["tasks"]["completed"], 1);
 }
+
+#[test]
+fn a_workbook_that_is_given_as_a_model_gives_its_sheet_of_hosts() {
+    let desk = Desk::new();
+    desk.fetch("cloud.xlsx");
+    let (_, warnings) = desk.expect(0, "check cloud.xlsx");
+    assert!(warnings.contains(r#"The sheet "Hosts" is read"#), "{warnings}");
+}
+
+#[test]
+fn the_sheet_flag_applies_to_a_trace_of_the_model_that_names_no_sheet() {
+    let desk = Desk::new();
+    desk.fetch("lab.xlsx");
+    // Monday has two tasks and Tuesday has one.
+    for (own, flag, tasks) in [("", "", 2), ("", "--sheet Tuesday", 1), ("Monday", "--sheet Tuesday", 2)] {
+        let model = format!(
+            r#"Model(version: 1, hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")],
+                workloads: [Trace(name: "w", file: "lab.xlsx", reading: (sheet: "{own}"))])"#
+        );
+        desk.write("model.ron", &model);
+        assert_eq!(desk.json(&format!("run model.ron {flag}"))["tasks"]["completed"], tasks, "{own} {flag}");
+    }
+}

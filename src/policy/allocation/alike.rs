@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use rustc_hash::FxHashMap;
 
+use crate::model::resources::Resource;
 use crate::policy::{Hosts, Room};
 
-/// Free cores, memory, disk and bandwidth; then the kind of host and its VMs, where they matter.
-pub(super) type Key = ([u64; 4], u32, u32);
+/// The free amount of each resource, cores first; then the kind of host and its VMs, where they matter.
+pub(super) type Key = ([u64; Resource::COUNT], u32, u32);
 
 #[derive(Default)]
 struct Class {
@@ -34,8 +35,8 @@ impl Alike {
     pub(super) fn in_everything(hosts: &Hosts<'_>) -> Self {
         let mut first = FxHashMap::default();
         let kinds = hosts.pool.empty.iter().zip(0..).map(|(host, group)| {
-            let numbers = [host.speed, host.price.core_hour.0, host.price.memory_gb_hour.0, host.price.disk_gb_hour.0];
-            *first.entry((host.total, host.cores, numbers.map(f64::to_bits))).or_insert(group)
+            let prices = Resource::ALL.map(|resource| host.price.of(resource).0.to_bits());
+            *first.entry((host.total, host.cores, host.speed.to_bits(), prices)).or_insert(group)
         });
         Self::new(hosts, kinds.collect())
     }
@@ -49,9 +50,8 @@ impl Alike {
 
     pub(super) fn update(&mut self, host: usize, hosts: &Hosts<'_>) {
         let state = &hosts.pool.hosts[hosts.members[host].index()];
-        let Room { cores, memory, disk, bandwidth } = state.free;
         let (kind, vms) = self.kinds.get(state.group as usize).map_or((0, 0), |&kind| (kind, state.vms));
-        let key = ([cores, memory, disk, bandwidth], kind, vms);
+        let key = (state.free.amounts(), kind, vms);
         let new = *self.by_key.entry(key).or_insert_with(|| {
             let class = self.vacant.pop().unwrap_or_else(|| {
                 self.classes.push(Class::default());
@@ -77,10 +77,10 @@ impl Alike {
 
     /// The first host of each class that holds `need`, with its free cores, by ascending free cores.
     pub(super) fn fitting(&self, need: Room) -> impl DoubleEndedIterator<Item = (u64, usize)> {
-        self.by_key.range(([need.cores, need.memory, 0, 0], 0, 0)..).filter_map(move |(key, &class)| {
-            let [cores, memory, disk, bandwidth] = key.0;
+        self.by_key.range((need.amounts(), 0, 0)..).filter_map(move |(key, &class)| {
+            let free = Room::from_amounts(key.0);
             let first = self.classes[class as usize].hosts.peek()?.0;
-            Room { cores, memory, disk, bandwidth }.holds(&need).then_some((cores, first as usize))
+            free.holds(&need).then_some((free.cores, first as usize))
         })
     }
 

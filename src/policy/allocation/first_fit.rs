@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::order::largest_first;
 use super::tree::RoomTree;
+use crate::model::resources::Resource;
 use crate::policy::{Allocator, HostView, Hosts, Room, VmRequest};
 
 pub(super) struct FirstFit {
@@ -30,7 +32,10 @@ impl FirstFit {
 
     /// A resource on which no host sets a limit is left out of the product.
     pub(super) fn by_volume(hosts: &Hosts<'_>) -> Self {
-        let volume = |host: HostView| f64::from(host.cores) * host.total.memory as f64 * host.total.disk as f64;
+        let volume = |host: HostView| {
+            let physical = Room { cores: host.cores.into(), ..host.total };
+            Resource::sizes().map(|resource| physical.get(resource) as f64).product::<f64>()
+        };
         let mut order: Vec<u32> = (0..hosts.count() as u32).collect();
         order.sort_by_cached_key(|&host| std::cmp::Reverse(volume(hosts.at(host as usize)).to_bits()));
         Self::ordered(hosts, order)
@@ -55,7 +60,7 @@ impl FirstFit {
 impl Allocator for FirstFit {
     fn order(&mut self, requests: &mut [VmRequest]) {
         if self.decreasing {
-            super::largest_first(requests);
+            largest_first(requests);
         }
     }
 

@@ -3,17 +3,16 @@
 mod alike;
 mod first_fit;
 mod formula;
+mod order;
 mod random;
 mod scored;
 mod tightness;
 mod tree;
 
-use std::cmp::Reverse;
-
 use self::first_fit::FirstFit;
 use self::scored::Scored;
 use self::tightness::Tightness;
-use super::{Allocator, Hosts, VmRequest};
+use super::{Allocator, Hosts};
 use crate::model::Model;
 use crate::model::distribution::Stream;
 use crate::model::policies::{Allocation, Policy};
@@ -32,9 +31,4 @@ pub(crate) fn allocator(policy: &Allocation, model: &Model, rng: Stream, hosts: 
         Allocation::Random => Box::new(random::Random::new(hosts, rng)),
         Allocation::Formula(_) => Box::new(formula::ByFormula::new(policy.written(model), hosts, rng)),
     }
-}
-
-/// By cores, then memory, then disk. Equal VMs keep their order.
-fn largest_first(requests: &mut [VmRequest]) {
-    requests.sort_by_key(|vm| Reverse((vm.need.cores, vm.need.memory, vm.need.disk)));
 }

@@ -1,7 +1,7 @@
 //! Policies that take the host with the lowest score: dot product and cheapest first.
 
 use super::alike::Alike;
-use crate::policy::room::Resource;
+use crate::model::resources::Resource;
 use crate::policy::{Allocator, HostView, Hosts, Room, VmRequest};
 
 pub(super) struct Scored {

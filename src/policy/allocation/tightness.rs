@@ -1,6 +1,7 @@
 //! Best fit and worst fit: by the free cores that a host is left with.
 
 use super::alike::Alike;
+use super::order::largest_first;
 use crate::policy::{Allocator, Hosts, VmRequest};
 
 pub(super) struct Tightness {
@@ -32,7 +33,7 @@ fn first_of_level(mut hosts: impl Iterator<Item = (u64, usize)>) -> Option<usize
 impl Allocator for Tightness {
     fn order(&mut self, requests: &mut [VmRequest]) {
         if self.decreasing {
-            super::largest_first(requests);
+            largest_first(requests);
         }
     }
 

@@ -73,10 +73,7 @@ impl Formula {
 
     pub(crate) fn value(&self, facts: &Facts) -> f64 {
         let mut values = [0.0; 32];
-        values
-            .iter_mut()
-            .zip(&self.inputs)
-            .for_each(|(value, variable)| *value = (variable.read)(facts).unwrap_or(0.0));
+        values.iter_mut().zip(&self.inputs).for_each(|(value, variable)| *value = variable.read(facts).unwrap_or(0.0));
         values.get(..self.inputs.len()).and_then(|values| self.expression.eval(values).ok()).unwrap_or(f64::NAN)
     }
 }

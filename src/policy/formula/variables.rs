@@ -1,8 +1,10 @@
 //! What a formula can ask about.
 
+use std::sync::LazyLock;
+
 use crate::model::policies::PolicyKind;
-use crate::model::quantity::{Bytes, Memory};
-use crate::policy::{HostView, TaskView, VmRequest, Worker};
+use crate::model::resources::Resource;
+use crate::policy::{HostView, Room, TaskView, VmRequest, Worker};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct UserFacts {
@@ -31,29 +33,55 @@ pub(crate) struct Variable {
     pub help: &'static str,
     /// Whether it describes the host or VM that may be chosen, which the order cannot know.
     pub of_candidate: bool,
-    pub(super) read: fn(&Facts) -> Option<f64>,
+    source: Source,
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    Number(fn(&Facts) -> Option<f64>),
+    Amount(Resource, fn(&Facts) -> Option<Room>),
+}
+
+impl Variable {
+    pub(super) fn read(&self, facts: &Facts) -> Option<f64> {
+        match self.source {
+            Source::Number(read) => read(facts),
+            Source::Amount(resource, read) => Some(resource.in_units(read(facts)?.get(resource) as f64)),
+        }
+    }
 }
 
 const fn subject(name: &'static str, help: &'static str, read: fn(&Facts) -> Option<f64>) -> Variable {
-    Variable { name, help, of_candidate: false, read }
+    Variable { name, help, of_candidate: false, source: Source::Number(read) }
 }
 
 const fn candidate(name: &'static str, help: &'static str, read: fn(&Facts) -> Option<f64>) -> Variable {
-    Variable { name, help, of_candidate: true, read }
+    Variable { name, help, of_candidate: true, source: Source::Number(read) }
 }
+
+/// Three variables for each resource: the VM's need, and the host's free and total capacity.
+static RESOURCES: LazyLock<Vec<Variable>> = LazyLock::new(|| {
+    let each = |prefix: &'static str, help: &'static str, of_candidate, read| {
+        Resource::ALL.map(|resource| {
+            let (name, unit) = (resource.name(), resource.definition().unit);
+            let unit = match resource {
+                Resource::Cores if of_candidate => ", with overcommit".into(),
+                _ if unit.is_empty() => String::new(),
+                _ => format!(", in {unit}"),
+            };
+            let (name, help) = (format!("{prefix}{name}").leak(), format!("{help} {name}{unit}").leak());
+            Variable { name, help, of_candidate, source: Source::Amount(resource, read) }
+        })
+    };
+    let need = each("vm.", "The VM's", false, |it| Some(it.vm?.need));
+    let free = each("free_", "The host's free", true, |it| Some(it.host?.free));
+    let total = each("", "The host's total", true, |it| Some(it.host?.total));
+    [need, free, total].into_iter().flatten().collect()
+});
 
 #[rustfmt::skip]
 const ALLOCATION: &[Variable] = &[
-    subject("vm.cores", "The VM's cores", |it| Some(it.vm?.need.cores as f64)),
-    subject("vm.memory", "Its memory, in GB", |it| Some(it.vm?.need.memory as f64 / Memory::GB)),
-    subject("vm.disk", "Its disk, in GB", |it| Some(it.vm?.need.disk as f64 / Bytes::GB)),
-    subject("vm.number", "Its place among all VMs, from 1", |it| Some(it.vm?.number as f64 + 1.0)),
-    candidate("free_cores", "The host's free cores", |it| Some(it.host?.free.cores as f64)),
-    candidate("free_memory", "Its free memory, in GB", |it| Some(it.host?.free.memory as f64 / Memory::GB)),
-    candidate("free_disk", "Its free disk, in GB", |it| Some(it.host?.free.disk as f64 / Bytes::GB)),
-    candidate("cores", "All its cores, with overcommit", |it| Some(it.host?.total.cores as f64)),
-    candidate("memory", "All its memory, in GB", |it| Some(it.host?.total.memory as f64 / Memory::GB)),
-    candidate("disk", "All its disk, in GB", |it| Some(it.host?.total.disk as f64 / Bytes::GB)),
+    subject("vm.number", "The VM's number among all VMs, from 1", |it| Some(it.vm?.number as f64 + 1.0)),
     candidate("speed", "The speed of one core, in Gflops", |it| Some(it.host?.speed / 1e9)),
     candidate("vms", "How many VMs it holds", |it| Some(it.host?.vms.into())),
     candidate("price", "What this VM pays there for an hour", |it| Some(it.host?.hourly_price(&it.vm?.need))),
@@ -86,5 +114,7 @@ const SHARED: &[Variable] = &[
 ];
 
 pub(crate) fn variables(kind: PolicyKind) -> impl Iterator<Item = &'static Variable> {
-    if kind == PolicyKind::Allocation { ALLOCATION } else { SCHEDULING }.iter().chain(SHARED)
+    let lists: [&[Variable]; 3] =
+        if kind == PolicyKind::Allocation { [&RESOURCES, ALLOCATION, SHARED] } else { [&[], SCHEDULING, SHARED] };
+    lists.into_iter().flatten()
 }

@@ -1,6 +1,6 @@
 //! What a run costs, and who pays.
 //!
-//! A VM's stay on a host costs `amount × price × hours` for each of cores, memory and disk. The
+//! A VM's placement on a host costs `amount × price × hours` for each resource that has a price. The
 //! billing rule says how many hours that is. A grid's hosts are paid for the core time used.
 
 use std::ops::AddAssign;
@@ -11,7 +11,8 @@ use crate::engine::records::{Records, SlaRecord, Use};
 use crate::model::Billing;
 use crate::model::ids::{HostId, VmId};
 use crate::model::operations::Sla;
-use crate::model::quantity::{Bytes, Memory, Seconds};
+use crate::model::quantity::{Bytes, Seconds};
+use crate::model::resources::Resource;
 use crate::plan::Plan;
 
 const HOUR: f64 = 3600.0;
@@ -38,17 +39,30 @@ pub struct Cost {
 }
 
 impl Cost {
+    /// How many resources have a field.
+    const RESOURCES: usize = 3;
+    pub(crate) const PARTS: usize = Self::RESOURCES + 3;
+
+    /// The field of each resource that has a price, in the order of the table.
+    fn resources(&mut self) -> [(Resource, &mut f64); Self::RESOURCES] {
+        [(Resource::Cores, &mut self.cpu), (Resource::Memory, &mut self.memory), (Resource::Disk, &mut self.disk)]
+    }
+
+    fn of(mut self, resource: Resource) -> f64 {
+        self.resources().into_iter().find(|it| it.0 == resource).map_or(0.0, |it| *it.1)
+    }
+
+    /// Sets the cost of each resource, but not the total.
+    fn with_resources(mut self, cost: impl Fn(Resource) -> f64) -> Self {
+        self.resources().into_iter().for_each(|(resource, field)| *field = cost(resource));
+        self
+    }
+
     /// Each part with its label, without the total.
-    pub(crate) fn parts(&self) -> [(&'static str, f64); 6] {
-        let Self { cpu, memory, disk, transfer, energy, penalty, .. } = *self;
-        [
-            ("Cores", cpu),
-            ("Memory", memory),
-            ("Disk", disk),
-            ("Transfer", transfer),
-            ("Energy", energy),
-            ("Penalties", penalty),
-        ]
+    pub(crate) fn parts(mut self) -> [(&'static str, f64); Self::PARTS] {
+        let resources = self.resources().map(|(resource, cost)| (resource.definition().label, *cost));
+        let others = [("Transfer", self.transfer), ("Energy", self.energy), ("Penalties", self.penalty)];
+        std::array::from_fn(|part| resources.get(part).copied().unwrap_or_else(|| others[part - Self::RESOURCES]))
     }
 
     fn of_use(plan: &Plan, bytes: f64, joules: f64) -> Self {
@@ -63,9 +77,7 @@ impl Cost {
 
 impl AddAssign for Cost {
     fn add_assign(&mut self, other: Self) {
-        self.cpu += other.cpu;
-        self.memory += other.memory;
-        self.disk += other.disk;
+        self.resources().into_iter().for_each(|(resource, cost)| *cost += other.of(resource));
         self.transfer += other.transfer;
         self.energy += other.energy;
         self.penalty += other.penalty;
@@ -82,7 +94,7 @@ pub(crate) struct Charge {
     pub to: f64,
     /// Cores × hours, as billed.
     pub core_hours: f64,
-    /// The hours for which memory and disk are billed.
+    /// The hours for which the other resources are billed.
     pub hours: f64,
     pub cost: Cost,
 }
@@ -159,12 +171,10 @@ impl Costs {
                 f64::from(vm.cores) * hours
             };
             let mut cost = Cost::default();
-            cost += Cost {
-                cpu: core_hours * price.core_hour.0,
-                memory: vm.memory.0 / Memory::GB * price.memory_gb_hour.0 * hours,
-                disk: vm.disk.0 / Bytes::GB * price.disk_gb_hour.0 * hours,
-                ..Cost::default()
-            };
+            cost += Cost::default().with_resources(|resource| match resource {
+                Resource::Cores => core_hours * price.of(resource).0,
+                _ => resource.units_of(vm) * price.of(resource).0 * hours,
+            });
             Charge { vm: stay.vm, host: stay.host, from: stay.from, to: stay.to, core_hours, hours, cost }
         })
     }
@@ -202,23 +212,15 @@ impl Costs {
         for (cost, totals) in self.users.iter_mut().zip(&records.users) {
             let part =
                 if records.totals.common_work > 0.0 { totals.common_work / records.totals.common_work } else { 0.0 };
-            let [cpu, memory, disk, energy] =
-                [common.cpu, common.memory, common.disk, common.energy].map(|it| it * part);
-            *cost += Cost { cpu, memory, disk, energy, ..Cost::of_use(plan, totals.bytes, 0.0) };
+            let own = Cost { energy: common.energy * part, ..Cost::of_use(plan, totals.bytes, 0.0) };
+            *cost += own.with_resources(|resource| common.of(resource) * part);
         }
-        let rest = |part: fn(&Cost) -> f64| {
+        let rest = |part: &dyn Fn(&Cost) -> f64| {
             let rest = part(&self.total) - self.users.iter().map(part).sum::<f64>();
             if rest > part(&self.total) * 1e-9 { rest } else { 0.0 }
         };
-        let (cpu, memory, disk) = (rest(|it| it.cpu), rest(|it| it.memory), rest(|it| it.disk));
-        self.no_user += Cost {
-            cpu,
-            memory,
-            disk,
-            transfer: rest(|it| it.transfer),
-            energy: rest(|it| it.energy),
-            ..Cost::default()
-        };
+        let unpaid = Cost { transfer: rest(&|it| it.transfer), energy: rest(&|it| it.energy), ..Cost::default() };
+        self.no_user += unpaid.with_resources(|resource| rest(&|it| it.of(resource)));
     }
 }
 
@@ -227,5 +229,16 @@ impl SlaRecord {
     pub(crate) fn violations(&self, sla: &Sla) -> u64 {
         let needed = (self.total as f64 * sla.share.0 * (1.0 - 1e-12)).ceil() as u64;
         needed.saturating_sub(self.total - self.late)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_resource_with_a_price_is_billed() {
+        let priced: Vec<Resource> = Resource::priced().map(|it| it.0).collect();
+        assert_eq!(priced, Cost::default().resources().map(|it| it.0));
     }
 }

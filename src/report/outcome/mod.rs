@@ -1,6 +1,7 @@
 //! Running a model, and what comes of it.
 
 mod costs;
+mod disk;
 mod simulation;
 mod summary;
 mod warnings;

@@ -9,12 +9,12 @@ use crate::report::outcome::{Cost, Costs, Report};
 use crate::report::section::{Block, Figure};
 
 /// In the order of [`Cost::parts`].
-const COLOURS: [Colour; 6] =
+const COLOURS: [Colour; Cost::PARTS] =
     [Colour::COMPUTING, Colour::MEMORY, Colour::DISK, Colour::TRANSFER, Colour::ENERGY, Colour::BAD];
 
 fn by(what: &str, costs: &[Cost], name: impl Fn(usize) -> String) -> Block {
     let labels = Cost::default().parts();
-    let series: [_; 6] = std::array::from_fn(|part| (labels[part].0, COLOURS[part]));
+    let series: [_; Cost::PARTS] = std::array::from_fn(|part| (labels[part].0, COLOURS[part]));
     let title = format!("Cost by {}", if what == "VM" { what.into() } else { what.to_lowercase() });
     bars(&title, (what, Axis::new("Cost", Dimension::Money)), series, (costs.len(), name), |row| {
         costs[row].parts().map(|part| part.1)
