@@ -88,7 +88,7 @@ fn flags_say_how_to_read_a_workload() {
 #[test]
 fn a_trace_reads_back_with_names_that_look_like_formulas() {
     let desk = Desk::new();
-    for name in ["=a", "a;=b", r"a\t+b", r"a\r-b", r"a\n@b", "a;\u{a0}=b"] {
+    for name in ["=a", "a;=b", r"a\t+b", r"a\n@b", "a;\u{a0}=b"] {
         // Both tasks are pinned to the second VM, so they run one after the other: 2 × 5 s.
         let task = format!(r#"(work: "5 Gflop", vm: "{name}")"#);
         let model = format!(

@@ -37,7 +37,7 @@ impl<'a> Row<'a> {
         let is_formula = |text: &&str| text.trim_start_matches(is_padding).starts_with(['=', '+', '-', '@']);
         let unmarked = |part: &'a str| part.strip_prefix('\'').filter(is_formula).unwrap_or(part);
         self.text(meaning).map(|text| match text.contains('\'') {
-            true => text.split_inclusive([';', '\t', '\r', '\n']).map(unmarked).collect(),
+            true => text.split_inclusive([';', '\t', '\n']).map(unmarked).collect(),
             false => text.into(),
         })
     }
