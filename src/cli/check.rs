@@ -1,7 +1,8 @@
 //! `cloudsketch check`.
 
+use super::Failure;
+use super::console::print;
 use super::run::Setup;
-use super::{Failure, print};
 use crate::model::units::counted;
 use crate::plan::Plan;
 

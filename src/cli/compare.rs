@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
+use super::console::{print, tell};
 use super::run::Setup;
-use super::{Failure, input, output, print, tell};
+use super::{Failure, input, output};
 use crate::model::Model;
 use crate::model::names::{Names, Target};
 use crate::model::policies::{Allocation, Policy, Scheduling};

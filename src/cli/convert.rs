@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::console::print;
 use super::inspect::Source;
-use super::{Failure, input, output, print};
+use super::{Failure, input, output};
 use crate::formats::{self, Contents, EachFile, export};
 use crate::model::Model;
 use crate::model::nodes::{Host, Vm, Vmm};

@@ -1,7 +1,8 @@
 //! `cloudsketch explain`.
 
+use super::Failure;
+use super::console::print;
 use super::run::{Policies, Setup, simulate};
-use super::{Failure, print};
 use crate::explain::{Subject, explain};
 use crate::model::ids::VmId;
 use crate::model::names::Target;

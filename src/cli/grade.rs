@@ -8,8 +8,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::Failure;
+use super::console::print;
 use super::output::CsvFlags;
-use super::{Failure, print};
 use crate::lesson::submission::{self, Marking};
 use crate::model::units::thousands;
 use crate::report::outcome::Control;

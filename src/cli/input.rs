@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Failure, tell};
+use super::Failure;
+use super::console::tell;
 use crate::examples::{EXAMPLES, Example};
 use crate::formats;
 use crate::model::Model;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Failure, input, print};
+use super::console::print;
+use super::{Failure, input};
 use crate::formats::{self, Found};
 use crate::model::log::{Dates, Decimals, Reading};
 use crate::report::contents::Inventory;

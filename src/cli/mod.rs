@@ -2,6 +2,7 @@
 
 mod check;
 mod compare;
+mod console;
 mod convert;
 mod explain;
 mod grade;
@@ -10,8 +11,8 @@ mod inspect;
 mod output;
 mod run;
 
+use self::console::{print, tell};
 use std::fmt::Display;
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -64,21 +65,6 @@ impl Failure {
     fn other(cause: impl Display) -> Self {
         Self::Other(cause.to_string())
     }
-}
-
-/// Writes a result to standard output. A reader that has gone, as `head` does, is no failure.
-fn print(text: impl Display) -> Result<(), Failure> {
-    match writeln!(io::stdout().lock(), "{text}") {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::other(format!("cannot write the result: {error}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Writes a line to standard error, if anyone still reads it.
-fn tell(text: impl Display) {
-    let _ = writeln!(io::stderr().lock(), "{text}");
 }
 
 #[cfg(feature = "gui")]

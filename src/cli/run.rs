@@ -4,8 +4,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::console::print;
 use super::inspect::ReadingFlags;
-use super::{Failure, input, output, print};
+use super::{Failure, input, output};
 use crate::formats;
 use crate::model::Model;
 use crate::model::log::{Dates, Decimals, Reading};

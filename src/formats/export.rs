@@ -1,21 +1,8 @@
 //! Writing a model for another program, and saying what that program cannot hold.
 
-use std::ops::Range;
-
-use rustc_hash::FxHashMap;
-
-use super::limits::{self, PARTS};
+pub(crate) use super::losses::Exported;
 use super::{ispd, simgrid};
-use crate::model::layout::CELL;
-use crate::model::names::{Id, Ref, member_name};
-use crate::model::quantity::Point;
-use crate::model::{Kind, Model};
-
-pub(crate) struct Exported {
-    pub text: String,
-    /// A sentence for each thing that is lost.
-    pub losses: Vec<String>,
-}
+use crate::model::Model;
 
 pub(crate) fn to_imsx(model: &Model) -> Result<Exported, String> {
     ispd::write(model)
@@ -23,104 +10,4 @@ pub(crate) fn to_imsx(model: &Model) -> Result<Exported, String> {
 
 pub(crate) fn to_simgrid(model: &Model) -> Result<Exported, String> {
     simgrid::write(model)
-}
-
-#[derive(Default)]
-pub(super) struct Losses(Vec<&'static str>);
-
-impl Losses {
-    pub(super) fn note(&mut self, lost: bool, what: &'static str) {
-        if lost && !self.0.contains(&what) {
-            self.0.push(what);
-        }
-    }
-
-    /// What neither iSPD nor a SimGrid platform has.
-    pub(super) fn of_operations(&mut self, model: &Model) {
-        self.note(
-            model.hosts.iter().any(|it| it.failures.any()) || model.links.iter().any(|it| it.failures.any()),
-            "failures",
-        );
-        self.note(model.hosts.iter().any(|host| host.hypervisor.is_some()), "CPU schedulers");
-        self.note(model.vmms.iter().any(|vmm| vmm.consolidation.is_some()), "consolidation");
-        self.note(
-            model.vms.iter().any(|vm| vm.autoscaling.is_some() || vm.load_trace.is_some()),
-            "autoscaling and load traces",
-        );
-        self.note(
-            model.workloads.iter().any(|it| it.terms().is_some_and(|terms| terms.sla.is_some())),
-            "service levels",
-        );
-        self.note(model.broker.is_some(), "the broker");
-        self.note(
-            !model.notes.is_empty() || !model.policies.is_empty() || model.study != Default::default(),
-            "notes, your own policies and the study",
-        );
-    }
-
-    pub(super) fn sentences(self, format: &str) -> Vec<String> {
-        self.0.into_iter().map(|what| format!("{format} cannot hold {what}.")).collect()
-    }
-}
-
-#[derive(Clone)]
-pub(super) struct FlatNode {
-    pub name: String,
-    pub kind: Kind,
-    /// Its group's place in the model's list.
-    pub index: usize,
-    /// Not negative.
-    pub at: Point,
-}
-
-/// The network with every group written out.
-pub(super) struct Flat {
-    pub nodes: Vec<FlatNode>,
-    /// A place among the links, and two among the nodes.
-    pub cables: Vec<(usize, usize, usize)>,
-    groups: FxHashMap<Id, Range<usize>>,
-}
-
-impl Flat {
-    pub(super) fn new(model: &Model) -> Result<Self, String> {
-        let too_many = || format!("the model has {}", limits::passed(PARTS, "hosts, VMs or cables for an export"));
-        if Kind::NODES
-            .into_iter()
-            .flat_map(|kind| model.parts(kind))
-            .fold(0u64, |sum, part| sum.saturating_add(part.count()))
-            > PARTS
-        {
-            return Err(too_many());
-        }
-        let positions = model.positions();
-        let corner =
-            positions.values().fold(Point::default(), |low, at| Point { x: low.x.min(at.x), y: low.y.min(at.y) });
-        let mut flat = Self { nodes: Vec::new(), cables: Vec::new(), groups: FxHashMap::default() };
-        for kind in Kind::NODES.into_iter().filter(|&kind| kind != Kind::Vm) {
-            for (index, part) in model.parts(kind).enumerate() {
-                let (first, at) = (flat.nodes.len(), positions.get(&part.id()).copied().unwrap_or_default());
-                flat.nodes.extend((0..part.count() as u32).map(|member| FlatNode {
-                    name: member_name(part.name().unwrap_or_default(), part.count(), member),
-                    kind,
-                    index,
-                    at: Point::new(at.x - corner.x + CELL.x / 2.0, at.y - corner.y + CELL.y * (member as f32 + 1.0)),
-                }));
-                flat.groups.insert(part.id(), first..flat.nodes.len());
-            }
-        }
-        for (index, link) in model.links.iter().enumerate() {
-            let (from, to) = (flat.members(&link.from), flat.members(&link.to));
-            if (flat.cables.len() + from.len() * to.len()) as u64 > PARTS {
-                return Err(too_many());
-            }
-            flat.cables.extend(from.flat_map(|from| to.clone().map(move |to| (index, from, to))));
-        }
-        Ok(flat)
-    }
-
-    pub(super) fn members(&self, to: &Ref) -> Range<usize> {
-        let all = to.id().and_then(|id| self.groups.get(&id)).cloned().unwrap_or_default();
-        let &Ref::To(_, Some(member)) = to else { return all };
-        all.start + member as usize..(all.start + member as usize + 1).min(all.end)
-    }
 }

@@ -1,7 +1,7 @@
 //! A file with one number on each line: CPU use if all are from 0 to 100, and otherwise task lengths in MI.
 
-use super::contents::{Contents, Format, Found};
 use super::error::Fault;
+use super::found::{Contents, Format, Found};
 use super::jobs::{self, Jobs};
 use super::planetlab;
 use super::sheet::Numbers;

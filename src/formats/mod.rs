@@ -5,10 +5,13 @@ mod contents;
 mod dax;
 mod error;
 pub(crate) mod export;
+mod flat;
+mod found;
 mod ispd;
 mod jobs;
 mod lengths;
 mod limits;
+mod losses;
 mod os_path;
 mod paths;
 mod planetlab;
@@ -25,16 +28,17 @@ mod wmsx;
 mod workflow;
 mod xml;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use self::cache::Cache;
-pub(crate) use self::contents::{Contents, Format, Found, is_ron, read, read_as_model, read_pasted, trace};
+pub(crate) use self::contents::{is_ron, read, read_as_model, read_pasted, trace};
 pub use self::error::FileError;
+pub(crate) use self::found::{Contents, Format, Found};
 pub(crate) use self::paths::{EachFile, make_relative, move_to, portable};
 pub(crate) use self::save::{has_comments, keep_backup, save_model, write_atomic, write_atomic_with};
 pub(crate) use self::sheet::Outline;
-use self::text::Text;
+pub(crate) use self::text::read_text;
 use crate::model::Model;
 use crate::model::log::{Job, Log, Reading};
 
@@ -59,11 +63,6 @@ pub(crate) fn open_model(path: &Path, reading: &Reading) -> Result<Opened, FileE
     }
 }
 
-/// The whole text of a file, however it is packed and encoded.
-pub(crate) fn read_text(path: &Path) -> Result<String, FileError> {
-    Text::open(path, "").and_then(|mut text| text.whole().map(String::from)).map_err(|fault| fault.in_file(path))
-}
-
 /// The jobs of a log, a table or a workflow. A file that has not changed is not read again.
 pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileError> {
     static LOGS: Cache<Reading, Log> = Cache::new(|log| log.jobs.len() * size_of::<Job>());
@@ -85,10 +84,6 @@ pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileE
 pub(crate) fn read_utilisation(path: &Path) -> Result<Arc<Vec<Vec<f32>>>, FileError> {
     static SERIES: Cache<(), Vec<Vec<f32>>> = Cache::new(|all| all.iter().map(|one| size_of_val(&one[..])).sum());
     SERIES.get(path, &(), || planetlab::read(path).map(|traces| traces.series))
-}
-
-fn folder_of(file: &Path) -> PathBuf {
-    file.parent().unwrap_or(Path::new("")).into()
 }
 
 impl Model {

@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use super::folder_of;
 use crate::model::Model;
 use crate::model::form::{Field, FileKind, Form};
 
@@ -99,4 +98,8 @@ fn relative(file: &Path, folder: &Path) -> PathBuf {
     let up = folder.components().skip(shared).map(|_| Component::ParentDir);
     let steps: Vec<_> = up.chain(file.components().skip(shared)).map(Component::as_os_str).collect();
     if steps.is_empty() { ".".into() } else { steps.join("/".as_ref()).into() }
+}
+
+pub(super) fn folder_of(file: &Path) -> PathBuf {
+    file.parent().unwrap_or(Path::new("")).into()
 }

@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use super::error::{Fault, FileError, lower_first, quoted};
 use super::limits::{self, NESTING};
 use super::os_path;
-use super::paths::EachFile;
+use super::paths::{EachFile, folder_of};
 use crate::model::names::nearest;
 use crate::model::{Model, VERSION};
 
@@ -26,7 +26,7 @@ fn options() -> Options {
 pub(crate) fn read_model(text: &str, origin: &Path) -> Result<Model, FileError> {
     let mut model = model(text).map_err(|fault| fault.in_file(origin))?;
     model.describe_all(&mut EachFile(os_path::unescape));
-    model.folder = super::folder_of(origin);
+    model.folder = folder_of(origin);
     model.bind();
     Ok(model)
 }

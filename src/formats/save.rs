@@ -6,9 +6,12 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::contents::is_ron;
 use super::error::{FileError, plainly};
+use super::paths::folder_of;
 use super::paths::move_to;
-use super::{folder_of, is_ron, read_text, ron};
+use super::ron;
+use super::text::read_text;
 use crate::model::Model;
 
 /// Of one file.

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::contents::Format;
 use super::error::{Fault, listed};
+use super::found::Format;
 use super::jobs::{self, Jobs};
 use super::text::Text;
 use crate::model::log::{Dependency, Job, Measure};

@@ -11,7 +11,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
 
-use super::error::{Fault, plainly, quoted};
+use super::error::{Fault, FileError, plainly, quoted};
 use super::limits::{self, DOCUMENT_BYTES, FREELY_UNPACKED_BYTES, LINE_BYTES, STREAM_BYTES, UNPACKING_RATIO};
 
 /// How much is decoded at a time, and how much a format is told by.
@@ -271,4 +271,9 @@ fn declared(start: &[u8]) -> Option<&'static Encoding> {
     let (declaration, _) = start.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     Encoding::for_label_no_replacement(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
+}
+
+/// The whole text of a file, however it is packed and encoded.
+pub(crate) fn read_text(path: &Path) -> Result<String, FileError> {
+    Text::open(path, "").and_then(|mut text| text.whole().map(String::from)).map_err(|fault| fault.in_file(path))
 }

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::cpu::Priority;
+use super::defaults::{is_default, is_one, one};
 use super::distribution::Distribution;
 use super::form::{Describe, FileKind, Form, Lines, Range, field, variants};
-use super::list::List;
-use super::names::{Ref, Target};
-use super::quantity::{Bytes, Number, Point, Seconds, Speed, Work};
-use super::workload::{CORES, INPUT, OUTPUT, PINNED, REFERENCE_SPEED, WORK};
-use super::{MAX_CORES, MAX_TASKS, is_default, is_one, one};
+pub(crate) use super::graph::{Edge, Graph, GraphTask, Stage};
+use super::names::Target;
+use super::quantity::{Bytes, Number, Seconds, Speed, Work};
+use super::task_fields::{CORES, INPUT, OUTPUT, PINNED, REFERENCE_SPEED, WORK};
+use super::{MAX_CORES, MAX_TASKS};
 
 /// One kind of application in a mix.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -107,96 +108,10 @@ pub(crate) struct WorkflowFile {
     pub speed: Option<Speed>,
 }
 
-/// Tasks and the edges between them. Edges and stages name tasks of the same graph.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Graph {
-    pub tasks: List<GraphTask>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub edges: List<Edge>,
-}
-
-impl Default for Graph {
-    fn default() -> Self {
-        Self { tasks: vec![GraphTask::default()].into(), edges: List::default() }
-    }
-}
-
-impl Graph {
-    /// Edges and messages follow a change of name. A name that another task has is not taken.
-    pub(crate) fn replace_task(&mut self, place: usize, task: GraphTask) {
-        fn follow(stages: &mut List<Stage>, rename: &dyn Fn(&mut String)) {
-            for stage in stages.edit() {
-                match stage {
-                    Stage::Send { to: name, .. } | Stage::Receive { from: name } => rename(name),
-                    Stage::Repeat { stages, .. } => follow(stages, rename),
-                    _ => {}
-                }
-            }
-        }
-        let (old, new) = (self.tasks[place].name.clone(), task.name.clone());
-        self.tasks.edit()[place] = task;
-        if old == new {
-            return;
-        } else if self.tasks.iter().filter(|task| task.name == new).count() > 1 {
-            // Two tasks of one name could no longer be told apart by their edges.
-            return self.tasks.edit()[place].name = old;
-        } else if self.tasks.iter().any(|task| task.name == old) {
-            return;
-        }
-        let rename = |name: &mut String| {
-            if *name == old {
-                name.clone_from(&new);
-            }
-        };
-        self.edges.edit().iter_mut().flat_map(|edge| [&mut edge.from, &mut edge.to]).for_each(rename);
-        self.tasks.edit().iter_mut().for_each(|task| follow(&mut task.stages, &rename));
-    }
-}
-
 impl Describe for Graph {
     fn describe(&mut self, form: &mut dyn Form) {
         form.list(field("tasks", "Tasks", "The tasks of the application."), &mut self.tasks);
         form.table(field("edges", "Edges", "A task starts when the data of all its edges has come."), &mut self.edges);
-    }
-}
-
-/// A task of a graph. It computes its `work`, and then goes through its `stages`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct GraphTask {
-    pub name: String,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub work: Work,
-    #[serde(default = "one", skip_serializing_if = "is_one")]
-    pub cores: u32,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub input: Bytes,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub output: Bytes,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub vm: Option<Ref>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub priority: Priority,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub stages: List<Stage>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub at: Option<Point>,
-}
-
-impl Default for GraphTask {
-    fn default() -> Self {
-        Self {
-            name: "task".into(),
-            work: Work(50e9),
-            cores: 1,
-            input: Bytes(0.0),
-            output: Bytes(0.0),
-            vm: None,
-            priority: Priority::default(),
-            stages: List::default(),
-            at: None,
-        }
     }
 }
 
@@ -215,15 +130,6 @@ impl Describe for GraphTask {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Edge {
-    pub from: String,
-    pub to: String,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub data: Bytes,
-}
-
 impl Describe for Edge {
     fn describe(&mut self, form: &mut dyn Form) {
         form.text(field("from", "From", "The task that must end first."), &mut self.from, Lines::One);
@@ -233,25 +139,6 @@ impl Describe for Edge {
             &mut self.data,
             Range::NotNegative,
         );
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) enum Stage {
-    Compute(Work),
-    Send { to: String, size: Bytes },
-    Receive { from: String },
-    Repeat { times: u32, stages: List<Stage> },
-    Sleep(Seconds),
-    Read(Bytes),
-    Write(Bytes),
-    Renice(i8),
-}
-
-impl Default for Stage {
-    fn default() -> Self {
-        Self::Compute(Work(50e9))
     }
 }
 

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::defaults::{is_default, is_one, one};
 use super::form::{Describe, Form, Range, field, variants};
+pub(crate) use super::priority::Priority;
 use super::quantity::{Fraction, Seconds};
-use super::{is_default, is_one, one};
 
 /// The shortest turn on a core.
 const SHORTEST_QUANTUM: Range = Range::AtLeast(1e-6);
@@ -110,16 +111,6 @@ impl Describe for Hypervisor {
             Range::NotNegative,
         );
     }
-}
-
-/// The standing of a task or a VM under a CPU scheduler.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Priority {
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub level: u8,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub nice: i8,
 }
 
 impl Priority {

@@ -4,9 +4,8 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
 use serde::{Deserialize, Serialize};
 
-use super::form::{Choice, Field, Form, Range, choice, field};
 use super::quantity::{Fraction, Number, Quantity};
-use super::units::Dimension;
+use super::range::Range;
 
 /// How an amount is drawn. No draw is negative.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,16 +51,6 @@ impl<Q: Quantity> Distribution<Q> {
         self.map(Q::get)
     }
 }
-
-const CHOICES: [Choice; 7] = [
-    choice("Fixed", "Always the same amount."),
-    choice("Uniform", "Every amount from low to high is equally likely."),
-    choice("Exponential", "Many small amounts and a few large ones. As a gap, it gives Poisson arrivals."),
-    choice("Normal", "A bell around the mean. A negative draw is drawn again."),
-    choice("Log-normal", "A skewed bell with a long tail, typical of real run times."),
-    choice("Pareto", "A heavy tail above a least value. The smaller the shape, the heavier the tail."),
-    choice("Two-stage uniform", "Uniform below the split with the given chance, and uniform above it otherwise."),
-];
 
 impl Distribution<f64> {
     #[inline]
@@ -135,79 +124,6 @@ impl Distribution<f64> {
     pub(crate) fn is_zero(&self) -> bool {
         self.mean() == 0.0
     }
-
-    fn index(&self) -> usize {
-        match self {
-            Self::Fixed(..) => 0,
-            Self::Uniform(..) => 1,
-            Self::Exponential(..) => 2,
-            Self::Normal(..) => 3,
-            Self::LogNormal(..) => 4,
-            Self::Pareto(..) => 5,
-            Self::TwoStage(..) => 6,
-        }
-    }
-
-    /// The distribution at `index` of the picker, around the same mean.
-    fn reshaped(&self, index: usize) -> Self {
-        let mean = match *self {
-            Self::Normal(mean, _) => mean,
-            Self::Pareto(least, _) if !self.mean().is_finite() => least,
-            _ => self.mean(),
-        };
-        match index {
-            1 => Self::Uniform(mean / 2.0, mean * 1.5),
-            2 => Self::Exponential(mean),
-            3 => Self::Normal(mean, mean / 4.0),
-            4 => Self::LogNormal(mean, mean / 2.0),
-            5 => Self::Pareto(mean * 0.6, Number(2.5)),
-            6 => Self::TwoStage(mean / 4.0, mean, mean * 4.0, Fraction(0.8)),
-            _ => Self::Fixed(mean),
-        }
-    }
-
-    /// Describes the picker, as `own`, and then the parameters.
-    pub(crate) fn describe(&mut self, form: &mut dyn Form, own: Field, dimension: Dimension) {
-        const LOW: Field = field("low", "Low", "The least amount.");
-        const HIGH: Field = field("high", "High", "The largest amount.");
-        const MEAN: Field = field("mean", "Mean", "The average amount.");
-        const DEVIATION: Field = field("deviation", "Deviation", "The standard deviation.");
-        let mut picked = self.index();
-        form.pick(own, &mut picked, &CHOICES);
-        if picked != self.index() {
-            *self = self.reshaped(picked);
-        }
-        let mut amount = |field: Field, value: &mut f64, least: f64| {
-            form.number(field, value, dimension, if least > 0.0 { Range::AtLeast(least) } else { Range::NotNegative });
-        };
-        match self {
-            Self::Fixed(value) => amount(field("value", "Amount", "The amount, every time."), value, 0.0),
-            Self::Uniform(low, high) => {
-                amount(LOW, low, 0.0);
-                amount(HIGH, high, *low);
-            }
-            Self::Exponential(mean) => amount(MEAN, mean, 0.0),
-            Self::Normal(mean, deviation) | Self::LogNormal(mean, deviation) => {
-                amount(MEAN, mean, 0.0);
-                amount(DEVIATION, deviation, 0.0);
-            }
-            Self::Pareto(least, shape) => {
-                amount(LOW, least, 0.0);
-                let help = "The tail's exponent. At 2 or less the variance is infinite, and at 1 or less the mean too.";
-                form.quantity(field("shape", "Shape", help), shape, Range::AtLeast(0.1));
-            }
-            Self::TwoStage(low, split, high, chance) => {
-                amount(LOW, low, 0.0);
-                amount(field("split", "Split", "Where the lower stage ends and the upper one begins."), split, *low);
-                amount(HIGH, high, *split);
-                form.quantity(
-                    field("chance", "Chance below", "How often the lower stage is drawn."),
-                    chance,
-                    Range::UpToOne,
-                );
-            }
-        }
-    }
 }
 
 /// μ and σ of the logarithm: σ² = ln(1 + (deviation / mean)²) and μ = ln(mean) − σ² / 2.
@@ -238,11 +154,16 @@ mod tests {
 
     #[test]
     fn draws_have_the_stated_moments() {
-        let all = (0..CHOICES.len()).map(|index| Distribution::Fixed(8.0).reshaped(index));
-        for distribution in all
-            .filter(|d| d.index() != 5)
-            .chain([Distribution::Normal(1.0, 2.0), Distribution::Pareto(2.0, Number(6.0))])
-        {
+        for distribution in [
+            Distribution::Fixed(8.0),
+            Distribution::Uniform(4.0, 12.0),
+            Distribution::Exponential(8.0),
+            Distribution::Normal(8.0, 2.0),
+            Distribution::Normal(1.0, 2.0),
+            Distribution::LogNormal(8.0, 4.0),
+            Distribution::Pareto(2.0, Number(6.0)),
+            Distribution::TwoStage(2.0, 8.0, 32.0, Fraction(0.8)),
+        ] {
             let mut rng = stream(1, "test", 0);
             let draws: Vec<f64> = (0..60_000).map(|_| distribution.draw(&mut rng)).collect();
             let (mean, square) = distribution.moments();

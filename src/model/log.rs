@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::defaults::is_default;
 use super::form::{Describe, Form, Lines, choices, field};
-use super::is_default;
 use super::list::List;
 
 /// The jobs of a trace, a table or a workflow, in the file's order.

@@ -2,10 +2,13 @@
 
 pub(crate) mod application;
 pub(crate) mod cpu;
+mod defaults;
 pub(crate) mod distribution;
 pub(crate) mod edit;
 pub(crate) mod form;
+mod graph;
 pub(crate) mod ids;
+mod kind;
 pub(crate) mod knobs;
 pub(crate) mod layout;
 pub(crate) mod list;
@@ -14,12 +17,17 @@ pub(crate) mod names;
 pub(crate) mod network;
 pub(crate) mod nodes;
 pub(crate) mod operations;
+mod part;
 mod parts;
 pub(crate) mod policies;
+mod priority;
 pub(crate) mod problem;
 pub(crate) mod quantity;
+mod range;
+mod reference;
 pub(crate) mod resources;
 pub(crate) mod study;
+mod task_fields;
 pub(crate) mod templates;
 pub(crate) mod units;
 pub(crate) mod workload;
@@ -28,12 +36,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use self::defaults::{is_default, one};
 use self::form::{Describe, Form, Lines, Range, field, variants};
+pub(crate) use self::kind::Kind;
 use self::names::Id;
 use self::network::{Internet, Link, NetworkModel, Storage, Switch};
 use self::nodes::{Host, Vm, Vmm};
 use self::operations::Broker;
-pub(crate) use self::parts::{Kind, Part};
+pub(crate) use self::part::Part;
 use self::policies::FormulaPolicy;
 use self::quantity::{Fraction, Money, Point, Seconds};
 use self::study::Study;
@@ -234,17 +244,4 @@ impl Describe for Note {
     fn describe(&mut self, form: &mut dyn Form) {
         form.text(field("text", "Text", "Shown on the canvas. It changes no result."), &mut self.text, Lines::Many);
     }
-}
-
-/// For `skip_serializing_if`: a field at its default is left out of the file.
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-fn one<T: From<u8>>() -> T {
-    T::from(1)
-}
-
-fn is_one<T: From<u8> + PartialEq>(value: &T) -> bool {
-    *value == one()
 }

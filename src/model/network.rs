@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::defaults::is_default;
 use super::form::{Describe, Field, Form, Range, choices, field, variants};
-use super::is_default;
 use super::names::{Id, Ref, Target};
 use super::operations::Failures;
 use super::quantity::{Bandwidth, Bytes, Fraction, Point, Seconds};

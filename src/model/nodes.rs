@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::cpu::{Hypervisor, Priority, Sharing};
+use super::defaults::{is_default, is_one, one};
 use super::form::{Describe, FileKind, Form, Lines, Range, choices, field};
 use super::names::{Id, Ref, Target};
 use super::operations::{Autoscaling, Consolidation, Failures, Power};
 use super::policies::{Allocation, Scheduling};
 use super::quantity::{Bandwidth, Bytes, Fraction, Memory, Money, Number, Point, Seconds, Speed};
-use super::{MAX_CORES, MAX_HOSTS, MAX_VMS, is_default, is_one, one};
+use super::{MAX_CORES, MAX_HOSTS, MAX_VMS};
 
 /// A physical machine, or `count` equal ones: a cluster.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::MAX_VMS;
+use super::defaults::{is_default, is_one, one};
 use super::distribution::Distribution;
 use super::form::{Describe, Form, Range, choices, field, variants};
 use super::list::List;
 use super::names::{Ref, Target};
 use super::policies::Scheduling;
 use super::quantity::{Fraction, Money, Seconds, Watts};
-use super::{MAX_VMS, is_default, is_one, one};
 
 /// Places the VMs that name no VMM, and schedules the workloads that name none over all VMs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,29 +1,14 @@
 //! Reaching the parts of a model without regard to their kind.
 
 use super::form::{Describe, Form};
+use super::kind::Kind;
 use super::names::Id;
 use super::network::{Internet, Link, Storage, Switch};
 use super::nodes::{Host, Vm, Vmm};
+use super::part::Part;
 use super::policies::FormulaPolicy;
 use super::quantity::Point;
-
 use super::{Model, Note, User};
-
-/// Anything in a model that has an identity.
-pub(crate) trait Part: Describe {
-    fn id(&self) -> Id;
-    fn set_id(&mut self, id: Id);
-    fn kind(&self) -> Kind;
-    /// Links and notes have none.
-    fn name(&self) -> Option<&str>;
-    fn name_mut(&mut self) -> Option<&mut String>;
-    /// The position of a node or a note, if it has been given one.
-    fn at(&self) -> Option<Point>;
-    fn at_mut(&mut self) -> Option<&mut Option<Point>>;
-    /// How many hosts or VMs the part stands for; 1 for other kinds.
-    fn count(&self) -> u64;
-    fn cloned(&self) -> Box<dyn Part>;
-}
 
 macro_rules! first {
     ($first:expr $(, $rest:expr)?) => {
@@ -31,25 +16,8 @@ macro_rules! first {
     };
 }
 
-macro_rules! kinds {
-    ($($kind:ident $noun:literal: $type:ident in $list:ident $({ $(name: $name:ident,)? $(at: $at:ident,)? $(count: $count:ident,)? })?;)*) => {
-        /// The kinds of part, in the order of a file.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub(crate) enum Kind {
-            $($kind),*
-        }
-
-        impl Kind {
-            pub(crate) const ALL: [Self; [$($noun),*].len()] = [$(Self::$kind),*];
-
-            /// The kind's name within a sentence.
-            pub(crate) fn noun(self) -> &'static str {
-                match self {
-                    $(Self::$kind => $noun),*
-                }
-            }
-        }
-
+macro_rules! lists {
+    ($($kind:ident: $type:ident in $list:ident $({ $(name: $name:ident,)? $(at: $at:ident,)? $(count: $count:ident,)? })?;)*) => {
         impl Model {
             pub(crate) fn parts(&self, kind: Kind) -> Box<dyn Iterator<Item = &dyn Part> + '_> {
                 match kind {
@@ -113,27 +81,18 @@ macro_rules! kinds {
     };
 }
 
-kinds! {
-    User "user": User in users { name: name, };
-    Host "host": Host in hosts { name: name, at: at, count: count, };
-    Switch "switch": Switch in switches { name: name, at: at, };
-    Internet "internet": Internet in internets { name: name, at: at, };
-    Storage "storage": Storage in storage { name: name, at: at, };
-    Vmm "VMM": Vmm in vmms { name: name, at: at, };
-    Vm "VM": Vm in vms { name: name, at: at, count: count, };
-    Link "link": Link in links {};
-    Workload "workload": Workload in workloads;
-    Policy "policy": FormulaPolicy in policies { name: name, };
-    Note "note": Note in notes { at: at, };
-}
-
-impl Kind {
-    /// The kinds that are icons on the canvas. They share one set of names.
-    pub(crate) const NODES: [Self; 6] = [Self::Host, Self::Switch, Self::Internet, Self::Storage, Self::Vmm, Self::Vm];
-
-    pub(crate) fn is_node(self) -> bool {
-        Self::NODES.contains(&self)
-    }
+lists! {
+    User: User in users { name: name, };
+    Host: Host in hosts { name: name, at: at, count: count, };
+    Switch: Switch in switches { name: name, at: at, };
+    Internet: Internet in internets { name: name, at: at, };
+    Storage: Storage in storage { name: name, at: at, };
+    Vmm: Vmm in vmms { name: name, at: at, };
+    Vm: Vm in vms { name: name, at: at, count: count, };
+    Link: Link in links {};
+    Workload: Workload in workloads;
+    Policy: FormulaPolicy in policies { name: name, };
+    Note: Note in notes { at: at, };
 }
 
 impl Model {

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Model;
+use super::defaults::is_default;
 use super::form::{Describe, Form, Lines, Variants, choices, field, variants};
 use super::names::{Id, Ref, Target, nearest};
-use super::{Model, is_default};
 
 /// What allocation and scheduling policies have in common.
 pub(crate) trait Policy: Variants + Clone + PartialEq + 'static {

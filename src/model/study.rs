@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::defaults::is_default;
 use super::form::{Describe, Form, field};
-use super::is_default;
 use super::names::{Ref, Target};
 use super::policies::{Allocation, Scheduling};
 

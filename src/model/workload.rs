@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::application::Application;
+use super::defaults::{is_default, is_one, one};
 use super::distribution::Distribution;
 use super::form::{Describe, Field, FileKind, Form, Lines, Range, field};
 use super::list::List;
@@ -12,7 +13,8 @@ use super::log::Reading;
 use super::names::{Id, Ref, Target};
 use super::operations::Sla;
 use super::quantity::{Bytes, Point, Seconds, Speed, Work};
-use super::{Kind, MAX_CORES, MAX_TASKS, Part, is_default, is_one, one};
+use super::task_fields::{CORES, INPUT, OUTPUT, PINNED, REFERENCE_SPEED, WORK};
+use super::{Kind, MAX_CORES, MAX_TASKS, Part};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Workload {
@@ -159,13 +161,6 @@ fn yes() -> bool {
     true
 }
 
-pub(super) const WORK: Field = field("work", "Work", "The computing that a task needs, on each of its cores.");
-pub(super) const INPUT: Field = field("input", "Input", "Data that travels to the task before it can start.");
-pub(super) const OUTPUT: Field = field("output", "Output", "Data that travels back when the task has computed.");
-pub(super) const CORES: Field = field("cores", "Cores", "How many cores a task needs at once.");
-pub(super) const PINNED: Field = field("vm", "VM", "Runs the task on this VM, or within this group of VMs.");
-pub(super) const REFERENCE_SPEED: Field =
-    field("speed", "Reference speed", "Work is the file's run time × this speed.");
 const START: Field = field("start", "First arrival", "When the first one arrives.");
 
 fn describe_gap(form: &mut dyn Form, gap: &mut Option<Distribution<Seconds>>) {

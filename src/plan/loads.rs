@@ -1,69 +1,28 @@
 //! Workloads as sources of rows.
 
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
 
 use rand::RngExt;
-use rustc_hash::FxHashMap;
 
+pub(crate) use super::demand::{Demand, JobTerms, Pin};
+use super::resolver::Resolver;
 use super::template::{AppKind, Body, Template};
 use super::topology::Node;
 use super::{Files, Plan};
 use crate::model::distribution::{Stream, stream};
 use crate::model::ids::{Groups, UserId, VmmId};
-use crate::model::log::{Job, Log, Measure, Reading};
-use crate::model::names::{Ref, Target};
+use crate::model::log::{Job, Log, Measure};
+use crate::model::names::Ref;
 use crate::model::operations::Sla;
 use crate::model::problem::Problem;
-use crate::model::quantity::Speed;
 use crate::model::units::thousands;
 use crate::model::workload::{Applications, Random, Tasks, Traffic, Transfers, Workload};
-use crate::model::{Kind, MAX_TASKS, Part};
+use crate::model::{MAX_TASKS, Part};
 
 const MAX_APPLICATIONS: u64 = 10_000_000;
 /// Of all stages of all applications, with repeats counted out.
 const MAX_STEPS: f64 = 2e9;
-
-/// The VMs that a task is pinned to: one, or a group.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Pin {
-    pub start: u32,
-    pub end: u32,
-}
-
-/// A task that is about to arrive.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Demand {
-    pub work: f64,
-    pub input: f64,
-    pub output: f64,
-    pub cores: u32,
-    pub user: Option<UserId>,
-    pub pin: Option<Pin>,
-}
-
-/// What turns the jobs of a log into demands.
-#[derive(Clone, Debug)]
-pub(crate) struct JobTerms {
-    /// Flop for each unit of a job's size.
-    scale: f64,
-    users: Vec<UserId>,
-    pins: Vec<Option<Pin>>,
-}
-
-impl JobTerms {
-    pub(crate) fn demand(&self, job: &Job) -> Demand {
-        Demand {
-            work: (job.size * self.scale).min(1e60),
-            input: job.input,
-            output: job.output,
-            cores: job.cores.max(1),
-            user: self.users.get(job.user as usize).copied(),
-            pin: self.pins.get(job.vm as usize).copied().flatten(),
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shipment {
@@ -183,34 +142,9 @@ impl Plan {
         }
         row - first_row
     }
-
-    pub(crate) fn pin_of(&self, to: &Ref) -> Option<Pin> {
-        let (entry, member) = self.names.resolve(to).filter(|(entry, _)| entry.kind == Kind::Vm)?;
-        let vms = self.vms.named(entry.index, member);
-        Some(Pin { start: vms.start as u32, end: vms.end as u32 })
-    }
-}
-
-/// Resolves one workload.
-pub(super) struct Resolver<'a> {
-    pub plan: &'a mut Plan,
-    files: &'a dyn Files,
-    workload: &'a Workload,
-    known_users: &'a mut FxHashMap<String, UserId>,
-    problems: &'a mut Vec<Problem>,
 }
 
 impl Resolver<'_> {
-    pub(super) fn error(&mut self, cause: impl std::fmt::Display, remedy: impl Into<String>) {
-        let message = format!("Workload \"{}\" {cause}.", self.workload.title());
-        self.problems.push(Problem::error(self.workload.id(), message, remedy));
-    }
-
-    pub(super) fn warn(&mut self, cause: impl std::fmt::Display, remedy: impl Into<String>) {
-        let message = format!("Workload \"{}\": {cause}.", self.workload.title());
-        self.problems.push(Problem::warning(self.workload.id(), message, remedy));
-    }
-
     fn load(&mut self) -> Load {
         let mut load = Load::default();
         if let Some(terms) = self.workload.terms() {
@@ -259,46 +193,6 @@ impl Resolver<'_> {
         });
         let log = Arc::new(Log { jobs: jobs.collect(), measure: Measure::Work, ..Log::default() });
         Source::Jobs { log, terms: JobTerms { scale: 1.0, users: Vec::new(), pins } }
-    }
-
-    /// Reads a file of jobs, and takes in its users.
-    pub(super) fn read(
-        &mut self,
-        file: &Path,
-        reading: &Reading,
-        speed: Option<Speed>,
-    ) -> Option<(Arc<Log>, JobTerms)> {
-        if file.as_os_str().is_empty() {
-            return None;
-        }
-        let log = self
-            .files
-            .log(&self.plan.model.locate(file), reading)
-            .map_err(|error| {
-                self.error(format_args!("cannot read its file: {error}"), "Choose another file, or mend this one.")
-            })
-            .ok()?;
-        self.plan.skipped += log.skipped;
-        for warning in &log.warnings {
-            self.warn(warning.trim_end_matches('.'), "");
-        }
-        let users = log.users.iter().map(|name| {
-            *self.known_users.entry(name.clone()).or_insert_with(|| {
-                self.plan.users.push(name.clone());
-                UserId::new(self.plan.users.len() - 1)
-            })
-        });
-        let users = users.collect();
-        let pin = |name: &String| self.plan.pin_of(&self.plan.names.find(name, Target::Vm)?);
-        let pins: Vec<_> = log.vms.iter().map(pin).collect();
-        if let Some(unknown) = pins.iter().position(Option::is_none).map(|place| &log.vms[place]) {
-            let nearest = self.plan.names.nearest(unknown, Target::Vm).map(|name| format!("Did you mean \"{name}\"?"));
-            let remedy = nearest.unwrap_or_else(|| "Add that VM, or leave the column out.".into());
-            self.error(format_args!("pins a task to \"{unknown}\", and no VM has that name"), remedy);
-        }
-        let scale =
-            if log.measure == Measure::Work { 1.0 } else { speed.map_or(self.plan.mean_speed, |speed| speed.0) };
-        Some((log, JobTerms { scale, users, pins }))
     }
 
     fn applications(&mut self, applications: &Applications, kinds: &mut Vec<AppKind>) -> Source {

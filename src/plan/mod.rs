@@ -1,11 +1,13 @@
 //! A valid model turned into flat arrays, routes and task streams.
 
 mod advice;
+mod demand;
 pub(crate) mod estimate;
 mod fields;
 mod files;
 pub(crate) mod fleet;
 pub(crate) mod loads;
+mod resolver;
 mod routes;
 pub(crate) mod template;
 #[cfg(test)]

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::loads::{Demand, JobTerms, Resolver};
+use super::demand::{Demand, JobTerms};
+use super::resolver::Resolver;
 use crate::model::application::{Application, Bag, Graph, Shape, Stage};
 use crate::model::cpu::Priority;
 use crate::model::ids::Groups;

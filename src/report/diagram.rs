@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::chart::Colour;
-use super::html::escape;
+use super::escape::escape;
 use super::overlay::{Badge, Overlay};
 use crate::model::form::Variants;
 use crate::model::names::{Id, Ref};

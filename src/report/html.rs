@@ -1,5 +1,6 @@
 //! One page that needs no other file, no script and no network.
 
+use super::escape::escape;
 use super::section::{Block, Figure, Section};
 use super::table::Table;
 use crate::model::units::thousands;
@@ -19,25 +20,6 @@ figure{margin:1.2rem 0;break-inside:avoid}figure>svg{max-width:100%;height:auto}
 .table{overflow:auto;max-height:32rem}table{border-collapse:collapse;font-size:13px;font-variant-numeric:tabular-nums}\
 th,td{padding:.2rem .6rem;text-align:left;border-bottom:1px solid #e8ebef}th{position:sticky;top:0;background:#f3f5f8}\
 .n{text-align:right;white-space:nowrap}@media print{nav{display:none}.table{max-height:none}}";
-
-/// Text that stays text in HTML and SVG, between tags or in a quoted attribute.
-pub(crate) fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for letter in text.chars() {
-        match letter {
-            '&' => escaped += "&amp;",
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '"' => escaped += "&quot;",
-            '\'' => escaped += "&#39;",
-            // XML has no way to write most of these.
-            '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
-            _ if letter.is_control() => escaped.push(' '),
-            _ => escaped.push(letter),
-        }
-    }
-    escaped
-}
 
 /// A whole page. `lead` is a sentence under the title, and may be empty.
 pub(crate) fn page(title: &str, lead: &str, sections: &[Section]) -> String {

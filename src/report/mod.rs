@@ -4,6 +4,7 @@ pub(crate) mod bottleneck;
 pub(crate) mod chart;
 pub(crate) mod contents;
 pub(crate) mod diagram;
+mod escape;
 pub(crate) mod html;
 pub(crate) mod measured;
 pub(crate) mod outcome;

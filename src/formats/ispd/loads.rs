@@ -1,6 +1,6 @@
 //! The three kinds of load of an iSPD model.
 
-use super::read::Import;
+use super::import::Import;
 use super::{MBIT, RESULT};
 use crate::formats::error::Fault;
 use crate::formats::xml::Element;

@@ -1,5 +1,6 @@
 //! iSPD's models (`.imsx`).
 
+mod import;
 mod loads;
 mod read;
 mod write;

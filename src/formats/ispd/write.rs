@@ -3,7 +3,8 @@
 use std::fmt::Display;
 
 use super::{MBIT, RESULT, SPREAD};
-use crate::formats::export::{Exported, Flat, FlatNode, Losses};
+use crate::formats::flat::{Flat, FlatNode};
+use crate::formats::losses::{Exported, Losses};
 use crate::formats::xml::Writer;
 use crate::model::distribution::Distribution;
 use crate::model::names::{Names, Ref, member_name};

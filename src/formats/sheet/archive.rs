@@ -1,13 +1,13 @@
 //! Measuring a workbook's zip archive before it is read, since a small file can stand for a huge one.
 
+use std::fmt::Display;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::workbook::damaged;
-use crate::formats::contents::Format;
-use crate::formats::error::Fault;
+use crate::formats::error::{Fault, lower_first};
+use crate::formats::found::Format;
 use crate::formats::limits::{
     self, FREELY_UNPACKED_BYTES, STYLE_BYTES, UNPACKING_RATIO, WORKBOOK_BYTES, WORKBOOK_CELLS,
 };
@@ -191,4 +191,8 @@ impl<R: Seek> Seek for Rationed<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }
+}
+
+pub(super) fn damaged(error: impl Display) -> Fault {
+    Fault::new(format!("the workbook is damaged or cut short ({})", lower_first(&error.to_string())))
 }

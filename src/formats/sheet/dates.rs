@@ -3,7 +3,8 @@
 use chrono::NaiveDate;
 
 use super::numbers::groups;
-use super::times::{Clock, DAY, HOUR, Pair};
+use super::times::{Clock, DAY, HOUR};
+use super::units::Pair;
 use super::units::is_among;
 use crate::model::log::Dates;
 

@@ -2,10 +2,11 @@
 
 use super::cells::WrittenAs;
 use super::layout::{Kind, Layout};
-use super::rows::{self, Row, Source};
+use super::row::Row;
+use super::rows::{self, Source};
 use super::units::HOURS_IN_A_MONTH;
-use crate::formats::contents::Imported;
 use crate::formats::error::Fault;
+use crate::formats::found::Imported;
 use crate::formats::jobs::{Numbering, Tally};
 use crate::formats::limits::{self, PARTS};
 use crate::model::edit::Namer;

@@ -8,6 +8,7 @@ mod layout;
 mod machines;
 mod numbers;
 mod records;
+mod row;
 mod rows;
 mod sacct;
 mod tasks;
@@ -26,8 +27,8 @@ use self::records::{Records, Separator};
 use self::rows::Source;
 pub(super) use self::workbook::is_zip;
 use self::workbook::{Sheet, Workbook};
-use super::contents::{Format, Found, Wanted};
 use super::error::{Fault, listed, quoted};
+use super::found::{Format, Found, Wanted};
 use super::text::Text;
 use crate::model::log::Reading;
 

@@ -1,7 +1,7 @@
 //! The output of Slurm's `sacct`, which lists each job and then its steps.
 
 use super::layout::Layout;
-use super::rows::{Fate, Row};
+use super::row::{Fate, Row};
 use crate::model::log::Meaning;
 
 const NEVER_STARTED: Fate = Fate::Skipped("job", "skipped for never having started");

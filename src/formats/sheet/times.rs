@@ -1,16 +1,9 @@
 //! Durations and times of day.
 
-use super::units::seconds_in;
+use super::units::{Pair, seconds_in};
 
 pub(super) const HOUR: f64 = 3600.0;
 pub(super) const DAY: f64 = 24.0 * HOUR;
-
-/// What a time of two parts, like "1:30", counts.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Pair {
-    HoursMinutes,
-    MinutesSeconds,
-}
 
 /// A time with colons: "1:30:00", "9:05 PM", "12:34.5", "1-02:00:00" or "1 day, 2:00:00".
 #[derive(Clone, Copy, Debug)]

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::layout::{Kind, Layout};
 use super::records::Record;
-use super::rows::{Fate, Row};
+use super::row::{Fate, Row};
 use super::units::is_among;
 use crate::model::form::Variants;
 use crate::model::log::Meaning;

@@ -1,6 +1,5 @@
 //! Units as headings and cells write them.
 
-use super::times::Pair;
 use crate::model::log::Meaning;
 use crate::model::units::Dimension;
 
@@ -165,4 +164,11 @@ impl Rate {
         }
         Some(rate)
     }
+}
+
+/// What a time of two parts, like "1:30", counts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Pair {
+    HoursMinutes,
+    MinutesSeconds,
 }

@@ -1,18 +1,17 @@
 //! The sheets of an Excel (`.xlsx`) or OpenDocument (`.ods`) workbook, as rows of cells.
 
-use std::fmt::Display;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
 use calamine::{Data, ExcelDateTime, Ods, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::archive::{self, Rationed};
+use super::archive::{self, Rationed, damaged};
 use super::headings::MAX_COLUMNS;
 use super::records::Record;
 use super::times::{self, DAY};
-use crate::formats::contents::Format;
-use crate::formats::error::{Fault, lower_first};
+use crate::formats::error::Fault;
+use crate::formats::found::Format;
 use crate::formats::limits::{self, WORKBOOK_CELLS, WORKBOOK_ROWS};
 
 pub(super) struct Sheet {
@@ -31,10 +30,6 @@ pub(super) struct Workbook {
 pub(crate) fn is_zip(path: &Path) -> bool {
     let mut magic = [0; 4];
     path.is_file() && File::open(path).and_then(|mut it| it.read_exact(&mut magic)).is_ok() && magic == *b"PK\x03\x04"
-}
-
-pub(super) fn damaged(error: impl Display) -> Fault {
-    Fault::new(format!("the workbook is damaged or cut short ({})", lower_first(&error.to_string())))
 }
 
 impl Workbook {

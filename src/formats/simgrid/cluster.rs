@@ -1,6 +1,6 @@
 //! Clusters: flat ones around a switch, and fat trees.
 
-use super::read::Platform;
+use super::platform::Platform;
 use super::units;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::limits::{self, PARTS};

@@ -1,6 +1,7 @@
 //! SimGrid's platform XML, version 4.
 
 mod cluster;
+mod platform;
 mod read;
 mod routes;
 mod units;

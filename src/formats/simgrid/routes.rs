@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::read::Platform;
+use super::platform::Platform;
 use super::units;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::xml::Element;

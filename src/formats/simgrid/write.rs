@@ -1,6 +1,7 @@
 //! A model's hosts and network as a SimGrid platform, routed by shortest paths.
 
-use crate::formats::export::{Exported, Flat, Losses};
+use crate::formats::flat::Flat;
+use crate::formats::losses::{Exported, Losses};
 use crate::formats::xml::Writer;
 use crate::model::network::Direction;
 use crate::model::{Kind, Model};

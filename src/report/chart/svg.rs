@@ -2,7 +2,7 @@
 
 use super::scene::{Label, Scene, Side, Ticks, View, shortened, text_width};
 use super::{Chart, Colour};
-use crate::report::html::escape;
+use crate::report::escape::escape;
 
 const WIDTH: f32 = 760.0;
 const MARGIN: f32 = 14.0;

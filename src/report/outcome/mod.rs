@@ -2,6 +2,7 @@
 
 mod costs;
 mod disk;
+mod running;
 mod simulation;
 mod summary;
 mod warnings;
@@ -10,16 +11,15 @@ use std::fmt;
 
 pub use self::costs::Cost;
 pub(crate) use self::costs::{Charge, Costs};
+pub(crate) use self::running::{run, run_plan, summarise, watch};
 pub use self::simulation::Simulation;
 pub(crate) use self::summary::Metric;
 pub use self::summary::{Mean, Summary, TaskCounts, Turnaround, VmCounts};
 use crate::engine::control::Stopped;
 pub(crate) use crate::engine::control::{Control, Options};
 use crate::engine::network::NetworkRecords;
-use crate::engine::observer::Observer;
 pub(crate) use crate::engine::records::Detail;
-use crate::engine::{self, records::Records};
-use crate::model::Model;
+use crate::engine::records::Records;
 use crate::model::problem::Problem;
 use crate::plan::Plan;
 
@@ -82,28 +82,3 @@ impl fmt::Display for RunError {
 }
 
 impl std::error::Error for RunError {}
-
-pub(crate) fn run(model: &Model, options: &Options) -> Result<Report, RunError> {
-    run_plan(Plan::new(model).map_err(RunError::Problems)?, options)
-}
-
-pub(crate) fn run_plan(plan: Plan, options: &Options) -> Result<Report, RunError> {
-    let (mut records, network) = engine::run(&plan, options, None).map_err(|why| RunError::of(&plan, why))?;
-    let costs = Costs::new(&plan, &records);
-    let summary = Summary::new(&plan, &mut records, &costs);
-    Ok(Report { plan, records, network, summary, costs })
-}
-
-/// Runs a plan for its summary and its VMs' stays alone.
-pub(crate) fn summarise(plan: &Plan, control: &Control) -> Result<(Summary, Records), RunError> {
-    let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
-    let (mut records, _) = engine::run(plan, &options, None).map_err(|why| RunError::of(plan, why))?;
-    let costs = Costs::new(plan, &records);
-    Ok((Summary::new(plan, &mut records, &costs), records))
-}
-
-/// Runs a plan again for an observer, who sees the very run that gave its report.
-pub(crate) fn watch(plan: &Plan, control: &Control, observer: &mut dyn Observer) -> Result<(), RunError> {
-    let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
-    engine::run(plan, &options, Some(observer)).map(drop).map_err(|why| RunError::of(plan, why))
-}

@@ -56,6 +56,6 @@ impl Simulation {
 
     /// Runs to the end, on this thread.
     pub fn run(self) -> Result<Report, RunError> {
-        super::run(&self.model, &self.options)
+        super::running::run(&self.model, &self.options)
     }
 }

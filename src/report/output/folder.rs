@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::draft::Draft;
 use super::recognise::{RUN_TABLES, is_result};
-use super::{Inputs, OutputError, make_folder};
+use super::{Inputs, OutputError};
 use crate::report::outcome::Report;
 use crate::report::table::{CsvEncoding, Table};
 
@@ -105,4 +105,8 @@ impl ResultFolder {
         }
         draft.commit(&old).map_err(|error| OutputError::failed(&self.path, "write", &error))
     }
+}
+
+pub(crate) fn make_folder(path: &Path) -> Result<(), OutputError> {
+    std::fs::create_dir_all(path).map_err(|error| OutputError::failed(path, "make the folder", &error))
 }

@@ -10,7 +10,7 @@ mod tests;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use self::folder::{Contents, ResultFolder, Results};
+pub(crate) use self::folder::{Contents, ResultFolder, Results, make_folder};
 pub(crate) use self::inputs::{Inputs, is_same_file};
 use crate::formats::FileError;
 
@@ -52,8 +52,4 @@ impl fmt::Display for OutputError {
         let (Self::Refused(error) | Self::Failed(error)) = self;
         error.fmt(f)
     }
-}
-
-pub(crate) fn make_folder(path: &Path) -> Result<(), OutputError> {
-    std::fs::create_dir_all(path).map_err(|error| OutputError::failed(path, "make the folder", &error))
 }

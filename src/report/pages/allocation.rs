@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{MAX_BARS, bars};
+use super::charts::{MAX_BARS, bars};
 use crate::model::ids::{HostId, VmId};
 use crate::model::units::{Dimension, counted};
 use crate::policy::Room;

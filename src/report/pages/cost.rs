@@ -1,6 +1,6 @@
 //! What the run cost, by resource, VM, host and user.
 
-use super::bars;
+use super::charts::bars;
 use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::Money;
 use crate::model::units::Dimension;

@@ -1,6 +1,7 @@
 //! The pages of a run's results, which the window and the HTML report both show.
 
 mod allocation;
+mod charts;
 mod cost;
 mod operations;
 mod summary;
@@ -11,18 +12,11 @@ mod usage;
 use std::sync::Arc;
 
 pub(crate) use self::summary::figures;
-use super::chart::{Axis, Bars, Chart, Colour, Lines};
 use super::outcome::Report;
 use super::overlay::Overlay;
 use super::section::{Block, Section};
 use super::{diagram, html, settings};
-use crate::engine::series::Series;
 use crate::model::Model;
-
-/// How many steps a level over time is drawn in.
-const STEPS: usize = 120;
-/// A chart with more rows than this shows the largest.
-const MAX_BARS: usize = 24;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Page {
@@ -98,44 +92,4 @@ impl Report {
     pub(crate) fn to_html(self: &Arc<Self>, drawn: &Model) -> String {
         web_page(drawn, &Overlay::of(self), Page::of(self).into_iter().map(|page| page.section(self)).collect())
     }
-}
-
-/// Stacked bars for `count` things: all of them in order, or the largest if they are many.
-fn bars<const N: usize>(
-    title: &str,
-    (what, axis): (&str, Axis),
-    series: [(&str, Colour); N],
-    (count, name): (usize, impl Fn(usize) -> String),
-    values: impl Fn(usize) -> [f64; N],
-) -> Block {
-    let mut rows: Vec<(f64, usize)> = (0..count).map(|row| (values(row).iter().sum(), row)).collect();
-    let mut note = String::new();
-    if count > MAX_BARS {
-        let falling = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-        rows.select_nth_unstable_by(MAX_BARS, falling);
-        rows.truncate(MAX_BARS);
-        rows.sort_by(falling);
-        note = format!(
-            "The {MAX_BARS} largest of {}. The tables have them all.",
-            crate::model::units::thousands(count as u64)
-        );
-    }
-    let mut bars = Bars::new(what, rows.iter().map(|row| name(row.1)).collect(), axis).stacked();
-    for (index, (label, colour)) in series.into_iter().enumerate() {
-        let column: Vec<f64> = rows.iter().map(|row| values(row.1)[index]).collect();
-        if index == 0 && rows.iter().all(|row| row.0 == 0.0) || column.iter().any(|&value| value > 0.0) {
-            bars = bars.series(label, colour, column);
-        }
-    }
-    Block::Chart(Chart::new(title, bars).note(note))
-}
-
-/// Levels over the whole run. Those that stay at 0 are left out, unless they come first.
-fn levels(title: &str, axis: Axis, report: &Report, series: &[(&str, Colour, &Series)]) -> Block {
-    let end = report.records.end;
-    let shown = series.iter().enumerate().filter(|(index, it)| *index == 0 || it.2.peak() > 0.0);
-    let lines = shown.fold(Lines::new(Axis::clock(), axis), |lines, (_, (name, colour, series))| {
-        lines.level(*name, *colour, end, &series.means(end, STEPS))
-    });
-    Block::Chart(Chart::new(title, lines))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{bars, levels};
+use super::charts::{bars, levels};
 use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::{Fraction, Money, Seconds, Watts, Work};
 use crate::model::units::Dimension::{self, Energy, Power};

@@ -1,6 +1,7 @@
 //! The headline numbers, and what to make of them.
 
-use super::{levels, turnaround, usage};
+use super::charts::levels;
+use super::{turnaround, usage};
 use crate::model::quantity::{Fraction, Money, Seconds, Work};
 use crate::model::units::{Dimension, counted, thousands};
 use crate::plan::loads::Source;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::bars;
+use super::charts::bars;
 use crate::model::quantity::Seconds;
 use crate::model::units::Dimension::Time;
 use crate::report::chart::{Axis, Boxes, Chart, Colour, Histogram};

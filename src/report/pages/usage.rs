@@ -1,6 +1,6 @@
 //! The use of hosts, links and switches.
 
-use super::{STEPS, bars};
+use super::charts::{STEPS, bars};
 use crate::engine::network::Way;
 use crate::model::ids::HostId;
 use crate::model::units::Dimension::{Data, Fraction};

@@ -1,0 +1,45 @@
+//! The kinds of part that a model has.
+
+macro_rules! kinds {
+    ($($kind:ident $noun:literal,)*) => {
+        /// In the order of a file.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) enum Kind {
+            $($kind),*
+        }
+
+        impl Kind {
+            pub(crate) const ALL: [Self; [$($noun),*].len()] = [$(Self::$kind),*];
+
+            /// The kind's name within a sentence.
+            pub(crate) fn noun(self) -> &'static str {
+                match self {
+                    $(Self::$kind => $noun),*
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    User "user",
+    Host "host",
+    Switch "switch",
+    Internet "internet",
+    Storage "storage",
+    Vmm "VMM",
+    Vm "VM",
+    Link "link",
+    Workload "workload",
+    Policy "policy",
+    Note "note",
+}
+
+impl Kind {
+    /// The kinds that are icons on the canvas. They share one set of names.
+    pub(crate) const NODES: [Self; 6] = [Self::Host, Self::Switch, Self::Internet, Self::Storage, Self::Vmm, Self::Vm];
+
+    pub(crate) fn is_node(self) -> bool {
+        Self::NODES.contains(&self)
+    }
+}
