@@ -45,7 +45,9 @@ impl LessonPanel {
             theme::title(ui, "Lesson", |ui| {
                 open = !theme::icon_button(ui, icon::X, "Close the lesson").clicked();
                 if theme::icon_button(ui, icon::ARROW_COUNTER_CLOCKWISE, "Start the lesson again").clicked() {
-                    session.request(Request::lesson(&self.lesson));
+                    let mut request = Request::lesson(&self.lesson);
+                    session.origin.source.iter().for_each(|path| request.set_source(path));
+                    session.request(request);
                 }
             });
             ui.label(theme::strong(&self.lesson.title));

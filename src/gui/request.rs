@@ -73,6 +73,8 @@ pub(crate) struct Arrival {
     /// The lesson or the file of another format that it was read from. Nothing is written over it.
     pub source: Option<std::path::PathBuf>,
     pub lesson: Option<crate::lesson::Lesson>,
+    /// What reading the file changed or guessed.
+    pub warnings: Vec<String>,
 }
 
 impl Request {

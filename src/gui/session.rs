@@ -28,21 +28,24 @@ pub(crate) struct Run {
     pub number: u64,
 }
 
-/// The document's own file.
+/// The files that the document came from.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Origin {
+    /// The file that Save writes to.
     #[serde(with = "stored_path::optional")]
     pub path: Option<PathBuf>,
     /// Of the file's bytes when it was last read or written.
     pub fingerprint: Option<u64>,
+    /// The lesson or the file of another format that the model was read from.
+    #[serde(default, with = "stored_path::optional")]
+    pub source: Option<PathBuf>,
 }
 
 #[derive(Default)]
 pub(crate) struct Session {
     pub document: Document,
     pub origin: Origin,
-    /// The lesson or the file of another format that the model was read from.
-    pub source: Option<PathBuf>,
+
     /// The latest run of this document.
     pub run: Option<Run>,
     /// Whether Live is about to replace `run`.
@@ -84,7 +87,7 @@ impl Session {
     /// What no export may replace: the model's own file, and the files that it or its latest run reads.
     pub(crate) fn inputs(&self) -> Inputs {
         let mut inputs = Inputs::of(self.document.model());
-        self.origin.path.iter().chain(&self.source).for_each(|path| inputs.add(path));
+        self.origin.path.iter().chain(&self.origin.source).for_each(|path| inputs.add(path));
         if let Some(model) = self.run.as_ref().map(|run| &run.report.plan.model) {
             Model::clone(model).describe_all(&mut EachFile(|file: &mut PathBuf| inputs.add(&model.locate(file))));
         }

@@ -23,9 +23,6 @@ use crate::model::quantity::Point;
 use crate::model::templates::topologies::Blueprint;
 use crate::model::{Kind, Model};
 
-/// How long a notice stays, in seconds.
-const NOTICE: f64 = 4.0;
-
 impl App {
     pub(super) fn read_keys(&mut self, context: &Context) {
         // `Context::any_popup_open` knows only the menus that this frame has drawn so far.
@@ -134,7 +131,7 @@ impl App {
         match request {
             Request::Export { file_name, write } => self.choose(context, Purpose::Export(file_name, write)),
             Request::Pick { key, title, folder } => self.choose(context, Purpose::Pick { key, title, folder }),
-            Request::Notice(text) => self.notice = Some((text, context.input(|input| input.time) + NOTICE)),
+            Request::Notice(text) => self.notices.add(context, text),
             Request::Error(text) => self.dialogs.push(Dialog::Error(text)),
             Request::Do(command) if command.applies(&self.session) => self.obey(context, command),
             Request::Do(_) => {}

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use egui::{Align2, Context, Key, TextEdit, Ui};
+use egui::{Context, Key, TextEdit, Ui};
 
 use super::App;
 use super::chooser::Purpose;
@@ -160,20 +160,6 @@ impl App {
                 Some(open) => self.dialogs.insert(place, open),
                 None => context.request_repaint(),
             }
-        }
-        let now = context.input(|input| input.time);
-        self.notice.take_if(|(_, until)| *until <= now);
-        if let Some((text, until)) = &self.notice {
-            context.request_repaint_after_secs((until - now) as f32);
-            egui::Area::new("notice".into())
-                .anchor(Align2::CENTER_BOTTOM, [0.0, -48.0 - self.views.problems.panel_height()])
-                .order(egui::Order::Tooltip)
-                .interactable(false)
-                .show(context, |ui| {
-                    egui::Frame::popup(ui.style())
-                        .inner_margin(theme::PAD)
-                        .show(ui, |ui| ui.add(egui::Label::new(text).extend()));
-                });
         }
     }
 

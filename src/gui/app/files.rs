@@ -20,6 +20,8 @@ use crate::lesson::Lesson;
 use crate::model::log::Reading;
 
 const MAX_RECENT: usize = 8;
+/// More notices than this would cover the window.
+const MAX_WARNINGS: usize = 5;
 
 /// What waits for the open document to be saved or given up.
 pub(super) enum Next {
@@ -62,8 +64,13 @@ fn read_own(path: &Path) -> Option<Request> {
         return Some(example.model().map_or_else(|error| Request::Error(error.to_string()), Request::open));
     }
     match formats::is_ron(path).then(|| formats::read(path, &Reading::default()))? {
-        Ok(Found { format: Format::Ron, contents: Contents::Model(model), .. }) => {
-            Some(Request::Open(Box::new(Arrival { model: *model, path: Some(path.into()), ..Arrival::default() })))
+        Ok(Found { format: Format::Ron, contents: Contents::Model(model), warnings }) => {
+            Some(Request::Open(Box::new(Arrival {
+                model: *model,
+                path: Some(path.into()),
+                warnings,
+                ..Arrival::default()
+            })))
         }
         Ok(_) => None,
         Err(error) => Some(read_lesson(path).unwrap_or_else(|_| Request::Error(error.to_string()))),
@@ -193,9 +200,10 @@ impl App {
             }
             Next::Open(arrival) => self.open(*arrival),
             Next::Recover(orphan) if self.recovery.adopt(&orphan) => {
-                self.open(Arrival { model: orphan.model, path: orphan.origin.path, ..Arrival::default() });
+                let Origin { path, source, fingerprint } = orphan.origin;
+                self.open(Arrival { model: orphan.model, path, source, ..Arrival::default() });
                 // Saving asks first if the file has changed since this work was begun.
-                self.session.origin.fingerprint = orphan.origin.fingerprint;
+                self.session.origin.fingerprint = fingerprint;
                 self.session.document.mark_unsaved();
             }
             Next::Recover(_) => {
@@ -205,10 +213,16 @@ impl App {
         context.request_repaint();
     }
 
-    fn open(&mut self, Arrival { model, path, source, lesson }: Arrival) {
+    fn open(&mut self, Arrival { model, path, source, lesson, mut warnings }: Arrival) {
         self.views = Views { lesson: lesson.map(LessonPanel::new), ..Views::default() };
-        (self.session, self.start_page) = (Session { source, ..Session::new(model) }, false);
+        (self.session, self.start_page) = (Session::new(model), false);
+        self.session.origin.source = source.map(|path| std::path::absolute(&path).unwrap_or(path));
         self.settle_at(path);
+        if warnings.len() > MAX_WARNINGS {
+            let rest = format!("`cloudsketch inspect` lists all {} warnings.", warnings.len());
+            warnings.splice(MAX_WARNINGS - 1.., [rest]);
+        }
+        self.session.requests.extend(warnings.into_iter().map(Request::Notice));
     }
 
     pub(super) fn settle_at(&mut self, path: Option<PathBuf>) {
@@ -219,6 +233,7 @@ impl App {
             self.preferences.recent.truncate(MAX_RECENT);
             self.preferences.folder = path.parent().map(Into::into);
         }
-        self.session.origin = Origin { fingerprint: path.as_deref().and_then(fingerprint), path };
+        self.session.origin.fingerprint = path.as_deref().and_then(fingerprint);
+        self.session.origin.path = path;
     }
 }

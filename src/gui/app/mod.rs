@@ -8,6 +8,7 @@ mod dialogs;
 mod exports;
 mod files;
 pub(super) mod headless;
+mod notices;
 mod own_dialog;
 mod recovery;
 mod saving;
@@ -23,6 +24,7 @@ use serde::{Deserialize, Serialize};
 
 use self::dialogs::Dialog;
 use self::files::Files;
+use self::notices::Notices;
 use self::recovery::Recovery;
 use super::canvas::{self, Canvas};
 use super::clicks::DoubleClickGuard;
@@ -91,8 +93,7 @@ pub(crate) struct App {
     start_page: bool,
     /// The last is on top.
     dialogs: Vec<Dialog>,
-    /// A short line, and the time at which it goes.
-    notice: Option<(String, f64)>,
+    notices: Notices,
     title: String,
     installed: bool,
 }
@@ -108,7 +109,7 @@ impl App {
             recovery: Recovery::new(recovery),
             start_page: true,
             dialogs: Vec::new(),
-            notice: None,
+            notices: Notices::default(),
             title: String::new(),
             installed: false,
         }
@@ -139,6 +140,7 @@ impl App {
             self.workspace(ui)
         }
         self.show_dialogs(&context);
+        self.notices.show(&context, self.views.problems.panel_height());
         self.follow_files(&context);
         while !self.session.requests.is_empty() {
             std::mem::take(&mut self.session.requests).into_iter().for_each(|request| self.serve(&context, request));

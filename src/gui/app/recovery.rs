@@ -35,7 +35,7 @@ impl Header {
         let json = text.lines().next().and_then(|line| line.strip_prefix(HEADER)).unwrap_or_default();
         // Release 0.1.0 wrote only the path.
         let path_only =
-            |_| Self { origin: Origin { path: serde_json::from_str(json).ok(), fingerprint: None }, folder: None };
+            |_| Self { origin: Origin { path: serde_json::from_str(json).ok(), ..Origin::default() }, folder: None };
         serde_json::from_str(json).unwrap_or_else(path_only)
     }
 }

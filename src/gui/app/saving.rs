@@ -28,7 +28,7 @@ impl App {
     pub(super) fn save_to(&mut self, context: &Context, path: PathBuf, next: Option<Next>) {
         // A model that was imported from RON may be saved back.
         let is_model = |file: &Path| formats::is_ron(file) && crate::model::Model::open(file).is_ok();
-        let is_source = self.session.source.as_ref().is_some_and(|it| is_same_file(it, &path) && !is_model(it));
+        let is_source = self.session.origin.source.as_ref().is_some_and(|it| is_same_file(it, &path) && !is_model(it));
         if is_source || Inputs::of(self.session.document.model()).protect(&path).is_err() {
             self.tell_not_saved(format!("{} is an input of this model. Save the model somewhere else.", path.display()))
         } else if formats::has_comments(&path) {

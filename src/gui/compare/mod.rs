@@ -15,7 +15,7 @@ use super::theme::{self, icon};
 use crate::model::study::Study;
 use crate::model::units::{counted, thousands};
 use crate::report::outcome::Metric;
-use crate::report::output::Inputs;
+
 use crate::report::section::Section;
 use crate::study::{Design, Findings, Runner, slurm};
 
@@ -248,10 +248,10 @@ impl Compare {
             let design = Design::new(model).map_err(|cause| format!("The study cannot run: {cause}."));
             let job = design.and_then(|design| {
                 let shards = SLURM_SHARDS.min(design.runs);
-                slurm::write(&design, shards, &folder, &Inputs::of(model)).map_err(|error| error.to_string())
+                slurm::write(&design, shards, &folder, &session.inputs()).map_err(|error| error.to_string())
             });
             session.request(match job {
-                Ok(job) => Request::Notice(format!("Wrote {}. Hand it to sbatch.", job.script.display())),
+                Ok(job) => Request::Notice(format!("Wrote {}. Submit it with sbatch.", job.script.display())),
                 Err(error) => Request::Error(error),
             });
         }

@@ -187,3 +187,60 @@ fn an_imported_model_is_not_exported_over_its_own_file() {
         window.click("Close");
     }
 }
+
+#[test]
+fn a_slurm_job_does_not_replace_the_open_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let write_job = |window: &mut Window| {
+        window.press(Modifiers::COMMAND, Key::Num6);
+        window.0.state_mut().session.picked = Some((egui::Id::new("slurm"), folder.path().into()));
+        window.settle();
+    };
+    let mut window = Window::with(small());
+    write_job(&mut window);
+    let mut files = fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
+    let file = files.find(|file| file.extension().is_some_and(|it| it == "ron")).unwrap();
+    let before = fs::read(&file).unwrap();
+    window.ask(Request::Read(file.clone()));
+    window.0.state_mut().session.document.edit("Seed", |model| model.seed += 1);
+    write_job(&mut window);
+    assert!(window.shows("is an input") && fs::read(&file).unwrap() == before);
+}
+
+#[test]
+fn each_file_that_is_found_beside_the_model_gets_a_notice() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["a.swf", "b.swf"] {
+        fs::copy(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/jobs.swf"), folder.path().join(name)).unwrap();
+    }
+    let traces = r#"workloads: [Trace(name: "a", file: "/gone/a.swf"), Trace(name: "b", file: "/gone/b.swf")]"#;
+    fs::write(folder.path().join("moved.ron"), model(traces).to_ron()).unwrap();
+    let mut window = Window::in_folder(None);
+    window.ask(Request::Read(folder.path().join("moved.ron")));
+    assert!(window.shows("/gone/a.swf is missing") && window.shows("/gone/b.swf is missing"));
+}
+
+#[test]
+fn a_lesson_file_stays_protected_after_a_restart_and_a_recovery() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, text) = (
+        folder.path().join("lesson.ron"),
+        fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/lessons/autoscaling.ron")).unwrap(),
+    );
+    fs::write(&file, &text).unwrap();
+    let assert_protected = |window: &mut Window| {
+        window.ask(Request::Do(Command::Export(Export::DiagramSvg)));
+        overwrite(window, "lesson.ron");
+        assert!(window.shows("is an input") && fs::read(&file).unwrap() == text);
+        window.click("Close");
+    };
+    let mut window = Window::in_folder(Some(folder.path()));
+    window.ask(Request::Read(file.clone()));
+    window.click("Start the lesson again");
+    assert_protected(&mut window);
+    window.click("Add Host");
+    drop(window);
+    let mut window = Window::in_folder(Some(folder.path()));
+    window.click("Recover");
+    assert_protected(&mut window);
+}
