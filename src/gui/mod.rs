@@ -1,32 +1,11 @@
-//! The window. Views read and edit a [`Session`](session::Session), and ask [`app`] for all else.
+//! The window. Each folder imports only those after it: `app`, `views`, `panels`, `widgets`, `state`, `platform`.
 
 mod app;
-mod board;
-mod canvas;
-mod charts;
-mod clicks;
-mod command;
-mod compare;
-mod costs;
-mod document;
-mod form;
-mod graph;
-mod import;
-mod job;
-mod keys;
-mod launch;
-mod lessons;
-mod policies;
-mod problems;
-mod replay;
-mod request;
-mod results;
-mod runner;
-mod session;
-mod stored_path;
-mod theme;
-mod why;
-mod workloads;
+mod panels;
+mod platform;
+mod state;
+mod views;
+mod widgets;
 
 pub use self::app::headless::Headless;
-pub(crate) use self::launch::launch;
+pub(crate) use self::app::launch::launch;

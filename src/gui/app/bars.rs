@@ -3,10 +3,10 @@
 use egui::{Button, Color32, Margin, MenuBar, Panel, ProgressBar, RichText, Sides, ThemePreference, Ui};
 
 use super::App;
-use crate::gui::canvas::edits::Align;
-use crate::gui::command::{self, Command, Export, items};
-use crate::gui::request::{Request, View};
-use crate::gui::theme::{self, icon};
+use crate::gui::state::command::{Align, Command, Export, View};
+use crate::gui::state::request::Request;
+use crate::gui::widgets::commands::{self, items};
+use crate::gui::widgets::theme::{self, icon};
 use crate::model::form::Variants;
 use crate::model::templates::presets::Stamp;
 use crate::model::templates::topologies::Topology;
@@ -34,7 +34,7 @@ impl App {
 
     fn run_controls(&mut self, ui: &mut Ui) {
         if let Some(progress) = self.views.runner.progress() {
-            command::button(ui, &mut self.session, icon::STOP, Command::Stop);
+            commands::button(ui, &mut self.session, icon::STOP, Command::Stop);
             ui.add(ProgressBar::new(progress).desired_width(140.0).show_percentage());
         } else if theme::primary_button(ui, icon::PLAY, "Run")
             .on_hover_text("Runs the model and shows its results (F5).")
@@ -42,7 +42,7 @@ impl App {
         {
             self.session.request(Request::Do(Command::Run));
         }
-        command::button(ui, &mut self.session, icon::FILM_STRIP, Command::Replay);
+        commands::button(ui, &mut self.session, icon::FILM_STRIP, Command::Replay);
         self.live_box(ui);
         if self.session.errors() > 0 {
             self.problem_link(ui, theme::palette(ui).error, icon::WARNING_CIRCLE, "Cannot run");

@@ -4,9 +4,9 @@ use egui::{Context, UserAttentionType, ViewportCommand};
 
 use super::App;
 use super::dialogs::Dialog;
-use super::files::Next;
-use crate::gui::command::Command;
-use crate::gui::request::Request;
+use super::pending::Next;
+use crate::gui::state::command::Command;
+use crate::gui::state::request::Request;
 
 fn is_hidden(context: &Context) -> bool {
     context.input(|input| input.viewport().visible()) == Some(false)
@@ -20,7 +20,7 @@ impl App {
             self.run_in_background(context);
             // egui's clock stands still without frames, so the interval would never end.
             self.recovery.end_interval();
-            self.recovery.keep(context, &mut self.session);
+            self.autosave(context);
         }
     }
 

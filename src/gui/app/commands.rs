@@ -3,20 +3,19 @@
 use egui::{Context, Event, Key, Modifiers, Popup, ViewportCommand, vec2};
 
 use super::App;
-use super::chooser::Purpose;
 use super::dialogs::Dialog;
-use super::files::Next;
+use super::pending::{Next, Purpose};
 use crate::explain::Subject;
 use crate::formats;
-use crate::gui::board::{GRID, snapped};
-use crate::gui::canvas::edits;
-use crate::gui::command::{Command, SHORTCUTS};
-use crate::gui::import::Import;
-use crate::gui::keys;
-use crate::gui::problems::Rows;
-use crate::gui::replay::Replay;
-use crate::gui::request::{Request, View};
-use crate::gui::why::Why;
+use crate::gui::panels::import::Import;
+use crate::gui::panels::problems::Rows;
+use crate::gui::panels::why::Why;
+use crate::gui::state::command::{Command, SHORTCUTS, View};
+use crate::gui::state::edits;
+use crate::gui::state::request::Request;
+use crate::gui::views::replay::Replay;
+use crate::gui::widgets::board::{GRID, snapped};
+use crate::gui::widgets::keys;
 use crate::model::ids::{HostId, VmId};
 use crate::model::names::Id;
 use crate::model::quantity::Point;
@@ -129,11 +128,11 @@ impl App {
 
     pub(super) fn serve(&mut self, context: &Context, request: Request) {
         match request {
-            Request::Export { file_name, write } => self.choose(context, Purpose::Export(file_name, write)),
+            Request::Export { file_name, content } => self.choose(context, Purpose::Export(file_name, content)),
             Request::Pick { key, title, folder } => self.choose(context, Purpose::Pick { key, title, folder }),
             Request::Notice(text) => self.notices.add(context, text),
             Request::Error(text) => self.dialogs.push(Dialog::Error(text)),
-            Request::Do(command) if command.applies(&self.session) => self.obey(context, command),
+            Request::Do(command) if self.session.allows(command) => self.obey(context, command),
             Request::Do(_) => {}
             Request::ConfirmRun => self.dialogs.push(Dialog::Warnings(Rows::default())),
             Request::Reveal(id) => self.reveal(id),
@@ -173,7 +172,7 @@ impl App {
             Command::Find => self.dialogs.push(Dialog::Find(String::new())),
             Command::Link => edits::link_selected(session),
             Command::Unpin => edits::unpin(session),
-            Command::Align(how) => how.apply(session),
+            Command::Align(how) => edits::align(session, how),
             Command::Arrange => {
                 edits::place(session, "Arrange", &session.document.model().arranged());
                 views.canvas.board.camera.fit();

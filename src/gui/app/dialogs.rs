@@ -5,16 +5,15 @@ use std::path::PathBuf;
 use egui::{Context, Key, TextEdit, Ui};
 
 use super::App;
-use super::chooser::Purpose;
-use super::files::Next;
-use super::recovery::Orphan;
+use super::pending::{Next, Purpose};
 use crate::formats::export::Exported;
-use crate::gui::command::{Command, SHORTCUTS};
-use crate::gui::import::Import;
-use crate::gui::problems::Rows;
-use crate::gui::request::Request;
-use crate::gui::session::Session;
-use crate::gui::{form, theme};
+use crate::gui::panels::import::Import;
+use crate::gui::panels::problems::Rows;
+use crate::gui::platform::recovery::Orphan;
+use crate::gui::state::command::{Command, SHORTCUTS};
+use crate::gui::state::request::Request;
+use crate::gui::state::session::Session;
+use crate::gui::widgets::{form, theme};
 use crate::model::form::Describe;
 use crate::model::quantity::Point;
 use crate::model::templates::topologies::Blueprint;
@@ -238,7 +237,7 @@ impl App {
             (Dialog::Unsaved(next), Some(1)) => self.go_on(context, next),
             (Dialog::Changed(_, next), Some(0)) => self.choose(context, Purpose::SaveAs(next)),
             (Dialog::Changed(path, next), Some(1)) => self.save_to(context, path, next),
-            (Dialog::Comments(path, next), Some(0)) => self.save_with_backup(context, path, next),
+            (Dialog::Comments(path, next), Some(0)) => self.write(context, path, true, next),
             (Dialog::Comments(_, next), Some(1)) => self.choose(context, Purpose::SaveAs(next)),
             (Dialog::Recover(offer), Some(0)) => self.leave(context, Next::Recover(Box::new(offer.orphan))),
             (Dialog::Recover(offer), Some(1)) => {

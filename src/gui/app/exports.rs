@@ -3,9 +3,9 @@
 use super::App;
 use super::dialogs::Dialog;
 use crate::formats::export::{Exported, to_imsx, to_simgrid};
-use crate::gui::charts::{csv_request, svg_to_png};
-use crate::gui::command::Export;
-use crate::gui::request::Request;
+use crate::gui::state::command::Export;
+use crate::gui::state::request::Request;
+use crate::gui::widgets::charts::svg_to_png;
 use crate::report::table::slug;
 use crate::report::{diagram, tables};
 
@@ -24,7 +24,7 @@ impl App {
             (Export::Report, Some(run)) => Request::save_with(self.file_name("html"), move || {
                 Ok(run.report.to_html(if current { &model } else { &run.report.plan.model }).into())
             }),
-            (Export::Trace, Some(run)) => csv_request(tables::trace(&run.report)),
+            (Export::Trace, Some(run)) => Request::save_csv(tables::trace(&run.report)),
             (Export::Report | Export::Trace, None) => return,
             (Export::DiagramSvg, _) => {
                 Request::save_with(self.file_name("svg"), move || Ok(diagram::svg(&model, &overlay).into()))

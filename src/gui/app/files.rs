@@ -1,40 +1,30 @@
 //! Choosing files, and replacing the document without losing work.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use egui::{Context, ViewportCommand};
 
-use super::chooser::{Chooser, Purpose, Question, Wanted};
 use super::dialogs::{Dialog, RecoveryOffer};
-use super::recovery::Orphan;
+use super::pending::{Next, Purpose};
 use super::{App, Views};
-use crate::examples::Example;
-use crate::formats::{self, Contents, Format, Found};
-use crate::gui::import::Import;
-use crate::gui::job::Job;
-use crate::gui::lessons::LessonPanel;
-use crate::gui::request::{Arrival, Request};
-use crate::gui::session::{Origin, Session};
-use crate::lesson::Lesson;
-use crate::model::log::Reading;
+use crate::gui::panels::import::Import;
+use crate::gui::panels::lesson::LessonPanel;
+use crate::gui::platform::file_dialog::{Chooser, Colours, Question, Wanted};
+use crate::gui::platform::files::{self, Native, Origin, fingerprint};
+use crate::gui::platform::job::Job;
+use crate::gui::state::request::{Arrival, Request};
+use crate::gui::state::session::Session;
+use crate::gui::widgets::theme;
 
 const MAX_RECENT: usize = 8;
 /// More notices than this would cover the window.
 const MAX_WARNINGS: usize = 5;
 
-/// What waits for the open document to be saved or given up.
-pub(super) enum Next {
-    Quit,
-    Open(Box<Arrival>),
-    Recover(Box<Orphan>),
-}
-
 #[derive(Default)]
 pub(super) struct Files {
     pub closing: bool,
     system_dialogs: bool,
-    chooser: Option<Chooser>,
+    chooser: Option<(Purpose, Chooser)>,
     /// Gives none for a file that is to be imported.
     reading: Option<(PathBuf, Job<Option<Request>>)>,
     writing: Vec<Job<Request>>,
@@ -46,34 +36,19 @@ impl Files {
     }
 }
 
-pub(super) fn fingerprint(path: &Path) -> Option<u64> {
-    let mut hasher = DefaultHasher::new();
-    std::fs::read(path).ok()?.hash(&mut hasher);
-    Some(hasher.finish())
-}
-
-fn read_lesson(path: &Path) -> Result<Request, String> {
-    let mut request = Request::lesson(&Lesson::open(path).map_err(|error| error.to_string())?);
-    request.set_source(path);
-    Ok(request)
-}
-
-/// Opens our own files: models and lessons.
-fn read_own(path: &Path) -> Option<Request> {
-    if let Some(example) = Example::standing_for(path) {
-        return Some(example.model().map_or_else(|error| Request::Error(error.to_string()), Request::open));
-    }
-    match formats::is_ron(path).then(|| formats::read(path, &Reading::default()))? {
-        Ok(Found { format: Format::Ron, contents: Contents::Model(model), warnings }) => {
-            Some(Request::Open(Box::new(Arrival {
-                model: *model,
-                path: Some(path.into()),
-                warnings,
-                ..Arrival::default()
-            })))
+/// The request that opens what was read from `path`.
+fn opening(path: &Path, read: Result<Native, String>) -> Request {
+    match read {
+        Ok(Native::Example(model)) => Request::open(model),
+        Ok(Native::Model(model, warnings)) => {
+            Request::Open(Box::new(Arrival { model, path: Some(path.into()), warnings, ..Arrival::default() }))
         }
-        Ok(_) => None,
-        Err(error) => Some(read_lesson(path).unwrap_or_else(|_| Request::Error(error.to_string()))),
+        Ok(Native::Lesson(lesson)) => {
+            let mut request = Request::lesson(&lesson);
+            request.set_source(path);
+            request
+        }
+        Err(error) => Request::Error(error),
     }
 }
 
@@ -96,16 +71,10 @@ impl App {
                 (title.as_str(), if *folder { Wanted::Folder } else { Wanted::File })
             }
         };
-        let folder = self
-            .preferences
-            .folder
-            .clone()
-            .filter(|it| it.is_dir())
-            .or(std::env::current_dir().ok())
-            .unwrap_or_default();
+        let folder = files::start_folder(self.preferences.folder.clone());
         let question = Question { title: title.into(), wanted, folder };
         if self.files.chooser.is_none() {
-            self.files.chooser = Some(Chooser::new(context, purpose, question, self.files.system_dialogs));
+            self.files.chooser = Some((purpose, Chooser::new(context, question, self.files.system_dialogs)));
         }
     }
 
@@ -114,24 +83,23 @@ impl App {
         match purpose {
             Purpose::Open => self.read(context, path),
             Purpose::Import => self.import(path),
-            Purpose::Lesson => self.session.request(read_lesson(&path).unwrap_or_else(Request::Error)),
-            Purpose::SaveAs(next) => {
-                // The dialog has asked about replacing only the name as it was typed.
-                let named = Some(path.with_extension("ron")).filter(|it| path.extension().is_none() && !it.exists());
-                self.save_to(context, named.unwrap_or(path), next);
+            Purpose::Lesson => self.session.request(opening(&path, files::read_lesson(&path))),
+            Purpose::SaveAs(next) => self.save_to(context, files::with_ron_extension(path), next),
+            Purpose::Export(_, content) => {
+                let inputs = self.session.inputs();
+                self.files.writing.push(Job::start(context, move |_| {
+                    files::export(&path, content, &inputs)
+                        .map_or_else(Request::Error, |()| Request::Notice(format!("Wrote {}", path.display())))
+                }))
             }
-            Purpose::Export(_, write) => match self.session.inputs().protect(&path) {
-                Ok(()) => self.files.writing.push(Job::start(context, move |_| {
-                    write(&path).map_or_else(Request::Error, |()| Request::Notice(format!("Wrote {}", path.display())))
-                })),
-                Err(refusal) => self.session.request(Request::Error(refusal.to_string())),
-            },
             Purpose::Pick { key, .. } => self.session.picked = Some((key, path)),
         }
     }
 
     pub(super) fn read(&mut self, context: &Context, path: PathBuf) {
-        self.files.reading = Some((path.clone(), Job::start(context, move |_| read_own(&path))));
+        let own = path.clone();
+        let job = Job::start(context, move |_| files::read_native(&own).map(|read| opening(&own, read)));
+        self.files.reading = Some((path, job));
     }
 
     fn import(&mut self, path: PathBuf) {
@@ -162,12 +130,14 @@ impl App {
         if let Some(path) = dropped.filter(|_| !self.files.is_choosing()) {
             self.read(context, path);
         }
+        let palette = theme::palette_for(context.global_style().visuals.dark_mode);
+        let colours = Colours { field: palette.control, selection: palette.accent_soft, text: palette.text };
         if let Some(answer) =
-            self.files.chooser.as_mut().and_then(|it| it.poll(context, &mut self.files.system_dialogs))
+            self.files.chooser.as_mut().and_then(|(_, it)| it.poll(context, colours, &mut self.files.system_dialogs))
         {
             context.request_repaint();
-            if let Some((chooser, path)) = self.files.chooser.take().zip(answer) {
-                self.chosen(context, chooser.purpose, path);
+            if let Some(((purpose, _), path)) = self.files.chooser.take().zip(answer) {
+                self.chosen(context, purpose, path);
             }
         }
         if let Some((outcome, (path, _))) =
@@ -216,7 +186,7 @@ impl App {
     fn open(&mut self, Arrival { model, path, source, lesson, mut warnings }: Arrival) {
         self.views = Views { lesson: lesson.map(LessonPanel::new), ..Views::default() };
         (self.session, self.start_page) = (Session::new(model), false);
-        self.session.origin.source = source.map(|path| std::path::absolute(&path).unwrap_or(path));
+        self.session.origin.source = source.map(files::absolute);
         self.settle_at(path);
         if warnings.len() > MAX_WARNINGS {
             let rest = format!("`cloudsketch inspect` lists all {} warnings.", warnings.len());
@@ -226,7 +196,7 @@ impl App {
     }
 
     pub(super) fn settle_at(&mut self, path: Option<PathBuf>) {
-        let path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
+        let path = path.map(files::absolute);
         if let Some(path) = &path {
             self.preferences.recent.retain(|other| other != path);
             self.preferences.recent.insert(0, path.clone());

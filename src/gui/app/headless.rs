@@ -1,13 +1,14 @@
 //! The window without a screen, for the benchmarks.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use egui::{Context, Event, RawInput, Rect, vec2};
 
 use super::{App, Preferences};
-use crate::gui::command::Command;
-use crate::gui::job;
-use crate::gui::request::{Request, View};
+use crate::gui::platform::clock::Stopwatch;
+use crate::gui::platform::job;
+use crate::gui::state::command::{Command, View};
+use crate::gui::state::request::Request;
 use crate::model::Model;
 use crate::report::pages::Page;
 
@@ -29,7 +30,7 @@ impl Headless {
 
     /// The time to lay out and tessellate one frame, in which `events` happen.
     pub fn frame(&mut self, events: Vec<Event>) -> Duration {
-        let (began, screen) = (Instant::now(), Rect::from_min_size(egui::Pos2::ZERO, vec2(1920.0, 1080.0)));
+        let (began, screen) = (Stopwatch::start(), Rect::from_min_size(egui::Pos2::ZERO, vec2(1920.0, 1080.0)));
         let input = RawInput { screen_rect: Some(screen), events, ..RawInput::default() };
         let mut output = self.context.run_ui(input, |ui| self.app.show(ui));
         std::hint::black_box(self.context.tessellate(std::mem::take(&mut output.shapes), 1.0));

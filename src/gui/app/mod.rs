@@ -1,19 +1,19 @@
 //! The window around the views: its bars, its files and its dialogs.
 
 mod bars;
-mod chooser;
+
 mod closing;
 mod commands;
 mod dialogs;
 mod exports;
 mod files;
 pub(super) mod headless;
+pub(super) mod launch;
 mod notices;
-mod own_dialog;
-mod recovery;
+mod pending;
 mod saving;
 mod start;
-mod strip;
+mod status_bar;
 #[cfg(test)]
 mod tests;
 
@@ -25,22 +25,23 @@ use serde::{Deserialize, Serialize};
 use self::dialogs::Dialog;
 use self::files::Files;
 use self::notices::Notices;
-use self::recovery::Recovery;
-use super::canvas::{self, Canvas};
-use super::clicks::DoubleClickGuard;
-use super::compare::Compare;
-use super::costs::Costs;
-use super::lessons::LessonPanel;
-use super::policies::Policies;
-use super::problems::ProblemList;
-use super::replay::Replay;
-use super::request::View;
-use super::results::Results;
-use super::runner::Runner;
-use super::session::Session;
-use super::why::Why;
-use super::workloads::Workloads;
-use super::{stored_path, theme};
+use crate::gui::panels::lesson::LessonPanel;
+use crate::gui::panels::problems::ProblemList;
+use crate::gui::panels::why::Why;
+use crate::gui::platform::recovery::Recovery;
+use crate::gui::platform::stored_path;
+use crate::gui::state::command::View;
+use crate::gui::state::runner::Runner;
+use crate::gui::state::session::Session;
+use crate::gui::views::compare::Compare;
+use crate::gui::views::costs::Costs;
+use crate::gui::views::design::{self, Canvas};
+use crate::gui::views::policies::Policies;
+use crate::gui::views::replay::Replay;
+use crate::gui::views::results::Results;
+use crate::gui::views::workloads::Workloads;
+use crate::gui::widgets::clicks::DoubleClickGuard;
+use crate::gui::widgets::theme;
 use crate::model::Model;
 use crate::report::outcome::Summary;
 
@@ -150,7 +151,7 @@ impl App {
             self.run_in_background(&context);
             context.request_repaint();
         }
-        self.recovery.keep(&context, &mut self.session);
+        self.autosave(&context);
         self.retitle(&context);
     }
 
@@ -161,7 +162,7 @@ impl App {
 
     fn workspace(&mut self, ui: &mut Ui) {
         let (views, session) = (&mut self.views, &mut self.session);
-        strip::show(ui, session, views);
+        status_bar::show(ui, session, views);
         views.problems.show(ui, session);
         if views.problems.open {
             views.runner.mark_seen(&session.problems);
@@ -176,7 +177,7 @@ impl App {
             (View::Design, Some(replay)) => replay.show(ui),
             (View::Design, None) => {
                 if views.why.is_none() {
-                    theme::side(ui, Panel::right("inspector"), 310.0, |ui| canvas::inspector(ui, session));
+                    theme::side(ui, Panel::right("inspector"), 310.0, |ui| design::inspector(ui, session));
                 }
                 views.canvas.show(ui, session, self.preferences.snap);
             }

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Context, Frame, Label, Order};
 
-use crate::gui::theme;
+use crate::gui::widgets::theme;
 
 /// The shortest time that a notice is shown, in seconds.
 const MIN_SECONDS: f64 = 4.0;

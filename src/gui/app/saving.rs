@@ -1,23 +1,21 @@
 //! Saving the document, without losing what a file holds.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use egui::Context;
 
 use super::App;
-use super::chooser::Purpose;
 use super::dialogs::Dialog;
-use super::files::{Next, fingerprint};
-use crate::formats;
-use crate::gui::request::Request;
-use crate::report::output::{Inputs, is_same_file};
+use super::pending::{Next, Purpose};
+use crate::gui::platform::files;
+use crate::gui::state::request::Request;
 
 impl App {
     /// Saves to the document's own file, after asking if another program has changed it.
     pub(super) fn save(&mut self, context: &Context, next: Option<Next>) {
         match self.session.origin.path.clone() {
             None => self.choose(context, Purpose::SaveAs(next)),
-            Some(path) if fingerprint(&path).is_some_and(|now| Some(now) != self.session.origin.fingerprint) => {
+            Some(path) if files::fingerprint(&path).is_some_and(|now| Some(now) != self.session.origin.fingerprint) => {
                 self.dialogs.push(Dialog::Changed(path, next))
             }
             Some(path) => self.save_to(context, path, next),
@@ -26,22 +24,22 @@ impl App {
 
     /// Saves to `path`, unless the model reads that file. Asks first if that would remove comments.
     pub(super) fn save_to(&mut self, context: &Context, path: PathBuf, next: Option<Next>) {
-        // A model that was imported from RON may be saved back.
-        let is_model = |file: &Path| formats::is_ron(file) && crate::model::Model::open(file).is_ok();
-        let is_source = self.session.origin.source.as_ref().is_some_and(|it| is_same_file(it, &path) && !is_model(it));
-        if is_source || Inputs::of(self.session.document.model()).protect(&path).is_err() {
+        if files::is_input(&path, self.session.document.model(), &self.session.origin) {
             self.tell_not_saved(format!("{} is an input of this model. Save the model somewhere else.", path.display()))
-        } else if formats::has_comments(&path) {
+        } else if files::has_comments(&path) {
             self.dialogs.push(Dialog::Comments(path, next))
         } else {
-            self.write(context, path, None, next)
+            self.write(context, path, false, next)
         }
     }
 
-    pub(super) fn save_with_backup(&mut self, context: &Context, path: PathBuf, next: Option<Next>) {
-        match formats::keep_backup(&path) {
-            Ok(backup) => self.write(context, path, Some(backup), next),
-            Err(error) => self.tell_not_saved(error),
+    /// Keeps the recovery copy of unsaved work up to date.
+    pub(super) fn autosave(&mut self, context: &Context) {
+        let document = &self.session.document;
+        let unsaved = document.is_modified().then(|| (document.snapshot(), document.revision()));
+        if let Err(warning) = self.recovery.keep(context, unsaved, &self.session.origin) {
+            self.session.request(Request::Notice(warning));
+            context.request_repaint();
         }
     }
 
@@ -49,13 +47,13 @@ impl App {
         self.dialogs.push(Dialog::Error(format!("{cause}\n\nThe model is still open, and no file has changed.")));
     }
 
-    fn write(&mut self, context: &Context, path: PathBuf, backup: Option<PathBuf>, next: Option<Next>) {
+    /// With `backup`, a copy of the old file is kept.
+    pub(super) fn write(&mut self, context: &Context, path: PathBuf, backup: bool, next: Option<Next>) {
         let mut model = self.session.document.model().clone();
-        if let Err(error) = formats::save_model(&mut model, &path) {
-            // The old file is whole, so its copy is not needed.
-            let _ = backup.map(std::fs::remove_file);
-            return self.tell_not_saved(error);
-        }
+        let backup = match files::save_model(&mut model, &path, backup) {
+            Ok(backup) => backup,
+            Err(error) => return self.tell_not_saved(error),
+        };
         self.session.document.mark_saved(model);
         let kept = backup.as_deref().and_then(|it| it.file_name()).map(|it| format!(", and kept {}", it.display()));
         self.session.request(Request::Notice(format!("Saved {}{}", path.display(), kept.unwrap_or_default())));

@@ -6,11 +6,12 @@ use egui::text::{LayoutJob, TextWrapping};
 use egui::{FontId, RichText, Sense, StrokeKind, Ui, vec2};
 
 use super::App;
-use super::files::Next;
+use super::pending::Next;
 use crate::examples::{EXAMPLES, Example};
-use crate::gui::command::{self, Command};
-use crate::gui::request::{Request, View};
-use crate::gui::theme::{self, GAP, PAD, WIDE, icon};
+use crate::gui::state::command::{Command, View};
+use crate::gui::state::request::Request;
+use crate::gui::widgets::commands;
+use crate::gui::widgets::theme::{self, GAP, PAD, WIDE, icon};
 use crate::lesson;
 use crate::model::Model;
 
@@ -87,7 +88,7 @@ impl App {
             if theme::primary_button(ui, icon::PLUS, "Empty canvas").clicked() {
                 self.session.request(Request::Do(Command::New));
             }
-            command::button(ui, &mut self.session, icon::FOLDER_OPEN, Command::Open);
+            commands::button(ui, &mut self.session, icon::FOLDER_OPEN, Command::Open);
             let in_use =
                 self.session.run.is_some() || self.session.document.is_modified() || self.session.origin.path.is_some();
             if in_use && theme::button(ui, icon::ARROW_LEFT, &format!("Back to {}", self.name())).clicked() {

@@ -3,8 +3,8 @@
 use std::fs;
 
 use super::*;
-use crate::gui::command::{Command, Export};
-use crate::gui::job::Job;
+use crate::gui::platform::job::Job;
+use crate::gui::state::command::{Command, Export};
 
 fn hosts_saved(folder: &Path) -> usize {
     Model::open(folder.join("small.ron")).unwrap().hosts.len()
@@ -86,7 +86,7 @@ fn a_table_is_exported_with_the_mark_that_excel_needs() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = edited(folder.path());
     let table = crate::report::table::Table::new("Hosts", 1).text("name", "Name", |_| "São");
-    window.ask(crate::gui::charts::csv_request(table));
+    window.ask(Request::save_csv(table));
     window.click("Save");
     assert_eq!(fs::read_to_string(folder.path().join("hosts.csv")).unwrap(), "\u{feff}name\nSão\n");
 }

@@ -3,8 +3,9 @@
 use super::*;
 use crate::engine::tests::example;
 use crate::engine::tests::mixed::Dice;
-use crate::gui::canvas::edits::{self, Align};
-use crate::gui::session::Session;
+use crate::gui::state::command::Align;
+use crate::gui::state::edits;
+use crate::gui::state::session::Session;
 use crate::model::names::Id;
 use crate::model::quantity::Point;
 use crate::model::templates::presets::Stamp;
@@ -21,7 +22,7 @@ fn edit_at_random(session: &mut Session, dice: &mut Dice) {
         3 => edits::link_selected(session),
         4 => edits::insert(session, "Paste", Model::from_ron(&edits::copy(session).to_ron()).unwrap(), at),
         5 => edits::nudge(session, egui::vec2(20.0, -20.0)),
-        6 => dice.pick(&Align::ALL).apply(session),
+        6 => edits::align(session, dice.pick(&Align::ALL)),
         7 => edits::place(session, "Arrange", &session.document.model().arranged()),
         8 => edits::insert(session, "Insert", Blueprint::new(Topology::Tree, session.document.model()).build(), at),
         9 => session

@@ -1,7 +1,7 @@
 //! Keys and clicks act only on what the user sees.
 
 use super::*;
-use crate::gui::command::Command;
+use crate::gui::state::command::Command;
 use crate::model::workload::Workload;
 
 #[test]
@@ -70,7 +70,7 @@ fn arrow_keys_move_through_an_open_menu() {
     for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowLeft, Key::ArrowDown, Key::ArrowUp, Key::Enter] {
         window.press(Modifiers::NONE, key);
     }
-    assert_eq!(window.0.state().views.view, crate::gui::request::View::Workload);
+    assert_eq!(window.0.state().views.view, crate::gui::state::command::View::Workload);
 }
 
 #[test]

@@ -16,8 +16,9 @@ use egui_kittest::kittest::Queryable;
 
 use super::{App, Preferences};
 use crate::engine::tests::{assert_near, model, placement};
-use crate::gui::request::Request;
-use crate::gui::{job, theme};
+use crate::gui::platform::job;
+use crate::gui::state::request::Request;
+use crate::gui::widgets::theme;
 use crate::model::Model;
 use crate::report::outcome::Report;
 

@@ -3,7 +3,7 @@
 use super::*;
 use crate::engine::tests::example;
 use crate::engine::tests::mixed::random_model;
-use crate::gui::request::View;
+use crate::gui::state::command::View;
 use crate::model::Part;
 use crate::model::policies::Allocation;
 use crate::model::workload::Workload;

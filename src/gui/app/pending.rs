@@ -1,0 +1,27 @@
+//! Actions that wait for the user to answer a dialog.
+
+use crate::gui::platform::files::Content;
+use crate::gui::platform::recovery::Orphan;
+use crate::gui::state::request::Arrival;
+
+/// What waits for the open document to be saved or given up.
+pub(super) enum Next {
+    Quit,
+    Open(Box<Arrival>),
+    Recover(Box<Orphan>),
+}
+
+/// What a path is being chosen for.
+pub(super) enum Purpose {
+    Open,
+    Import,
+    Lesson,
+    /// With what is to follow a good save.
+    SaveAs(Option<Next>),
+    Export(String, Content),
+    Pick {
+        key: egui::Id,
+        title: String,
+        folder: bool,
+    },
+}

@@ -1,0 +1,7 @@
+//! What is shown beside a view, over it, or in several views.
+
+pub(super) mod import;
+pub(super) mod lesson;
+pub(super) mod page;
+pub(super) mod problems;
+pub(super) mod why;

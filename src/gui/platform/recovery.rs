@@ -1,0 +1,221 @@
+//! A copy of unsaved work, which outlives a crash.
+//!
+//! Each window keeps `NAME.ron` beside a `NAME.lock` that it holds locked. The system frees the lock however the
+//! process ends, so a copy whose lock can be taken was left behind.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use egui::Context;
+use serde::{Deserialize, Serialize};
+
+use super::files::Origin;
+use super::job::Job;
+use super::stored_path;
+use crate::formats::{self, FileError};
+use crate::model::Model;
+
+/// The least time between two copies, in seconds.
+const INTERVAL: f64 = 2.0;
+/// Begins a copy's first line. The rest of the line is a [`Header`] in JSON.
+const HEADER: &str = "// Unsaved work on ";
+
+#[derive(Default, Serialize, Deserialize)]
+struct Header {
+    origin: Origin,
+    /// What the files that the model names are relative to.
+    #[serde(with = "stored_path::optional")]
+    folder: Option<PathBuf>,
+}
+
+impl Header {
+    fn of(text: &str) -> Self {
+        let json = text.lines().next().and_then(|line| line.strip_prefix(HEADER)).unwrap_or_default();
+        // Release 0.1.0 wrote only the path.
+        let path_only =
+            |_| Self { origin: Origin { path: serde_json::from_str(json).ok(), ..Origin::default() }, folder: None };
+        serde_json::from_str(json).unwrap_or_else(path_only)
+    }
+}
+
+fn write_copy(file: &Path, model: &Model, origin: Origin) -> Result<(), FileError> {
+    let header = Header { origin, folder: std::path::absolute(Path::new(".").join(&model.folder)).ok() };
+    let text = format!("{HEADER}{}\n{}", serde_json::to_string(&header).unwrap_or_default(), model.to_ron());
+    formats::write_atomic(file, text.as_bytes())
+}
+
+/// A copy, with the lock that makes it ours.
+struct Claim {
+    file: PathBuf,
+    _lock: File,
+}
+
+impl Claim {
+    fn take(file: PathBuf) -> Option<Self> {
+        let lock = File::options().create(true).append(true).open(file.with_extension("lock")).ok()?;
+        lock.try_lock().ok().map(|()| Self { file, _lock: lock })
+    }
+
+    fn remove(self) {
+        let _ = (fs::remove_file(&self.file), fs::remove_file(self.file.with_extension("lock")));
+    }
+}
+
+/// Work that another window left behind. It is not locked until it is recovered, so that every window can offer it.
+#[derive(Clone)]
+pub(crate) struct Orphan {
+    file: PathBuf,
+    written: SystemTime,
+    pub model: Model,
+    pub origin: Origin,
+}
+
+impl Orphan {
+    fn read(file: PathBuf) -> Option<Self> {
+        let file = Claim::take(file)?.file;
+        let (text, written) = (fs::read_to_string(&file).ok()?, fs::metadata(&file).ok()?.modified().ok()?);
+        let (mut model, Header { origin, folder }) = (Model::from_ron(&text).ok()?, Header::of(&text));
+        model.folder = folder.unwrap_or_default();
+        Some(Self { file, written, model, origin })
+    }
+
+    pub(crate) fn id(&self) -> egui::Id {
+        egui::Id::new(&self.file)
+    }
+
+    pub(crate) fn age(&self) -> Duration {
+        self.written.elapsed().unwrap_or_default()
+    }
+
+    fn claim(&self) -> Option<Claim> {
+        self.file.exists().then(|| Claim::take(self.file.clone()))?
+    }
+}
+
+/// A path without symbolic links and `..`, even if the file itself is gone.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    fs::canonicalize(&path).ok().or_else(|| Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?)))
+}
+
+#[derive(Default)]
+pub(crate) struct Recovery {
+    folder: Option<PathBuf>,
+    own: Option<Claim>,
+    /// The revision that the copy has, and when it was begun.
+    kept: Option<(u64, f64)>,
+    writing: Option<Job<Result<(), FileError>>>,
+    /// The latest first.
+    orphans: Vec<Orphan>,
+    warned: bool,
+}
+
+impl Recovery {
+    pub(crate) fn new(folder: Option<PathBuf>) -> Self {
+        let mut recovery = Self { folder, ..Self::default() };
+        recovery.scan();
+        recovery
+    }
+
+    fn scan(&mut self) {
+        let files = self.folder.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
+        self.orphans =
+            files.filter(|file| file.extension().is_some_and(|it| it == "ron")).filter_map(Orphan::read).collect();
+        self.orphans.sort_by_key(|orphan| std::cmp::Reverse(orphan.written));
+    }
+
+    pub(crate) fn orphans(&self) -> &[Orphan] {
+        &self.orphans
+    }
+
+    /// The latest work that was left on this file, also by a window that crashed after this one opened.
+    pub(crate) fn left_on(&mut self, path: &Path) -> Option<Orphan> {
+        self.scan();
+        let path = resolved(path)?;
+        self.orphans.iter().find(|it| it.origin.path.as_deref().and_then(resolved).as_ref() == Some(&path)).cloned()
+    }
+
+    /// Makes the orphan this window's own copy. Returns false if another window has recovered or discarded it.
+    pub(crate) fn adopt(&mut self, orphan: &Orphan) -> bool {
+        self.orphans.retain(|other| other.file != orphan.file);
+        let Some(claim) = orphan.claim() else { return false };
+        self.writing.take().into_iter().for_each(Job::wait);
+        self.forget();
+        self.own = Some(claim);
+        true
+    }
+
+    pub(crate) fn discard(&mut self, orphan: &Orphan) {
+        self.orphans.retain(|other| other.file != orphan.file);
+        orphan.claim().into_iter().for_each(Claim::remove);
+    }
+
+    fn claim(&mut self) -> Option<PathBuf> {
+        if self.own.is_none() {
+            let (folder, now) =
+                (self.folder.as_ref()?, SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default());
+            self.own = fs::create_dir_all(folder)
+                .ok()
+                .and_then(|()| Claim::take(folder.join(format!("{}-{}.ron", std::process::id(), now.as_nanos()))));
+        }
+        self.own.as_ref().map(|claim| claim.file.clone())
+    }
+
+    /// Only the first failure is reported.
+    fn warn(&mut self, cause: impl std::fmt::Display) -> Result<(), String> {
+        if std::mem::replace(&mut self.warned, true) { Ok(()) } else { Err(format!("Autosave does not work: {cause}")) }
+    }
+
+    /// Lets the next copy be written at once.
+    pub(crate) fn end_interval(&mut self) {
+        self.kept.iter_mut().for_each(|(_, when)| *when = f64::NEG_INFINITY);
+    }
+
+    /// Brings the copy up to date with the `unsaved` model and its revision, or removes it if there is none.
+    pub(crate) fn keep(
+        &mut self,
+        context: &Context,
+        unsaved: Option<(Arc<Model>, u64)>,
+        origin: &Origin,
+    ) -> Result<(), String> {
+        if let Some(job) = &self.writing {
+            let Some(outcome) = job.poll() else { return Ok(()) };
+            self.writing = None;
+            if let Err(cause) = outcome.and_then(|written| written.map_err(|error| error.to_string())) {
+                self.warn(cause)?;
+            }
+        }
+        let Some((model, revision)) = unsaved.filter(|_| self.folder.is_some()) else {
+            self.forget();
+            return Ok(());
+        };
+        let now = context.input(|input| input.time);
+        match self.kept {
+            Some((kept, _)) if kept == revision => {}
+            Some((_, when)) if now < when + INTERVAL => {
+                context.request_repaint_after(Duration::from_secs_f64(when + INTERVAL - now))
+            }
+            _ => {
+                self.kept = Some((revision, now));
+                let Some(file) = self.claim() else { return self.warn("its folder cannot be written to") };
+                let origin = origin.clone();
+                self.writing = Some(Job::start(context, move |_| write_copy(&file, &model, origin)));
+            }
+        }
+        Ok(())
+    }
+
+    fn forget(&mut self) {
+        self.kept = None;
+        self.own.take().into_iter().for_each(Claim::remove);
+    }
+
+    /// For a window that is closed on purpose.
+    pub(crate) fn close(&mut self) {
+        self.writing.take().into_iter().for_each(Job::wait);
+        self.folder = None;
+        self.forget();
+    }
+}

@@ -1,0 +1,230 @@
+//! Everything that a menu, a button or a key can ask for.
+
+use egui::{Context, Key, KeyboardShortcut, Modifiers};
+
+use crate::model::form::Variants;
+use crate::model::templates::presets::Stamp;
+use crate::model::templates::topologies::Topology;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Export {
+    Report,
+    DiagramSvg,
+    DiagramPng,
+    Trace,
+    Ispd,
+    SimGrid,
+}
+
+impl Export {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Report, Self::DiagramSvg, Self::DiagramPng, Self::Trace, Self::Ispd, Self::SimGrid];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Command {
+    New,
+    Open,
+    StartPage,
+    Import,
+    OpenLesson,
+    Save,
+    SaveAs,
+    Export(Export),
+    Quit,
+    Undo,
+    Redo,
+    Cut,
+    Copy,
+    Paste,
+    Duplicate,
+    Delete,
+    SelectAll,
+    Find,
+    Link,
+    Unpin,
+    Align(Align),
+    Arrange,
+    Show(View),
+    ShowProblems,
+    ZoomIn,
+    ZoomOut,
+    Fit,
+    Add(Stamp),
+    Build(Topology),
+    Run,
+    Stop,
+    PinBaseline,
+    Replay,
+    Explain,
+    Shortcuts,
+    About,
+}
+
+const fn plain(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::NONE, key)
+}
+
+const fn control(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+const fn shifted(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key)
+}
+
+/// One with Shift comes before the same without, which would match it too.
+pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 32] = [
+    (Command::New, control(Key::N)),
+    (Command::Open, control(Key::O)),
+    (Command::Import, control(Key::I)),
+    (Command::SaveAs, shifted(Key::S)),
+    (Command::Save, control(Key::S)),
+    (Command::Quit, control(Key::Q)),
+    (Command::Redo, shifted(Key::Z)),
+    (Command::Redo, control(Key::Y)),
+    (Command::Undo, control(Key::Z)),
+    (Command::Cut, control(Key::X)),
+    (Command::Copy, control(Key::C)),
+    (Command::Paste, control(Key::V)),
+    (Command::Duplicate, control(Key::D)),
+    (Command::Delete, plain(Key::Delete)),
+    (Command::Delete, plain(Key::Backspace)),
+    (Command::SelectAll, control(Key::A)),
+    (Command::Find, control(Key::F)),
+    (Command::Arrange, shifted(Key::L)),
+    (Command::Link, control(Key::L)),
+    (Command::ZoomIn, plain(Key::Plus)),
+    (Command::ZoomOut, plain(Key::Minus)),
+    (Command::Fit, plain(Key::F)),
+    (Command::Show(View::Design), control(Key::Num1)),
+    (Command::Show(View::Workload), control(Key::Num2)),
+    (Command::Show(View::Costs), control(Key::Num3)),
+    (Command::Show(View::Policies), control(Key::Num4)),
+    (Command::Show(View::Results), control(Key::Num5)),
+    (Command::Show(View::Compare), control(Key::Num6)),
+    (Command::Stop, KeyboardShortcut::new(Modifiers::SHIFT, Key::F5)),
+    (Command::Run, plain(Key::F5)),
+    (Command::Replay, plain(Key::F6)),
+    (Command::Shortcuts, plain(Key::F1)),
+];
+
+impl Command {
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::New => "New",
+            Self::Open => "Open…",
+            Self::StartPage => "Examples and lessons",
+            Self::Import => "Import…",
+            Self::OpenLesson => "Open a lesson…",
+            Self::Save => "Save",
+            Self::SaveAs => "Save as…",
+            Self::Export(Export::Report) => "Report as HTML…",
+            Self::Export(Export::DiagramSvg) => "Diagram as SVG…",
+            Self::Export(Export::DiagramPng) => "Diagram as PNG…",
+            Self::Export(Export::Trace) => "Tasks as a trace…",
+            Self::Export(Export::Ispd) => "Model for iSPD…",
+            Self::Export(Export::SimGrid) => "Platform for SimGrid…",
+            Self::Quit => "Quit",
+            Self::Undo => "Undo",
+            Self::Redo => "Redo",
+            Self::Cut => "Cut",
+            Self::Copy => "Copy",
+            Self::Paste => "Paste",
+            Self::Duplicate => "Duplicate",
+            Self::Delete => "Delete",
+            Self::SelectAll => "Select all",
+            Self::Find => "Find…",
+            Self::Link => "Link together",
+            Self::Unpin => "Unpin",
+            Self::Align(how) => how.label(),
+            Self::Arrange => "Arrange in tiers",
+            Self::Show(view) => view.title(),
+            Self::ShowProblems => "Show the problems",
+            Self::ZoomIn => "Zoom in",
+            Self::ZoomOut => "Zoom out",
+            Self::Fit => "Fit the drawing",
+            Self::Add(stamp) => stamp.about().1,
+            Self::Build(topology) => topology.choice().label,
+            Self::Run => "Run",
+            Self::Stop => "Stop",
+            Self::PinBaseline => "Pin as baseline",
+            Self::Replay => "Replay",
+            Self::Explain => "Why?",
+            Self::Shortcuts => "Shortcuts and gestures",
+            Self::About => "About CloudSketch",
+        }
+    }
+
+    /// Whether its key works only while the drawing is in view.
+    pub(crate) fn needs_canvas(self) -> bool {
+        matches!(
+            self,
+            Self::Cut
+                | Self::Copy
+                | Self::Duplicate
+                | Self::Delete
+                | Self::SelectAll
+                | Self::Link
+                | Self::Arrange
+                | Self::ZoomIn
+                | Self::ZoomOut
+                | Self::Fit
+        )
+    }
+
+    pub(crate) fn keys(self, context: &Context) -> String {
+        SHORTCUTS.iter().find(|it| it.0 == self).map_or(String::new(), |it| context.format_shortcut(&it.1))
+    }
+}
+
+/// The tabs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum View {
+    #[default]
+    Design,
+    Workload,
+    Costs,
+    Policies,
+    Results,
+    Compare,
+}
+
+impl View {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Design, Self::Workload, Self::Costs, Self::Policies, Self::Results, Self::Compare];
+
+    pub(crate) fn title(self) -> &'static str {
+        ["Design", "Workload", "Costs", "Policies", "Results", "Compare"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Align {
+    Left,
+    Centre,
+    Right,
+    Top,
+    Middle,
+    Bottom,
+    Across,
+    Down,
+}
+
+impl Align {
+    pub(crate) const ALL: [Self; 8] =
+        [Self::Left, Self::Centre, Self::Right, Self::Top, Self::Middle, Self::Bottom, Self::Across, Self::Down];
+
+    pub(crate) fn label(self) -> &'static str {
+        [
+            "Align left",
+            "Align centres",
+            "Align right",
+            "Align top",
+            "Align middles",
+            "Align bottom",
+            "Distribute across",
+            "Distribute down",
+        ][self as usize]
+    }
+}

@@ -1,0 +1,264 @@
+//! The open model, its history and its selection. Every change to the model goes through here.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxHashSet;
+
+use crate::model::names::{EachRef, Id, Names, Ref};
+use crate::model::{Kind, Model};
+
+pub(crate) struct Document {
+    model: Arc<Model>,
+    names: Arc<Names>,
+    history: History,
+    /// The gesture that made the latest undo step, while further edits may join it.
+    gesture: Option<u64>,
+    identity: u64,
+    revision: u64,
+    run_revision: u64,
+    /// The model as its file has it; none if no file has it.
+    saved: Option<Arc<Model>>,
+    modified: bool,
+    pub selection: Selection,
+}
+
+#[derive(Default)]
+struct History {
+    undo: Vec<(String, Arc<Model>)>,
+    redo: Vec<(String, Arc<Model>)>,
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        Self::new(Model::default())
+    }
+}
+
+/// A number that no document of this process has had, so that a cache cannot mistake one for another.
+fn fresh_revision() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+impl Document {
+    /// A document with nothing to undo and nothing to save. The model must be bound.
+    pub(crate) fn new(model: Model) -> Self {
+        let model = Arc::new(model);
+        let revision = fresh_revision();
+        Self {
+            names: Arc::new(Names::new(&model)),
+            saved: Some(model.clone()),
+            model,
+            history: History::default(),
+            gesture: None,
+            identity: revision,
+            revision,
+            run_revision: revision,
+            modified: false,
+            selection: Selection::default(),
+        }
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The model as it is now, without a copy: for another thread, or to read while editing.
+    pub(crate) fn snapshot(&self) -> Arc<Model> {
+        self.model.clone()
+    }
+
+    pub(crate) fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// The selected parts of the kinds that `wanted` accepts.
+    pub(crate) fn selected(&self, wanted: impl Fn(Kind) -> bool) -> impl Iterator<Item = Id> {
+        self.selection.iter().copied().filter(move |&id| self.names.get(id).is_some_and(|entry| wanted(entry.kind)))
+    }
+
+    /// Changes when another model is opened, and only then.
+    pub(crate) fn identity(&self) -> u64 {
+        self.identity
+    }
+
+    /// Changes whenever the model does. It is never 0, and never comes back.
+    pub(crate) fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// Like [`Self::revision`], but blind to what changes no run: positions, notes, the description and the study.
+    pub(crate) fn run_revision(&self) -> u64 {
+        self.run_revision
+    }
+
+    /// Changes the model as one undo step, called `label`. A change that changes nothing leaves no trace.
+    pub(crate) fn edit<R>(&mut self, label: &str, change: impl FnOnce(&mut Model) -> R) -> R {
+        self.apply(label, None, change)
+    }
+
+    /// Like [`Self::edit`], but calls in a row with the same `gesture` make one undo step.
+    pub(crate) fn edit_merged<R>(&mut self, label: &str, gesture: u64, change: impl FnOnce(&mut Model) -> R) -> R {
+        self.apply(label, Some(gesture), change)
+    }
+
+    fn apply<R>(&mut self, label: &str, gesture: Option<u64>, change: impl FnOnce(&mut Model) -> R) -> R {
+        let mut next = Model::clone(&self.model);
+        let outcome = change(&mut next);
+        if next != *self.model {
+            let before = self.model.clone();
+            self.replace(next, true);
+            if gesture.is_none() || gesture != self.gesture {
+                self.history.undo.push((label.into(), before));
+            }
+            self.history.redo.clear();
+            self.gesture = gesture;
+        }
+        outcome
+    }
+
+    fn replace(&mut self, mut next: Model, bind: bool) {
+        self.revision = fresh_revision();
+        let runs_alike = runs_alike(&self.model, &mut next);
+        if !indexes(&self.names, &next) {
+            self.names = Arc::new(Names::new(&next));
+            self.selection.retain(|id| self.names.get(id).is_some());
+        }
+        if !runs_alike {
+            self.run_revision = self.revision;
+        }
+        if bind && !(runs_alike && next.study == self.model.study) {
+            next.describe_all(&mut EachRef(|to: &mut Ref, target| {
+                if let Ref::Name(name) = to
+                    && let Some(found) = self.names.find(name, target)
+                {
+                    *to = found;
+                }
+            }));
+        }
+        self.modified = self.saved.as_deref() != Some(&next);
+        self.model = Arc::new(next);
+    }
+
+    pub(crate) fn undo(&mut self) {
+        if let Some((label, model)) = self.history.undo.pop() {
+            self.history.redo.push((label, self.model.clone()));
+            self.gesture = None;
+            self.replace(Model::clone(&model), false);
+        }
+    }
+
+    pub(crate) fn redo(&mut self) {
+        if let Some((label, model)) = self.history.redo.pop() {
+            self.history.undo.push((label, self.model.clone()));
+            self.gesture = None;
+            self.replace(Model::clone(&model), false);
+        }
+    }
+
+    pub(crate) fn undo_label(&self) -> Option<&str> {
+        self.history.undo.last().map(|(label, _)| label.as_str())
+    }
+
+    pub(crate) fn redo_label(&self) -> Option<&str> {
+        self.history.redo.last().map(|(label, _)| label.as_str())
+    }
+
+    /// Whether closing the document would lose work.
+    pub(crate) fn is_modified(&self) -> bool {
+        self.modified
+    }
+
+    /// `saved` is the model as its file has it: this one, with its files named from the new folder.
+    pub(crate) fn mark_saved(&mut self, saved: Model) {
+        self.model = Arc::new(saved);
+        self.saved = Some(self.model.clone());
+        self.modified = false;
+    }
+
+    /// For a model that no file holds, such as one that was recovered.
+    pub(crate) fn mark_unsaved(&mut self) {
+        self.saved = None;
+        self.modified = true;
+    }
+}
+
+/// Whether `names` is still the index of `model`.
+fn indexes(names: &Names, model: &Model) -> bool {
+    let mut entries = names.entries().iter();
+    let all_match = Kind::ALL.into_iter().flat_map(|kind| model.parts(kind)).all(|part| {
+        entries.next().is_some_and(|entry| {
+            entry.id == part.id() && entry.count == part.count() && entry.name == part.name().unwrap_or_default()
+        })
+    });
+    all_match && entries.next().is_none()
+}
+
+/// Whether two models differ only in what no run reads. `after` is lent the looks of `before`, and gets its own back.
+fn runs_alike(before: &Model, after: &mut Model) -> bool {
+    let mut positions = Vec::new();
+    for kind in Kind::NODES {
+        for (part, old) in after.parts_mut(kind).zip(before.parts(kind)) {
+            positions.extend(part.at_mut().map(|at| std::mem::replace(at, old.at())));
+        }
+    }
+    let notes = std::mem::replace(&mut after.notes, before.notes.clone());
+    let description = std::mem::replace(&mut after.description, before.description.clone());
+    let study = std::mem::replace(&mut after.study, before.study.clone());
+    let alike = after == before;
+    (after.notes, after.description, after.study) = (notes, description, study);
+    let mut positions = positions.into_iter();
+    for kind in Kind::NODES {
+        for (part, _) in after.parts_mut(kind).zip(before.parts(kind)) {
+            if let Some(at) = part.at_mut() {
+                *at = positions.next().flatten();
+            }
+        }
+    }
+    alike
+}
+
+/// Parts in the order in which they were selected. Parts that leave the model leave it too.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Selection {
+    order: Vec<Id>,
+    members: FxHashSet<Id>,
+}
+
+impl Selection {
+    pub(crate) fn contains(&self, id: Id) -> bool {
+        self.members.contains(&id)
+    }
+
+    /// Selects these parts and no others.
+    pub(crate) fn set(&mut self, ids: impl IntoIterator<Item = Id>) {
+        self.clear();
+        self.extend(ids);
+    }
+
+    pub(crate) fn extend(&mut self, ids: impl IntoIterator<Item = Id>) {
+        self.order.extend(ids.into_iter().filter(|&id| self.members.insert(id)));
+    }
+
+    pub(crate) fn toggle(&mut self, id: Id) {
+        if self.contains(id) { self.retain(|other| other != id) } else { self.extend([id]) }
+    }
+
+    pub(crate) fn retain(&mut self, keep: impl Fn(Id) -> bool) {
+        self.order.retain(|&id| keep(id));
+        self.members.retain(|&id| keep(id));
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.order.clear();
+        self.members.clear();
+    }
+}
+
+impl std::ops::Deref for Selection {
+    type Target = [Id];
+    fn deref(&self) -> &[Id] {
+        &self.order
+    }
+}

@@ -1,0 +1,96 @@
+//! What a view can ask of the window around it.
+
+use std::path::Path;
+
+use super::command::Command;
+use crate::explain::Subject;
+use crate::gui::platform::files::Content;
+
+use crate::model::Model;
+use crate::model::names::Id;
+use crate::report::table::{Table, slug};
+
+pub(crate) enum Request {
+    /// Asks where to write a file, suggesting `file_name`; writes it, and tells how that went.
+    Export {
+        file_name: String,
+        content: Content,
+    },
+    /// Asks for a file or a folder that exists. The answer comes from [`Session::picked`](super::session::Session::picked).
+    Pick {
+        key: egui::Id,
+        title: String,
+        folder: bool,
+    },
+    /// A short line that fades by itself.
+    Notice(String),
+    /// A message that stays until it is dismissed.
+    Error(String),
+    Do(Command),
+    /// Shows the model's warnings, and asks whether to run it.
+    ConfirmRun,
+    /// Selects a part, and goes to the view that shows it.
+    Reveal(Id),
+    /// Opens the "Why?" panel.
+    Explain(Subject),
+    /// Replaces the document, after asking about unsaved work.
+    Open(Box<Arrival>),
+    /// Reads a file of any format, and opens or imports it.
+    Read(std::path::PathBuf),
+    /// Plays models side by side, each under its title.
+    Replay(Vec<(String, Model)>),
+}
+
+/// What is to become the document.
+#[derive(Default)]
+pub(crate) struct Arrival {
+    /// With its names bound.
+    pub model: Model,
+    /// The file that Save writes to.
+    pub path: Option<std::path::PathBuf>,
+    /// The lesson or the file of another format that it was read from. Nothing is written over it.
+    pub source: Option<std::path::PathBuf>,
+    pub lesson: Option<crate::lesson::Lesson>,
+    /// What reading the file changed or guessed.
+    pub warnings: Vec<String>,
+}
+
+impl Request {
+    pub(crate) fn open(model: Model) -> Self {
+        Self::Open(Box::new(Arrival { model, ..Arrival::default() }))
+    }
+
+    pub(crate) fn lesson(lesson: &crate::lesson::Lesson) -> Self {
+        Self::Open(Box::new(Arrival {
+            model: lesson.model.clone(),
+            lesson: Some(lesson.clone()),
+            ..Arrival::default()
+        }))
+    }
+
+    /// Tells a request to open a model which file the model was read from.
+    pub(crate) fn set_source(&mut self, path: &Path) {
+        if let Self::Open(arrival) = self {
+            arrival.source = Some(path.into());
+        }
+    }
+
+    /// Asks where to save `bytes`.
+    pub(crate) fn save(file_name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        let bytes = bytes.into();
+        Self::save_with(file_name, move || Ok(bytes))
+    }
+
+    /// Like [`Self::save`], for bytes that take a while to make.
+    pub(crate) fn save_with(
+        file_name: impl Into<String>,
+        make: impl FnOnce() -> Result<Vec<u8>, String> + Send + 'static,
+    ) -> Self {
+        Self::Export { file_name: file_name.into(), content: Content::Bytes(Box::new(make)) }
+    }
+
+    /// Asks where to save a table as CSV.
+    pub(crate) fn save_csv(table: Table) -> Self {
+        Self::Export { file_name: format!("{}.csv", slug(&table.title, "-")), content: Content::Csv(table) }
+    }
+}

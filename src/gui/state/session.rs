@@ -1,0 +1,104 @@
+//! What all views share.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::command::{Command, Export};
+use super::document::Document;
+use super::request::Request;
+use crate::formats::EachFile;
+use crate::gui::platform::files::Origin;
+use crate::model::problem::Problem;
+use crate::model::{Kind, Model};
+use crate::report::outcome::Report;
+
+use crate::report::overlay::Overlay;
+
+/// A finished run. Its model may have older positions and notes than the document's.
+#[derive(Clone)]
+pub(crate) struct Run {
+    pub report: Arc<Report>,
+    pub overlay: Arc<Overlay>,
+    /// The document's run revision when the run began.
+    pub revision: u64,
+    /// Counts the runs of the window.
+    pub number: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Session {
+    pub document: Document,
+    pub origin: Origin,
+
+    /// The latest run of this document.
+    pub run: Option<Run>,
+    /// Whether Live is about to replace `run`.
+    pub refreshing: bool,
+    /// Errors first. They may lag behind the model by a moment.
+    pub problems: Arc<Vec<Problem>>,
+    /// The instant that a replay shows, in seconds.
+    pub time_cursor: Option<f64>,
+    /// Served, in order, at the end of the frame.
+    pub requests: Vec<Request>,
+    pub picked: Option<(egui::Id, PathBuf)>,
+}
+
+impl Session {
+    pub(crate) fn new(model: Model) -> Self {
+        Self { document: Document::new(model), ..Self::default() }
+    }
+
+    pub(crate) fn request(&mut self, request: Request) {
+        self.requests.push(request);
+    }
+
+    /// The answer to [`Request::Pick`] with this key, once.
+    pub(crate) fn picked(&mut self, key: egui::Id) -> Option<PathBuf> {
+        self.picked.take_if(|(asker, _)| *asker == key).map(|(_, path)| path)
+    }
+
+    /// The latest run, if it is of the model as it is now.
+    pub(crate) fn current(&self) -> Option<&Run> {
+        self.run.as_ref().filter(|run| run.revision == self.document.run_revision())
+    }
+
+    /// Like [`Self::current`], but a run that Live is about to replace counts too, so that nothing flickers.
+    pub(crate) fn shown(&self) -> Option<&Run> {
+        if self.refreshing { self.run.as_ref() } else { self.current() }
+    }
+
+    /// What no export may replace: the model's own files, and the files that it or its latest run reads.
+    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+        let mut inputs: Vec<PathBuf> = self.origin.path.iter().chain(&self.origin.source).cloned().collect();
+        for model in [self.document.model()].into_iter().chain(self.run.as_ref().map(|run| &run.report.plan.model)) {
+            Model::clone(model).describe_all(&mut EachFile(|file: &mut PathBuf| inputs.push(model.locate(file))));
+        }
+        inputs
+    }
+
+    /// Whether there is anything for the command to act on.
+    pub(crate) fn allows(&self, command: Command) -> bool {
+        let document = &self.document;
+        match command {
+            Command::Undo => document.undo_label().is_some(),
+            Command::Redo => document.redo_label().is_some(),
+            Command::Cut | Command::Copy | Command::Duplicate | Command::Delete => !document.selection.is_empty(),
+            Command::Link | Command::Align(_) => document.selected(Kind::is_node).nth(1).is_some(),
+            Command::Unpin => {
+                document.model().vms.iter().any(|vm| vm.host.is_some() && document.selection.contains(vm.id))
+            }
+            Command::Explain => {
+                self.shown().is_some()
+                    && document.selection.len() == 1
+                    && document.selected(|kind| matches!(kind, Kind::Vm | Kind::Host)).count() == 1
+            }
+            Command::Export(Export::Report) | Command::PinBaseline | Command::Replay => self.run.is_some(),
+            Command::Export(Export::Trace) => self.run.as_ref().is_some_and(|run| run.report.records.tasks.len() > 0),
+            _ => true,
+        }
+    }
+
+    pub(crate) fn errors(&self) -> usize {
+        self.problems.partition_point(Problem::is_error)
+    }
+}

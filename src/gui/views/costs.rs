@@ -1,0 +1,95 @@
+//! The Costs view: every price in one table, over what the latest run cost.
+
+use egui::{Label, Ui};
+use egui_extras::{Column, TableBuilder};
+
+use crate::gui::panels::page::{PageView, warn_if_stale};
+use crate::gui::state::session::Session;
+use crate::gui::widgets::form;
+use crate::gui::widgets::theme::{self, GAP, ROW};
+use crate::model::Model;
+use crate::model::form::Range;
+use crate::model::nodes::HostPrices;
+use crate::model::quantity::Money;
+use crate::model::units::Dimension;
+use crate::report::pages::Page;
+
+type Price = fn(&mut HostPrices) -> &mut Money;
+const PRICES: [(&str, Price); 3] = [
+    ("Core-hour", |it| &mut it.core_hour),
+    ("Memory GB-hour", |it| &mut it.memory_gb_hour),
+    ("Disk GB-hour", |it| &mut it.disk_gb_hour),
+];
+
+#[derive(Default)]
+pub(crate) struct Costs {
+    results: PageView,
+}
+
+impl Costs {
+    pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
+        theme::centre(ui, |ui| {
+            theme::scrolled(ui, "costs", |ui| {
+                theme::card(ui).show(ui, |ui| {
+                    ui.set_width(ui.available_width());
+                    theme::title(ui, "Prices", |_| {});
+                    host_prices(ui, session);
+                    ui.separator();
+                    form::settings(ui, session, Model::describe_billing);
+                });
+                if let Some(run) = session.run.clone() {
+                    ui.add_space(GAP);
+                    warn_if_stale(ui, session);
+                    self.results.show(ui, session, &run, Page::Cost);
+                }
+            });
+        });
+    }
+}
+
+fn host_prices(ui: &mut Ui, session: &mut Session) {
+    let model = session.document.snapshot();
+    if model.hosts.is_empty() {
+        ui.weak("Draw a host, and its prices appear here.");
+        return;
+    }
+    let width = ((ui.available_width() - 170.0) / 3.0 - GAP).clamp(80.0, 160.0);
+    let table = TableBuilder::new(ui)
+        .min_scrolled_height(0.0)
+        .max_scroll_height(8.5 * (ROW + 6.0))
+        .cell_layout(egui::Layout::left_to_right(egui::Align::Center));
+    let table = table.column(Column::exact(152.0)).columns(Column::exact(width), 3).header(ROW, |mut header| {
+        for label in ["Host"].into_iter().chain(PRICES.map(|it| it.0)) {
+            header.col(|ui| _ = ui.add(Label::new(egui::RichText::new(label).weak()).truncate()));
+        }
+    });
+    table.body(|body| {
+        body.rows(ROW, model.hosts.len(), |mut row| {
+            let (index, mut prices) = (row.index(), model.hosts[row.index()].price);
+            row.col(|ui| _ = ui.add(Label::new(&model.hosts[index].name).truncate()));
+            for (label, price) in PRICES {
+                row.col(|ui| {
+                    let name = format!("{label} of {}", model.hosts[index].name);
+                    let field = ui
+                        .vertical_centered_justified(|ui| {
+                            form::quantity(ui, &name, &mut price(&mut prices).0, Dimension::Money, Range::NotNegative)
+                        })
+                        .inner;
+                    if field.changed() {
+                        session.document.edit_merged(&format!("Change {label}"), form::gesture(&field), |model| {
+                            model.hosts[index].price = prices
+                        });
+                    }
+                    field.context_menu(|ui| {
+                        if ui.button("Give every host this price").clicked() {
+                            let all = *price(&mut prices);
+                            session.document.edit(&format!("Change {label}"), |model| {
+                                model.hosts.iter_mut().for_each(|host| *price(&mut host.price) = all)
+                            });
+                        }
+                    });
+                });
+            }
+        });
+    });
+}

@@ -1,0 +1,90 @@
+//! The list of events, which follows a replay.
+
+use egui::{AtomExt, Button, RichText, ScrollArea, TextEdit, Ui};
+
+use super::playback::Reel;
+use crate::explain::describe;
+use crate::gui::platform::job::Derived;
+use crate::gui::widgets::theme;
+use crate::model::quantity::Seconds;
+use crate::model::units::thousands;
+
+const ROW: f32 = 20.0;
+
+#[derive(Default)]
+pub(super) struct Events {
+    filter: String,
+    /// The entries that match, by the stretch's first event and the filter.
+    matching: Derived<(u64, String), Vec<usize>>,
+    /// The event that was last scrolled to.
+    followed: Option<u64>,
+}
+
+impl Events {
+    /// Returns how many events should have happened, if one was clicked.
+    pub(super) fn show(&mut self, ui: &mut Ui, reel: &Reel) -> Option<u64> {
+        theme::title(ui, "Events", |_| {});
+        let field = ui.add(
+            TextEdit::singleline(&mut self.filter)
+                .hint_text("Filter, like a name or \"rejected\"")
+                .margin(6)
+                .desired_width(f32::INFINITY),
+        );
+        field.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::TextEdit, true, "Filter the events"));
+        let (stretch, wanted) = (reel.stretch.as_ref()?, self.filter.trim().to_lowercase());
+        if stretch.skipped > 0 || stretch.until.is_some() {
+            let (count, until) =
+                (thousands(stretch.entries.len() as u64), Seconds(stretch.until.unwrap_or(reel.report.records.end)));
+            ui.weak(format!(
+                "{count} events are kept, from {} to {until}. Going elsewhere rebuilds that part.",
+                Seconds(stretch.from)
+            ));
+        }
+        let search = || {
+            let (entries, report, wanted) = (stretch.entries.clone(), reel.report.clone(), wanted.clone());
+            move |_: &_| {
+                (0..entries.len())
+                    .filter(|&it| {
+                        describe(&report, entries[it].time, entries[it].happening).to_lowercase().contains(&wanted)
+                    })
+                    .collect()
+            }
+        };
+        if !wanted.is_empty() && !self.matching.want(ui.ctx(), (stretch.skipped, wanted.clone()), search) {
+            self.followed = None;
+            return None;
+        }
+        let matching = self.matching.value().filter(|_| !wanted.is_empty());
+        let (count, past) = matching.map_or((stretch.entries.len(), stretch.position()), |rows| {
+            (rows.len(), rows.partition_point(|&it| it < stretch.position()))
+        });
+        let mut area = ScrollArea::vertical().auto_shrink(false);
+        if self.followed.replace(reel.event()) != Some(reel.event()) || field.changed() {
+            area = area.vertical_scroll_offset((past as f32 * ROW - ui.available_height() * 0.6).max(0.0));
+        }
+        let (palette, mut clicked) = (theme::palette(ui), None);
+        ui.spacing_mut().item_spacing.y = 0.0;
+        area.show_rows(ui, ROW, count, |ui, rows| {
+            for row in rows {
+                let place = matching.map_or(row, |rows| rows[row]);
+                let (entry, ink) = (&stretch.entries[place], if row < past { palette.text } else { palette.weak });
+                let text = describe(&reel.report, entry.time, entry.happening);
+                let atoms = (
+                    RichText::new(Seconds(entry.time).to_string()).size(11.0).weak(),
+                    RichText::new(&text).size(12.0).color(ink).atom_shrink(true),
+                    egui::Atom::grow(),
+                );
+                let button = Button::selectable(row + 1 == past, atoms)
+                    .small()
+                    .truncate()
+                    .min_size(egui::vec2(ui.available_width(), ROW));
+                clicked = theme::named(ui.add(button), &text)
+                    .on_hover_text(&text)
+                    .clicked()
+                    .then_some(stretch.skipped + place as u64 + 1)
+                    .or(clicked);
+            }
+        });
+        clicked
+    }
+}

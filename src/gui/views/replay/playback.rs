@@ -1,0 +1,117 @@
+//! One run being played: the stretch of it that is in memory, and its drawing.
+
+use std::sync::Arc;
+
+use egui::{Context, Ui};
+
+use crate::explain::replay::{Around, MAX_EVENTS, Stretch};
+use crate::gui::platform::job::Job;
+use crate::gui::state::document::Selection;
+use crate::gui::widgets::board::{Board, Drawing, Rules};
+use crate::gui::widgets::theme;
+use crate::model::Model;
+use crate::model::units::thousands;
+use crate::report::outcome::{Report, RunError};
+
+pub(super) struct Reel {
+    title: String,
+    pub report: Arc<Report>,
+    pub stretch: Option<Stretch>,
+    recording: Option<Job<Result<Stretch, RunError>>>,
+    pub fault: Option<String>,
+    drawing: Drawing,
+    board: Board,
+    /// The event and the time that the board shows.
+    drawn: Option<(u64, f64)>,
+    size: egui::Vec2,
+}
+
+impl Reel {
+    /// `drawn` is the report's model, with the positions to draw it at.
+    pub(super) fn new(title: String, report: Arc<Report>, drawn: &Model) -> Self {
+        Self {
+            title,
+            report,
+            stretch: None,
+            recording: None,
+            fault: None,
+            drawing: Drawing::of(drawn),
+            board: Board::default(),
+            drawn: None,
+            size: egui::Vec2::ZERO,
+        }
+    }
+
+    /// How many events of the run have happened.
+    pub(super) fn event(&self) -> u64 {
+        self.stretch.as_ref().map_or(0, |it| it.skipped + it.position() as u64)
+    }
+
+    pub(super) fn is_at_end(&self) -> bool {
+        self.stretch.as_ref().is_some_and(|it| it.until.is_none() && it.position() == it.entries.len())
+    }
+
+    /// Goes to `cursor`, and returns its time; none while that part of the run is being rebuilt.
+    pub(super) fn seek(&mut self, context: &Context, cursor: Around) -> Option<f64> {
+        if let Some(outcome) = self.recording.as_ref().and_then(Job::poll) {
+            self.recording = None;
+            match outcome {
+                Ok(stretch) => self.stretch = stretch.ok(),
+                Err(fault) => self.fault = Some(fault),
+            }
+        }
+        let found = self.stretch.as_ref().and_then(|it| match cursor {
+            Around::Time(time) => it.holds(time).then(|| (it.position_at(time), time)),
+            Around::Event(event) => {
+                let position = event
+                    .checked_sub(it.skipped)
+                    .map(|it| it as usize)
+                    .filter(|&at| at <= it.entries.len() || it.until.is_none())?
+                    .min(it.entries.len());
+                Some((position, position.checked_sub(1).map_or(it.from, |last| it.entries[last].time)))
+            }
+        });
+        if let Some(((position, _), stretch)) = found.zip(self.stretch.as_mut()) {
+            stretch.seek(position);
+        } else if self.recording.is_none() && self.fault.is_none() {
+            let report = self.report.clone();
+            self.recording =
+                Some(Job::start(context, move |control| Stretch::record(&report.plan, cursor, MAX_EVENTS, control)));
+        }
+        found.map(|(_, time)| time)
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, time: f64, glide: f64) {
+        let (key, Some(stretch)) = (Some((self.event(), time)), &self.stretch) else {
+            return ui.centered_and_justified(theme::waiting).inner;
+        };
+        if self.drawn != key && self.recording.is_none() {
+            self.board.set(&self.drawing, &stretch.state().overlay(&self.report.plan, time, glide), &[]);
+            self.drawn = key;
+        }
+        let (response, _) = self.board.show(
+            ui,
+            "Replay canvas",
+            &mut Selection::default(),
+            Rules { wheel_pans: true, ..Rules::default() },
+        );
+        // Icons grow and shrink as the run goes on, and the view should follow only the size of the board.
+        if std::mem::replace(&mut self.size, response.rect.size()) == response.rect.size() {
+            self.board.camera.hold();
+        } else {
+            self.board.camera.fit();
+            ui.ctx().request_repaint();
+        }
+        let (state, mut corner) =
+            (stretch.state(), ui.new_child(egui::UiBuilder::new().max_rect(response.rect.shrink(theme::PAD))));
+        corner.horizontal_wrapped(|ui| {
+            ui.label(theme::strong(&self.title));
+            let failed = if state.failed > 0 { format!(", {} failed", thousands(state.failed)) } else { String::new() };
+            ui.weak(format!(
+                "{} in the system, {} completed{failed}",
+                thousands(state.present.max(0) as u64),
+                thousands(state.completed)
+            ));
+        });
+    }
+}

@@ -1,0 +1,88 @@
+//! The cards that hold a chart or a headline number.
+
+use egui::{Align, Color32, FontId, Label, Layout, RichText, Sense, Ui, vec2};
+
+use super::{export, plot};
+use crate::gui::state::session::Session;
+use crate::gui::widgets::theme::{self, GAP, SMALL};
+use crate::report::chart::Chart;
+use crate::report::section::Figure;
+
+/// The height that a chart has for its note and its legend. What they leave goes to the plot.
+const NOTE_AND_LEGEND: f32 = 36.0;
+/// The size of a headline number's label.
+const LABEL: f32 = 12.0;
+
+/// Draws a chart on a card as wide as there is room, and returns the item that was clicked.
+/// Charts within one `Ui` need different titles.
+pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<usize> {
+    let id = ui.id().with(&chart.title);
+    let card = theme::card(ui).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.spacing_mut().item_spacing.y = SMALL;
+        let mut state = plot::State::load(ui, id, chart);
+        ui.push_id(id, |ui| {
+            title_bar(ui, &chart.title, |ui| {
+                export::menu(ui, chart, state.zoom.window(), session);
+                state.zoom.buttons(ui);
+            });
+        });
+        let bottom = ui.cursor().top() + NOTE_AND_LEGEND + height;
+        if !chart.note.is_empty() {
+            ui.add(Label::new(RichText::new(&chart.note).weak().size(12.0)).wrap());
+        }
+        let clicked = state.show(ui, id, chart, bottom, session.time_cursor);
+        state.store(ui, id);
+        clicked
+    });
+    card.inner
+}
+
+/// A title, cut short if need be, with `controls` added from the right.
+pub(super) fn title_bar(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
+    ui.allocate_ui_with_layout(vec2(ui.available_width(), theme::ROW), Layout::right_to_left(Align::Center), |ui| {
+        ui.spacing_mut().item_spacing.x = SMALL;
+        controls(ui);
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(theme::strong(title)).truncate()));
+    });
+}
+
+/// Headline numbers on cards of equal width. Returns the place of the one that was clicked.
+pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: impl Fn(&Figure) -> bool) -> Option<usize> {
+    let width = |figure: &Figure| {
+        ui.painter().layout_no_wrap(figure.label.clone(), FontId::proportional(LABEL), Color32::PLACEHOLDER).size().x
+    };
+    let narrowest = figures.iter().map(|figure| width(figure) + 2.0 * theme::PAD + 3.0).fold(140.0, f32::max);
+    let detailed = figures.iter().any(|figure| !figure.detail.is_empty());
+    let fitting = (((ui.available_width() + GAP) / (narrowest + GAP)) as usize).max(1);
+    let per_row = figures.len().div_ceil(figures.len().div_ceil(fitting).max(1)).max(1);
+    let mut clicked = None;
+    for (row, figures) in figures.chunks(per_row).enumerate() {
+        ui.columns(per_row, |columns| {
+            for (index, (ui, figure)) in columns.iter_mut().zip(figures).enumerate() {
+                let card = ui.vertical(|ui| figure_ui(ui, figure, detailed)).response;
+                if clickable(figure) {
+                    let card = theme::named(card.interact(Sense::click()), &format!("Explain {}", figure.label));
+                    if card.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Why?").clicked() {
+                        clicked = Some(row * per_row + index);
+                    }
+                }
+            }
+        });
+    }
+    clicked
+}
+
+fn figure_ui(ui: &mut Ui, figure: &Figure, detailed: bool) {
+    theme::card(ui).inner_margin(vec2(theme::PAD, GAP)).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.spacing_mut().item_spacing.y = 1.0;
+        let palette = theme::palette(ui);
+        let ink = if figure.alarming { palette.warning } else { palette.text };
+        ui.add(Label::new(RichText::new(&figure.label).weak().size(LABEL)).truncate());
+        ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(20.0)).color(ink)).truncate());
+        if detailed {
+            ui.add(Label::new(RichText::new(&figure.detail).weak().size(11.5)).truncate());
+        }
+    });
+}

@@ -1,0 +1,11 @@
+//! The controls that views and panels are made of, and their theme.
+
+pub(super) mod board;
+pub(super) mod charts;
+pub(super) mod clicks;
+pub(super) mod commands;
+pub(super) mod file_preview;
+pub(super) mod form;
+pub(super) mod keys;
+pub(super) mod stepper;
+pub(super) mod theme;
