@@ -271,9 +271,13 @@ impl Engine<'_> {
                 .map(|place| pool.worker(place))
                 .filter(|&member| self.workers[member].life != Life::Gone);
             let (mut cores, mut flops) = (0.0, 0.0);
-            for view in alive.map(|member| &self.workers.views[member.index()]) {
+            let of_hosts = self.plan.mean_speed_under(vmm);
+            for member in alive {
+                let view = &self.workers.views[member.index()];
+                let cap = self.workers.vm(member).and_then(|vm| self.plan.vm(vm).speed);
                 cores += f64::from(view.cores);
-                flops += f64::from(view.cores) * if view.up { view.speed } else { self.plan.mean_speed };
+                flops += f64::from(view.cores)
+                    * if view.up { view.speed } else { cap.map_or(of_hosts, |cap| cap.0.min(of_hosts)) };
             }
             let view = &mut self.workers.views[worker.index()];
             (view.cores, view.width, view.speed) = (cores as u32, pool.possible.widest, flops / f64::max(cores, 1.0));

@@ -91,6 +91,16 @@ impl Plan {
         run.checked_sub(1).map_or(Roles::default(), |run| self.roles[run].1)
     }
 
+    /// The mean speed of a core of a VMM's own hosts, or of all hosts if it has none.
+    pub(crate) fn mean_speed_under(&self, vmm: VmmId) -> f64 {
+        let (flops, cores) = self.vmms[vmm.index()].hosts().fold((0.0, 0.0), |(flops, cores), hosts| {
+            let host = self.host(HostId::new(hosts.start));
+            let own = hosts.len() as f64 * f64::from(host.cores);
+            (flops + own * host.usable_speed(), cores + own)
+        });
+        if cores > 0.0 { flops / cores } else { self.mean_speed }
+    }
+
     /// The roles of the hosts, each from a host on and up to the next.
     fn find_roles(&self) -> Vec<(usize, Roles)> {
         let mut changes: BTreeMap<usize, [i64; 3]> = BTreeMap::new();
