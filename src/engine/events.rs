@@ -1,54 +1,65 @@
-//! Events: plain values, ordered by time and then by sequence.
+//! The events of the two queues. Each belongs to the component that set it.
+//!
+//! An event that is out of date stays in its queue, and its component recognises it when it comes up.
 
-use super::checks::Check;
+use super::applications::{DiskEvent, ReleaseEvent, SleepEvent};
 use super::compute::CpuEvent;
-use super::disks::DiskEvent;
 use super::faults::FaultEvent;
-use crate::model::ids::VmId;
-use crate::policy::TaskId;
+use super::kernel::periodic::CheckEvent;
+use super::network::TrafficEvent;
+use super::power::TraceStep;
+use crate::model::ids::{VmId, VmmId};
 
-/// What a task waits for. An event that has been overtaken stays in the queue, and is known by
-/// its subject no longer being due at that time.
+/// What a task waits for. While there is any such event, the run goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Event {
     Cpu(CpuEvent),
     Disk(DiskEvent),
-    /// A sleep ends.
-    Resume(TaskId),
-    /// The task of this row may arrive, its parents having ended early.
-    Release(u32),
+    Sleep(SleepEvent),
+    Release(ReleaseEvent),
 }
 
-/// What happens to a cloud whatever its tasks do.
+/// What happens to a cloud whatever its tasks do. It keeps no run going.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Ambient {
+pub(super) enum BackgroundEvent {
     /// The VMs of this group ask for hosts.
     Request(u32),
+    /// A VM's duration is over.
     Expire(VmId),
+    /// The host that this VM migrates to is awake.
+    TargetAwake(VmId),
     Fault(FaultEvent),
-    /// This workload sends its next background transfer.
-    Traffic(u32),
-    /// Load traces, of which the longest has so many values, move to their next.
-    TraceStep(u32),
-    Check(Check),
-    /// The host that this VM moves to is awake.
-    Copy(VmId),
+    Traffic(TrafficEvent),
+    Trace(TraceStep),
+    Check(CheckEvent),
 }
 
-impl From<CpuEvent> for Event {
-    fn from(event: CpuEvent) -> Self {
-        Self::Cpu(event)
-    }
+/// What is checked at even intervals.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Check {
+    /// This VM group.
+    Autoscale(usize),
+    Consolidate(VmmId),
 }
 
-impl From<DiskEvent> for Event {
-    fn from(event: DiskEvent) -> Self {
-        Self::Disk(event)
-    }
+macro_rules! wrap {
+    ($($own:ty => $all:ident::$variant:ident),* $(,)?) => {$(
+        impl From<$own> for $all {
+            #[inline]
+            fn from(event: $own) -> Self {
+                Self::$variant(event)
+            }
+        }
+    )*};
 }
 
-impl From<FaultEvent> for Ambient {
-    fn from(event: FaultEvent) -> Self {
-        Self::Fault(event)
-    }
+wrap! {
+    CpuEvent => Event::Cpu,
+    DiskEvent => Event::Disk,
+    SleepEvent => Event::Sleep,
+    ReleaseEvent => Event::Release,
+    FaultEvent => BackgroundEvent::Fault,
+    TrafficEvent => BackgroundEvent::Traffic,
+    TraceStep => BackgroundEvent::Trace,
+    CheckEvent => BackgroundEvent::Check,
 }

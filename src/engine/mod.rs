@@ -1,54 +1,50 @@
-//! The clock and its events. The engine knows no names, files or screens.
+//! The discrete-event simulation. It knows no names, files or screens.
 //!
-//! [`Engine`] holds the state of one run. Each file adds the methods of one concern to it:
-//! `journey` follows a task from arrival to result, `processors` computes, `transport` moves data,
-//! `placement` finds hosts for VMs, and `fleet` runs their life there. The other files are parts that a model may leave unused.
+//! Each folder is a component that owns one part of the state. A component is given the time, read-only views and a
+//! timer, and returns what has happened. It never calls another. [`Engine`] holds them all: this file has its event
+//! loop, and `lifecycle` passes each outcome on to the components that it concerns.
 
 mod applications;
-mod arrivals;
-mod attempts;
-mod autoscaling;
-mod checks;
 mod compute;
-pub(crate) mod control;
-mod cores;
-mod disks;
+mod datacenter;
 mod events;
-mod failures;
 mod faults;
-mod fleet;
-mod journey;
 mod kernel;
-mod lookahead;
-mod meter;
-mod migration;
+mod lifecycle;
 pub(crate) mod network;
-pub(crate) mod observer;
-mod outlooks;
-mod parcels;
-mod placement;
-mod pools;
-mod reachability;
-pub(crate) mod records;
-pub(crate) mod series;
-mod stages;
-mod tally;
-mod task;
+mod power;
+mod recorder;
+mod scheduling;
+mod tasks;
 #[cfg(test)]
 pub(crate) mod tests;
-mod transport;
-mod workers;
+mod workload;
 
-use std::cmp::Reverse;
-
-use self::control::{Options, Stopped};
-use self::events::{Ambient, Event};
+use self::applications::{Applications, Disks, Stages};
+use self::compute::Compute;
+use self::control::{Detail, MemoryGuard, Options, Stopped};
+use self::datacenter::Datacenter;
+use self::events::{BackgroundEvent, Check, Event};
+use self::faults::Faults;
+use self::kernel::ending::Ending;
+use self::kernel::ids::WorkerIds;
+use self::kernel::periodic::Periodic;
 use self::kernel::queue::Queue;
-use self::network::{Network, NetworkRecords};
-use self::observer::{Happening, Observer};
-use self::records::{Detail, Records};
-use self::transport::Cargo;
+pub(crate) use self::kernel::{control, series};
+use self::network::{Cargo, Ended, NetworkRecords, Transport};
+use self::observer::Observer;
+use self::power::Power;
+use self::recorder::Recorder;
+pub(crate) use self::recorder::{observer, records};
+use self::records::Records;
+use self::scheduling::{Planner, Scheduling};
+use self::tasks::{Flags, Tasks};
+use self::workload::{Arrival, Arrivals};
+use crate::model::ids::VmmId;
 use crate::plan::Plan;
+
+/// After so many steps, a run reports its progress and looks for a request to stop.
+const STEPS_PER_REPORT: u64 = 128;
 
 /// Runs a plan to its end.
 pub(crate) fn run<'a>(
@@ -56,296 +52,300 @@ pub(crate) fn run<'a>(
     options: &'a Options,
     observer: Option<&'a mut dyn Observer>,
 ) -> Result<(Records, NetworkRecords), Stopped> {
-    let memory = plan.estimate.memory(options.detail == Detail::Full);
-    control::MemoryGuard::reserve(memory)?;
+    MemoryGuard::reserve(plan.estimate.memory(options.detail == Detail::Full))?;
     let mut engine = Engine::new(plan, options, observer);
-    engine.run()?;
-    Ok(engine.close())
+    engine.start()?;
+    while engine.step()? {}
+    Ok(engine.finish())
 }
 
 struct Engine<'a> {
     plan: &'a Plan,
     options: &'a Options,
-    observer: Option<&'a mut dyn Observer>,
+    ids: WorkerIds,
+
     now: f64,
-    /// What the tasks present are waiting for. While it holds anything, the run goes on.
     events: Queue<Event>,
-    /// What happens around them. It keeps no run going.
-    ambient: Queue<Ambient>,
-    /// The run lasts at least until then, for VMs that are requested or rented for a time.
-    horizon: f64,
-    stall: reachability::Stall,
+    background: Queue<BackgroundEvent>,
+    checks: Periodic<Check>,
+    ending: Ending,
     steps: u64,
-    budget: control::MemoryGuard,
-    tally: tally::Tally,
-    arrivals: arrivals::Arrivals<'a>,
-    tasks: task::Tasks,
-    workers: workers::Workers,
-    pools: pools::Pools,
-    compute: compute::Compute,
-    disks: disks::Disks,
-    fleet: fleet::Fleet,
-    requests: placement::Requests,
-    network: Network<'a, Cargo>,
-    transport: transport::Transport,
-    meter: meter::Meter,
-    applications: applications::Applications<'a>,
-    parcels: parcels::Parcels,
-    stages: stages::Stages<'a>,
-    lookahead: lookahead::Lookahead<'a>,
-    checks: checks::Checks,
-    faults: faults::Faults<'a>,
-    migrations: migration::Migrations,
-    scalers: autoscaling::Scalers,
-    records: Records,
+    memory: MemoryGuard,
+
+    arrivals: Arrivals<'a>,
+    tasks: Tasks,
+    scheduling: Scheduling<'a>,
+    planner: Planner<'a>,
+    compute: Compute,
+    datacenter: Datacenter<'a>,
+    network: Transport<'a>,
+    applications: Applications<'a>,
+    stages: Stages<'a>,
+    disks: Disks,
+    power: Power<'a>,
+    faults: Faults<'a>,
+    recorder: Recorder<'a>,
+
+    /// Kept for its allocation.
+    ended_flows: Vec<Ended<Cargo>>,
 }
 
 impl<'a> Engine<'a> {
     fn new(plan: &'a Plan, options: &'a Options, observer: Option<&'a mut dyn Observer>) -> Self {
-        let network = Network::new(&plan.topology, plan.model.network, plan.model.seed, options.detail);
-        let (workers, mut ambient) = (workers::Workers::new(plan), Queue::default());
-        let metered = meter::is_needed(plan, options.detail);
-        for (group, vm) in plan.model.vms.iter().enumerate() {
-            ambient.push(vm.request.0, Ambient::Request(group as u32));
+        // Background events of one instant are handled in the order in which they are set here.
+        let (model, ids, mut background, mut ending) =
+            (&plan.model, WorkerIds::new(plan), Queue::default(), Ending::default());
+        for (group, vm) in model.vms.iter().enumerate() {
+            background.push(vm.request.0, BackgroundEvent::Request(group as u32));
+            ending.last_until(vm.request.0);
         }
-        let faults = faults::Faults::new(plan, &mut ambient);
-        let mut engine = Self {
+        let faults = Faults::new(plan, &mut background);
+        let power = Power::new(plan, options.detail, &mut background);
+        ending.last_until(power.end_of_traces());
+        let network = Transport::new(plan, options.detail, &mut background);
+        let autoscalers = model
+            .vms
+            .iter()
+            .enumerate()
+            .filter_map(|(group, vm)| Some((Check::Autoscale(group), vm.request.0, vm.autoscaling?.every.0)));
+        let consolidators = (0..plan.vmms.len())
+            .filter(|&vmm| !plan.vmms[vmm].grid)
+            .filter_map(|vmm| Some((Check::Consolidate(VmmId::new(vmm)), 0.0, model.vmms[vmm].consolidation?.every.0)));
+        Self {
             plan,
             options,
-            observer,
+            ids,
             now: 0.0,
             events: Queue::default(),
-            ambient,
-            horizon: plan.model.vms.iter().map(|vm| vm.request.0).fold(0.0, f64::max),
-            stall: reachability::Stall::default(),
+            checks: Periodic::new(autoscalers.chain(consolidators), &mut background),
+            background,
+            ending,
             steps: 0,
-            budget: control::MemoryGuard::default(),
-            tally: tally::Tally::new(plan.users.len()),
-            arrivals: arrivals::Arrivals::new(plan),
-            tasks: task::Tasks::new(plan, options.detail, network.carries_empty()),
-            compute: compute::Compute::new(workers.views.len(), metered),
-            workers,
-            pools: pools::Pools::new(plan),
-            disks: disks::Disks::default(),
-            fleet: fleet::Fleet::new(plan),
-            requests: placement::Requests::default(),
-            transport: transport::Transport::default(),
+            memory: MemoryGuard::default(),
+            arrivals: Arrivals::new(plan),
+            tasks: Tasks::new(plan, ids.count(), options.detail == Detail::Full),
+            scheduling: Scheduling::new(plan, options),
+            planner: Planner::new(plan),
+            compute: Compute::new(ids.count(), power.is_metering()),
+            datacenter: Datacenter::new(plan, options),
             network,
-            meter: meter::Meter::default(),
-            applications: applications::Applications::default(),
-            parcels: parcels::Parcels::default(),
-            stages: stages::Stages::default(),
-            lookahead: lookahead::Lookahead::default(),
-            checks: checks::Checks::default(),
+            applications: Applications::new(plan),
+            stages: Stages::default(),
+            disks: Disks::default(),
+            power,
             faults,
-            migrations: migration::Migrations::default(),
-            scalers: autoscaling::Scalers::default(),
-            records: Records::blank(plan, options.detail),
-        };
-        engine.begin_grids();
-        if metered {
-            engine.begin_metering();
-        }
-        engine.begin_traffic();
-        engine.begin_checks();
-        engine
-    }
-
-    /// One pass is one instant: finishes and releases, then placements, then arrivals.
-    fn run(&mut self) -> Result<(), Stopped> {
-        self.handle_ambient_due()?;
-        self.settle_apart()?;
-
-        loop {
-            self.checkpoint()?;
-            while let Some(event) = self.events.pop_at(self.now) {
-                self.handle(event);
-            }
-            self.deliver();
-            self.handle_ambient_due()?;
-
-            self.settle()?;
-            if !self.checks.due.is_empty() {
-                self.take_checks()?;
-                self.settle_apart()?;
-            }
-            let mut next = self.next_event();
-
-            if next > self.now && self.arrivals.next_time() <= self.now {
-                self.arrive(self.now)?;
-                self.wake_checks();
-                self.settle()?;
-                next = self.next_event();
-            }
-            match self.next_instant(next) {
-                Some(instant) => self.now = instant.max(self.now),
-                None => return Ok(()),
-            }
-            if self.now >= next {
-                self.wake_checks();
-            }
+            recorder: Recorder::new(plan, options.detail, observer),
+            ended_flows: Vec::new(),
         }
     }
 
+    /// The VMs that ask at time 0 are placed before any task arrives.
+    fn start(&mut self) -> Result<(), Stopped> {
+        self.start_grids();
+        self.handle_background()?;
+        self.settle()
+    }
+
+    /// Simulates one instant: finishes and releases, then placements, then periodic checks, then arrivals. Returns
+    /// whether there is another.
+    #[inline]
+    fn step(&mut self) -> Result<bool, Stopped> {
+        self.count_step()?;
+        while let Some(event) = self.events.pop_at(self.now) {
+            self.handle(event);
+        }
+        self.deliver();
+        self.handle_background()?;
+        self.settle()?;
+        if self.checks.any_due() {
+            self.make_checks()?;
+        }
+        let mut next = self.next_event();
+        if next > self.now && self.arrivals.next_time() <= self.now {
+            self.take_arrivals()?;
+            next = self.next_event();
+        }
+        let Some(instant) = self.next_instant(next) else { return Ok(false) };
+        self.now = if instant > self.now { instant } else { self.now };
+        if self.now >= next {
+            self.resume_checks();
+        }
+        Ok(true)
+    }
+
+    #[inline]
     fn handle(&mut self, event: Event) {
         match event {
-            Event::Cpu(event) => self.cpu_event(event),
+            Event::Cpu(event) => self.handle_cpu(event),
             Event::Disk(event) => {
                 if let Some(task) = self.disks.handle(self.now, event, &mut self.events) {
-                    self.unblock(task)
+                    self.stages.unblock(task);
                 }
             }
-            Event::Resume(task) => self.timer_ended(task),
-            Event::Release(row) => self.released(row),
+            Event::Sleep(event) => self.stages.handle(self.now, event),
+            Event::Release(event) => self.release(event.0),
         }
     }
 
-    #[inline(always)]
-    fn handle_ambient_due(&mut self) -> Result<(), Stopped> {
-        while let Some(ambient) = self.ambient.pop_at(self.now) {
-            self.handle_ambient(ambient);
-            self.checkpoint()?;
+    #[inline]
+    fn handle_background(&mut self) -> Result<(), Stopped> {
+        while let Some(event) = self.background.pop_at(self.now) {
+            self.handle_background_event(event);
+            self.count_step()?;
         }
         Ok(())
     }
 
-    #[inline(never)]
-    fn handle_ambient(&mut self, ambient: Ambient) {
-        if !matches!(ambient, Ambient::Check(_) | Ambient::Traffic(_)) {
-            self.wake_checks();
+    fn handle_background_event(&mut self, event: BackgroundEvent) {
+        if !matches!(event, BackgroundEvent::Check(_) | BackgroundEvent::Traffic(_)) {
+            self.resume_checks();
         }
-        match ambient {
-            Ambient::Request(group) => self.request_group(group as usize),
-            Ambient::Expire(vm) => self.stop_vm(vm, workers::Life::Gone, records::Failure::VmGone),
-            Ambient::Fault(fault) => self.fault(fault),
-            Ambient::Traffic(workload) => self.send_traffic(workload as usize),
-            Ambient::TraceStep(steps) => self.step_traces(steps),
-            Ambient::Check(check) => self.checks.due.push(check),
-            Ambient::Copy(vm) => self.copy_memory(vm),
+        match event {
+            BackgroundEvent::Request(group) => self.request_group(group as usize),
+            BackgroundEvent::Expire(vm) => self.expire(vm),
+            BackgroundEvent::TargetAwake(vm) => self.copy_memory(vm),
+            BackgroundEvent::Fault(event) => self.handle_fault(event),
+            BackgroundEvent::Traffic(event) => self.send_traffic(event),
+            BackgroundEvent::Trace(_) => self.power.step_traces(self.now, &mut self.background),
+            BackgroundEvent::Check(event) => self.checks.handle(event),
         }
     }
 
-    /// Draws the consequences of what has just happened, until there are none left.
-    #[inline(always)]
+    /// Draws the consequences of what has just happened, until there are none left. Of those that are open, the first
+    /// in this list always goes next. Last, rates are set for the time to come.
+    #[inline]
     fn settle(&mut self) -> Result<(), Stopped> {
         loop {
-            if self.stages.has_work() {
+            if self.stages.has_resumed() {
                 self.resume_next();
-            } else if self.applications.has_work() {
+            } else if self.applications.has_ended_tasks() {
                 self.advance_applications();
-            } else if self.pools.has_work() {
+            } else if self.scheduling.has_pending() {
                 self.dispatch();
-            } else if self.pools.routes_changed {
+            } else if self.scheduling.must_recheck_routes() {
                 self.recheck_routes();
             } else if self.compute.may_admit() {
-                self.start_waiting();
-            } else if !self.fleet.idle.is_empty() && self.tasks.again.is_empty() {
+                self.admit_waiting();
+            } else if self.datacenter.has_idle() && !self.tasks.has_resubmissions() {
                 self.release_idle();
-            } else if self.requests.has_work() {
-                self.place()?;
-            } else if !self.tasks.again.is_empty() {
-                self.submit_again();
+            } else if self.datacenter.may_place() {
+                self.place_vms()?;
+            } else if self.tasks.has_resubmissions() {
+                self.resubmit();
             } else {
-                self.retime();
-
+                self.update_rates();
                 return Ok(());
             }
-            self.checkpoint()?;
+            self.count_step()?;
         }
     }
 
-    /// Keeps the rare calls out of the event loop's code.
-    #[inline(never)]
-    fn settle_apart(&mut self) -> Result<(), Stopped> {
+    fn make_checks(&mut self) -> Result<(), Stopped> {
+        for (event, check) in self.checks.take_due() {
+            let again = match check {
+                Check::Autoscale(group) => self.autoscale(group)?,
+                Check::Consolidate(vmm) => self.consolidate(vmm),
+            };
+            self.checks.made(self.now, event, again, &mut self.background);
+            if again == Some(self.now) {
+                self.resume_checks();
+            }
+        }
         self.settle()
     }
 
-    fn still_due(&self, time: f64, event: Event) -> bool {
-        match event {
-            Event::Cpu(event) => self.compute.is_due(time, event, &self.tasks),
-            Event::Disk(event) => self.disks.is_due(time, event),
-            Event::Resume(task) => self.stages.wakes_at(task, time),
-            Event::Release(_) => true,
+    #[inline]
+    fn resume_checks(&mut self) {
+        self.checks.resume(self.now, &mut self.background);
+    }
+
+    fn take_arrivals(&mut self) -> Result<(), Stopped> {
+        while let Some(arrival) = self.arrivals.pop_at(self.now) {
+            match arrival {
+                Arrival::Task { workload, row, demand } => {
+                    let id = self.create_task(workload, row, demand, Flags::empty());
+                    self.submit(id);
+                }
+                Arrival::Application(instance) => self.start_application(instance)?,
+                Arrival::Transfer(row, transfer) => self.start_transfer(row, transfer),
+            }
+            self.count_step()?;
         }
+        self.resume_checks();
+        self.settle()
     }
 
     /// When a task or a transfer next gets further.
-    #[inline(always)]
+    #[inline]
     fn next_event(&mut self) -> f64 {
         while let Some((time, event)) = self.events.peek()
-            && !self.still_due(time, event)
+            && !self.is_due(time, event)
         {
             self.events.pop_at(time);
         }
         let own = self.events.next_time();
-        if self.transport.under_way == 0 {
-            return own.min(self.network.next_time());
+        earlier(
+            own,
+            self.network.next_time(|| earlier(own, earlier(self.arrivals.next_time(), self.background.next_time()))),
+        )
+    }
+
+    /// Whether an event is not out of date.
+    #[inline]
+    fn is_due(&self, time: f64, event: Event) -> bool {
+        match event {
+            Event::Cpu(event) => self.compute.is_due(time, event, &self.tasks),
+            Event::Disk(event) => self.disks.is_due(time, event),
+            Event::Sleep(event) => self.stages.is_due(time, event),
+            Event::Release(_) => true,
         }
-        // The run lasts until those flows end, so the passing of a latency needs no instant here.
-        own.min(self.network.quiet_until(own.min(self.arrivals.next_time()).min(self.ambient.next_time())))
     }
 
     /// The next instant, or none if the run is over.
+    #[inline]
     fn next_instant(&mut self, next_event: f64) -> Option<f64> {
         let next_arrival = self.arrivals.next_time();
-        let next = next_event.min(next_arrival).min(self.ambient.next_time());
-        let moving = !self.events.is_empty() || self.transport.under_way > 0;
-        let open = self.tasks.open > 0 || self.transport.transfers_open > 0 || self.applications.any_running();
+        let next = earlier(next_event, earlier(next_arrival, self.background.next_time()));
+        let moving = !self.events.is_empty() || self.network.is_awaited();
+        let open = self.tasks.any_open() || self.network.has_open_transfers() || self.applications.any_running();
         if next.is_finite() && (open && moving || next_arrival.is_finite()) {
-            return Some(next);
-        }
-        if self.now < self.horizon {
-            return Some(next.min(self.horizon));
-        }
-        if !open {
-            return None;
-        }
-        Some(if self.stalled() { self.ambient.next_time().min(next) } else { self.now })
-    }
-
-    /// Reports progress now and then, and notices a request to stop.
-    #[inline(always)]
-    fn checkpoint(&mut self) -> Result<(), Stopped> {
-        self.steps = self.steps + 1;
-        if !self.steps.is_multiple_of(64) {
-            return Ok(());
-        }
-        self.budget.check(
-            self.tasks.slots() * if self.tasks.has_trips { 128 } else { 64 }
-                + self.network.bytes()
-                + size_of_val(&self.records.stays[..]),
-        )?;
-        let done = self.tasks.ended + self.transport.transfers_ended;
-        let total = self.plan.task_rows.total() + self.plan.transfer_rows.total();
-        self.options.control.report(done as f64 / total.max(1) as f64, self.steps as f64 / self.plan.estimate.events)
-    }
-
-    fn keeps_rows(&self) -> bool {
-        self.options.detail == Detail::Full
-    }
-
-    #[inline(always)]
-    fn note(&mut self, happening: impl FnOnce(&Self) -> Happening) {
-        if self.observer.is_some() {
-            let happening = happening(self);
-            if let Some(observer) = &mut self.observer {
-                observer.happened(self.now, happening);
-            }
+            Some(next)
+        } else if self.now < self.ending.earliest() {
+            Some(earlier(next, self.ending.earliest()))
+        } else {
+            open.then(|| if self.waits_in_stall() { earlier(next, self.background.next_time()) } else { self.now })
         }
     }
 
-    fn close(mut self) -> (Records, NetworkRecords) {
+    #[inline]
+    fn count_step(&mut self) -> Result<(), Stopped> {
+        self.steps += 1;
+        if self.steps.is_multiple_of(STEPS_PER_REPORT) { self.report() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn report(&mut self) -> Result<(), Stopped> {
+        self.memory.check(self.tasks.bytes() + self.network.bytes() + self.recorder.bytes())?;
+        let total = (self.plan.task_rows.total() + self.plan.transfer_rows.total()).max(1);
+        self.options
+            .control
+            .report(self.ending.ended() as f64 / total as f64, self.steps as f64 / self.plan.estimate.events)
+    }
+
+    fn finish(mut self) -> (Records, NetworkRecords) {
         self.cancel_messages();
-        self.end_tally();
-        self.end_failures();
-        self.end_vms();
-        self.end_metering();
-        let mut records = self.records;
-        records.end = self.now;
-        records.failures.sort_by_key(|&(failure, count)| (Reverse(count), failure));
-        records.critical.sort_unstable();
-        records.critical.dedup();
-        records.deadlocked.sort_unstable();
-        (records, self.network.finish(self.now))
+        for (element, since) in self.faults.down() {
+            self.recorder.count_downtime(element, self.now - since);
+        }
+        self.release_all();
+        // The records take more memory as they are closed, so the largest tables go first.
+        drop((self.tasks, self.compute, self.scheduling));
+        (self.recorder.finish(self.now, self.power.finish(self.now)), self.network.finish(self.now))
     }
+}
+
+/// The lesser of two times. No time is NaN, so this needs less work than `f64::min`.
+#[inline]
+fn earlier(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }

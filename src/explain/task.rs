@@ -88,7 +88,7 @@ fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
     let from = if own.assigned.get()? > own.arrival { own.arrival } else { own.ready.get()? };
     let blocks = |&other: &usize| {
         let span = tasks.get(other).start.get().zip(tasks.get(other).computed.get());
-        (tasks.vm[other], own.vm.is_some() || tasks.host[other] == own.host) == (own.vm, true)
+        (tasks.get(other).vm, own.vm.is_some() || tasks.get(other).host == own.host) == (own.vm, true)
             && span.is_some_and(|span| span.0 < start && span.1 > from && from < start)
     };
     let rows: Arc<[usize]> = (0..tasks.len()).filter(blocks).collect();

@@ -91,6 +91,11 @@ impl Plan {
         run.checked_sub(1).map_or(Roles::default(), |run| self.roles[run].1)
     }
 
+    /// The hosts on which tasks may run directly, in order.
+    pub(crate) fn grid_hosts(&self) -> impl Iterator<Item = HostId> {
+        self.roles.windows(2).filter(|runs| runs[0].1.in_grid).flat_map(|runs| runs[0].0..runs[1].0).map(HostId::new)
+    }
+
     /// The mean speed of a core of a VMM's own hosts, or of all hosts if it has none.
     pub(crate) fn mean_speed_under(&self, vmm: VmmId) -> f64 {
         let (flops, cores) = self.vmms[vmm.index()].hosts().fold((0.0, 0.0), |(flops, cores), hosts| {

@@ -31,6 +31,8 @@
 //! ```
 
 mod allocation;
+pub(crate) mod autoscaling;
+pub(crate) mod consolidation;
 pub(crate) mod formula;
 pub(crate) mod heft;
 pub(crate) mod hosts;

@@ -74,19 +74,23 @@ pub(crate) fn tasks(it: &Arc<Report>) -> Table {
         .text(
             "user",
             "User",
-            cell!(it, |row| it.records.tasks.user[row]
+            cell!(it, |row| it
+                .records
+                .tasks
+                .get(row)
+                .user
                 .map_or(String::new(), |user| it.plan.users[user.index()].clone())),
         )
         .shown_if(!it.plan.users.is_empty())
-        .text("vm", "VM", cell!(it, |row| it.records.tasks.vm[row].map_or(String::new(), |vm| it.plan.vm_name(vm))))
+        .text("vm", "VM", cell!(it, |row| it.records.tasks.get(row).vm.map_or(String::new(), |vm| it.plan.vm_name(vm))))
         .shown_if(it.plan.vms.total() > 0)
         .text(
             "host",
             "Host",
-            cell!(it, |row| it.records.tasks.host[row].map_or(String::new(), |host| it.plan.host_name(host))),
+            cell!(it, |row| it.records.tasks.get(row).host.map_or(String::new(), |host| it.plan.host_name(host))),
         )
-        .text("status", "Status", cell!(it, |row| status(it.records.tasks.failure[row])))
-        .text("reason", "Reason", cell!(it, |row| it.records.tasks.failure[row].map_or("", Failure::reason)))
+        .text("status", "Status", cell!(it, |row| status(it.records.tasks.get(row).failure)))
+        .text("reason", "Reason", cell!(it, |row| it.records.tasks.get(row).failure.map_or("", Failure::reason)))
         .shown_if(it.summary.tasks.failed > 0)
         .number("arrival_s", "Arrival", Time, number(|task| Some(task.arrival)))
         .number("start_s", "Start", Time, number(|task| task.start.get()))
@@ -95,9 +99,9 @@ pub(crate) fn tasks(it: &Arc<Report>) -> Table {
         .number("waiting_s", "Waiting", Time, number(|task| Some(task.split()?.waiting)))
         .number("transfer_s", "Transfer", Time, number(|task| Some(task.split()?.transfer)))
         .number("computing_s", "Computing", Time, number(|task| Some(task.split()?.computing)))
-        .count("cores", "Cores", cell!(it, |row| it.records.tasks.cores[row].into()))
+        .count("cores", "Cores", cell!(it, |row| it.records.tasks.get(row).cores.into()))
         .number("work_flop", "Work", Work, number(|task| Some(task.work)))
-        .count("retries", "Retries", cell!(it, |row| it.records.tasks.retries[row].into()))
+        .count("retries", "Retries", cell!(it, |row| it.records.tasks.get(row).retries.into()))
         .shown_if(it.records.losses.retries > 0)
 }
 
@@ -112,7 +116,7 @@ pub(crate) fn trace(it: &Arc<Report>) -> Table {
             let release = it.plan.kind_of(&it.plan.applications[place]).template()?.tasks[row - first].release;
             Some(it.records.applications.arrival[place] + release)
         });
-        own.unwrap_or(it.records.tasks.arrival[row])
+        own.unwrap_or(it.records.tasks.get(row).arrival)
     };
     let parents = move |it: &Report, row: usize| {
         let (place, first) = graph(it, row)?;
@@ -138,14 +142,18 @@ pub(crate) fn trace(it: &Arc<Report>) -> Table {
     };
     Table::new("Trace", it.records.tasks.len())
         .number("arrival_from_start_s", "Arrival", Time, cell!(it, |row| arrival(&it, row)))
-        .number("work_flop", "Work", Work, cell!(it, |row| it.records.tasks.work[row]))
-        .count("cores", "Cores", cell!(it, |row| it.records.tasks.cores[row].into()))
-        .number("input_bytes", "Input", Data, cell!(it, |row| it.records.tasks.input[row]))
-        .number("output_bytes", "Output", Data, cell!(it, |row| it.records.tasks.output[row]))
+        .number("work_flop", "Work", Work, cell!(it, |row| it.records.tasks.get(row).work))
+        .count("cores", "Cores", cell!(it, |row| it.records.tasks.get(row).cores.into()))
+        .number("input_bytes", "Input", Data, cell!(it, |row| it.records.tasks.get(row).input))
+        .number("output_bytes", "Output", Data, cell!(it, |row| it.records.tasks.get(row).output))
         .text(
             "user",
             "User",
-            cell!(it, |row| it.records.tasks.user[row]
+            cell!(it, |row| it
+                .records
+                .tasks
+                .get(row)
+                .user
                 .map_or(String::new(), |user| it.plan.users[user.index()].clone())),
         )
         .text("vm", "VM", cell!(it, |row| pin(&it, row).unwrap_or_default()))

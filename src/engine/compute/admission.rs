@@ -6,7 +6,7 @@ use crate::policy::TaskId;
 
 /// Which of a worker's tasks get cores.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::engine) enum Admission {
+pub(super) enum Admission {
     /// Whole cores, first come first served.
     #[default]
     InOrder,

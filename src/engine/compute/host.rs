@@ -15,7 +15,7 @@ use crate::model::cpu::{CpuScheduler, Priority};
 
 /// How a host shares its cores among its workers.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::engine) enum HostSharing {
+pub(super) enum HostSharing {
     Overcommitted { cores: u32, speed: f64 },
     Hypervisor { cores: u32, scheduler: CpuScheduler, overheads: Overheads },
 }

@@ -9,6 +9,7 @@ mod admission;
 mod guest;
 mod host;
 mod run_queue;
+mod setup;
 #[cfg(test)]
 mod tests;
 
@@ -16,17 +17,15 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use self::admission::Admission;
-use self::admission::{BackfillQueue, FifoQueue, Status};
+use self::admission::{Admission, BackfillQueue, FifoQueue, Status};
 use self::guest::{Activity, Sharing, Supply};
-pub(super) use self::host::HostSharing;
-use self::host::{Grant, SharedHost, Tenant};
-pub(super) use self::run_queue::Overheads;
+use self::host::{Grant, HostSharing, SharedHost, Tenant};
+pub(super) use self::setup::Setup;
 use super::kernel::ids::WorkerId;
 use super::kernel::queue::Timer;
 use super::kernel::slab::beside;
 use super::kernel::sum::Sum;
-use crate::model::cpu::{CpuScheduler, Priority};
+use crate::model::cpu::Priority;
 use crate::model::ids::HostId;
 use crate::policy::TaskId;
 
@@ -54,22 +53,6 @@ pub(super) struct Job {
 /// A read-only view of the tasks present.
 pub(super) trait Jobs {
     fn job(&self, task: TaskId) -> Job;
-}
-
-/// How a worker runs on its host.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Setup {
-    pub cores: u32,
-    /// Flop per second of one core.
-    pub speed: f64,
-    pub admission: Admission,
-    /// What schedules its tasks, and its own standing under a hypervisor.
-    pub scheduler: Option<(CpuScheduler, Overheads)>,
-    pub priority: Priority,
-    /// None if the host has a core for each core of its workers.
-    pub shared_host: Option<(HostId, HostSharing)>,
-    /// Whether it may be attached anew, at another speed, while its tasks compute.
-    pub movable: bool,
 }
 
 /// What a worker runs now.
@@ -492,12 +475,14 @@ impl Compute {
         }
     }
 
-    /// Sets the rates that have changed at this instant, and the timers that follow from them.
+    /// Sets the rates that have changed at this instant, and the timers that follow from them. Returns whether any had.
     #[inline]
-    pub(super) fn update(&mut self, now: f64, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) {
-        if !self.stale_guests.is_empty() || !self.stale_hosts.is_empty() {
+    pub(super) fn update(&mut self, now: f64, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) -> bool {
+        let stale = !self.stale_guests.is_empty() || !self.stale_hosts.is_empty();
+        if stale {
             self.update_stale(now, jobs, timer);
         }
+        stale
     }
 
     fn update_stale(&mut self, now: f64, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) {

@@ -10,6 +10,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use ordered_float::OrderedFloat;
+
 use crate::engine::kernel::slab::Slab;
 use crate::model::cpu::{CpuScheduler, Priority};
 
@@ -28,7 +30,7 @@ const WEIGHTS: [u32; 40] = [
 
 /// What it costs to start running.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::engine) struct Overheads {
+pub(super) struct Overheads {
     pub context_switch: f64,
     /// Added on a core that was idle.
     pub wake_up: f64,
@@ -39,13 +41,7 @@ pub(in crate::engine) struct Overheads {
 pub(super) struct EntityId(u32);
 
 /// The lowest runs first: by priority, then virtual run time, then position in the queue.
-type Rank = (Reverse<u8>, i64, u64, EntityId);
-
-/// An integer that sorts as the number does.
-fn sortable(value: f64) -> i64 {
-    let bits = (value + 0.0).to_bits() as i64;
-    bits ^ (((bits >> 63) as u64) >> 1) as i64
-}
+type Rank = (Reverse<u8>, OrderedFloat<f64>, u64, EntityId);
 
 /// A task in a VM or on a host, or a VM on a host.
 pub(super) struct Entity<T> {
@@ -262,7 +258,7 @@ impl<T> RunQueue<T> {
         });
         self.running.retain(|id| self.entities[id.0].share > 0.0);
         if self.scheduler == CpuScheduler::Cfs {
-            let fair = (Reverse(0), i64::MIN, 0, EntityId(0));
+            let fair = (Reverse(0), OrderedFloat(f64::NEG_INFINITY), 0, EntityId(0));
             let waiting = self.waiting.values().filter_map(|ranks| ranks.range(fair..).next()).map(|rank| rank.3);
             let awake = waiting.chain(self.running.iter().copied()).map(|id| &self.entities[id.0]);
             let least = awake.filter(|it| it.priority.level == 0).map(|it| it.virtual_time).reduce(f64::min);
@@ -290,7 +286,7 @@ impl<T> RunQueue<T> {
             true => f64::NEG_INFINITY,
             false => entity.virtual_time,
         };
-        (Reverse(entity.priority.level), sortable(key), entity.position, id)
+        (Reverse(entity.priority.level), OrderedFloat(key), entity.position, id)
     }
 
     fn enqueue(&mut self, id: EntityId) {

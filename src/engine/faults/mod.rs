@@ -58,6 +58,7 @@ pub(super) struct Faults<'a> {
     plan: &'a Plan,
     down: BTreeMap<Element, Down>,
     breakdowns: u64,
+    any_host_has_failed: bool,
     /// The network with only the permanent failures.
     after_repairs: Router<'a>,
 }
@@ -65,7 +66,7 @@ pub(super) struct Faults<'a> {
 impl<'a> Faults<'a> {
     pub(super) fn new(plan: &'a Plan, timer: &mut impl Timer<FaultEvent>) -> Self {
         let after_repairs = Router::new(&plan.topology, plan.model.seed);
-        let faults = Self { plan, down: BTreeMap::new(), breakdowns: 0, after_repairs };
+        let faults = Self { plan, down: BTreeMap::new(), breakdowns: 0, any_host_has_failed: false, after_repairs };
         for (group, host) in plan.model.hosts.iter().enumerate() {
             let first = plan.hosts.members(group).start;
             let element = |member| Element::Host(HostId::new(first + member as usize));
@@ -163,6 +164,7 @@ impl<'a> Faults<'a> {
                 self.after_repairs.set_cable_up(topology.cables(link as usize).start + member as usize, false);
             }
         }
+        self.any_host_has_failed |= matches!(element, Element::Host(_));
         let down = self.down.entry(element).or_insert(Down { outages: 0, since: now, permanent: false });
         (down.outages, down.permanent) = (down.outages + 1, down.permanent || until.is_none());
         (down.outages == 1).then_some(Outcome::Failed(element))
@@ -171,6 +173,10 @@ impl<'a> Faults<'a> {
     /// The elements that are down, each with the time at which it failed.
     pub(super) fn down(&self) -> impl Iterator<Item = (Element, f64)> {
         self.down.iter().map(|(&element, down)| (element, down.since))
+    }
+
+    pub(super) fn any_host_has_failed(&self) -> bool {
+        self.any_host_has_failed
     }
 
     /// Whether anything is down and will be repaired.
@@ -187,5 +193,31 @@ impl<'a> Faults<'a> {
     /// Whether there is a route once all that can be repaired has been.
     pub(super) fn will_reach(&mut self, from: Node, to: Node) -> bool {
         from == to || self.after_repairs.reaches(from, to)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::kernel::queue::Queue;
+    use crate::engine::tests::model;
+
+    #[test]
+    fn overlapping_outages_are_one_failure_and_only_a_permanent_one_cuts_a_route_for_good() {
+        let plan = Plan::new(&model(
+            r#"hosts: [(name: "a", speed: "1 Gflops"), (name: "b", speed: "1 Gflops",
+                        failures: (outages: [(start: "1 s", duration: "4 s"), (start: "3 s", duration: "4 s"), (start: "9 s")]))],
+               links: [(from: "a", to: "b", bandwidth: "1 Gbps")]"#,
+        ));
+        let (plan, mut timer, mut seen) = (plan.unwrap(), Queue::<FaultEvent>::default(), Vec::new());
+        let (mut faults, [a, b]) = (Faults::new(&plan, &mut timer), [0, 1].map(HostId::new));
+        while let (now, Some(event)) = (timer.next_time(), timer.pop_at(f64::INFINITY)) {
+            let outcome = faults.handle(now, event, &mut timer);
+            seen.extend(
+                outcome.map(|outcome| (now, outcome, faults.will_reach(plan.topology.host(a), plan.topology.host(b)))),
+            );
+        }
+        let (failed, repaired) = (Outcome::Failed(Element::Host(b)), Outcome::Repaired(Element::Host(b), 6.0));
+        assert_eq!(seen, [(1.0, failed, true), (7.0, repaired, true), (9.0, failed, false)]);
     }
 }

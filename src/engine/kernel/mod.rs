@@ -1,7 +1,13 @@
-//! Time, the event queues and the small containers that all components use. It knows no component.
+//! Time, the event queues, the end of a run, and the small types that components exchange. It knows no component.
 
+pub(crate) mod control;
+pub(super) mod ending;
+pub(super) mod failure;
 pub(super) mod ids;
+pub(super) mod moment;
+pub(super) mod periodic;
 pub(super) mod queue;
+pub(crate) mod series;
 pub(super) mod slab;
 pub(super) mod sum;
 pub(super) mod virtual_clock;

@@ -2,7 +2,7 @@
 //! A flow ends when its clock reaches a mark, so its cost does not depend on its size.
 
 use super::Leg;
-use super::funnels::Funnels;
+use super::bottlenecks::Funnels;
 use super::heap::Agenda;
 use super::records::Gauges;
 use super::routes::Routes;

@@ -1,7 +1,7 @@
 //! Data on its way across the topology, under each of the network models.
 
+mod bottlenecks;
 mod fluid;
-mod funnels;
 mod heap;
 mod queues;
 mod records;
@@ -9,6 +9,7 @@ mod routes;
 mod sharing;
 #[cfg(test)]
 mod tests;
+mod transport;
 
 use self::fluid::Fluid;
 use self::queues::Queues;
@@ -16,17 +17,19 @@ use self::records::Gauges;
 pub(crate) use self::records::{NetworkRecords, Way};
 use self::routes::{Ends, Place, Routes};
 use self::sharing::Rule;
+pub(crate) use self::transport::Cargo;
+pub(super) use self::transport::{Endpoint, TrafficEvent, Transport};
+use super::kernel::control::Detail;
 use super::kernel::slab::{NONE, Slab};
-use super::records::Detail;
 use crate::model::network::NetworkModel;
 use crate::plan::topology::{Channel, Node, Topology};
 
 /// A limit that the transfers given it share, besides the links of their routes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Cap(Place);
+struct Cap(Place);
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Transfer {
+struct Transfer {
     /// Not the same as `to`.
     pub from: Node,
     pub to: Node,
@@ -81,7 +84,7 @@ enum Carrier {
 
 /// Times never go back, and never pass [`Self::next_time`] without a call of [`Self::advance`].
 #[derive(Debug)]
-pub(crate) struct Network<'a, T> {
+struct Network<'a, T> {
     topology: &'a Topology,
     model: NetworkModel,
     routes: Routes<'a>,
@@ -96,7 +99,7 @@ pub(crate) struct Network<'a, T> {
 }
 
 impl<'a, T: Copy> Network<'a, T> {
-    pub(crate) fn new(topology: &'a Topology, model: NetworkModel, seed: u64, detail: Detail) -> Self {
+    fn new(topology: &'a Topology, model: NetworkModel, seed: u64, detail: Detail) -> Self {
         let gauges = (detail == Detail::Full).then(|| Gauges::new(topology));
         let carrier = match model {
             NetworkModel::MaxMin => Carrier::Fluid(Fluid::new(Rule::MaxMin, gauges)),
@@ -120,32 +123,13 @@ impl<'a, T: Copy> Network<'a, T> {
 
     /// Whether data of no size travels all the same.
     #[inline]
-    pub(crate) fn carries_empty(&self) -> bool {
+    fn carries_empty(&self) -> bool {
         matches!(self.model, NetworkModel::StoreAndForward)
-    }
-
-    /// Whether no link and no host is down.
-    #[inline]
-    pub(crate) fn is_intact(&self) -> bool {
-        self.routes.router().is_intact()
-    }
-
-    pub(crate) fn reaches(&mut self, from: Node, to: Node) -> bool {
-        from == to || self.routes.reaches(from, to)
-    }
-
-    /// About how much memory its transfers have needed at most.
-    pub(crate) fn bytes(&self) -> usize {
-        self.flows.slots() * 128
-    }
-
-    pub(crate) fn add_cap(&mut self, bytes_per_s: f64) -> Cap {
-        self.routes.add_cap(bytes_per_s)
     }
 
     /// Starts a transfer. [`Self::advance`] gives the token back when the last byte has arrived.
     #[inline(always)]
-    pub(crate) fn start(&mut self, now: f64, transfer: Transfer, token: T) -> Result<FlowId, NoRoute> {
+    fn start(&mut self, now: f64, transfer: Transfer, token: T) -> Result<FlowId, NoRoute> {
         let route = self.find_route(transfer.into())?;
         let bytes = transfer.bytes.min(1e200);
         let slot = self.flows.insert(Flow { token, bytes, ticket: 0, route, previous: NONE, next: NONE });
@@ -156,7 +140,7 @@ impl<'a, T: Copy> Network<'a, T> {
 
     /// When [`Self::advance`] must next be called; infinite if nothing is under way.
     #[inline(always)]
-    pub(crate) fn next_time(&mut self) -> f64 {
+    fn next_time(&mut self) -> f64 {
         self.next_time.unwrap_or_else(|| self.find_next_time())
     }
 
@@ -167,7 +151,7 @@ impl<'a, T: Copy> Network<'a, T> {
 
     /// Like [`Self::next_time`], for a caller that will do nothing before `limit` unless a transfer arrives.
     #[inline(always)]
-    pub(crate) fn quiet_until(&mut self, limit: f64) -> f64 {
+    fn quiet_until(&mut self, limit: f64) -> f64 {
         *self.next_time.insert(match &mut self.carrier {
             Carrier::Fluid(fluid) => {
                 fluid.admit_before(limit, &self.routes);
@@ -179,7 +163,7 @@ impl<'a, T: Copy> Network<'a, T> {
 
     /// Handles all that is due, and appends the transfers that have ended, those that arrived first and oldest first.
     #[inline(always)]
-    pub(crate) fn advance(&mut self, now: f64, ended: &mut Vec<Ended<T>>) {
+    fn advance(&mut self, now: f64, ended: &mut Vec<Ended<T>>) {
         self.next_time = None;
         match &mut self.carrier {
             Carrier::Fluid(fluid) => fluid.advance(now, &mut self.routes, &mut self.done),
@@ -201,21 +185,30 @@ impl<'a, T: Copy> Network<'a, T> {
         }
     }
 
-    /// Drops a transfer under way, and returns the bytes that had crossed.
-    pub(crate) fn cancel(&mut self, now: f64, FlowId(leg): FlowId) -> f64 {
+    /// Drops a transfer under way.
+    fn cancel(&mut self, now: f64, FlowId(leg): FlowId) -> Ended<T> {
         debug_assert_eq!(self.flows[leg.slot].ticket, leg.ticket, "the transfer has ended");
         let left = self.stop(now, leg.slot);
-        self.release(leg.slot, false, left).crossed
+        self.release(leg.slot, false, left)
     }
 
     /// The transfers whose routes touch a node, oldest first.
-    pub(crate) fn flows_at(&self, node: Node) -> Vec<(FlowId, T)> {
+    fn flows_at(&self, node: Node) -> Vec<(FlowId, T)> {
         let routes = self.topology.channels_from(node).flat_map(|channel| self.routes.over_cable(channel));
-        self.flows_on(routes).into_iter().map(|leg| (FlowId(leg), self.flows[leg.slot].token)).collect()
+        self.with_tokens(self.flows_on(routes))
+    }
+
+    /// Oldest first.
+    fn all_flows(&self) -> Vec<(FlowId, T)> {
+        self.with_tokens(self.flows_on(self.routes.live().iter().copied()))
+    }
+
+    fn with_tokens(&self, legs: Vec<Leg>) -> Vec<(FlowId, T)> {
+        legs.into_iter().map(|leg| (FlowId(leg), self.flows[leg.slot].token)).collect()
     }
 
     /// One end of a transfer moves from the node `old` to `new`. The transfer goes on with what it has left.
-    pub(crate) fn redirect(&mut self, now: f64, FlowId(leg): FlowId, [old, new]: [Node; 2], ended: &mut Vec<Ended<T>>) {
+    fn redirect(&mut self, now: f64, FlowId(leg): FlowId, [old, new]: [Node; 2], ended: &mut Vec<Ended<T>>) {
         let Some(ends) = self.routes.routes[self.flows[leg.slot].route].ends else { return };
         if ends.to == old {
             self.resume(now, leg.slot, |ends| ends.to = new, ended);
@@ -225,7 +218,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// The model's links along the route of a transfer under way.
-    pub(crate) fn links_of(&self, FlowId(leg): FlowId) -> impl Iterator<Item = u32> {
+    fn links_of(&self, FlowId(leg): FlowId) -> impl Iterator<Item = u32> {
         self.routes.routes[self.flows[leg.slot].route]
             .hops
             .iter()
@@ -233,7 +226,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Transfers over a cable that fails go another way with what they have left, or are appended to `lost`.
-    pub(crate) fn set_cable_up(&mut self, now: f64, cable: usize, up: bool, lost: &mut Vec<Ended<T>>) {
+    fn set_cable_up(&mut self, now: f64, cable: usize, up: bool, lost: &mut Vec<Ended<T>>) {
         self.routes.change().set_cable_up(cable, up);
         if !up {
             self.reroute(now, [2 * cable as Channel].into_iter(), lost);
@@ -241,7 +234,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// As [`Self::set_cable_up`], for all the transfers from, to and through a node.
-    pub(crate) fn set_node_up(&mut self, now: f64, node: Node, up: bool, lost: &mut Vec<Ended<T>>) {
+    fn set_node_up(&mut self, now: f64, node: Node, up: bool, lost: &mut Vec<Ended<T>>) {
         self.routes.change().set_node_up(node, up);
         if !up {
             self.reroute(now, self.topology.channels_from(node), lost);
@@ -249,7 +242,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Ends the run. Transfers still under way count for what they have moved.
-    pub(crate) fn finish(mut self, end: f64) -> NetworkRecords {
+    fn finish(mut self, end: f64) -> NetworkRecords {
         for leg in self.flows_on(self.routes.live().iter().copied()) {
             self.stop(end, leg.slot);
         }

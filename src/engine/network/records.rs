@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::routes::Place;
-use crate::engine::series::Series;
+use crate::engine::kernel::series::Series;
 use crate::model::network::Direction;
 use crate::plan::topology::Topology;
 

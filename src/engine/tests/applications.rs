@@ -86,7 +86,7 @@ fn a_failure_takes_the_descendants_and_no_other_task() {
            edges: [(from: "wide", to: "child")]"#,
     );
     assert_near(&finishes(&report), &[FAILED, FAILED, 2.0]);
-    assert_eq!(report.records.tasks.failure[1], Some(Failure::ParentFailed));
+    assert_eq!(report.records.tasks.get(1).failure, Some(Failure::ParentFailed));
 }
 
 #[test]

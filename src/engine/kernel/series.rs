@@ -1,0 +1,107 @@
+//! A level over time, thinned as it is gathered.
+
+/// The area under a step function, in at most [`Series::BINS`] bins of equal width. When time
+/// outgrows the bins, neighbours are joined and the width doubles, so the area stays exact.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Series {
+    areas: Vec<f64>,
+    /// A power of two, once any time has passed.
+    width: f64,
+    level: f64,
+    since: f64,
+    peak: f64,
+}
+
+impl Series {
+    const BINS: usize = 256;
+
+    pub(crate) fn level(&self) -> f64 {
+        self.level
+    }
+
+    /// The highest level that was held for some time.
+    pub(crate) fn peak(&self) -> f64 {
+        self.peak
+    }
+
+    /// The area up to the last change.
+    pub(crate) fn area(&self) -> f64 {
+        self.areas.iter().sum()
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, now: f64, change: f64) {
+        self.set(now, self.level + change);
+    }
+
+    /// Holds `level` from `now` on. Time never goes back. Call it once more when the run ends.
+    #[inline]
+    pub(crate) fn set(&mut self, now: f64, level: f64) {
+        if now > self.since {
+            if self.level != 0.0 && now.is_finite() {
+                self.fill(now);
+            }
+            self.since = now;
+        }
+        self.level = level;
+    }
+
+    fn fill(&mut self, until: f64) {
+        self.peak = self.peak.max(self.level);
+        if self.width == 0.0 {
+            self.width = 1e-9f64.log2().floor().exp2();
+        }
+        while until > self.width * Self::BINS as f64 {
+            self.areas = self.areas.chunks(2).map(|pair| pair.iter().sum()).collect();
+            self.width *= 2.0;
+        }
+        let first = (self.since / self.width) as usize;
+        let end = (until / self.width).ceil() as usize;
+        if self.areas.len() < end {
+            self.areas.resize(end, 0.0);
+        }
+        for bin in first..end {
+            let from = bin as f64 * self.width;
+            self.areas[bin] += self.level * (until.min(from + self.width) - self.since.max(from));
+        }
+    }
+
+    /// The mean level in each of `steps` equal steps from 0 to `end`, which is the end of the run.
+    pub(crate) fn means(&self, end: f64, steps: usize) -> Vec<f64> {
+        let mut means = vec![0.0; steps];
+        let step = end / steps as f64;
+        if step <= 0.0 {
+            return means;
+        }
+        for (bin, area) in self.areas.iter().enumerate() {
+            let from = bin as f64 * self.width;
+            let to = (from + self.width).min(end);
+            let touched = means.iter_mut().enumerate().take((to / step).ceil() as usize).skip((from / step) as usize);
+            for (index, mean) in touched {
+                let overlap = to.min((index + 1) as f64 * step) - from.max(index as f64 * step);
+                if overlap > 0.0 {
+                    *mean += area * overlap / (to - from) / step;
+                }
+            }
+        }
+        means
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_keeps_the_area_and_the_shape() {
+        let mut series = Series::default();
+        for second in 0..4096 {
+            series.set(f64::from(second), if second < 1024 { f64::from(second % 2) * 4.0 } else { 1.0 });
+        }
+        series.set(4096.0, 0.0);
+        assert_eq!(series.area(), 2048.0 + 3072.0);
+        assert_eq!(series.peak(), 4.0);
+        assert_eq!(series.means(4096.0, 4), [2.0, 1.0, 1.0, 1.0]);
+        assert!(series.areas.len() <= Series::BINS);
+    }
+}

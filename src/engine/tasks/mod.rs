@@ -1,0 +1,415 @@
+//! The tasks that are present, with their states and their attempts.
+//!
+//! A slot is used again once its task has ended, so memory follows the number of tasks present. What most runs do not
+//! need, such as the times of transfers, is kept in tables of its own that stay empty.
+
+mod attempts;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Index;
+
+use bitflags::bitflags;
+
+use self::attempts::Attempts;
+pub(super) use self::attempts::Verdict;
+use super::compute::{Job, Jobs};
+use super::kernel::ids::{PoolId, WorkerId, WorkloadId};
+use super::kernel::moment::Moment;
+use super::kernel::slab::beside;
+use super::network::FlowId;
+use crate::model::ids::UserId;
+use crate::model::network::NetworkModel;
+use crate::plan::Plan;
+use crate::plan::loads::Demand;
+use crate::policy::TaskId;
+use crate::policy::workers::Progress;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    /// The slot is free.
+    Vacant,
+    /// Waits in its pool: with the scheduler, for a worker that is wide enough, or for a route.
+    Held,
+    /// Ended while it was held. Its slot is freed when the pool gives it up.
+    Abandoned,
+    /// At no worker: between attempts, or represented by its copies.
+    Detached,
+    /// Its input travels.
+    Incoming,
+    /// It waits for cores, computes, or is in another stage of its program.
+    Executing,
+    /// With a VMM below, as a task of its own.
+    Delegated,
+    /// Its output travels.
+    Outgoing,
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub(super) struct Flags: u8 {
+        /// Belongs to an application.
+        const MEMBER = 1;
+        /// Has a program of stages.
+        const STAGED = 1 << 1;
+        /// Is a copy of another task.
+        const COPY = 1 << 2;
+        /// Has had copies.
+        const COPIED = 1 << 3;
+        /// Stands for a task of the VMM above.
+        const DELEGATE = 1 << 4;
+        /// Has lost a worker that it was given.
+        const RESUBMITTED = 1 << 5;
+        /// Its flow has just ended, and it has yet to act on that.
+        const FLOW_ENDED = 1 << 6;
+        /// Has lent its cores while it waits.
+        const LENT = 1 << 7;
+    }
+}
+
+/// Kept to 48 bytes, since a burst has every task present at once.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Task {
+    pub arrival: f64,
+    /// Flop on each core.
+    pub work: f64,
+    /// When its present attempt first computed.
+    pub start: Moment,
+    /// Its row in the results. In a vacant slot, the slot that was freed before.
+    pub row: u32,
+    pub cores: u32,
+    /// The worker that it was last sent to, or [`NO_WORKER`].
+    pub worker: WorkerId,
+    pub pool: PoolId,
+    pub user: Option<UserId>,
+    pub workload: WorkloadId,
+    pub state: State,
+    pub flags: Flags,
+}
+
+const NO_WORKER: WorkerId = WorkerId(u32::MAX);
+const NO_SLOT: u32 = u32::MAX;
+
+impl Task {
+    #[inline]
+    pub(super) fn is(&self, flags: Flags) -> bool {
+        self.flags.intersects(flags)
+    }
+
+    pub(super) fn is_at_worker(&self) -> bool {
+        !matches!(self.state, State::Vacant | State::Held | State::Abandoned | State::Detached)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Data {
+    input: f64,
+    output: f64,
+    flow: Option<FlowId>,
+}
+
+/// The steps of a task's present attempt, besides its start.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Timestamps {
+    pub assigned: Moment,
+    /// When its input had come.
+    pub ready: Moment,
+    pub computed: Moment,
+    /// The VM or host that it was last sent to, through any VMMs between.
+    pub site: Option<WorkerId>,
+}
+
+#[derive(Default)]
+pub(super) struct Tasks {
+    slots: Vec<Task>,
+    /// The slot that was freed last.
+    vacant: Option<TaskId>,
+    /// By slot, in a run that has data, graphs or VMMs under VMMs. Both are empty otherwise.
+    data: Vec<Data>,
+    timestamps: Vec<Timestamps>,
+    has_data: bool,
+    /// By slot, in any other run that keeps a row for each task: when it was assigned, if that was after its arrival.
+    assigned: Vec<Moment>,
+    keeps_assigned: bool,
+    /// By worker, and each task's index there, in a run whose workers can go while they hold tasks.
+    residents: Vec<Vec<TaskId>>,
+    resident_index: Vec<u32>,
+    attempts: Attempts,
+    /// Without copies and delegates.
+    open: u64,
+}
+
+impl Tasks {
+    pub(super) fn new(plan: &Plan, workers: usize, keeps_rows: bool) -> Self {
+        let has_graphs = |load: &crate::plan::loads::Load| load.kinds.iter().any(|kind| kind.template().is_some());
+        let has_data = plan.model.network == NetworkModel::StoreAndForward
+            || plan.loads.iter().any(|load| load.moves != (false, false) || has_graphs(load))
+            || plan.vmms.iter().any(|vmm| vmm.below().next().is_some());
+        let evicts = plan.model.hosts.iter().any(|host| host.failures.any())
+            || plan.model.vms.iter().any(|vm| vm.duration.is_some());
+        let residents = vec![Vec::new(); if evicts { workers } else { 0 }];
+        Self { has_data, keeps_assigned: keeps_rows && !has_data, residents, ..Self::default() }
+    }
+
+    /// Whether any task has arrived and not ended.
+    #[inline]
+    pub(super) fn any_open(&self) -> bool {
+        self.open > 0
+    }
+
+    /// About how much memory the tasks present have needed at most, with what `compute` keeps for each.
+    pub(super) fn bytes(&self) -> usize {
+        self.slots.len() * (size_of::<Task>() + 16) + size_of_val(&self.data[..]) + size_of_val(&self.timestamps[..])
+    }
+
+    pub(super) fn ids(&self) -> impl Iterator<Item = TaskId> + use<> {
+        (0..self.slots.len() as u32).map(TaskId)
+    }
+
+    /// The task with this identity, which a policy may have made up.
+    #[inline]
+    pub(super) fn get(&self, id: TaskId) -> Option<&Task> {
+        self.slots.get(id.index())
+    }
+
+    /// A task arrives. `flags` may be [`Flags::MEMBER`] and [`Flags::STAGED`].
+    #[inline]
+    pub(super) fn add(
+        &mut self,
+        now: f64,
+        (workload, row): (WorkloadId, u32),
+        demand: &Demand,
+        pool: PoolId,
+        flags: Flags,
+    ) -> TaskId {
+        let Demand { work, cores, user, input, output, .. } = *demand;
+        self.open += 1;
+        let (start, worker, state) = (Moment::NEVER, NO_WORKER, State::Detached);
+        self.insert(
+            Task { arrival: now, work, start, row, cores, worker, pool, user, workload, state, flags },
+            input,
+            output,
+        )
+    }
+
+    #[inline]
+    fn insert(&mut self, task: Task, input: f64, output: f64) -> TaskId {
+        let data = Data { input, output, flow: None };
+        if let Some(id) = self.vacant {
+            self.vacant = Some(TaskId(self[id].row)).filter(|before| before.0 != NO_SLOT);
+            self.slots[id.index()] = task;
+            if self.has_data {
+                (self.data[id.index()], self.timestamps[id.index()]) = (data, Timestamps::default());
+            }
+            return id;
+        }
+        self.slots.push(task);
+        if self.has_data {
+            self.data.push(data);
+            self.timestamps.push(Timestamps::default());
+        }
+        TaskId(self.slots.len() as u32 - 1)
+    }
+
+    /// A task that is at no worker has completed or failed.
+    #[inline]
+    pub(super) fn end(&mut self, id: TaskId) {
+        self.open -= 1;
+        self.remove(id);
+    }
+
+    #[inline]
+    fn remove(&mut self, id: TaskId) {
+        debug_assert!(matches!(self[id].state, State::Held | State::Detached));
+        if self[id].state == State::Held { self.slots[id.index()].state = State::Abandoned } else { self.free(id) }
+    }
+
+    #[inline]
+    fn free(&mut self, id: TaskId) {
+        if self[id].is(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RESUBMITTED) {
+            self.attempts.forget(id);
+        }
+        let before = self.vacant.replace(id).map_or(NO_SLOT, |before| before.0);
+        let task = &mut self.slots[id.index()];
+        (task.state, task.row) = (State::Vacant, before);
+    }
+
+    #[inline]
+    pub(super) fn hold(&mut self, id: TaskId) {
+        debug_assert_eq!(self[id].state, State::Detached);
+        self.slots[id.index()].state = State::Held;
+    }
+
+    /// A pool gives up a task. Returns its cores and whether it still wants a worker, or none if the pool did not hold it.
+    #[inline]
+    pub(super) fn release(&mut self, id: TaskId, pool: PoolId) -> Option<(u32, bool)> {
+        let task = self.slots.get_mut(id.index()).filter(|task| task.pool == pool)?;
+        let (cores, state) = (task.cores, task.state);
+        match state {
+            State::Held => task.state = State::Detached,
+            State::Abandoned => self.free(id),
+            _ => return None,
+        }
+        Some((cores, state == State::Held))
+    }
+
+    /// A new attempt begins: its input starts to travel.
+    #[inline]
+    pub(super) fn assign(&mut self, now: f64, id: TaskId, worker: WorkerId) {
+        let task = &mut self.slots[id.index()];
+        debug_assert_eq!(task.state, State::Detached);
+        (task.worker, task.state, task.start) = (worker, State::Incoming, Moment::NEVER);
+        self.set_timestamps(id, Timestamps { assigned: now.into(), site: Some(worker), ..Timestamps::default() });
+        if let Some(residents) = self.residents.get_mut(worker.index()) {
+            *beside(&mut self.resident_index, id.0, || 0) = residents.len() as u32;
+            residents.push(id);
+        }
+    }
+
+    #[inline]
+    fn set_timestamps(&mut self, id: TaskId, timestamps: Timestamps) {
+        if self.has_data {
+            self.timestamps[id.index()] = timestamps;
+        } else if self.keeps_assigned
+            && (id.index() < self.assigned.len() || timestamps.assigned != self[id].arrival.into())
+        {
+            *beside(&mut self.assigned, id.0, Moment::default) = timestamps.assigned;
+        }
+    }
+
+    /// Where no data travels, a task is ready when it is assigned, and has computed when it `finished`.
+    #[inline]
+    pub(super) fn timestamps(&self, id: TaskId, finished: Moment) -> Timestamps {
+        let task = &self[id];
+        match self.timestamps.get(id.index()) {
+            Some(&timestamps) => timestamps,
+            None if task.worker == NO_WORKER => Timestamps::default(),
+            None => {
+                let assigned = self.assigned.get(id.index()).and_then(|at| at.get()).unwrap_or(task.arrival).into();
+                Timestamps { assigned, ready: assigned, computed: finished, site: Some(task.worker) }
+            }
+        }
+    }
+
+    /// All of a task's data has come, unless it had before.
+    #[inline]
+    pub(super) fn set_ready(&mut self, now: f64, id: TaskId) {
+        if let Some(timestamps) = self.timestamps.get_mut(id.index()).filter(|it| it.ready.get().is_none()) {
+            timestamps.ready = now.into();
+        }
+    }
+
+    #[inline]
+    pub(super) fn set_executing(&mut self, id: TaskId) {
+        self.slots[id.index()].state = State::Executing;
+    }
+
+    /// Returns whether this is the attempt's start.
+    #[inline]
+    pub(super) fn set_started(&mut self, now: f64, id: TaskId) -> bool {
+        let start = &mut self.slots[id.index()].start;
+        let first = start.get().is_none();
+        if first {
+            *start = now.into();
+        }
+        first
+    }
+
+    /// Returns whether that is a change.
+    pub(super) fn set_lent(&mut self, id: TaskId, lent: bool) -> bool {
+        let changed = self[id].is(Flags::LENT) != lent;
+        self.slots[id.index()].flags.set(Flags::LENT, lent);
+        changed
+    }
+
+    /// A task has done all its computing, here or under a VMM below, and its output starts to travel.
+    #[inline]
+    pub(super) fn set_outgoing(&mut self, now: f64, id: TaskId) {
+        self.slots[id.index()].state = State::Outgoing;
+        if let Some(timestamps) = self.timestamps.get_mut(id.index()).filter(|it| it.computed.get().is_none()) {
+            timestamps.computed = now.into();
+        }
+    }
+
+    /// A task leaves its worker.
+    #[inline]
+    pub(super) fn detach(&mut self, id: TaskId) {
+        let task = &mut self.slots[id.index()];
+        task.state = State::Detached;
+        task.flags.remove(Flags::LENT | Flags::FLOW_ENDED);
+        if let Some(residents) = self.residents.get_mut(task.worker.index()) {
+            let index = self.resident_index[id.index()];
+            residents.swap_remove(index as usize);
+            if let Some(moved) = residents.get(index as usize) {
+                self.resident_index[moved.index()] = index;
+            }
+        }
+    }
+
+    /// The tasks at a worker that can go while it holds tasks, oldest first.
+    pub(super) fn at_worker(&self, worker: WorkerId) -> Vec<TaskId> {
+        let mut tasks = self.residents.get(worker.index()).cloned().unwrap_or_default();
+        self.sort_by_age(&mut tasks);
+        tasks
+    }
+
+    pub(super) fn sort_by_age(&self, tasks: &mut [TaskId]) {
+        tasks.sort_by_key(|&id| (self[id].arrival.to_bits(), self[id].row, id));
+    }
+
+    /// Its input and its output, in bytes.
+    #[inline]
+    pub(super) fn data(&self, id: TaskId) -> (f64, f64) {
+        self.data.get(id.index()).map_or((0.0, 0.0), |data| (data.input, data.output))
+    }
+
+    #[inline]
+    pub(super) fn set_flow(&mut self, id: TaskId, flow: FlowId) {
+        self.data[id.index()].flow = Some(flow);
+    }
+
+    #[inline]
+    pub(super) fn take_flow(&mut self, id: TaskId) -> Option<FlowId> {
+        self.data.get_mut(id.index())?.flow.take()
+    }
+
+    #[inline]
+    pub(super) fn set_flow_ended(&mut self, id: TaskId) {
+        self.take_flow(id);
+        self.slots[id.index()].flags.insert(Flags::FLOW_ENDED);
+    }
+
+    /// Whether a task has yet to act on the end of its flow. It has not if it has left its worker meanwhile.
+    #[inline]
+    pub(super) fn take_flow_ended(&mut self, id: TaskId) -> bool {
+        let ended = self[id].is(Flags::FLOW_ENDED);
+        self.slots[id.index()].flags.remove(Flags::FLOW_ENDED);
+        ended
+    }
+}
+
+impl Index<TaskId> for Tasks {
+    type Output = Task;
+
+    #[inline]
+    fn index(&self, id: TaskId) -> &Task {
+        &self.slots[id.index()]
+    }
+}
+
+impl Jobs for Tasks {
+    #[inline]
+    fn job(&self, task: TaskId) -> Job {
+        Job { task, worker: self[task].worker, cores: self[task].cores }
+    }
+}
+
+impl Progress for Tasks {
+    fn started(&self, task: TaskId, worker: u32) -> Option<f64> {
+        self[self.attempt_at(task, WorkerId(worker))?].start.get()
+    }
+
+    fn has_lent(&self, task: TaskId) -> bool {
+        self.get(task).is_some_and(|task| task.is(Flags::LENT))
+    }
+}
