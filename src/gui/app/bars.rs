@@ -47,10 +47,10 @@ impl App {
         if self.session.errors() > 0 {
             self.problem_link(ui, theme::palette(ui).error, icon::WARNING_CIRCLE, "Cannot run");
         } else if !self.session.problems.is_empty() {
-            self.problem_link(ui, theme::palette(ui).warning, icon::WARNING, "Read before you run");
+            self.problem_link(ui, theme::palette(ui).warning, icon::WARNING, "Check the warnings");
         }
         if let Some(text) =
-            self.views.runner.live_refusal().filter(|_| self.preferences.live && self.session.errors() == 0)
+            self.views.runner.live_limit().filter(|_| self.preferences.live && self.session.errors() == 0)
         {
             let shown = if theme::fits(ui, text) { text } else { icon::HOURGLASS };
             ui.colored_label(theme::palette(ui).warning, shown).on_hover_text(text);
@@ -146,14 +146,14 @@ impl App {
             for (theme, label) in [
                 (ThemePreference::Light, "Light"),
                 (ThemePreference::Dark, "Dark"),
-                (ThemePreference::System, "As the system"),
+                (ThemePreference::System, "Follow the system"),
             ] {
                 if ui.radio(self.preferences.theme == theme, label).clicked() {
                     ui.ctx().set_theme(theme);
                 }
             }
         });
-        ui.menu_button("Size of everything", |ui| {
+        ui.menu_button("Interface size", |ui| {
             for zoom in [0.8, 1.0, 1.25, 1.5, 2.0] {
                 if ui.radio(self.preferences.zoom == zoom, format!("{:.0}%", zoom * 100.0)).clicked() {
                     ui.ctx().set_zoom_factor(zoom);

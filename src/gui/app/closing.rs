@@ -30,7 +30,7 @@ impl App {
             return;
         }
         if !self.session.document.is_modified() && !context.text_edit_focused() {
-            return self.go_on(context, Next::Quit);
+            return self.proceed(context, Next::Quit);
         }
         context.send_viewport_cmd(ViewportCommand::CancelClose);
         // A field takes what was typed when it loses the focus, before requests are served.

@@ -1,4 +1,4 @@
-//! Carrying out what keys, menus and views ask for.
+//! Handling the commands and requests of keys, menus and views.
 
 use egui::{Context, Event, Key, Modifiers, Popup, ViewportCommand, vec2};
 
@@ -6,10 +6,10 @@ use super::App;
 use super::dialogs::Dialog;
 use super::pending::{Next, Purpose};
 use crate::explain::Subject;
-use crate::formats;
 use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
 use crate::gui::panels::why::Why;
+use crate::gui::platform::files;
 use crate::gui::state::command::{Command, SHORTCUTS, View};
 use crate::gui::state::edits;
 use crate::gui::state::request::Request;
@@ -26,7 +26,7 @@ impl App {
     pub(super) fn read_keys(&mut self, context: &Context) {
         // `Context::any_popup_open` knows only the menus that this frame has drawn so far.
         if Popup::is_any_open(context) {
-            return keys::steer_menu(context);
+            return keys::navigate_menu(context);
         }
         if !self.dialogs.is_empty() || self.files.is_choosing() {
             return;
@@ -35,9 +35,9 @@ impl App {
         let drawing = !typing && !self.start_page && self.views.view == View::Design && self.views.replay.is_none();
         for (command, keys) in SHORTCUTS {
             let editing = matches!(command, Command::Undo | Command::Redo);
-            let heard = if command.needs_canvas() { drawing } else { !(typing && editing) };
+            let active = if command.needs_canvas() { drawing } else { !(typing && editing) };
             // The clipboard's keys come as events of their own.
-            if heard
+            if active
                 && !matches!(command, Command::Cut | Command::Copy | Command::Paste)
                 && context.input_mut(|input| input.consume_shortcut(&keys))
             {
@@ -91,7 +91,7 @@ impl App {
     }
 
     pub(super) fn insert(&mut self, label: &str, mut piece: Model, by: Point) {
-        formats::move_to(&mut piece, &self.session.document.model().folder);
+        files::move_to(&mut piece, &self.session.document.model().folder);
         edits::insert(&mut self.session, label, piece, by);
         self.go_to_canvas();
     }
@@ -126,18 +126,18 @@ impl App {
         )))
     }
 
-    pub(super) fn serve(&mut self, context: &Context, request: Request) {
+    pub(super) fn handle(&mut self, context: &Context, request: Request) {
         match request {
             Request::Export { file_name, content } => self.choose(context, Purpose::Export(file_name, content)),
             Request::Pick { key, title, folder } => self.choose(context, Purpose::Pick { key, title, folder }),
             Request::Notice(text) => self.notices.add(context, text),
             Request::Error(text) => self.dialogs.push(Dialog::Error(text)),
-            Request::Do(command) if self.session.allows(command) => self.obey(context, command),
+            Request::Do(command) if self.session.allows(command) => self.execute(context, command),
             Request::Do(_) => {}
             Request::ConfirmRun => self.dialogs.push(Dialog::Warnings(Rows::default())),
             Request::Reveal(id) => self.reveal(id),
             Request::Explain(subject) => self.views.why = Some(Why::new(subject)),
-            Request::Open(arrival) => self.leave(context, Next::Open(arrival)),
+            Request::Open(opening) => self.leave(context, Next::Open(opening)),
             Request::Read(path) => self.read(context, path),
             Request::Replay(models) => {
                 (self.views.replay, self.views.view) = (Some(Replay::side_by_side(context, models)), View::Design)
@@ -145,7 +145,7 @@ impl App {
         }
     }
 
-    fn obey(&mut self, context: &Context, command: Command) {
+    fn execute(&mut self, context: &Context, command: Command) {
         let (session, views) = (&mut self.session, &mut self.views);
         match command {
             Command::New => session.request(Request::open(Model::blank())),
@@ -160,7 +160,7 @@ impl App {
             Command::Undo => session.document.undo(),
             Command::Redo => session.document.redo(),
             Command::Cut | Command::Copy => {
-                context.copy_text(formats::portable(edits::copy(session)).to_ron());
+                context.copy_text(files::portable(edits::copy(session)).to_ron());
                 if command == Command::Cut {
                     edits::delete(session, "Cut");
                 }

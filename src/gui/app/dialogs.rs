@@ -1,4 +1,4 @@
-//! What the window asks and tells, over all else.
+//! The modal dialogs.
 
 use std::path::PathBuf;
 
@@ -9,7 +9,7 @@ use super::pending::{Next, Purpose};
 use crate::formats::export::Exported;
 use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
-use crate::gui::platform::recovery::Orphan;
+use crate::gui::platform::recovery::Recoverable;
 use crate::gui::state::command::{Command, SHORTCUTS};
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
@@ -22,15 +22,15 @@ use crate::model::units::counted;
 const GESTURES: [(&str, &str); 13] = [
     ("Add an icon", "Drag it from the palette"),
     ("Link two icons", "Drop one on the other"),
-    ("Link many to one", "Select them, drag an edge dot"),
+    ("Link many to one", "Select them, drag a border dot"),
     ("Pin a VM", "Drop it on a host"),
     ("Select several", "Drag a box, or Shift+click"),
     ("Move", "Drag, or the arrow keys"),
     ("Pan", "Wheel, or right-drag"),
     ("Zoom", "Ctrl+wheel"),
-    ("Reach an icon", "Tab, then Enter or Space"),
+    ("Select with the keyboard", "Tab, then Enter or Space"),
     ("Change a number", "Type it, or drag sideways"),
-    ("Size of everything", "Ctrl+Plus, Ctrl+Minus"),
+    ("Interface size", "Ctrl+Plus, Ctrl+Minus"),
     ("Play or pause a replay", "Space"),
     ("Step a replay", "Left, Right"),
 ];
@@ -57,7 +57,7 @@ pub(super) enum Dialog {
 
 /// Unsaved work that a crash left on a file that is being opened.
 pub(super) struct RecoveryOffer {
-    pub orphan: Orphan,
+    pub recoverable: Recoverable,
     pub path: PathBuf,
     /// Whether the file has changed since the work was begun.
     pub changed: bool,
@@ -67,13 +67,13 @@ pub(super) struct RecoveryOffer {
 
 impl RecoveryOffer {
     fn show(&self, ui: &mut Ui) {
-        let age = match self.orphan.age().as_secs() / 60 {
+        let age = match self.recoverable.age().as_secs() / 60 {
             0 => "less than a minute".into(),
             minutes @ ..120 => counted(minutes, "minute"),
             minutes @ ..2880 => counted(minutes / 60, "hour"),
             minutes => counted(minutes / 1440, "day"),
         };
-        ui.label(format!("CloudSketch ended with unsaved work on {}. The work is {age} old.", self.path.display()));
+        ui.label(format!("CloudSketch closed with unsaved work on {}. The work is {age} old.", self.path.display()));
         if self.changed {
             theme::warning(ui, "The file has changed since then. The unsaved work does not have those changes.");
         }
@@ -81,17 +81,17 @@ impl RecoveryOffer {
     }
 }
 
-/// Shows a dialog whose buttons end it. Returns the place of the one pressed; the first is the main one, and the
+/// Shows a dialog whose buttons end it. Returns the index of the one pressed; the first is the main one, and the
 /// last is also what Escape means.
 fn ask(context: &Context, title: &str, width: f32, buttons: &[&str], body: impl FnOnce(&mut Ui)) -> Option<usize> {
     let mut pressed = None;
     let closed = theme::dialog(context, title, width, |ui| {
         egui::ScrollArea::vertical().max_height(context.content_rect().height() - 180.0).show(ui, body);
-        theme::foot(ui, |ui| {
-            let mut button = |place: usize| {
-                if place == 0 { theme::default_button(ui, buttons[0]) } else { ui.button(buttons[place]) }
+        theme::footer(ui, |ui| {
+            let mut button = |index: usize| {
+                if index == 0 { theme::default_button(ui, buttons[0]) } else { ui.button(buttons[index]) }
             };
-            pressed = (0..buttons.len()).filter(|&place| button(place).clicked()).last();
+            pressed = (0..buttons.len()).filter(|&index| button(index).clicked()).last();
         });
     });
     pressed.or(closed.then_some(buttons.len() - 1))
@@ -121,7 +121,7 @@ fn find(ui: &mut Ui, session: &mut Session, text: &mut String) -> bool {
         .filter(|(row, (_, it))| theme::list_row(ui, theme::kind_icon(it.kind), &it.name, *row == 0).clicked())
         .last();
     if found.is_empty() {
-        ui.weak("Nothing has such a name.");
+        ui.weak("Nothing has this name.");
     }
     let chosen = clicked
         .map(|it| it.1)
@@ -154,9 +154,9 @@ fn shortcuts(ui: &mut Ui) {
 impl App {
     pub(super) fn show_dialogs(&mut self, context: &Context) {
         if let Some(dialog) = self.dialogs.pop() {
-            let place = self.dialogs.len();
+            let index = self.dialogs.len();
             match self.show_dialog(context, dialog) {
-                Some(open) => self.dialogs.insert(place, open),
+                Some(open) => self.dialogs.insert(index, open),
                 None => context.request_repaint(),
             }
         }
@@ -165,14 +165,14 @@ impl App {
     /// Gives the dialog back while it stays open.
     fn show_dialog(&mut self, context: &Context, mut dialog: Dialog) -> Option<Dialog> {
         let answer = match &mut dialog {
-            Dialog::Error(text) => ask(context, "That did not work", 520.0, &["Close"], say(&*text)),
+            Dialog::Error(text) => ask(context, "Error", 520.0, &["Close"], say(&*text)),
             Dialog::Unsaved(_) => {
                 let text = format!("\"{}\" has changes that are not saved.", self.name());
                 ask(context, "Save your changes?", 420.0, &["Save", "Discard them", "Cancel"], say(text))
             }
             Dialog::Changed(path, _) => {
                 let text = format!(
-                    "{} is not as this window last saw it. Overwriting it loses what was changed there.",
+                    "{} was changed by another program. If you overwrite it, those changes are lost.",
                     path.display()
                 );
                 ask(context, "The file has changed", 460.0, &["Save as…", "Overwrite", "Cancel"], say(text))
@@ -192,7 +192,7 @@ impl App {
                 )
             }
             Dialog::Losses(_, exported) => {
-                ask(context, "This format cannot hold everything", 560.0, &["Export…", "Cancel"], |ui| {
+                ask(context, "This format cannot store the whole model", 560.0, &["Export…", "Cancel"], |ui| {
                     exported.losses.iter().for_each(|loss| theme::warning(ui, loss))
                 })
             }
@@ -234,14 +234,14 @@ impl App {
         match (dialog, answer) {
             (dialog, None) => return Some(dialog),
             (Dialog::Unsaved(next), Some(0)) => self.save(context, Some(next)),
-            (Dialog::Unsaved(next), Some(1)) => self.go_on(context, next),
+            (Dialog::Unsaved(next), Some(1)) => self.proceed(context, next),
             (Dialog::Changed(_, next), Some(0)) => self.choose(context, Purpose::SaveAs(next)),
             (Dialog::Changed(path, next), Some(1)) => self.save_to(context, path, next),
             (Dialog::Comments(path, next), Some(0)) => self.write(context, path, true, next),
             (Dialog::Comments(_, next), Some(1)) => self.choose(context, Purpose::SaveAs(next)),
-            (Dialog::Recover(offer), Some(0)) => self.leave(context, Next::Recover(Box::new(offer.orphan))),
+            (Dialog::Recover(offer), Some(0)) => self.leave(context, Next::Recover(Box::new(offer.recoverable))),
             (Dialog::Recover(offer), Some(1)) => {
-                self.recovery.discard(&offer.orphan);
+                self.recovery.discard(&offer.recoverable);
                 self.open_read(offer.path, offer.read);
             }
             (Dialog::Recover(offer), _) => self.open_read(offer.path, offer.read),

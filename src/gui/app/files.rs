@@ -12,7 +12,7 @@ use crate::gui::panels::lesson::LessonPanel;
 use crate::gui::platform::file_dialog::{Chooser, Colours, Question, Wanted};
 use crate::gui::platform::files::{self, Native, Origin, fingerprint};
 use crate::gui::platform::job::Job;
-use crate::gui::state::request::{Arrival, Request};
+use crate::gui::state::request::{Opening, Request};
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme;
 
@@ -37,11 +37,11 @@ impl Files {
 }
 
 /// The request that opens what was read from `path`.
-fn opening(path: &Path, read: Result<Native, String>) -> Request {
+fn open_request(path: &Path, read: Result<Native, String>) -> Request {
     match read {
         Ok(Native::Example(model)) => Request::open(model),
         Ok(Native::Model(model, warnings)) => {
-            Request::Open(Box::new(Arrival { model, path: Some(path.into()), warnings, ..Arrival::default() }))
+            Request::Open(Box::new(Opening { model, path: Some(path.into()), warnings, ..Opening::default() }))
         }
         Ok(Native::Lesson(lesson)) => {
             let mut request = Request::lesson(&lesson);
@@ -83,7 +83,7 @@ impl App {
         match purpose {
             Purpose::Open => self.read(context, path),
             Purpose::Import => self.import(path),
-            Purpose::Lesson => self.session.request(opening(&path, files::read_lesson(&path))),
+            Purpose::Lesson => self.session.request(open_request(&path, files::read_lesson(&path))),
             Purpose::SaveAs(next) => self.save_to(context, files::with_ron_extension(path), next),
             Purpose::Export(_, content) => {
                 let inputs = self.session.inputs();
@@ -98,7 +98,7 @@ impl App {
 
     pub(super) fn read(&mut self, context: &Context, path: PathBuf) {
         let own = path.clone();
-        let job = Job::start(context, move |_| files::read_native(&own).map(|read| opening(&own, read)));
+        let job = Job::start(context, move |_| files::read_native(&own).map(|read| open_request(&own, read)));
         self.files.reading = Some((path, job));
     }
 
@@ -107,11 +107,12 @@ impl App {
     }
 
     /// Goes on with what reading `path` gave, after offering the unsaved work that a crash left on that file.
-    fn arrive(&mut self, path: PathBuf, read: Option<Request>) {
+    fn finish_reading(&mut self, path: PathBuf, read: Option<Request>) {
         match (self.recovery.left_on(&path), read) {
-            (Some(orphan), read) => {
-                let changed = orphan.origin.fingerprint.zip(fingerprint(&path)).is_some_and(|(then, now)| then != now);
-                self.dialogs.push(Dialog::Recover(Box::new(RecoveryOffer { orphan, path, changed, read })))
+            (Some(recoverable), read) => {
+                let changed =
+                    recoverable.origin.fingerprint.zip(fingerprint(&path)).is_some_and(|(then, now)| then != now);
+                self.dialogs.push(Dialog::Recover(Box::new(RecoveryOffer { recoverable, path, changed, read })))
             }
             (None, read) => self.open_read(path, read),
         }
@@ -124,7 +125,7 @@ impl App {
         }
     }
 
-    /// Takes in dropped files, answers from the dialog, and what other threads have read or written.
+    /// Handles dropped files, answers from the dialog, and what other threads have read or written.
     pub(super) fn follow_files(&mut self, context: &Context) {
         let dropped = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
         if let Some(path) = dropped.filter(|_| !self.files.is_choosing()) {
@@ -144,7 +145,7 @@ impl App {
             self.files.reading.as_ref().and_then(|it| it.1.poll()).and_then(|it| Some((it, self.files.reading.take()?)))
         {
             context.request_repaint();
-            self.arrive(path, outcome.unwrap_or_else(|fault| Some(Request::Error(fault))));
+            self.finish_reading(path, outcome.unwrap_or_else(|error| Some(Request::Error(error))));
         }
         self.files.writing.retain(|job| {
             job.poll().map(|outcome| self.session.request(outcome.unwrap_or_else(Request::Error))).is_none()
@@ -156,11 +157,11 @@ impl App {
         if self.session.document.is_modified() {
             self.dialogs.push(Dialog::Unsaved(next))
         } else {
-            self.go_on(context, next)
+            self.proceed(context, next)
         }
     }
 
-    pub(super) fn go_on(&mut self, context: &Context, next: Next) {
+    pub(super) fn proceed(&mut self, context: &Context, next: Next) {
         match next {
             Next::Quit => {
                 self.files.closing = true;
@@ -168,10 +169,10 @@ impl App {
                 self.recovery.close();
                 context.send_viewport_cmd(ViewportCommand::Close);
             }
-            Next::Open(arrival) => self.open(*arrival),
-            Next::Recover(orphan) if self.recovery.adopt(&orphan) => {
-                let Origin { path, source, fingerprint } = orphan.origin;
-                self.open(Arrival { model: orphan.model, path, source, ..Arrival::default() });
+            Next::Open(opening) => self.open(*opening),
+            Next::Recover(recoverable) if self.recovery.adopt(&recoverable) => {
+                let Origin { path, source, fingerprint } = recoverable.origin;
+                self.open(Opening { model: recoverable.model, path, source, ..Opening::default() });
                 // Saving asks first if the file has changed since this work was begun.
                 self.session.origin.fingerprint = fingerprint;
                 self.session.document.mark_unsaved();
@@ -183,11 +184,11 @@ impl App {
         context.request_repaint();
     }
 
-    fn open(&mut self, Arrival { model, path, source, lesson, mut warnings }: Arrival) {
+    fn open(&mut self, Opening { model, path, source, lesson, mut warnings }: Opening) {
         self.views = Views { lesson: lesson.map(LessonPanel::new), ..Views::default() };
         (self.session, self.start_page) = (Session::new(model), false);
         self.session.origin.source = source.map(files::absolute);
-        self.settle_at(path);
+        self.set_path(path);
         if warnings.len() > MAX_WARNINGS {
             let rest = format!("`cloudsketch inspect` lists all {} warnings.", warnings.len());
             warnings.splice(MAX_WARNINGS - 1.., [rest]);
@@ -195,7 +196,7 @@ impl App {
         self.session.requests.extend(warnings.into_iter().map(Request::Notice));
     }
 
-    pub(super) fn settle_at(&mut self, path: Option<PathBuf>) {
+    pub(super) fn set_path(&mut self, path: Option<PathBuf>) {
         let path = path.map(files::absolute);
         if let Some(path) = &path {
             self.preferences.recent.retain(|other| other != path);

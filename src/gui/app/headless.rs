@@ -66,11 +66,11 @@ impl Headless {
     }
 
     /// Shows one of the latest run's pages, or after the last its tables, and returns the title.
-    pub fn show_results(&mut self, place: usize) -> Option<&'static str> {
+    pub fn show_results(&mut self, index: usize) -> Option<&'static str> {
         let pages = Page::of(&self.app.session.run.as_ref()?.report);
-        let page = (place <= pages.len()).then(|| pages.get(place).copied())?;
+        let page = (index <= pages.len()).then(|| pages.get(index).copied())?;
         self.app.views.view = View::Results;
-        self.app.views.results.turn_to(page);
+        self.app.views.results.select_page(page);
         self.settle();
         Some(page.map_or("Tables", Page::title))
     }

@@ -144,7 +144,7 @@ impl App {
         self.notices.show(&context, self.views.problems.panel_height());
         self.follow_files(&context);
         while !self.session.requests.is_empty() {
-            std::mem::take(&mut self.session.requests).into_iter().for_each(|request| self.serve(&context, request));
+            std::mem::take(&mut self.session.requests).into_iter().for_each(|request| self.handle(&context, request));
             context.request_repaint();
         }
         if self.session.document.revision() != revision {

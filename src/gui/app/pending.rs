@@ -1,14 +1,14 @@
 //! Actions that wait for the user to answer a dialog.
 
 use crate::gui::platform::files::Content;
-use crate::gui::platform::recovery::Orphan;
-use crate::gui::state::request::Arrival;
+use crate::gui::platform::recovery::Recoverable;
+use crate::gui::state::request::Opening;
 
 /// What waits for the open document to be saved or given up.
 pub(super) enum Next {
     Quit,
-    Open(Box<Arrival>),
-    Recover(Box<Orphan>),
+    Open(Box<Opening>),
+    Recover(Box<Recoverable>),
 }
 
 /// What a path is being chosen for.

@@ -57,7 +57,7 @@ impl App {
         self.session.document.mark_saved(model);
         let kept = backup.as_deref().and_then(|it| it.file_name()).map(|it| format!(", and kept {}", it.display()));
         self.session.request(Request::Notice(format!("Saved {}{}", path.display(), kept.unwrap_or_default())));
-        self.settle_at(Some(path));
-        next.into_iter().for_each(|next| self.go_on(context, next));
+        self.set_path(Some(path));
+        next.into_iter().for_each(|next| self.proceed(context, next));
     }
 }

@@ -18,7 +18,7 @@ use crate::model::Model;
 static MODELS: LazyLock<Vec<(&Example, Model)>> =
     LazyLock::new(|| EXAMPLES.iter().filter_map(|it| Some((it, it.model().ok()?))).collect());
 
-/// Cards of a title and its first sentence. Returns the place of the one that was clicked.
+/// Cards of a title and its first sentence. Returns the index of the one that was clicked.
 fn cards(ui: &mut Ui, heading: &str, cards: &[(String, &str)]) -> Option<usize> {
     ui.add_space(PAD);
     ui.label(RichText::new(heading).font(theme::bold(15.0)));
@@ -29,12 +29,12 @@ fn cards(ui: &mut Ui, heading: &str, cards: &[(String, &str)]) -> Option<usize> 
         ui.horizontal(|ui| {
             for (column, (title, text)) in cards.iter().enumerate() {
                 let (rect, response) = ui.allocate_exact_size(size, Sense::click());
-                let lit = response.hovered() || response.has_focus();
+                let highlighted = response.hovered() || response.has_focus();
                 ui.painter().rect(
                     rect,
                     8.0,
                     palette.card,
-                    (1.0, if lit { palette.accent } else { palette.border }),
+                    (1.0, if highlighted { palette.accent } else { palette.border }),
                     StrokeKind::Inside,
                 );
                 let sentence = text.find(". ").map_or(*text, |end| &text[..=end]);
@@ -82,7 +82,7 @@ impl App {
     fn welcome(&mut self, ui: &mut Ui) {
         ui.add_space(GAP);
         ui.label(RichText::new("CloudSketch").font(theme::bold(26.0)));
-        ui.weak("Draw a datacenter, and watch the drawing answer back.");
+        ui.weak("Draw a datacenter, simulate it, and read the charts.");
         ui.add_space(GAP);
         ui.horizontal(|ui| {
             if theme::primary_button(ui, icon::PLUS, "Empty canvas").clicked() {
@@ -96,22 +96,22 @@ impl App {
             }
         });
         let mut answer = None;
-        for orphan in self.recovery.orphans() {
-            let name = orphan
+        for recoverable in self.recovery.recoverables() {
+            let name = recoverable
                 .origin
                 .path
                 .as_ref()
-                .map_or(format!("\"{}\"", orphan.model.name), |path| path.display().to_string());
+                .map_or(format!("\"{}\"", recoverable.model.name), |path| path.display().to_string());
             theme::card(ui).stroke((1.0, theme::palette(ui).warning)).show(ui, |ui| {
-                let text = format!("CloudSketch ended with unsaved work on {name}.");
+                let text = format!("CloudSketch closed with unsaved work on {name}.");
                 egui::Sides::new().shrink_left().truncate().show(
                     ui,
                     |ui| ui.label(text),
                     |ui| {
-                        ui.push_id(orphan.id(), |ui| {
+                        ui.push_id(recoverable.id(), |ui| {
                             let recover = theme::primary_button(ui, icon::LIFEBUOY, "Recover").clicked();
                             if ui.button("Discard").clicked() || recover {
-                                answer = Some((orphan.clone(), recover));
+                                answer = Some((recoverable.clone(), recover));
                             }
                         });
                     },
@@ -119,8 +119,8 @@ impl App {
             });
         }
         match answer {
-            Some((orphan, true)) => self.leave(ui.ctx(), Next::Recover(Box::new(orphan))),
-            Some((orphan, false)) => self.recovery.discard(&orphan),
+            Some((recoverable, true)) => self.leave(ui.ctx(), Next::Recover(Box::new(recoverable))),
+            Some((recoverable, false)) => self.recovery.discard(&recoverable),
             None => {}
         }
         if !self.preferences.recent.is_empty() {
@@ -140,12 +140,12 @@ impl App {
     }
 
     fn catalogue(&mut self, ui: &mut Ui) {
-        for (place, topic) in MODELS.chunk_by(|a, b| a.0.topic == b.0.topic).enumerate() {
+        for (index, topic) in MODELS.chunk_by(|a, b| a.0.topic == b.0.topic).enumerate() {
             let all: Vec<_> = topic.iter().map(|(_, model)| (model.name.clone(), model.description.as_str())).collect();
             self.session
                 .requests
                 .extend(cards(ui, topic[0].0.topic, &all).map(|it| Request::open(topic[it].1.clone())));
-            if place == 0 {
+            if index == 0 {
                 let all: Vec<_> = lesson::built_in()
                     .iter()
                     .zip(1..)

@@ -1,4 +1,4 @@
-//! The headline numbers at the foot of the window, with their change from the baseline.
+//! The headline numbers at the bottom of the window, with their change from the baseline.
 
 use egui::{Button, Margin, Panel, RichText, Sides, Ui};
 
@@ -54,7 +54,7 @@ fn against_baseline(ui: &mut Ui, metric: &Metric, summary: &Summary, baseline: &
     }
     let label = ui.label(RichText::new(text).size(12.0).color(colour));
     if !comparable {
-        label.on_hover_text("The number of failed tasks differs from the baseline's, so this compares different work.");
+        label.on_hover_text("The baseline has a different number of failed tasks, so the two runs did different work.");
     }
 }
 
@@ -63,11 +63,11 @@ fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bo
     for (key, label, optional) in NUMBERS {
         let Some(metric) = Metric::find(key) else { continue };
         let (value, vms) = (metric.value(summary), key == "vms.placed");
-        let has_news = |it: &Summary| match metric.value(it) {
+        let has_value = |it: &Summary| match metric.value(it) {
             Some(value) => value != 0.0 || vms && it.vms.requested > 0,
             None => it.tasks.submitted > 0,
         };
-        if optional && !has_news(summary) && !baseline.is_some_and(has_news) {
+        if optional && !has_value(summary) && !baseline.is_some_and(has_value) {
             continue;
         }
         let text = if vms {
@@ -75,8 +75,8 @@ fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bo
         } else {
             metric.show_if_any(value)
         };
-        let is_fault = optional && metric.dimension.is_none() && value != Some(0.0);
-        let alarming = if vms { summary.vms.rejected > 0 } else { is_fault };
+        let is_failure = optional && metric.dimension.is_none() && value != Some(0.0);
+        let alarming = if vms { summary.vms.rejected > 0 } else { is_failure };
         // A number that is cut off would read as another number.
         if !theme::fits(ui, &format!("{label} {text}")) {
             break;
@@ -109,7 +109,7 @@ fn problem_count(ui: &mut Ui, session: &Session, open: &mut bool) {
         warnings => (icon::WARNING, palette.warning, counted(warnings as u64, "warning")),
     };
     let button = Button::new(RichText::new(theme::with_icon(glyph, &text)).color(colour)).frame_when_inactive(*open);
-    *open ^= theme::named(ui.add(button), &text).on_hover_text("Shows or hides the list.").clicked();
+    *open ^= theme::named(ui.add(button), &text).on_hover_text("Shows or hides the list of problems.").clicked();
 }
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
@@ -129,7 +129,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
         };
         Sides::new().shrink_left().truncate().height(theme::ROW).show(ui, left, |ui| {
             problem_count(ui, session, &mut views.problems.open);
-            if pinned.is_some() && theme::button(ui, icon::PUSH_PIN_SLASH, "Drop the baseline").clicked() {
+            if pinned.is_some() && theme::button(ui, icon::PUSH_PIN_SLASH, "Remove the baseline").clicked() {
                 views.baseline = None;
             } else if pinned.is_none() && run.is_some() {
                 let help = "Keeps these numbers, and shows how later runs differ from them.";

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use egui::{Context, Ui};
 
 use crate::formats::{self, Contents, Format, Found};
+use crate::gui::platform::files;
 use crate::gui::state::command::{Command, View};
 use crate::gui::state::edits;
 use crate::gui::state::request::Request;
@@ -42,7 +43,7 @@ impl Import {
         let (ready, mut done) = (self.view.read(context, self.source.clone(), self.reading.clone()), false);
         let title = match &self.source {
             Source::File(path) => format!("Import {}", path.file_name().unwrap_or_default().to_string_lossy()),
-            Source::Pasted(_) => "Import what was pasted".into(),
+            Source::Pasted(_) => "Import pasted text".into(),
         };
         let closed = theme::dialog(context, &title, 760.0, |ui| {
             let height = context.content_rect().height() - 190.0;
@@ -50,7 +51,7 @@ impl Import {
                 self.view.show(ui, 240.0);
                 self.columns(ui, session);
             });
-            theme::foot(ui, |ui| done = self.buttons(ui, session, ready));
+            theme::footer(ui, |ui| done = self.buttons(ui, session, ready));
         });
         closed || done
     }
@@ -84,7 +85,7 @@ impl Import {
                     holds: heading.meaning,
                     unit: heading.unit.clone(),
                 };
-                let mut choice = own.map_or_else(guess, |place| self.reading.columns[place].clone());
+                let mut choice = own.map_or_else(guess, |index| self.reading.columns[index].clone());
                 let mut picked = choice.holds.index();
                 ui.label(heading.text.chars().take(40).collect::<String>());
                 let mut changed =
@@ -104,7 +105,7 @@ impl Import {
                     changed |= field.changed();
                 }
                 match own {
-                    Some(place) if changed => self.reading.columns.edit()[place] = choice,
+                    Some(index) if changed => self.reading.columns.edit()[index] = choice,
                     None if changed => self.reading.columns.edit().push(choice),
                     _ => {}
                 }
@@ -135,7 +136,7 @@ impl Import {
                     .clicked()
                 {
                     let mut piece = piece();
-                    formats::move_to(&mut piece, &session.document.model().folder);
+                    files::move_to(&mut piece, &session.document.model().folder);
                     edits::insert(session, "Import", piece, Point::default());
                     session.requests.extend([Command::Show(View::Design), Command::Fit].map(Request::Do));
                     done = true;
@@ -147,7 +148,7 @@ impl Import {
         if found.is_some_and(|it| matches!(it.contents, Contents::Log(_)))
             && !session.document.model().workloads.is_empty()
         {
-            ui.checkbox(&mut self.replace, "In place of the model's workloads");
+            ui.checkbox(&mut self.replace, "Replace the model's workloads");
         }
         done
     }

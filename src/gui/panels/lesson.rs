@@ -33,7 +33,7 @@ impl LessonPanel {
         Self { lesson: lesson.into(), prediction: None, hints: 0, marks: Derived::default() }
     }
 
-    /// Live must not give the answer away meanwhile.
+    /// Live does not run until then, since its results would show the answer.
     pub(crate) fn awaits_prediction(&self) -> bool {
         self.lesson.question.is_some() && self.prediction.is_none()
     }
@@ -72,7 +72,7 @@ impl LessonPanel {
         };
         let Some(prediction) = self.prediction else {
             ui.label(&self.lesson.summary);
-            heading(ui, "Predict, before it runs");
+            heading(ui, "Predict the result");
             ui.label(&question.text);
             self.prediction = question
                 .choices
@@ -83,17 +83,17 @@ impl LessonPanel {
                 .last();
             return;
         };
-        let (said, right) = (&question.choices[prediction - 1], &question.choices[question.answer - 1]);
+        let (predicted, right) = (&question.choices[prediction - 1], &question.choices[question.answer - 1]);
         match session.run {
-            None => _ = ui.label(format!("You said: {said}. Press Run to find out.")),
+            None => _ = ui.label(format!("Your answer: {predicted}. Press Run to check it.")),
             Some(_) if prediction == question.answer => {
-                theme::callout(ui, icon::CHECK, palette.good, &format!("Right: {right}. {}", question.because))
+                theme::callout(ui, icon::CHECK, palette.good, &format!("Correct: {right}. {}", question.because))
             }
             Some(_) => theme::callout(
                 ui,
                 icon::LIGHTBULB,
                 palette.warning,
-                &format!("You said: {said}. The answer: {right}. {}", question.because),
+                &format!("Your answer: {predicted}. Correct answer: {right}. {}", question.because),
             ),
         }
     }
@@ -135,7 +135,7 @@ impl LessonPanel {
             }
         }
         if met {
-            theme::callout(ui, icon::TROPHY, palette.good, "Goal met. Save the model if you are to hand it in.");
+            theme::callout(ui, icon::TROPHY, palette.good, "Goal reached. Save the model if you need to submit it.");
             let next = lesson::built_in().iter().skip_while(|it| it.title != self.lesson.title).nth(1);
             session.requests.extend(
                 next.filter(|_| theme::primary_button(ui, icon::ARROW_RIGHT, "Next lesson").clicked())

@@ -35,7 +35,7 @@ impl PageView {
                 );
                 session.requests.extend(click.and_then(subject).map(Request::Explain));
             }
-            Some((_, Err(fault))) => theme::error(ui, fault),
+            Some((_, Err(error))) => theme::error(ui, error),
             None => _ = ui.spinner(),
         }
     }
@@ -57,11 +57,8 @@ pub(crate) fn subject((title, item): Click) -> Option<Subject> {
 /// Says so if the latest run is not of the model as it is now.
 pub(crate) fn warn_if_stale(ui: &mut Ui, session: &Session) {
     if session.shown().is_none() {
-        let remedy = if session.errors() > 0 {
-            "Fix its problems to run it again."
-        } else {
-            "Press Run to bring them up to date."
-        };
-        theme::warning(ui, &format!("The model has changed since these results. {remedy}"));
+        let advice =
+            if session.errors() > 0 { "Fix its problems to run it again." } else { "Press Run to update them." };
+        theme::warning(ui, &format!("The model has changed since these results. {advice}"));
     }
 }

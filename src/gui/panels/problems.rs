@@ -1,4 +1,4 @@
-//! The model's problems, each with its remedy.
+//! The model's problems, each with its fix.
 
 use egui::{Margin, Panel, RichText, ScrollArea, Sense, Sides, Ui};
 
@@ -93,7 +93,7 @@ impl Rows {
     }
 }
 
-/// The list of problems at the foot of the window.
+/// The list of problems at the bottom of the window.
 #[derive(Default)]
 pub(crate) struct ProblemList {
     pub open: bool,

@@ -65,7 +65,7 @@ impl Why {
             theme::faded_unless(ui, current, |ui| match self.answer.latest().map(|it| it.1) {
                 Some(Ok(Ok(section))) => _ = self.blocks.show(ui, &section.blocks, &[], session),
                 Some(Ok(Err(error))) => theme::error(ui, &error.to_string()),
-                Some(Err(fault)) => theme::error(ui, fault),
+                Some(Err(error)) => theme::error(ui, error),
                 None => theme::waiting(ui),
             });
         });

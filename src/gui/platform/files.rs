@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::stored_path;
 use crate::examples::Example;
 use crate::formats::{self, Contents, FileError, Format, Found, Outline};
+// These resolve symbolic links, so they read the file system.
+pub(crate) use crate::formats::{move_to, portable};
 use crate::lesson::Lesson;
 use crate::model::Model;
 use crate::model::log::Reading;

@@ -11,14 +11,14 @@ use crate::report::outcome::Control;
 
 /// Draws frames until no job has been at work for a few of them. For tests and benchmarks.
 pub(crate) fn settle(context: &Context, mut frame: impl FnMut()) {
-    let mut calm = 0;
-    while calm < 4 {
+    let mut idle_frames = 0;
+    while idle_frames < 4 {
         let began = begun(context);
         while busy(context) {
             std::thread::sleep(std::time::Duration::from_millis(1));
         }
         frame();
-        calm = if begun(context) == began { calm + 1 } else { 0 };
+        idle_frames = if begun(context) == began { idle_frames + 1 } else { 0 };
     }
 }
 
@@ -30,36 +30,36 @@ pub(crate) struct Job<T> {
 
 /// Of the jobs of one window.
 #[derive(Default)]
-struct Tally {
+struct JobCounts {
     begun: AtomicUsize,
     ended: AtomicUsize,
 }
 
-fn tally(context: &Context) -> Arc<Tally> {
-    context.data_mut(|data| data.get_temp_mut_or_default::<Arc<Tally>>(egui::Id::new("jobs")).clone())
+fn job_counts(context: &Context) -> Arc<JobCounts> {
+    context.data_mut(|data| data.get_temp_mut_or_default::<Arc<JobCounts>>(egui::Id::new("jobs")).clone())
 }
 
 /// How many jobs this window has begun.
 fn begun(context: &Context) -> usize {
-    tally(context).begun.load(Ordering::SeqCst)
+    job_counts(context).begun.load(Ordering::SeqCst)
 }
 
 /// Whether any job of this window has yet to end.
 pub(crate) fn busy(context: &Context) -> bool {
-    tally(context).ended.load(Ordering::SeqCst) < begun(context)
+    job_counts(context).ended.load(Ordering::SeqCst) < begun(context)
 }
 
 impl<T: Send + 'static> Job<T> {
     pub(crate) fn start(context: &Context, work: impl FnOnce(&Control) -> T + Send + 'static) -> Self {
-        let (control, (sender, result), count) = (Control::default(), mpsc::channel(), tally(context));
-        let (own, window, refusal, counted) = (control.clone(), context.clone(), sender.clone(), count.clone());
+        let (control, (sender, result), count) = (Control::default(), mpsc::channel(), job_counts(context));
+        let (own, window, error_sender, counted) = (control.clone(), context.clone(), sender.clone(), count.clone());
         count.begun.fetch_add(1, Ordering::SeqCst);
         let spawned = std::thread::Builder::new().spawn(move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&own))).map_err(|panic| {
                 let cause =
                     panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
                 format!(
-                    "CloudSketch had an internal error: {}. Your model is unharmed.",
+                    "CloudSketch had an internal error: {}. Your model has not changed.",
                     cause.unwrap_or("no cause is known")
                 )
             });
@@ -69,7 +69,7 @@ impl<T: Send + 'static> Job<T> {
         });
         if let Err(error) = spawned {
             count.ended.fetch_add(1, Ordering::SeqCst);
-            let _ = refusal.send(Err(format!("The system would not start a thread: {error}")));
+            let _ = error_sender.send(Err(format!("The system could not start a thread: {error}")));
         }
         Self { control, result }
     }
@@ -103,7 +103,7 @@ impl<K, T> Default for Derived<K, T> {
 }
 
 impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
-    /// Sees to it that the value for `key` is on its way. Returns whether it has come.
+    /// Starts computing the value for `key` if needed. Returns whether it is ready.
     pub(crate) fn want<W>(&mut self, context: &Context, key: K, work: impl FnOnce() -> W) -> bool
     where
         W: FnOnce(&Control) -> T + Send + 'static,
@@ -123,7 +123,7 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
         current
     }
 
-    /// The last value that came, which may be of an earlier key. The error is that of a fault.
+    /// The last computed value, which may be of an earlier key. The error is the message of a panic.
     pub(crate) fn latest(&self) -> Option<(&K, &Result<T, String>)> {
         self.known.as_ref().map(|(key, outcome)| (key, outcome))
     }

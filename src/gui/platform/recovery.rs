@@ -1,4 +1,4 @@
-//! A copy of unsaved work, which outlives a crash.
+//! Autosave: a copy of unsaved work, for recovery after a crash.
 //!
 //! Each window keeps `NAME.ron` beside a `NAME.lock` that it holds locked. The system frees the lock however the
 //! process ends, so a copy whose lock can be taken was left behind.
@@ -46,7 +46,7 @@ fn write_copy(file: &Path, model: &Model, origin: Origin) -> Result<(), FileErro
     formats::write_atomic(file, text.as_bytes())
 }
 
-/// A copy, with the lock that makes it ours.
+/// A copy, with the lock that this window holds on it.
 struct Claim {
     file: PathBuf,
     _lock: File,
@@ -65,14 +65,14 @@ impl Claim {
 
 /// Work that another window left behind. It is not locked until it is recovered, so that every window can offer it.
 #[derive(Clone)]
-pub(crate) struct Orphan {
+pub(crate) struct Recoverable {
     file: PathBuf,
     written: SystemTime,
     pub model: Model,
     pub origin: Origin,
 }
 
-impl Orphan {
+impl Recoverable {
     fn read(file: PathBuf) -> Option<Self> {
         let file = Claim::take(file)?.file;
         let (text, written) = (fs::read_to_string(&file).ok()?, fs::metadata(&file).ok()?.modified().ok()?);
@@ -108,7 +108,7 @@ pub(crate) struct Recovery {
     kept: Option<(u64, f64)>,
     writing: Option<Job<Result<(), FileError>>>,
     /// The latest first.
-    orphans: Vec<Orphan>,
+    recoverables: Vec<Recoverable>,
     warned: bool,
 }
 
@@ -121,35 +121,38 @@ impl Recovery {
 
     fn scan(&mut self) {
         let files = self.folder.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
-        self.orphans =
-            files.filter(|file| file.extension().is_some_and(|it| it == "ron")).filter_map(Orphan::read).collect();
-        self.orphans.sort_by_key(|orphan| std::cmp::Reverse(orphan.written));
+        self.recoverables =
+            files.filter(|file| file.extension().is_some_and(|it| it == "ron")).filter_map(Recoverable::read).collect();
+        self.recoverables.sort_by_key(|recoverable| std::cmp::Reverse(recoverable.written));
     }
 
-    pub(crate) fn orphans(&self) -> &[Orphan] {
-        &self.orphans
+    pub(crate) fn recoverables(&self) -> &[Recoverable] {
+        &self.recoverables
     }
 
     /// The latest work that was left on this file, also by a window that crashed after this one opened.
-    pub(crate) fn left_on(&mut self, path: &Path) -> Option<Orphan> {
+    pub(crate) fn left_on(&mut self, path: &Path) -> Option<Recoverable> {
         self.scan();
         let path = resolved(path)?;
-        self.orphans.iter().find(|it| it.origin.path.as_deref().and_then(resolved).as_ref() == Some(&path)).cloned()
+        self.recoverables
+            .iter()
+            .find(|it| it.origin.path.as_deref().and_then(resolved).as_ref() == Some(&path))
+            .cloned()
     }
 
-    /// Makes the orphan this window's own copy. Returns false if another window has recovered or discarded it.
-    pub(crate) fn adopt(&mut self, orphan: &Orphan) -> bool {
-        self.orphans.retain(|other| other.file != orphan.file);
-        let Some(claim) = orphan.claim() else { return false };
+    /// Makes `recoverable` this window's own copy. Returns false if another window has recovered or discarded it.
+    pub(crate) fn adopt(&mut self, recoverable: &Recoverable) -> bool {
+        self.recoverables.retain(|other| other.file != recoverable.file);
+        let Some(claim) = recoverable.claim() else { return false };
         self.writing.take().into_iter().for_each(Job::wait);
         self.forget();
         self.own = Some(claim);
         true
     }
 
-    pub(crate) fn discard(&mut self, orphan: &Orphan) {
-        self.orphans.retain(|other| other.file != orphan.file);
-        orphan.claim().into_iter().for_each(Claim::remove);
+    pub(crate) fn discard(&mut self, recoverable: &Recoverable) {
+        self.recoverables.retain(|other| other.file != recoverable.file);
+        recoverable.claim().into_iter().for_each(Claim::remove);
     }
 
     fn claim(&mut self) -> Option<PathBuf> {

@@ -33,11 +33,12 @@ fn missing_libraries() -> Vec<String> {
         .collect()
 }
 
-fn refusal(cause: &str) -> String {
-    // winit begins with the place in its own source.
+fn failure_message(cause: &str) -> String {
+    // winit begins its message with a location in its own source.
     let cause = cause.split_once(".rs:").and_then(|(_, rest)| rest.split_once(": ")).map_or(cause, |(_, rest)| rest);
     let missing = if NEEDS_DISPLAY { missing_libraries() } else { Vec::new() };
-    let cause = if missing.is_empty() { cause.into() } else { format!("the system lacks {}", missing.join(", ")) };
+    let cause =
+        if missing.is_empty() { cause.into() } else { format!("these libraries are missing: {}", missing.join(", ")) };
     format!("the window cannot open: {cause}\n{WITHOUT_WINDOW}")
 }
 
@@ -60,7 +61,7 @@ pub(crate) fn open(
     let options =
         eframe::NativeOptions { viewport: viewport.with_icon(icon.unwrap_or_default()), ..Default::default() };
 
-    // A missing library can be a panic within the window system's crates. Until the window is open, it is told as an error.
+    // A missing library can be a panic within the window system's crates. Until the window is open, it is reported as an error.
     let (opened, usual) = (Arc::new(AtomicBool::new(false)), panic::take_hook());
     let seen = opened.clone();
     panic::set_hook(Box::new(move |info| {
@@ -73,10 +74,12 @@ pub(crate) fn open(
         Ok(make(creation.storage, eframe::storage_dir(APP_ID)))
     };
     match panic::catch_unwind(AssertUnwindSafe(|| eframe::run_native("CloudSketch", options, Box::new(create)))) {
-        Ok(outcome) => outcome.map_err(|error| refusal(&error.to_string())),
+        Ok(outcome) => outcome.map_err(|error| failure_message(&error.to_string())),
         Err(_) if opened.load(Ordering::Relaxed) => {
             Err("the window closed after an internal error; unsaved work is offered when it next opens".into())
         }
-        Err(fault) => Err(refusal(fault.downcast_ref::<String>().map_or("the window system failed", String::as_str))),
+        Err(error) => {
+            Err(failure_message(error.downcast_ref::<String>().map_or("the window system failed", String::as_str)))
+        }
     }
 }

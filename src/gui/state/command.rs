@@ -138,7 +138,7 @@ impl Command {
             Self::Link => "Link together",
             Self::Unpin => "Unpin",
             Self::Align(how) => how.label(),
-            Self::Arrange => "Arrange in tiers",
+            Self::Arrange => "Arrange in layers",
             Self::Show(view) => view.title(),
             Self::ShowProblems => "Show the problems",
             Self::ZoomIn => "Zoom in",

@@ -88,12 +88,12 @@ impl Document {
         self.revision
     }
 
-    /// Like [`Self::revision`], but blind to what changes no run: positions, notes, the description and the study.
+    /// Like [`Self::revision`], but it ignores what changes no run: positions, notes, the description and the study.
     pub(crate) fn run_revision(&self) -> u64 {
         self.run_revision
     }
 
-    /// Changes the model as one undo step, called `label`. A change that changes nothing leaves no trace.
+    /// Changes the model as one undo step, called `label`. A change that changes nothing adds no undo step.
     pub(crate) fn edit<R>(&mut self, label: &str, change: impl FnOnce(&mut Model) -> R) -> R {
         self.apply(label, None, change)
     }
@@ -195,7 +195,7 @@ fn indexes(names: &Names, model: &Model) -> bool {
     all_match && entries.next().is_none()
 }
 
-/// Whether two models differ only in what no run reads. `after` is lent the looks of `before`, and gets its own back.
+/// Whether two models differ only in what no run reads. Those fields of `after` are swapped out and restored.
 fn runs_alike(before: &Model, after: &mut Model) -> bool {
     let mut positions = Vec::new();
     for kind in Kind::NODES {

@@ -41,7 +41,7 @@ pub(crate) fn stamp(session: &mut Session, stamp: Stamp, at: Point, onto: Option
     session.document.selection.set(added);
 }
 
-/// Adds the parts of `piece`, moved by about `by`, where there is room for them.
+/// Adds the parts of `piece`, moved by about `by`, where there is free space.
 pub(crate) fn insert(session: &mut Session, label: &str, mut piece: Model, by: Point) {
     piece.settle();
     let added = edit(session, label, |model| {

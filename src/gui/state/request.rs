@@ -22,7 +22,7 @@ pub(crate) enum Request {
         title: String,
         folder: bool,
     },
-    /// A short line that fades by itself.
+    /// A short message that disappears by itself.
     Notice(String),
     /// A message that stays until it is dismissed.
     Error(String),
@@ -34,16 +34,16 @@ pub(crate) enum Request {
     /// Opens the "Why?" panel.
     Explain(Subject),
     /// Replaces the document, after asking about unsaved work.
-    Open(Box<Arrival>),
+    Open(Box<Opening>),
     /// Reads a file of any format, and opens or imports it.
     Read(std::path::PathBuf),
     /// Plays models side by side, each under its title.
     Replay(Vec<(String, Model)>),
 }
 
-/// What is to become the document.
+/// A model to open as the document.
 #[derive(Default)]
-pub(crate) struct Arrival {
+pub(crate) struct Opening {
     /// With its names bound.
     pub model: Model,
     /// The file that Save writes to.
@@ -57,21 +57,21 @@ pub(crate) struct Arrival {
 
 impl Request {
     pub(crate) fn open(model: Model) -> Self {
-        Self::Open(Box::new(Arrival { model, ..Arrival::default() }))
+        Self::Open(Box::new(Opening { model, ..Opening::default() }))
     }
 
     pub(crate) fn lesson(lesson: &crate::lesson::Lesson) -> Self {
-        Self::Open(Box::new(Arrival {
+        Self::Open(Box::new(Opening {
             model: lesson.model.clone(),
             lesson: Some(lesson.clone()),
-            ..Arrival::default()
+            ..Opening::default()
         }))
     }
 
     /// Tells a request to open a model which file the model was read from.
     pub(crate) fn set_source(&mut self, path: &Path) {
-        if let Self::Open(arrival) = self {
-            arrival.source = Some(path.into());
+        if let Self::Open(opening) = self {
+            opening.source = Some(path.into());
         }
     }
 

@@ -36,7 +36,7 @@ enum Outcome {
     TooLarge,
     /// Run was pressed on a model with warnings that the user has not seen.
     Warned,
-    /// The run began and could not end, for want of memory.
+    /// The run began and could not end, because memory ran out.
     Failed(String),
     NotRun,
 }
@@ -53,7 +53,7 @@ struct Attempt {
 #[derive(Default)]
 pub(crate) struct Runner {
     attempt: Option<Attempt>,
-    /// The latest revision that was seen to, and how.
+    /// The latest revision that was checked or run, and in which mode.
     tried: Option<(u64, Mode)>,
     asked: bool,
     /// The problems that the user was last shown.
@@ -103,7 +103,7 @@ impl Runner {
     }
 
     /// Why Live does not run the model, if that is for its size.
-    pub(crate) fn live_refusal(&self) -> Option<&'static str> {
+    pub(crate) fn live_limit(&self) -> Option<&'static str> {
         let slow = self.too_slow.then_some("Too slow for Live: press Run");
         self.too_large.then_some("Too large for Live: press Run").or(slow)
     }
@@ -123,7 +123,7 @@ impl Runner {
         own.map(|attempt| attempt.job.control.progress()).or(self.asked.then_some(0.0))
     }
 
-    fn land(&mut self, attempt: &Attempt, outcome: Result<Outcome, String>, session: &mut Session) {
+    fn finish(&mut self, attempt: &Attempt, outcome: Result<Outcome, String>, session: &mut Session) {
         let asked = attempt.mode == Mode::Run && !attempt.job.control.is_stopped();
         self.too_large &= attempt.mode != Mode::Live;
         match outcome {
@@ -149,11 +149,11 @@ impl Runner {
                 session.request(Request::Notice("Nothing was run. Fix the problems below first.".into()));
             }
             Ok(_) => {}
-            Err(fault) => session.request(Request::Error(fault)),
+            Err(error) => session.request(Request::Error(error)),
         }
     }
 
-    /// Takes in what has ended, and begins what is due.
+    /// Collects the result of a finished job, and starts the next job if one is needed.
     pub(crate) fn update(&mut self, context: &Context, session: &mut Session, live: bool) {
         let revision = session.document.run_revision();
         if let Some(mut attempt) = self.attempt.take() {
@@ -167,7 +167,7 @@ impl Runner {
             if let Some(outcome) = outcome {
                 // Live has yet to run a model whose Run ended at its warnings.
                 self.tried.take_if(|_| matches!(outcome, Ok(Outcome::Warned)));
-                self.land(&attempt, outcome, session);
+                self.finish(&attempt, outcome, session);
             } else {
                 let overdue =
                     attempt.mode == Mode::Live && attempt.began.is_some_and(|began| began.elapsed() > LIVE_TIMEOUT);

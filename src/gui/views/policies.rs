@@ -79,22 +79,22 @@ fn text_of(policy: &mut FormulaPolicy, role: Role) -> &mut String {
 fn guidance(kind: PolicyKind, role: Role) -> (&'static str, &'static str) {
     match (kind, role) {
         (PolicyKind::Allocation, Role::Order) => {
-            ("VMs are placed from the lowest value up.", "as listed; try -vm.cores")
+            ("The VM with the lowest value is placed first.", "default: list order; try -vm.cores")
         }
         (PolicyKind::Allocation, Role::Filter) => {
-            ("Only hosts with room for which this holds are considered.", "any host; try vms < 4")
+            ("A host needs enough free capacity, and this must be true for it.", "default: any host; try vms < 4")
         }
         (PolicyKind::Allocation, Role::Score) => {
-            ("The host with the lowest value is chosen.", "the first; try free_cores - vm.cores")
+            ("The host with the lowest value is chosen.", "default: the first host; try free_cores - vm.cores")
         }
         (PolicyKind::Scheduling, Role::Order) => {
-            ("Waiting tasks are served from the lowest value up.", "as they came; try task.work")
+            ("The queued task with the lowest value goes first.", "default: arrival order; try task.work")
         }
         (PolicyKind::Scheduling, Role::Filter) => {
-            ("A task waits until this holds for some VM.", "any VM; try free_cores >= task.cores")
+            ("A task waits until this is true for a VM.", "default: any VM; try free_cores >= task.cores")
         }
         (PolicyKind::Scheduling, Role::Score) => {
-            ("The VM with the lowest value is chosen.", "in turn; try work / speed")
+            ("The VM with the lowest value is chosen.", "default: round-robin; try work / speed")
         }
     }
 }
@@ -109,9 +109,11 @@ impl Policies {
             .position(|it| Some(it.id) == self.selected)
             .or((!model.policies.is_empty()).then_some(0))
         else {
-            let text = "Say in one formula which host a VM should get, or which VM a task. The built-in policies are chosen in a VMM's inspector.";
+            let text = "Write a formula that chooses a host for each VM, or a VM for each task. To use a built-in policy, select a VMM in Design.";
             return theme::centre(ui, |ui| {
-                theme::empty_state(ui, icon::FUNCTION, "Write your own policy", text, |ui| self.offers(ui, session))
+                theme::empty_state(ui, icon::FUNCTION, "Write your own policy", text, |ui| {
+                    self.add_buttons(ui, session)
+                })
             });
         };
         self.selected = Some(model.policies[index].id);
@@ -124,12 +126,12 @@ impl Policies {
         });
     }
 
-    fn offers(&mut self, ui: &mut Ui, session: &mut Session) {
-        let offers = [
+    fn add_buttons(&mut self, ui: &mut Ui, session: &mut Session) {
+        let templates = [
             ("New allocation policy", PolicyKind::Allocation, "my allocation", "free_cores - vm.cores"),
             ("New scheduling policy", PolicyKind::Scheduling, "my scheduling", "(work + task.work) / (speed * cores)"),
         ];
-        for (label, kind, name, score) in offers {
+        for (label, kind, name, score) in templates {
             if theme::button(ui, icon::PLUS, label).clicked() {
                 let policy = FormulaPolicy { name: name.into(), kind, score: score.into(), ..FormulaPolicy::default() };
                 self.selected = edits::add_part(session, label, Model { policies: vec![policy], ..Model::default() });
@@ -145,7 +147,7 @@ impl Policies {
                 self.selected = Some(policy.id);
             }
         }
-        if model.policies.is_empty() { _ = ui.weak("None yet.") } else { self.offers(ui, session) }
+        if model.policies.is_empty() { _ = ui.weak("None yet.") } else { self.add_buttons(ui, session) }
     }
 
     fn editor(&mut self, ui: &mut Ui, session: &mut Session, index: usize, mut policy: FormulaPolicy) {
@@ -221,7 +223,7 @@ impl Policies {
         // The editor may have changed the model in this frame, so the model and its revision are read together.
         let (model, revision) = (session.document.snapshot(), session.document.run_revision());
         let Some(policy) = model.policies.iter().find(|policy| policy.id == id).cloned() else { return };
-        theme::title(ui, "Preview: this model under this policy", |ui| {
+        theme::title(ui, "Preview: this model with this policy", |ui| {
             if self.preview.is_working() {
                 ui.weak("Updating…");
             }
@@ -232,7 +234,7 @@ impl Policies {
             .fold(0usize, |sum, vm| sum.saturating_add(vm.count as usize))
             .min(crate::model::MAX_VMS as usize);
         self.vm = if policy.kind == PolicyKind::Allocation {
-            stepper::member(ui, "The choice for VM", self.vm, 0..vms)
+            stepper::member(ui, "Placement of VM", self.vm, 0..vms)
         } else {
             0
         };
@@ -253,8 +255,11 @@ impl Policies {
 /// What a formula can say. Returns the variable that was clicked.
 fn words(ui: &mut Ui, kind: PolicyKind) -> Option<&'static str> {
     let mut clicked = None;
-    let (subject, candidate) =
-        if kind == PolicyKind::Allocation { ("Of the VM", "Of a host") } else { ("Of the task", "Of a VM") };
+    let (subject, candidate) = if kind == PolicyKind::Allocation {
+        ("VM variables", "Host variables")
+    } else {
+        ("Task variables", "VM variables")
+    };
     for (of_candidate, heading) in [(false, subject), (true, candidate)] {
         ui.label(theme::strong(heading));
         ui.horizontal_wrapped(|ui| {

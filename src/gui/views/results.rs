@@ -44,7 +44,7 @@ impl Results {
             theme::scrolled(ui, (self.page, self.table.is_some()), |ui| {
                 warn_if_stale(ui, session);
                 if !run.report.is_detailed() {
-                    theme::warning(ui, "This run has too many tasks to keep each one, so it shows only totals.");
+                    theme::warning(ui, "This run has too many tasks to record each one, so only totals are shown.");
                 }
                 if self.table.is_some() {
                     self.show_table(ui, session, height)
@@ -66,11 +66,11 @@ impl Results {
         if theme::tab(ui, "Tables", self.table.is_some()).clicked() {
             chosen = Some(None);
         }
-        chosen.into_iter().for_each(|page| self.turn_to(page));
+        chosen.into_iter().for_each(|page| self.select_page(page));
     }
 
     /// Shows a page, or else the tables.
-    pub(crate) fn turn_to(&mut self, page: Option<Page>) {
+    pub(crate) fn select_page(&mut self, page: Option<Page>) {
         match page {
             Some(page) => (self.page, self.table) = (page, None),
             None => _ = self.table.get_or_insert_default(),
@@ -84,7 +84,7 @@ impl Results {
             for other in all.iter().filter(|other| theme::tab(ui, &other.title, other.title == table.title).clicked()) {
                 self.table = Some(other.title.clone());
             }
-            ui.weak(if subject((table.title.clone(), 0)).is_some() { "Click a row to ask why." } else { "" });
+            ui.weak(if subject((table.title.clone(), 0)).is_some() { "Click a row for an explanation." } else { "" });
         });
         let view = self.tables.table(&table.title);
         if let Some(row) = view.ui(ui, table, (height - 150.0).max(120.0), session) {
@@ -103,7 +103,7 @@ fn nothing_yet(ui: &mut Ui, session: &mut Session) {
             ui,
             icon::CHART_BAR,
             "No results yet",
-            "Press Run to see where VMs land, how long tasks take and what it costs.",
+            "Press Run to see where VMs are placed, how long tasks take and what the run costs.",
             |_| {},
         ),
     }

@@ -24,9 +24,11 @@ fn applications() -> Workload {
 }
 
 /// The label, the icon and the purpose of a kind of workload, and how a new one starts.
-type Offer = (&'static str, &'static str, &'static str, fn() -> Workload);
-const OFFERS: [Offer; 6] = [
-    ("Random tasks", icon::DICE_FIVE, "Drawn from distributions.", || Workload::Random(Random::default())),
+type Template = (&'static str, &'static str, &'static str, fn() -> Workload);
+const TEMPLATES: [Template; 6] = [
+    ("Random tasks", icon::DICE_FIVE, "Generated from probability distributions.", || {
+        Workload::Random(Random::default())
+    }),
     ("List of tasks", icon::LIST_BULLETS, "Typed one by one, or pasted from a spreadsheet.", || {
         Workload::Tasks(Tasks::default())
     }),
@@ -42,8 +44,8 @@ const OFFERS: [Offer; 6] = [
     }),
 ];
 
-fn offer(workload: &Workload) -> Offer {
-    OFFERS[match workload {
+fn template(workload: &Workload) -> Template {
+    TEMPLATES[match workload {
         Workload::Random(_) => 0,
         Workload::Tasks(_) => 1,
         Workload::Trace(_) => 2,
@@ -90,7 +92,7 @@ impl Workloads {
                 ui,
                 icon::STACK,
                 "No workload",
-                "A workload is the work that arrives. Add one at the left.",
+                "A workload describes the tasks to run. Add one on the left.",
                 |_| {},
             ),
         });
@@ -99,7 +101,7 @@ impl Workloads {
     fn lists(&mut self, ui: &mut Ui, session: &mut Session) {
         theme::title(ui, "Workloads", |ui| {
             egui::Popup::menu(&theme::named(theme::button(ui, icon::PLUS, "Add"), "Add a workload")).show(|ui| {
-                for (label, _, help, make) in OFFERS {
+                for (label, _, help, make) in TEMPLATES {
                     if form::explained(ui, label, help, false).clicked() {
                         self.selected = edits::add_part(
                             session,
@@ -123,20 +125,20 @@ impl Workloads {
         });
         self.rows(ui, session, Kind::User);
         if session.document.model().users.is_empty() {
-            ui.weak("Users own hosts, rent VMs and submit tasks. Results are then also given by user.");
+            ui.weak("Users own hosts, rent VMs and submit tasks. With users, results are also shown per user.");
         }
     }
 
     fn rows(&mut self, ui: &mut Ui, session: &Session, kind: Kind) {
         let model = session.document.model();
         for (index, part) in model.parts(kind).enumerate() {
-            let faulty = session.problems[..session.errors()].iter().take(1000).any(|it| it.part == Some(part.id()));
-            let glyph = if faulty {
+            let has_error = session.problems[..session.errors()].iter().take(1000).any(|it| it.part == Some(part.id()));
+            let glyph = if has_error {
                 icon::WARNING_CIRCLE
             } else if kind == Kind::User {
                 icon::USER
             } else {
-                offer(&model.workloads[index]).1
+                template(&model.workloads[index]).1
             };
             if theme::list_row(ui, glyph, part.name().unwrap_or_default(), self.selected == Some(part.id())).clicked() {
                 self.selected = Some(part.id());
@@ -155,7 +157,7 @@ impl Workloads {
         ui.set_max_width(ui.available_width().min(1100.0));
         theme::card(ui).show(ui, |ui| {
             ui.set_width(ui.available_width());
-            theme::title(ui, workload.map_or("User", |it| offer(it).0), |ui| {
+            theme::title(ui, workload.map_or("User", |it| template(it).0), |ui| {
                 self.selected = commands::part_tools(ui, session, id).or(self.selected)
             });
             problems::of_part(ui, session, id);
@@ -163,9 +165,9 @@ impl Workloads {
         });
         let files = workload.map_or(Vec::new(), |workload| files(&model, workload));
         self.files.resize_with(files.len(), FileView::default);
-        for (place, (view, (path, reading))) in self.files.iter_mut().zip(files).enumerate() {
+        for (index, (view, (path, reading))) in self.files.iter_mut().zip(files).enumerate() {
             ui.add_space(GAP);
-            ui.push_id(place, |ui| view.of_file(ui, path, reading));
+            ui.push_id(index, |ui| view.of_file(ui, path, reading));
         }
     }
 }

@@ -16,7 +16,7 @@ struct Click {
 }
 
 impl Click {
-    /// Whether the control is still under the place of the click, with nothing over it.
+    /// Whether the control is still under the position of the click, with nothing over it.
     fn is_still_there(&self, context: &Context) -> bool {
         let (rect, reach) = (
             context.viewport(|viewport| viewport.prev_pass.widgets.get(self.widget).map(|it| it.interact_rect)),

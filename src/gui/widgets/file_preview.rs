@@ -64,7 +64,7 @@ impl FileView {
     pub(crate) fn show(&mut self, ui: &mut Ui, height: f32) {
         let (key, preview) = match self.preview.latest() {
             Some((key, Ok(preview))) => (key, preview),
-            Some((_, Err(fault))) => return theme::error(ui, fault),
+            Some((_, Err(error))) => return theme::error(ui, error),
             None => return theme::waiting(ui),
         };
         let found = match &preview.found {

@@ -3,7 +3,7 @@
 use egui::{Context, FocusDirection, Id, Key, Modifiers, Order, Popup, Ui};
 
 /// Whether no menu or dialog is open over `ui`. Whatever reads a key without having the focus must ask this first.
-pub(crate) fn reach(ui: &Ui) -> bool {
+pub(crate) fn are_active(ui: &Ui) -> bool {
     !Popup::is_any_open(ui.ctx()) && ui.memory(|memory| memory.is_above_modal_layer(ui.layer_id()))
 }
 
@@ -21,7 +21,7 @@ fn menu_entries(context: &Context) -> Vec<Id> {
 }
 
 /// Keeps the arrow keys and Tab inside the open menu. egui would move the focus to the controls behind it.
-pub(crate) fn steer_menu(context: &Context) {
+pub(crate) fn navigate_menu(context: &Context) {
     if context.text_edit_focused() {
         return;
     }

@@ -11,9 +11,9 @@ pub(crate) fn member(ui: &mut Ui, label: &str, index: usize, members: std::ops::
     if members.len() > 1 {
         ui.horizontal(|ui| {
             ui.weak(label);
-            number -= i128::from(theme::icon_button(ui, icon::CARET_LEFT, "The one before").clicked());
+            number -= i128::from(theme::icon_button(ui, icon::CARET_LEFT, "Previous").clicked());
             form::integer(ui, label, &mut number, 1..=members.len() as i128);
-            number += i128::from(theme::icon_button(ui, icon::CARET_RIGHT, "The next one").clicked());
+            number += i128::from(theme::icon_button(ui, icon::CARET_RIGHT, "Next").clicked());
             ui.weak(format!("of {}", members.len()));
         });
     }

@@ -169,7 +169,7 @@ pub(crate) fn centre<R>(ui: &mut Ui, body: impl FnOnce(&mut Ui) -> R) -> R {
     egui::CentralPanel::default().frame(Frame::NONE.fill(palette(ui).canvas)).show(ui, body).inner
 }
 
-/// Fills what room is left with something that scrolls, within margins.
+/// Fills the remaining space with something that scrolls, within margins.
 pub(crate) fn scrolled(ui: &mut Ui, id_salt: impl egui::AsIdSalt, body: impl FnOnce(&mut Ui)) {
     egui::ScrollArea::vertical()
         .id_salt(id_salt)
@@ -217,7 +217,7 @@ pub(crate) fn error(ui: &mut Ui, text: &str) {
     callout(ui, icon::WARNING_CIRCLE, palette(ui).error, text);
 }
 
-/// The closed face of a list to choose from, with the caret of a form's pickers.
+/// A drop-down list, with the caret of a form's pickers.
 pub(crate) fn combo(id_salt: impl egui::AsIdSalt, selected: &str) -> egui::ComboBox {
     egui::ComboBox::from_id_salt(id_salt).selected_text(selected).icon(|ui, rect, _, _| {
         let font = FontId::proportional(TEXT);
@@ -230,7 +230,7 @@ pub(crate) fn tab(ui: &mut Ui, label: &str, selected: bool) -> Response {
     ui.add(Button::selectable(selected, label).frame_when_inactive(selected))
 }
 
-/// One of a list, as wide as there is room.
+/// One of a list, at the full available width.
 pub(crate) fn list_row(ui: &mut Ui, icon: &str, label: &str, selected: bool) -> Response {
     let button = Button::selectable(selected, (with_icon(icon, label), egui::Atom::grow())).truncate();
     named(ui.add(button.min_size(vec2(ui.available_width(), ROW + 2.0))), label)
@@ -257,8 +257,8 @@ pub(crate) fn default_button(ui: &mut Ui, label: &str) -> Response {
     response
 }
 
-/// The buttons at the foot of a dialog, added from the right.
-pub(crate) fn foot(ui: &mut Ui, buttons: impl FnOnce(&mut Ui)) {
+/// The buttons at the bottom of a dialog, added from the right.
+pub(crate) fn footer(ui: &mut Ui, buttons: impl FnOnce(&mut Ui)) {
     ui.add_space(GAP);
     egui::Sides::new().height(ROW).show(ui, |_| {}, buttons);
 }
@@ -276,7 +276,7 @@ pub(crate) fn empty_state(ui: &mut Ui, icon: &str, title: &str, text: &str, acti
     });
 }
 
-/// Stands in for what another thread is working out.
+/// Shown while another thread computes a result.
 pub(crate) fn waiting(ui: &mut Ui) {
     ui.spinner();
 }

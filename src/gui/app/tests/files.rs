@@ -33,7 +33,7 @@ fn a_file_that_another_program_changed_is_overwritten_only_when_the_user_says_so
 }
 
 #[test]
-fn a_failed_save_is_told_and_the_work_stays_unsaved() {
+fn a_failed_save_is_reported_and_the_work_stays_unsaved() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = edited(folder.path());
     let file = folder.path().join("small.ron");
@@ -46,10 +46,10 @@ fn a_failed_save_is_told_and_the_work_stays_unsaved() {
 }
 
 #[test]
-fn a_fault_on_another_thread_becomes_a_message() {
+fn a_panic_on_another_thread_becomes_a_message() {
     let job = Job::<()>::start(&egui::Context::default(), |_| panic!("a broken rule"));
     let message = std::iter::repeat_with(|| job.poll()).flatten().next().unwrap().unwrap_err();
-    assert!(message.contains("a broken rule") && message.contains("unharmed"));
+    assert!(message.contains("a broken rule") && message.contains("has not changed"));
 }
 
 #[test]

@@ -183,7 +183,7 @@ fn icons_are_found_selected_moved_and_linked_from_the_keyboard() {
 #[test]
 fn two_racks_with_results_take_three_clicks() {
     let mut window = Window::in_folder(None);
-    for label in ["Empty canvas", "Or insert whole racks…", "Insert it"] {
+    for label in ["Empty canvas", "Or insert a whole network…", "Insert it"] {
         window.click(label);
     }
     assert_eq!((window.model().hosts.len(), window.report().summary.tasks.completed), (2, 100));
@@ -192,7 +192,7 @@ fn two_racks_with_results_take_three_clicks() {
 #[test]
 fn enter_ends_a_field_of_a_dialog_and_then_the_dialog() {
     let mut window = Window::in_folder(None);
-    for label in ["Empty canvas", "Or insert whole racks…"] {
+    for label in ["Empty canvas", "Or insert a whole network…"] {
         window.click(label);
     }
     window.enter("Hosts per switch", "5");

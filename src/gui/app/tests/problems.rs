@@ -41,7 +41,7 @@ fn run_shows_the_whole_text_of_the_first_problems() {
 #[test]
 fn run_shows_a_warning_first_and_only_once() {
     let mut window = with_a_warning();
-    assert!(window.shows("Read before you run"));
+    assert!(window.shows("Check the warnings"));
     for label in ["Run", "Cancel"] {
         window.click(label);
     }
@@ -59,7 +59,7 @@ fn run_shows_a_warning_first_and_only_once() {
 #[test]
 fn run_does_not_repeat_the_warnings_of_the_open_list() {
     let mut window = with_a_warning();
-    for label in ["Read before you run", "Run"] {
+    for label in ["Check the warnings", "Run"] {
         window.click(label);
     }
     assert!(window.shows("Mean turnaround") && !window.shows("Run anyway"));

@@ -1,4 +1,4 @@
-//! Unsaved work outlives a crash, and a minimised window asks before it closes.
+//! Unsaved work is recovered after a crash, and a minimised window asks before it closes.
 
 use std::fs;
 
@@ -64,7 +64,7 @@ fn the_last_edit_is_copied_while_the_window_is_minimised() {
 }
 
 #[test]
-fn work_is_offered_again_after_a_crash_and_not_while_its_window_lives() {
+fn work_is_offered_again_after_a_crash_and_not_while_its_window_is_open() {
     let folder = tempfile::tempdir().unwrap();
     let window = edited(folder.path());
     assert!(

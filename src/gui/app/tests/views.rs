@@ -19,7 +19,7 @@ fn live_follows_an_edit_and_shows_the_change_from_the_baseline() {
 }
 
 #[test]
-fn a_late_result_never_lands_on_a_newer_model() {
+fn a_late_result_is_never_shown_for_a_newer_model() {
     let mut window = Window::with(small());
     for count in (1..=40).rev() {
         let session = &mut window.0.state_mut().session;
@@ -62,7 +62,7 @@ fn a_comparison_is_set_up_run_and_applied() {
     window.click("Apply to the model");
     assert_eq!(window.model().vmms[0].allocation, Allocation::FirstFitDecreasing);
     assert_eq!(window.model().study.allocation.len(), 2);
-    window.click("Play it beside");
+    window.click("Replay side by side with");
     assert_eq!(window.0.query_all_by_label("Replay canvas").count(), 2);
 }
 
@@ -84,9 +84,9 @@ fn a_replay_steps_plays_and_filters() {
     window.press(Modifiers::NONE, Key::F6);
     let host = |window: &Window| window.0.get_by_label("host a").value().unwrap_or_default();
     let empty = host(&window);
-    (0..3).for_each(|_| window.click("One event on"));
+    (0..3).for_each(|_| window.click("Next event"));
     assert_ne!(host(&window), empty);
-    window.click("One event back");
+    window.click("Previous event");
     assert_eq!(host(&window), empty);
     window.click("Play");
     window.0.run_steps(130);
@@ -98,7 +98,7 @@ fn a_replay_steps_plays_and_filters() {
 #[test]
 fn a_vm_says_why_it_went_where_it_did() {
     let mut window = Window::with(small());
-    for label in ["VM vm", "Why?", "The next one"] {
+    for label in ["VM vm", "Why?", "Next"] {
         window.click(label);
     }
     assert!(window.shows("It was placed on b") && window.shows("short of cores"));
@@ -110,10 +110,10 @@ fn a_lesson_takes_a_prediction_and_checks_its_goal() {
     window.click("1. A first cloud");
     assert!(window.0.state().session.run.is_none());
     window.click("After 200 s");
-    assert!(window.shows("Right: After 200 s") && !window.shows("Goal met"));
+    assert!(window.shows("Correct: After 200 s") && !window.shows("Goal reached"));
     window.click("VM vm");
     window.enter("VMs", "8");
-    assert!(window.shows("Goal met"));
+    assert!(window.shows("Goal reached"));
 }
 
 #[test]
@@ -186,7 +186,7 @@ fn a_mean_over_no_tasks_is_not_shown_as_a_number() {
     set_cores(&mut window, 64);
     assert_eq!(window.report().summary.tasks.failed, 4);
     assert!(window.shows("Turnaround") && window.shows("none") && !window.shows("0 s"));
-    for label in ["Drop the baseline", "Pin as baseline"] {
+    for label in ["Remove the baseline", "Pin as baseline"] {
         window.click(label);
     }
     set_cores(&mut window, 1);

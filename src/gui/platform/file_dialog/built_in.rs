@@ -9,7 +9,7 @@ use egui_phosphor::regular as icon;
 
 use super::{Colours, Question, Wanted};
 
-pub(super) struct OwnDialog(FileDialog);
+pub(super) struct BuiltInDialog(FileDialog);
 
 fn layer() -> LayerId {
     LayerId::new(Order::Middle, Id::new("file dialog"))
@@ -30,7 +30,7 @@ fn recolour(shape: &mut Shape, colours: Colours) {
     }
 }
 
-impl OwnDialog {
+impl BuiltInDialog {
     pub(super) fn new(question: &Question) -> Self {
         let mut dialog = FileDialog::new()
             .id(layer().id)

@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use egui::{Color32, Context};
 
-use self::built_in::OwnDialog;
+use self::built_in::BuiltInDialog;
 use super::clock::Stopwatch;
 use super::job::Job;
 
-/// rfd answers "no dialog" as it does "cancelled". Nobody cancels this fast.
+/// rfd gives the same answer for "no dialog" and "cancelled". An answer within this time means "no dialog".
 const AT_ONCE: Duration = Duration::from_millis(500);
 
 #[derive(Clone)]
@@ -40,7 +40,7 @@ pub(crate) struct Colours {
 enum Stage {
     /// It gives the path, and whether a dialog was shown.
     System(Job<(Option<PathBuf>, bool)>),
-    Own(Box<OwnDialog>),
+    Own(Box<BuiltInDialog>),
 }
 
 pub(crate) struct Chooser {
@@ -60,15 +60,18 @@ fn ask_system(question: Question) -> (Option<PathBuf>, bool) {
     (path, shown)
 }
 
-fn own_dialog(question: &Question) -> Stage {
-    Stage::Own(Box::new(OwnDialog::new(question)))
+fn built_in_dialog(question: &Question) -> Stage {
+    Stage::Own(Box::new(BuiltInDialog::new(question)))
 }
 
 impl Chooser {
     pub(crate) fn new(context: &Context, question: Question, system: bool) -> Self {
         let own = question.clone();
-        let stage =
-            if system { Stage::System(Job::start(context, move |_| ask_system(own))) } else { own_dialog(&question) };
+        let stage = if system {
+            Stage::System(Job::start(context, move |_| ask_system(own)))
+        } else {
+            built_in_dialog(&question)
+        };
         Self { question, stage }
     }
 
@@ -78,7 +81,7 @@ impl Chooser {
             Stage::System(job) => match job.poll()? {
                 Ok((path, true)) => Some(path),
                 _ => {
-                    (self.stage, *system) = (own_dialog(&self.question), false);
+                    (self.stage, *system) = (built_in_dialog(&self.question), false);
                     context.request_repaint();
                     None
                 }

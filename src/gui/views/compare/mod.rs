@@ -24,8 +24,8 @@ use crate::study::{Design, Findings, Runner};
 const REFRESH: Duration = Duration::from_millis(200);
 const SLURM_SHARDS: usize = 16;
 
-/// A study that was begun.
-struct Trial {
+/// A study that has been started.
+struct StudyRun {
     design: Arc<Design>,
     runner: Runner,
     job: Option<Job<Result<(), String>>>,
@@ -41,12 +41,12 @@ struct Trial {
 
 #[derive(Default)]
 pub(crate) struct Compare {
-    trial: Option<Trial>,
+    study_run: Option<StudyRun>,
     /// The design of the study at this revision.
     design: Option<(u64, Result<Arc<Design>, String>)>,
 }
 
-impl Trial {
+impl StudyRun {
     fn new(design: Arc<Design>, revision: u64) -> Self {
         let runner = Runner::new(&design, []);
         Self {
@@ -125,10 +125,10 @@ impl Trial {
             let current = self.revision == session.document.run_revision();
             session.document.edit("Apply a variant", |model| design.apply(first, model));
             self.revision = if current { session.document.run_revision() } else { self.revision };
-            session.request(Request::Notice(format!("The model now has: {}", design.variants[first].label)));
+            session.request(Request::Notice(format!("Applied to the model: {}", design.variants[first].label)));
         }
         if ranked.len() > 1 {
-            let play = theme::button(ui, icon::FILM_STRIP, "Play it beside").clicked();
+            let play = theme::button(ui, icon::FILM_STRIP, "Replay side by side with").clicked();
             let both = [first, self.pick(ui, 1, &ranked)];
             session.requests.extend(play.then(|| {
                 Request::Replay(both.map(|it| (design.variants[it].label.clone(), design.model_of(it))).into())
@@ -140,18 +140,15 @@ impl Trial {
     fn show(&mut self, ui: &mut Ui, session: &mut Session, metric: &'static Metric) {
         let (findings, section) = match self.findings.latest() {
             Some(((done, _), Ok(found))) if *done > 0 => found.clone(),
-            Some((_, Err(fault))) => return theme::error(ui, fault),
+            Some((_, Err(error))) => return theme::error(ui, error),
             _ if self.job.is_some() || self.findings.is_working() => return theme::waiting(ui),
-            _ => return theme::warning(ui, "No run has ended."),
+            _ => return theme::warning(ui, "No run has finished."),
         };
         theme::title(ui, &section.title, |ui| {
             _ = ui.menu_button(theme::with_icon(icon::EXPORT, "Export"), |ui| exports(ui, session, &findings, metric))
         });
         if !self.is_of(session) {
-            theme::warning(
-                ui,
-                "The model or the study has changed since these results. Press Compare to bring them up to date.",
-            );
+            theme::warning(ui, "The model or the study has changed since these results. Press Compare to update them.");
         }
         let first = ui.horizontal_wrapped(|ui| self.actions(ui, session, &findings, metric)).inner;
         let table = findings.table(metric).title;
@@ -182,13 +179,13 @@ impl Compare {
             setup::show(ui, session);
             self.slurm(ui, session);
         });
-        theme::centre(ui, |ui| match &mut self.trial {
-            Some(trial) => {
-                trial.follow(ui.ctx(), session, metric);
-                theme::scrolled(ui, "findings", |ui| trial.show(ui, session, metric));
+        theme::centre(ui, |ui| match &mut self.study_run {
+            Some(study_run) => {
+                study_run.follow(ui.ctx(), session, metric);
+                theme::scrolled(ui, "findings", |ui| study_run.show(ui, session, metric));
             }
             None => {
-                let text = "Tick some policies, or sweep a number, and press Compare. Every variant meets the same random tasks.";
+                let text = "Select some policies or add a parameter sweep, then press Compare. Every variant gets the same random tasks.";
                 theme::empty_state(ui, icon::SCALES, "Which policy is better?", text, |_| {});
             }
         });
@@ -199,12 +196,16 @@ impl Compare {
         self.design.take_if(|(known, _)| *known != revision);
         let (_, design) =
             self.design.get_or_insert_with(|| (revision, Design::new(session.document.model()).map(Arc::new)));
-        if let Some((trial, job)) = self.trial.as_ref().and_then(|trial| Some((trial, trial.job.as_ref()?))) {
+        if let Some((study_run, job)) =
+            self.study_run.as_ref().and_then(|study_run| Some((study_run, study_run.job.as_ref()?)))
+        {
             ui.horizontal(|ui| {
                 if theme::button(ui, icon::STOP, "Stop comparing").clicked() {
                     job.control.stop();
                 }
-                ui.add(ProgressBar::new(trial.runner.done() as f32 / trial.design.jobs() as f32).show_percentage());
+                ui.add(
+                    ProgressBar::new(study_run.runner.done() as f32 / study_run.design.jobs() as f32).show_percentage(),
+                );
             });
             return;
         }
@@ -214,18 +215,18 @@ impl Compare {
         };
         ui.horizontal(|ui| {
             let unfinished = self
-                .trial
+                .study_run
                 .as_ref()
                 .is_some_and(|it| it.is_of(session) && (1..it.design.jobs()).contains(&it.runner.done()));
             if theme::named(
-                theme::primary_button(ui, icon::PLAY, if unfinished { "Go on" } else { "Compare" }),
+                theme::primary_button(ui, icon::PLAY, if unfinished { "Continue" } else { "Compare" }),
                 "Start comparing",
             )
             .clicked()
             {
-                self.trial.take_if(|_| !unfinished);
-                self.trial
-                    .get_or_insert_with(|| Trial::new(design.clone(), session.document.run_revision()))
+                self.study_run.take_if(|_| !unfinished);
+                self.study_run
+                    .get_or_insert_with(|| StudyRun::new(design.clone(), session.document.run_revision()))
                     .go(ui.ctx());
             }
             ui.weak(format!(
@@ -239,9 +240,9 @@ impl Compare {
     fn slurm(&self, ui: &mut Ui, session: &mut Session) {
         let (key, help) = (
             egui::Id::new("slurm"),
-            "Writes the study into a folder as a job array, for a cluster that has CloudSketch at the same path.",
+            "Writes the study to a folder as a Slurm job array. The cluster must have CloudSketch at the same path as this computer.",
         );
-        if ui.link("Write it as a Slurm job…").on_hover_text(help).clicked() {
+        if ui.link("Export as a Slurm job…").on_hover_text(help).clicked() {
             session.request(Request::Pick { key, title: "Choose a folder for the job".into(), folder: true });
         }
         if let Some(folder) = session.picked(key) {

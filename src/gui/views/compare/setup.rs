@@ -20,8 +20,8 @@ fn ticks<P: Policy>(ui: &mut Ui, title: &str, model: &Model, ticked: &mut Vec<P>
         !ticked.is_empty() || (P::KIND == crate::model::policies::PolicyKind::Allocation) != model.vms.is_empty();
     let caret = |ui: &mut Ui, openness: f32, response: &egui::Response| {
         let glyph = if openness > 0.5 { icon::CARET_DOWN } else { icon::CARET_RIGHT };
-        let ink = theme::palette(ui).text;
-        ui.painter().text(response.rect.center(), egui::Align2::CENTER_CENTER, glyph, theme::bold(12.5), ink);
+        let text_colour = theme::palette(ui).text;
+        ui.painter().text(response.rect.center(), egui::Align2::CENTER_CENTER, glyph, theme::bold(12.5), text_colour);
     };
     egui::CollapsingHeader::new(heading).id_salt(title).icon(caret).default_open(open).show_unindented(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
@@ -66,7 +66,7 @@ fn sweep_of(of: Option<Ref>, knob: Option<&Knob>) -> Sweep {
 
 fn sweep(ui: &mut Ui, session: &mut Session, model: &Model, number: usize, sweep: &mut Sweep) {
     let knobs = |of: &Option<Ref>| model.knobs(of.as_ref().and_then(Ref::id));
-    let of = field("of", "Of", "Whose number is varied.");
+    let of = field("of", "Part", "The part whose parameter is varied.");
     if form::show(ui, session, number, |form| {
         form.reference(of, &mut sweep.of, Target::Swept, Some("prices and links"))
     })
@@ -79,7 +79,7 @@ fn sweep(ui: &mut Ui, session: &mut Session, model: &Model, number: usize, sweep
     let kept = ui.data(|data| data.get_temp::<((u64, Option<Ref>), Vec<Knob>)>(ui.id())).filter(|kept| kept.0 == key);
     let knobs = kept.map_or_else(|| knobs(&sweep.of), |kept| kept.1);
     ui.data_mut(|data| data.insert_temp(ui.id(), (key, knobs.clone())));
-    let current = knobs.iter().find(|knob| knob.key == sweep.field).map_or("Choose a number", |knob| &knob.label);
+    let current = knobs.iter().find(|knob| knob.key == sweep.field).map_or("Choose a parameter", |knob| &knob.label);
     theme::combo("knob", current).width(ui.available_width()).truncate().show_ui(ui, |ui| {
         for knob in knobs
             .iter()
@@ -96,7 +96,7 @@ fn sweep(ui: &mut Ui, session: &mut Session, model: &Model, number: usize, sweep
     let values = ui.add(
         TextEdit::singleline(&mut text)
             .id(id)
-            .hint_text("values, with commas between")
+            .hint_text("values, separated by commas")
             .margin(egui::vec2(GAP, 4.0))
             .desired_width(f32::INFINITY),
     );
@@ -111,7 +111,7 @@ pub(super) fn metric(ui: &mut Ui, session: &mut Session) -> &'static Metric {
     let choices: Vec<Choice> = Metric::ALL.iter().map(|metric| choice(metric.label, "")).collect();
     let mut picked = Metric::ALL.iter().position(|it| it.key == session.document.model().study.metric).unwrap_or(0);
     if form::show(ui, session, "metric", |form| {
-        form.pick(field("metric", "Judge by", "The number that ranks the variants."), &mut picked, &choices)
+        form.pick(field("metric", "Rank by", "The metric that ranks the variants."), &mut picked, &choices)
     })
     .is_some()
     {
@@ -123,7 +123,7 @@ pub(super) fn metric(ui: &mut Ui, session: &mut Session) -> &'static Metric {
 pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let model = session.document.snapshot();
     let mut study = model.study.clone();
-    let runs = field("runs", "Runs of each", "Each run has a seed of its own, and every variant meets the same seeds.");
+    let runs = field("runs", "Runs per variant", "Each run has its own random seed. All variants use the same seeds.");
     let dragged = form::show(ui, session, "runs", |form| form.whole(runs, &mut study.runs, 1..=MAX_RUNS))
         .map(|change| change.gesture);
     ticks(ui, "Allocation", &model, &mut study.allocation);
@@ -142,7 +142,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     }
     removed.into_iter().for_each(|number| _ = study.sweeps.remove(number));
     if study.sweeps.len() < 2
-        && theme::button(ui, icon::PLUS, "Sweep a number")
+        && theme::button(ui, icon::PLUS, "Sweep a parameter")
             .on_hover_text("Tries several values of a count, a size, a rate or a price.")
             .clicked()
     {
@@ -154,7 +154,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         let of = kinds.into_iter().find_map(|kind| Some(model.parts(kind).next()?.id()));
         study.sweeps.push(sweep_of(of.map(Ref::from), model.knobs(of).first()));
     }
-    ui.label(RichText::new("What is not ticked or swept stays as the model has it.").size(11.5).weak());
+    ui.label(RichText::new("All other settings keep their values from the model.").size(11.5).weak());
     if study != model.study {
         let typing = ui.memory(|memory| memory.focused()).filter(|_| ui.text_edit_focused()).map(|id| id.value());
         session.document.edit_merged(

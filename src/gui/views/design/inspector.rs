@@ -32,7 +32,7 @@ pub(crate) fn show(ui: &mut Ui, session: &mut Session) {
         [(kind, ids)] => one_kind(ui, session, *kind, ids),
         _ => {
             theme::title(ui, &format!("{} selected", thousands(session.document.selection.len() as u64)), |_| {});
-            ui.weak("Choose one kind to edit them together.");
+            ui.weak("Choose one kind of part to edit all of them together.");
             for (kind, ids) in &groups {
                 if theme::list_row(ui, theme::kind_icon(*kind), &heading(*kind, ids.len()), false).clicked() {
                     session.document.selection.set(ids.iter().copied());

@@ -23,7 +23,7 @@ use crate::report::overlay::Overlay;
 #[derive(Default)]
 pub(crate) struct Canvas {
     pub board: Board,
-    /// Whether the Link tool is in hand.
+    /// Whether the Link tool is on.
     pub linking: bool,
     /// Whether to bring the selection into view.
     pub reveal: bool,
@@ -69,7 +69,7 @@ impl Canvas {
             if crate::model::Kind::NODES.iter().all(|&kind| model.parts(kind).next().is_none())
                 && model.notes.is_empty()
             {
-                invitation(&mut ui.new_child(UiBuilder::new().max_rect(response.rect)), session);
+                empty_canvas(&mut ui.new_child(UiBuilder::new().max_rect(response.rect)), session);
             }
         });
     }
@@ -84,10 +84,10 @@ impl Canvas {
     }
 }
 
-fn invitation(ui: &mut Ui, session: &mut Session) {
+fn empty_canvas(ui: &mut Ui, session: &mut Session) {
     let text = "Drag a VMM, a host and a VM here from the left. To link two icons, drag one onto the other.";
     theme::empty_state(ui, icon::HAND_GRABBING, "Draw your datacenter", text, |ui| {
-        if theme::primary_button(ui, icon::TREE_STRUCTURE, "Or insert whole racks…").clicked() {
+        if theme::primary_button(ui, icon::TREE_STRUCTURE, "Or insert a whole network…").clicked() {
             session.request(Request::Do(Command::Build(Topology::Tree)));
         }
     });

@@ -13,14 +13,20 @@ fn glyph(stamp: Stamp) -> &'static str {
     if stamp == Stamp::Host { icon::HARD_DRIVE } else { theme::kind_icon(stamp.about().0) }
 }
 
-fn tile(ui: &mut Ui, glyph: &str, label: &str, lit: bool) -> Response {
+fn tile(ui: &mut Ui, glyph: &str, label: &str, highlighted: bool) -> Response {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 50.0), Sense::click_and_drag());
     let palette = theme::palette(ui);
-    if lit || response.hovered() || response.has_focus() {
-        ui.painter().rect_filled(rect, 6.0, if lit { palette.accent_soft } else { palette.control });
+    if highlighted || response.hovered() || response.has_focus() {
+        ui.painter().rect_filled(rect, 6.0, if highlighted { palette.accent_soft } else { palette.control });
     }
-    let ink = if lit { palette.accent } else { palette.text };
-    ui.painter().text(rect.center() - vec2(0.0, 8.0), Align2::CENTER_CENTER, glyph, FontId::proportional(21.0), ink);
+    let text_colour = if highlighted { palette.accent } else { palette.text };
+    ui.painter().text(
+        rect.center() - vec2(0.0, 8.0),
+        Align2::CENTER_CENTER,
+        glyph,
+        FontId::proportional(21.0),
+        text_colour,
+    );
     ui.painter().text(
         rect.center() + vec2(0.0, 14.0),
         Align2::CENTER_CENTER,
@@ -46,7 +52,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, linking: &mut bool) {
             }
             ui.separator();
             let help =
-                "While this is on, dragging from one icon to another links them. The dots on an icon's edge always do.";
+                "While this is on, drag from one icon to another to link them. You can also drag from a dot on an icon's border at any time.";
             *linking ^= theme::named(tile(ui, theme::kind_icon(Kind::Link), "Link", *linking), "Link tool")
                 .on_hover_text(help)
                 .clicked();

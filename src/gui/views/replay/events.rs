@@ -2,7 +2,7 @@
 
 use egui::{AtomExt, Button, RichText, ScrollArea, TextEdit, Ui};
 
-use super::playback::Reel;
+use super::playback::Playback;
 use crate::explain::describe;
 use crate::gui::platform::job::Derived;
 use crate::gui::widgets::theme;
@@ -22,7 +22,7 @@ pub(super) struct Events {
 
 impl Events {
     /// Returns how many events should have happened, if one was clicked.
-    pub(super) fn show(&mut self, ui: &mut Ui, reel: &Reel) -> Option<u64> {
+    pub(super) fn show(&mut self, ui: &mut Ui, playback: &Playback) -> Option<u64> {
         theme::title(ui, "Events", |_| {});
         let field = ui.add(
             TextEdit::singleline(&mut self.filter)
@@ -31,17 +31,19 @@ impl Events {
                 .desired_width(f32::INFINITY),
         );
         field.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::TextEdit, true, "Filter the events"));
-        let (stretch, wanted) = (reel.stretch.as_ref()?, self.filter.trim().to_lowercase());
+        let (stretch, wanted) = (playback.stretch.as_ref()?, self.filter.trim().to_lowercase());
         if stretch.skipped > 0 || stretch.until.is_some() {
-            let (count, until) =
-                (thousands(stretch.entries.len() as u64), Seconds(stretch.until.unwrap_or(reel.report.records.end)));
+            let (count, until) = (
+                thousands(stretch.entries.len() as u64),
+                Seconds(stretch.until.unwrap_or(playback.report.records.end)),
+            );
             ui.weak(format!(
-                "{count} events are kept, from {} to {until}. Going elsewhere rebuilds that part.",
+                "{count} events are kept, from {} to {until}. Other parts of the run are simulated again when you move to them.",
                 Seconds(stretch.from)
             ));
         }
         let search = || {
-            let (entries, report, wanted) = (stretch.entries.clone(), reel.report.clone(), wanted.clone());
+            let (entries, report, wanted) = (stretch.entries.clone(), playback.report.clone(), wanted.clone());
             move |_: &_| {
                 (0..entries.len())
                     .filter(|&it| {
@@ -59,19 +61,20 @@ impl Events {
             (rows.len(), rows.partition_point(|&it| it < stretch.position()))
         });
         let mut area = ScrollArea::vertical().auto_shrink(false);
-        if self.followed.replace(reel.event()) != Some(reel.event()) || field.changed() {
+        if self.followed.replace(playback.event()) != Some(playback.event()) || field.changed() {
             area = area.vertical_scroll_offset((past as f32 * ROW - ui.available_height() * 0.6).max(0.0));
         }
         let (palette, mut clicked) = (theme::palette(ui), None);
         ui.spacing_mut().item_spacing.y = 0.0;
         area.show_rows(ui, ROW, count, |ui, rows| {
             for row in rows {
-                let place = matching.map_or(row, |rows| rows[row]);
-                let (entry, ink) = (&stretch.entries[place], if row < past { palette.text } else { palette.weak });
-                let text = describe(&reel.report, entry.time, entry.happening);
+                let index = matching.map_or(row, |rows| rows[row]);
+                let (entry, text_colour) =
+                    (&stretch.entries[index], if row < past { palette.text } else { palette.weak });
+                let text = describe(&playback.report, entry.time, entry.happening);
                 let atoms = (
                     RichText::new(Seconds(entry.time).to_string()).size(11.0).weak(),
-                    RichText::new(&text).size(12.0).color(ink).atom_shrink(true),
+                    RichText::new(&text).size(12.0).color(text_colour).atom_shrink(true),
                     egui::Atom::grow(),
                 );
                 let button = Button::selectable(row + 1 == past, atoms)
@@ -81,7 +84,7 @@ impl Events {
                 clicked = theme::named(ui.add(button), &text)
                     .on_hover_text(&text)
                     .clicked()
-                    .then_some(stretch.skipped + place as u64 + 1)
+                    .then_some(stretch.skipped + index as u64 + 1)
                     .or(clicked);
             }
         });

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use egui::{Context, Key, Margin, Modifiers, Panel, Slider, Ui};
 
 use self::events::Events;
-use self::playback::Reel;
+use self::playback::Playback;
 use crate::explain::replay::Around;
 use crate::gui::platform::job::Job;
 use crate::gui::state::request::Request;
@@ -22,18 +22,18 @@ use crate::report::outcome::{self, Detail, Options, Report, RunError};
 /// At the usual speed, a whole run plays in so many seconds.
 const LENGTH: f64 = 30.0;
 const SPEEDS: [f64; 7] = [0.01, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0];
-/// How long a VM takes to cross the canvas, in seconds of the viewer's.
-const GLIDE: f64 = 0.8;
+/// How long a VM takes to cross the canvas, in seconds of real time.
+const ANIMATION_SECONDS: f64 = 0.8;
 
 type Titled = (String, Report);
 
 pub(crate) struct Replay {
-    reels: Vec<Reel>,
+    playbacks: Vec<Playback>,
     /// Runs the models of a comparison.
     loading: Option<Job<Result<Vec<Titled>, RunError>>>,
     /// The number of the session's run, if that is what is played.
     run: Option<u64>,
-    /// An event is one of the first reel's.
+    /// An event is one of the first playback's.
     cursor: Around,
     time: f64,
     playing: bool,
@@ -42,9 +42,9 @@ pub(crate) struct Replay {
 }
 
 impl Replay {
-    fn new(reels: Vec<Reel>, run: Option<u64>) -> Self {
+    fn new(playbacks: Vec<Playback>, run: Option<u64>) -> Self {
         Self {
-            reels,
+            playbacks,
             loading: None,
             run,
             cursor: Around::Event(0),
@@ -58,7 +58,7 @@ impl Replay {
     pub(crate) fn of_run(session: &Session) -> Option<Self> {
         let run = session.run.as_ref()?;
         let drawn = if session.current().is_some() { session.document.model() } else { &run.report.plan.model };
-        Some(Self::new(vec![Reel::new("Tasks".into(), run.report.clone(), drawn)], Some(run.number)))
+        Some(Self::new(vec![Playback::new("Tasks".into(), run.report.clone(), drawn)], Some(run.number)))
     }
 
     pub(crate) fn side_by_side(context: &Context, models: Vec<(String, Model)>) -> Self {
@@ -75,11 +75,11 @@ impl Replay {
     }
 
     fn end(&self) -> f64 {
-        self.reels.iter().map(|reel| reel.report.records.end).fold(0.0, f64::max)
+        self.playbacks.iter().map(|playback| playback.report.records.end).fold(0.0, f64::max)
     }
 
-    /// Seconds of the run for each of the viewer's.
-    fn pace(&self) -> f64 {
+    /// Simulated seconds per second of real time.
+    fn time_scale(&self) -> f64 {
         self.end() / LENGTH * self.speed
     }
 
@@ -91,23 +91,25 @@ impl Replay {
                 .map_err(|error| error.to_string())?
                 .into_iter()
                 .map(|(title, report)| (title, Arc::new(report)));
-            self.reels = reports.map(|(title, report)| Reel::new(title, report.clone(), &report.plan.model)).collect();
+            self.playbacks =
+                reports.map(|(title, report)| Playback::new(title, report.clone(), &report.plan.model)).collect();
         }
-        let (end, pace) = (self.end(), self.pace());
-        let Some((first, others)) = self.reels.split_first_mut() else { return Ok(()) };
+        let (end, time_scale) = (self.end(), self.time_scale());
+        let Some((first, others)) = self.playbacks.split_first_mut() else { return Ok(()) };
         let reached = first.seek(context, self.cursor);
         self.time = reached.unwrap_or(if let Around::Time(time) = self.cursor { time } else { self.time });
         let behind = others
             .iter_mut()
-            .filter_map(|reel| reel.seek(context, Around::Time(self.time)).is_none().then_some(()))
+            .filter_map(|playback| playback.seek(context, Around::Time(self.time)).is_none().then_some(()))
             .count();
         if self.playing && reached.is_some() && behind == 0 {
             self.playing = self.time < end;
-            self.cursor =
-                Around::Time((self.time + pace * f64::from(context.input(|input| input.stable_dt).min(0.25))).min(end));
+            self.cursor = Around::Time(
+                (self.time + time_scale * f64::from(context.input(|input| input.stable_dt).min(0.25))).min(end),
+            );
             context.request_repaint();
         }
-        self.reels.iter().find_map(|reel| reel.fault.clone()).map_or(Ok(()), Err)
+        self.playbacks.iter().find_map(|playback| playback.error.clone()).map_or(Ok(()), Err)
     }
 
     fn go_to(&mut self, context: &Context, cursor: Around) {
@@ -115,17 +117,18 @@ impl Replay {
         context.request_repaint();
     }
 
-    fn transport(&mut self, ui: &mut Ui) {
-        let free = keys::reach(ui) && ui.memory(|memory| memory.focused().is_none());
+    fn playback_controls(&mut self, ui: &mut Ui) {
+        let free = keys::are_active(ui) && ui.memory(|memory| memory.focused().is_none());
         let pressed = |ui: &mut Ui, glyph, label, key| {
             theme::icon_button(ui, glyph, label).clicked()
                 || free && ui.input_mut(|it| it.consume_key(Modifiers::NONE, key))
         };
-        let (event, ended) = self.reels.first().map_or((0, true), |reel| (reel.event(), reel.is_at_end()));
+        let (event, ended) =
+            self.playbacks.first().map_or((0, true), |playback| (playback.event(), playback.is_at_end()));
         if pressed(ui, icon::SKIP_BACK, "Back to the start", Key::Home) {
             self.go_to(ui.ctx(), Around::Event(0));
         }
-        if pressed(ui, icon::CARET_LEFT, "One event back", Key::ArrowLeft) {
+        if pressed(ui, icon::CARET_LEFT, "Previous event", Key::ArrowLeft) {
             self.go_to(ui.ctx(), Around::Event(event.saturating_sub(1)));
         }
         let (glyph, label) = if self.playing { (icon::PAUSE, "Pause") } else { (icon::PLAY, "Play") };
@@ -134,7 +137,7 @@ impl Replay {
             self.playing ^= true;
             self.cursor = if self.playing && self.time >= self.end() { Around::Event(0) } else { self.cursor };
         }
-        if pressed(ui, icon::CARET_RIGHT, "One event on", Key::ArrowRight) && !ended {
+        if pressed(ui, icon::CARET_RIGHT, "Next event", Key::ArrowRight) && !ended {
             self.go_to(ui.ctx(), Around::Event(event + 1));
         }
         theme::combo("speed", &format!("{}×", self.speed)).width(64.0).show_ui(ui, |ui| {
@@ -151,7 +154,7 @@ impl Replay {
         let mut open = self.run.is_none_or(|number| session.run.as_ref().is_some_and(|run| run.number == number));
         Panel::bottom("time").frame(theme::panel(ui).inner_margin(Margin::symmetric(8, 6))).show(ui, |ui| {
             ui.horizontal(|ui| {
-                self.transport(ui);
+                self.playback_controls(ui);
                 let (mut time, end) = (self.time, self.end());
                 ui.spacing_mut().slider_width = (ui.available_width() - 190.0).max(40.0);
                 let slider = ui.add(Slider::new(&mut time, 0.0..=end).show_value(false).smart_aim(false));
@@ -170,25 +173,34 @@ impl Replay {
 
     /// Takes the place of the Design view.
     pub(crate) fn show(&mut self, ui: &mut Ui) {
-        if let [reel] = &self.reels[..] {
+        if let [playback] = &self.playbacks[..] {
             let panel = Panel::right("events").frame(theme::panel(ui)).default_size(310.0).size_range(240.0..=600.0);
-            if let Some(event) = panel.show(ui, |ui| (self.events.show(ui, reel), ui.take_available_space()).0).inner {
+            if let Some(event) =
+                panel.show(ui, |ui| (self.events.show(ui, playback), ui.take_available_space()).0).inner
+            {
                 self.go_to(ui.ctx(), Around::Event(event));
             }
         }
-        // Stepping shows each event as done, with nothing on its way.
-        let (time, glide) = (self.time, if matches!(self.cursor, Around::Time(_)) { GLIDE * self.pace() } else { 0.0 });
+        // Stepping shows each event as done, without animation.
+        let (time, animation_s) = (
+            self.time,
+            if matches!(self.cursor, Around::Time(_)) { ANIMATION_SECONDS * self.time_scale() } else { 0.0 },
+        );
         theme::centre(ui, |ui| {
-            let (area, count) = (ui.max_rect(), self.reels.len() as f32);
-            for (reel, place) in self.reels.iter_mut().zip(0u8..) {
+            let (area, count) = (ui.max_rect(), self.playbacks.len() as f32);
+            for (playback, index) in self.playbacks.iter_mut().zip(0u8..) {
                 let rect = egui::Rect::from_min_size(
-                    area.lerp_inside(egui::vec2(f32::from(place) / count, 0.0)),
+                    area.lerp_inside(egui::vec2(f32::from(index) / count, 0.0)),
                     area.size() / egui::vec2(count, 1.0),
                 );
-                reel.show(&mut ui.new_child(egui::UiBuilder::new().id_salt(place).max_rect(rect)), time, glide);
+                playback.show(
+                    &mut ui.new_child(egui::UiBuilder::new().id_salt(index).max_rect(rect)),
+                    time,
+                    animation_s,
+                );
                 ui.painter().vline(rect.left(), rect.y_range(), (1.0, theme::palette(ui).border));
             }
-            if self.reels.is_empty() {
+            if self.playbacks.is_empty() {
                 ui.centered_and_justified(Ui::spinner);
             }
         });

@@ -13,12 +13,12 @@ use crate::model::Model;
 use crate::model::units::thousands;
 use crate::report::outcome::{Report, RunError};
 
-pub(super) struct Reel {
+pub(super) struct Playback {
     title: String,
     pub report: Arc<Report>,
     pub stretch: Option<Stretch>,
     recording: Option<Job<Result<Stretch, RunError>>>,
-    pub fault: Option<String>,
+    pub error: Option<String>,
     drawing: Drawing,
     board: Board,
     /// The event and the time that the board shows.
@@ -26,7 +26,7 @@ pub(super) struct Reel {
     size: egui::Vec2,
 }
 
-impl Reel {
+impl Playback {
     /// `drawn` is the report's model, with the positions to draw it at.
     pub(super) fn new(title: String, report: Arc<Report>, drawn: &Model) -> Self {
         Self {
@@ -34,7 +34,7 @@ impl Reel {
             report,
             stretch: None,
             recording: None,
-            fault: None,
+            error: None,
             drawing: Drawing::of(drawn),
             board: Board::default(),
             drawn: None,
@@ -57,7 +57,7 @@ impl Reel {
             self.recording = None;
             match outcome {
                 Ok(stretch) => self.stretch = stretch.ok(),
-                Err(fault) => self.fault = Some(fault),
+                Err(error) => self.error = Some(error),
             }
         }
         let found = self.stretch.as_ref().and_then(|it| match cursor {
@@ -73,7 +73,7 @@ impl Reel {
         });
         if let Some(((position, _), stretch)) = found.zip(self.stretch.as_mut()) {
             stretch.seek(position);
-        } else if self.recording.is_none() && self.fault.is_none() {
+        } else if self.recording.is_none() && self.error.is_none() {
             let report = self.report.clone();
             self.recording =
                 Some(Job::start(context, move |control| Stretch::record(&report.plan, cursor, MAX_EVENTS, control)));
@@ -81,12 +81,12 @@ impl Reel {
         found.map(|(_, time)| time)
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, time: f64, glide: f64) {
+    pub(super) fn show(&mut self, ui: &mut Ui, time: f64, animation_s: f64) {
         let (key, Some(stretch)) = (Some((self.event(), time)), &self.stretch) else {
             return ui.centered_and_justified(theme::waiting).inner;
         };
         if self.drawn != key && self.recording.is_none() {
-            self.board.set(&self.drawing, &stretch.state().overlay(&self.report.plan, time, glide), &[]);
+            self.board.set(&self.drawing, &stretch.state().overlay(&self.report.plan, time, animation_s), &[]);
             self.drawn = key;
         }
         let (response, _) = self.board.show(

@@ -118,7 +118,7 @@ impl Camera {
         }
     }
 
-    /// The ground, with a dot at every second line of the grid.
+    /// The background, with a dot at every second line of the grid.
     pub(super) fn backdrop(&self, ui: &Ui, painter: &Painter) {
         let (palette, step, mut dots) = (theme::palette(ui), 2.0 * GRID, egui::Mesh::default());
         painter.rect_filled(self.area, 0.0, palette.canvas);

@@ -88,7 +88,7 @@ impl Board {
         under.map(|node| node.payload().icon.id).filter(|id| !own.contains(id) && is_node(*id)).last()
     }
 
-    /// The icon to light up.
+    /// The icon to highlight.
     pub(super) fn pointed(&self, ui: &Ui, response: &Response) -> Option<Id> {
         let at = ui.pointer_latest_pos().filter(|_| response.contains_pointer())?;
         if self.drag.is_some() { self.target(at) } else { self.icon_at(at).map(|icon| icon.id) }
@@ -129,7 +129,7 @@ impl Board {
     fn shift(&mut self, by: Vec2) {
         let Some(Drag::Move { starts, .. }) = &self.drag else { return };
         for (id, start) in starts {
-            if let Some(node) = self.places.get(id).and_then(|&place| self.graph.node_mut(place)) {
+            if let Some(node) = self.indices.get(id).and_then(|&index| self.graph.node_mut(index)) {
                 node.set_location(*start + by);
                 refresh(node);
             }
@@ -226,7 +226,7 @@ impl Board {
                 if let Some((own, target)) = self.node(*grabbed).zip(self.target(at).and_then(|id| self.node(id))) {
                     let verb = match (own.payload().icon.kind, target.payload().icon.kind) {
                         (Kind::Vm, Kind::Host) => "Pin to",
-                        (Kind::Vm, Kind::Vmm) => "Give to",
+                        (Kind::Vm, Kind::Vmm) => "Assign to",
                         _ => "Link to",
                     };
                     let words = painter.layout_no_wrap(

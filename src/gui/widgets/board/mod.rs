@@ -48,8 +48,8 @@ impl Drawing {
 #[derive(Default)]
 pub(crate) struct Board {
     graph: egui_graphs::Graph<Arc<Card>, Arc<Wire>, Directed, u32, CardShape, WireShape>,
-    places: FxHashMap<Id, NodeIndex>,
-    gliding: Vec<(Id, Id, f32)>,
+    indices: FxHashMap<Id, NodeIndex>,
+    moving_vms: Vec<(Id, Id, f32)>,
     drag: Option<Drag>,
     pub camera: Camera,
 }
@@ -59,15 +59,15 @@ impl Board {
     pub(crate) fn set(&mut self, drawing: &Drawing, overlay: &Overlay, problems: &[Problem]) {
         let marks: FxHashMap<Id, Severity> =
             problems.iter().rev().filter_map(|it| Some((it.part?, it.severity))).collect();
-        (self.graph, self.gliding) = (egui_graphs::Graph::new(), overlay.arrivals.clone());
-        self.places.clear();
+        (self.graph, self.moving_vms) = (egui_graphs::Graph::new(), overlay.arrivals.clone());
+        self.indices.clear();
         for icon in &drawing.icons {
             let card = Card::new(icon.clone(), overlay.badges.get(&icon.id).cloned(), marks.get(&icon.id).copied());
-            let place = self.graph.add_node_custom(card, |node| node.set_location(pos2(icon.at.x, icon.at.y)));
-            self.places.insert(icon.id, place);
+            let index = self.graph.add_node_custom(card, |node| node.set_location(pos2(icon.at.x, icon.at.y)));
+            self.indices.insert(icon.id, index);
         }
         for line in &drawing.lines {
-            let [Some(&a), Some(&b)] = line.ends.map(|end| self.places.get(&end)) else { continue };
+            let [Some(&a), Some(&b)] = line.ends.map(|end| self.indices.get(&end)) else { continue };
             let (load, problem) =
                 line.link.map_or((None, None), |link| (overlay.links.get(&link).cloned(), marks.get(&link).copied()));
             // `Graph::add_edge` would look through all the edges of `a`.
@@ -77,7 +77,7 @@ impl Board {
     }
 
     fn node(&self, id: Id) -> Option<&Node> {
-        self.graph.node(*self.places.get(&id)?)
+        self.graph.node(*self.indices.get(&id)?)
     }
 
     fn nodes(&self) -> impl Iterator<Item = &Node> {
@@ -113,7 +113,7 @@ impl Board {
         self.nodes().fold(Rect::NOTHING, |all, node| all.union(node.display().rect()))
     }
 
-    /// Fills the room that is left.
+    /// Fills the remaining space.
     pub(crate) fn show(
         &mut self,
         ui: &mut Ui,
@@ -174,7 +174,7 @@ impl Board {
         }
         painter.extend(shapes);
         painter.extend(icons);
-        for &(vm, host, part) in self.gliding.iter().filter(|_| meta.zoom >= NAMED) {
+        for &(vm, host, part) in self.moving_vms.iter().filter(|_| meta.zoom >= NAMED) {
             let Some((vm, host)) = self.node(vm).zip(self.node(host)) else { continue };
             let at = self.camera.to_screen(vm.location().lerp(host.location(), part));
             painter.rect_filled(Rect::from_center_size(at, egui::Vec2::splat(22.0)), 5.0, vm.payload().tint(dark));
@@ -217,7 +217,7 @@ impl Board {
                 (1.0, theme::palette(ui).accent),
                 egui::StrokeKind::Outside,
             );
-            let pressed = |key| keys::reach(ui) && ui.input(|input| input.key_pressed(key));
+            let pressed = |key| keys::are_active(ui) && ui.input(|input| input.key_pressed(key));
             if pressed(egui::Key::Enter) {
                 selection.set([id]);
             } else if pressed(egui::Key::Space) {

@@ -101,7 +101,7 @@ impl CardShape {
         let mut y = 8.0;
         if card.icon.kind != Kind::Note {
             let (tile, tint) = (Rect::from_min_max(at(7.0, 10.0), at(35.0, 38.0)), card.tint(self.dark));
-            // A long name gives way to the count.
+            // A long name is shortened so that the count fits.
             let title = |left: Pos2, words: &str, width: f32| {
                 text(context, left, Align2::LEFT_CENTER, words, theme::bold(13.0 * zoom), palette.text, width)
             };
@@ -134,10 +134,18 @@ impl CardShape {
             ]);
             y = CARD.y - 3.0 + if card.badge.as_ref().is_some_and(|it| !it.cells.is_empty()) { BAR + 3.0 } else { 0.0 };
         }
-        let ink = if card.badge.as_ref().is_some_and(|it| it.alarming) { palette.error } else { palette.text };
+        let text_colour = if card.badge.as_ref().is_some_and(|it| it.alarming) { palette.error } else { palette.text };
         let lines = card.body.iter().zip(0u8..);
         shapes.extend(lines.map(|(line, row)| {
-            text(context, at(8.0, y + f32::from(row) * LINE), Align2::LEFT_TOP, line, small.clone(), ink, 148.0 * zoom)
+            text(
+                context,
+                at(8.0, y + f32::from(row) * LINE),
+                Align2::LEFT_TOP,
+                line,
+                small.clone(),
+                text_colour,
+                148.0 * zoom,
+            )
         }));
     }
 }
@@ -305,7 +313,7 @@ impl DisplayEdge<Arc<Card>, Arc<Wire>, Directed, u32, CardShape> for WireShape {
     }
 }
 
-/// Brings a node's look up to date with its place and its state.
+/// Brings a node's look up to date with its position and its state.
 pub(super) fn refresh(node: &mut Node) {
     let props = node.props().clone();
     node.display_mut().update(&props);

@@ -37,9 +37,9 @@ fn layered(count: usize, edges: &[(usize, usize)]) -> Vec<Point> {
     let (mut points, tallest) = (vec![Point::default(); count], layers.iter().map(Vec::len).max().unwrap_or(0));
     let step = (tallest as f32 * 120.0 / layers.len() as f32).clamp(240.0, 2000.0).round();
     for (column, mut layer) in layers.into_iter().enumerate() {
-        let wish =
+        let barycentre =
             |task: usize| parents[task].iter().map(|&it| points[it].y).sum::<f32>() / parents[task].len().max(1) as f32;
-        layer.sort_by(|&a, &b| wish(a).total_cmp(&wish(b)));
+        layer.sort_by(|&a, &b| barycentre(a).total_cmp(&barycentre(b)));
         for (row, &task) in layer.iter().enumerate() {
             points[task] = Point::new(column as f32 * step, (2.0 * row as f32 + 1.0 - layer.len() as f32) * 30.0);
         }
@@ -67,12 +67,12 @@ fn receivers<'a>(stages: &'a [Stage], found: &mut Vec<&'a str>) {
 
 /// Edges are solid and messages dashed. `tasks` and `edges` give the identity of each.
 pub(crate) fn of_graph(graph: &Graph, tasks: &[Id], edges: &[Id]) -> Drawing {
-    let places: FxHashMap<&str, usize> =
-        graph.tasks.iter().enumerate().map(|(place, task)| (task.name.as_str(), place)).collect();
+    let indices: FxHashMap<&str, usize> =
+        graph.tasks.iter().enumerate().map(|(index, task)| (task.name.as_str(), index)).collect();
     let ends: Vec<_> = graph
         .edges
         .iter()
-        .map(|edge| places.get(edge.from.as_str()).copied().zip(places.get(edge.to.as_str()).copied()))
+        .map(|edge| indices.get(edge.from.as_str()).copied().zip(indices.get(edge.to.as_str()).copied()))
         .collect();
     let points = layered(graph.tasks.len(), &ends.iter().flatten().copied().collect::<Vec<_>>());
     let mut drawing = Drawing::default();
@@ -83,7 +83,7 @@ pub(crate) fn of_graph(graph: &Graph, tasks: &[Id], edges: &[Id]) -> Drawing {
         let mut to = Vec::new();
         receivers(&task.stages, &mut to);
         drawing.lines.extend(
-            to.into_iter().filter_map(|name| Some(arrow(None, [tasks[index], tasks[*places.get(name)?]], 0.0))),
+            to.into_iter().filter_map(|name| Some(arrow(None, [tasks[index], tasks[*indices.get(name)?]], 0.0))),
         );
     }
     let solid = ends.into_iter().zip(edges).zip(graph.edges.iter());

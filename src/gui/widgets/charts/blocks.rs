@@ -59,7 +59,7 @@ impl Blocks {
                 (Block::Table(table), _) => note(&table.title, self.table(&table.title).ui(ui, table, 300.0, session)),
                 (Block::Figures(figures), _) => {
                     let clicked = figures_ui(ui, figures, |figure| askable.contains(&figure.label.as_str()));
-                    clicked.into_iter().for_each(|place| note(&figures[place].label, Some(place)));
+                    clicked.into_iter().for_each(|index| note(&figures[index].label, Some(index)));
                 }
                 (Block::Text(text), _) if wide => theme::callout(ui, icon::INFO, theme::palette(ui).accent, text),
                 (Block::Text(text), _) => _ = ui.label(text),

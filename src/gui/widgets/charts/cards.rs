@@ -13,7 +13,7 @@ const NOTE_AND_LEGEND: f32 = 36.0;
 /// The size of a headline number's label.
 const LABEL: f32 = 12.0;
 
-/// Draws a chart on a card as wide as there is room, and returns the item that was clicked.
+/// Draws a chart on a card at the full available width, and returns the item that was clicked.
 /// Charts within one `Ui` need different titles.
 pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<usize> {
     let id = ui.id().with(&chart.title);
@@ -47,7 +47,7 @@ pub(super) fn title_bar(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)
     });
 }
 
-/// Headline numbers on cards of equal width. Returns the place of the one that was clicked.
+/// Headline numbers on cards of equal width. Returns the index of the one that was clicked.
 pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: impl Fn(&Figure) -> bool) -> Option<usize> {
     let width = |figure: &Figure| {
         ui.painter().layout_no_wrap(figure.label.clone(), FontId::proportional(LABEL), Color32::PLACEHOLDER).size().x
@@ -78,9 +78,9 @@ fn figure_ui(ui: &mut Ui, figure: &Figure, detailed: bool) {
         ui.set_width(ui.available_width());
         ui.spacing_mut().item_spacing.y = 1.0;
         let palette = theme::palette(ui);
-        let ink = if figure.alarming { palette.warning } else { palette.text };
+        let text_colour = if figure.alarming { palette.warning } else { palette.text };
         ui.add(Label::new(RichText::new(&figure.label).weak().size(LABEL)).truncate());
-        ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(20.0)).color(ink)).truncate());
+        ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(20.0)).color(text_colour)).truncate());
         if detailed {
             ui.add(Label::new(RichText::new(&figure.detail).weak().size(11.5)).truncate());
         }

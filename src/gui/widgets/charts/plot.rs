@@ -17,7 +17,7 @@ use crate::report::chart::{Chart, Colour, Marks};
 const FONT: FontId = FontId::proportional(11.5);
 /// The height of a line of labels beside the plot.
 const LINE: f32 = 18.0;
-/// Room for the half of the last label that reaches past the plot.
+/// Space for the half of the last label that reaches past the plot.
 const OVERHANG: f32 = 16.0;
 
 fn colour(ui: &Ui, colour: Colour) -> Color32 {
@@ -84,8 +84,8 @@ impl State {
         let view = view_beside(self.gutter);
         let across = scene.x.ticks_across(view.size[0]);
 
-        let foot = if scene.x.title.is_empty() { LINE } else { 2.0 * LINE };
-        let (area, _) = ui.allocate_exact_size(vec2(width + OVERHANG, height + SMALL + foot), Sense::hover());
+        let footer = if scene.x.title.is_empty() { LINE } else { 2.0 * LINE };
+        let (area, _) = ui.allocate_exact_size(vec2(width + OVERHANG, height + SMALL + footer), Sense::hover());
         if !ui.is_rect_visible(area) {
             return None;
         }
@@ -164,8 +164,8 @@ fn add_marks<'a>(plot: &mut PlotUi<'a>, ui: &Ui, scene: &'a Scene) {
         plot.line(Line::new("", path.points.clone()).color(colour(ui, path.colour)).width(width).style(style));
     }
     for dots in scene.dots.chunk_by(|a, b| (a.colour, a.radius) == (b.colour, b.radius)) {
-        let places: Vec<_> = dots.iter().map(|dot| dot.at).collect();
-        plot.points(Points::new("", places).color(colour(ui, dots[0].colour)).radius(dots[0].radius));
+        let points: Vec<_> = dots.iter().map(|dot| dot.at).collect();
+        plot.points(Points::new("", points).color(colour(ui, dots[0].colour)).radius(dots[0].radius));
     }
 }
 
@@ -264,11 +264,11 @@ fn label_axes(ui: &Ui, scene: &Scene, transform: &PlotTransform, area: Rect, [ac
 }
 
 fn label_marks(ui: &Ui, scene: &Scene, transform: &PlotTransform) {
-    let (painter, ink) = (ui.painter_at(*transform.frame()), theme::palette(ui).text);
+    let (painter, text_colour) = (ui.painter_at(*transform.frame()), theme::palette(ui).text);
     for label in &scene.labels {
-        let (shift, anchor, ink) = match label.side {
-            Side::Left => (-Label::GAP, Align2::RIGHT_CENTER, ink),
-            Side::Right => (Label::GAP, Align2::LEFT_CENTER, ink),
+        let (shift, anchor, text_colour) = match label.side {
+            Side::Left => (-Label::GAP, Align2::RIGHT_CENTER, text_colour),
+            Side::Right => (Label::GAP, Align2::LEFT_CENTER, text_colour),
             Side::On(fill) if fill.is_light(ui.visuals().dark_mode) => (0.0, Align2::CENTER_CENTER, Color32::BLACK),
             Side::On(_) => (0.0, Align2::CENTER_CENTER, Color32::WHITE),
         };
@@ -277,7 +277,7 @@ fn label_marks(ui: &Ui, scene: &Scene, transform: &PlotTransform) {
             anchor,
             &label.text,
             FONT,
-            ink,
+            text_colour,
         );
     }
 }
@@ -285,10 +285,10 @@ fn label_marks(ui: &Ui, scene: &Scene, transform: &PlotTransform) {
 fn highlight(ui: &Ui, probe: &Probe, scene: &Scene, transform: &PlotTransform) {
     let within = |ends: [f64; 2], scale: &Scale| ends.map(|end| end.clamp(scale.range[0], scale.range[1]));
     let rect = on_screen(transform, within(probe.x, &scene.x), within(probe.y.unwrap_or(scene.y.range), &scene.y));
-    let (painter, ink) = (ui.painter_at(*transform.frame()), theme::palette(ui).text);
+    let (painter, text_colour) = (ui.painter_at(*transform.frame()), theme::palette(ui).text);
     if probe.y.is_some() {
-        painter.rect_filled(rect, 0, ink.gamma_multiply(0.12));
+        painter.rect_filled(rect, 0, text_colour.gamma_multiply(0.12));
     } else {
-        painter.vline(rect.left(), rect.y_range(), Stroke::new(1.0, ink.gamma_multiply(0.5)));
+        painter.vline(rect.left(), rect.y_range(), Stroke::new(1.0, text_colour.gamma_multiply(0.5)));
     }
 }

@@ -33,7 +33,7 @@ impl Query {
     }
 }
 
-/// The state of one table on screen. It keeps its order and its place when it is given newer data.
+/// The state of one table on screen. It keeps its order and its scroll position when it is given newer data.
 #[derive(Default)]
 pub(crate) struct TableView {
     /// The row to highlight, as an index into the table.
@@ -118,7 +118,7 @@ impl TableView {
     fn rows_ui(&mut self, ui: &mut Ui, height: f32) -> Option<usize> {
         let (first, count) = (self.page * PAGE, self.row_count());
         let (Query { table, .. }, order) = self.shown.as_ref()?;
-        let row_at = |place: usize| order.as_ref().map_or(first + place, |order| order[first + place] as usize);
+        let row_at = |index: usize| order.as_ref().map_or(first + index, |order| order[first + index] as usize);
         ui.spacing_mut().item_spacing.y = 0.0;
         let widths = widths(ui, table);
         let mut builder = TableBuilder::new(ui).id_salt(widths.len()).striped(true).sense(Sense::click());

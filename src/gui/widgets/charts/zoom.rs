@@ -24,7 +24,7 @@ impl Zoom {
         self.window
     }
 
-    /// Keeps the place as far as a new chart allows.
+    /// Keeps the zoomed range as far as a new chart allows.
     pub(super) fn set_whole(&mut self, whole: Option<Ranges>) {
         let all_rows = self.window.zip(self.whole).is_some_and(|(window, whole)| window[1] == whole[1]);
         self.whole = whole;

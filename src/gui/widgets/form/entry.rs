@@ -10,13 +10,13 @@ use egui::{
 
 use crate::gui::widgets::theme::{self, GAP, RADIUS, ROW, TEXT};
 
-/// How long a refusal stays up once the field has been left.
-const REFUSAL_SECONDS: f64 = 4.0;
+/// How long an error stays visible after the field has been left.
+const ERROR_SECONDS: f64 = 4.0;
 
 pub(super) struct Entry<'a> {
     pub id: Id,
     pub label: &'a str,
-    /// The value at rest.
+    /// The text that is shown while the field is not being edited.
     pub shown: &'a str,
     /// The value in full, which editing starts from.
     pub exact: &'a str,
@@ -27,7 +27,7 @@ pub(super) struct Entry<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Tone {
     Plain,
-    /// A stand-in for a value.
+    /// A placeholder for a value.
     Weak,
     Wrong,
 }
@@ -52,7 +52,7 @@ struct Draft {
 }
 
 #[derive(Clone)]
-struct Refusal {
+struct FieldError {
     message: String,
     time: f64,
 }
@@ -79,7 +79,7 @@ impl Entry<'_> {
             let edit = TextEdit::singleline(&mut draft.text).id(id).margin(Margin::symmetric(GAP as i8, 4));
             let response = child(ui, rect).add(edit.min_size(rect.size()).desired_width(rect.width()));
             if response.changed() {
-                ui.data_mut(|data| data.remove::<Refusal>(id));
+                ui.data_mut(|data| data.remove::<FieldError>(id));
             }
             name(&response, self.label);
             response
@@ -92,13 +92,13 @@ impl Entry<'_> {
         if let Some(mut draft) = draft {
             let mut keep = ui.memory(|memory| memory.has_focus(id));
             if ui.input(|input| input.key_pressed(Key::Escape)) {
-                ui.data_mut(|data| data.remove::<Refusal>(id));
+                ui.data_mut(|data| data.remove::<FieldError>(id));
             } else if !keep && draft.text != draft.origin {
                 match parse(&draft.text) {
                     Ok(value) => taken = Some(value),
                     Err(message) => {
-                        let refusal = Refusal { message, time: ui.input(|input| input.time) };
-                        ui.data_mut(|data| data.insert_temp(id, refusal));
+                        let error = FieldError { message, time: ui.input(|input| input.time) };
+                        ui.data_mut(|data| data.insert_temp(id, error));
                         keep = ui.input(|input| input.key_pressed(Key::Enter));
                         if keep {
                             response.request_focus();
@@ -114,7 +114,7 @@ impl Entry<'_> {
         if taken.is_some() {
             response.mark_changed();
         }
-        show_refusal(ui, id, rect);
+        show_error(ui, id, rect);
         (response, taken)
     }
 
@@ -141,12 +141,12 @@ fn select_all(ui: &Ui, id: Id, text: &str) {
     state.store(ui.ctx(), id);
 }
 
-fn show_refusal(ui: &Ui, id: Id, field: Rect) {
-    let Some(Refusal { message, time }) = ui.data(|data| data.get_temp(id)) else { return };
+fn show_error(ui: &Ui, id: Id, field: Rect) {
+    let Some(FieldError { message, time }) = ui.data(|data| data.get_temp(id)) else { return };
     if !ui.memory(|memory| memory.has_focus(id)) {
-        let left = time + REFUSAL_SECONDS - ui.input(|input| input.time);
+        let left = time + ERROR_SECONDS - ui.input(|input| input.time);
         if left <= 0.0 {
-            return ui.data_mut(|data| data.remove::<Refusal>(id));
+            return ui.data_mut(|data| data.remove::<FieldError>(id));
         }
         ui.ctx().request_repaint_after(Duration::from_secs_f64(left));
     }
@@ -164,13 +164,13 @@ fn show_refusal(ui: &Ui, id: Id, field: Rect) {
         });
 }
 
-/// Room for one field.
+/// Space for one field.
 pub(super) fn allocate(ui: &mut Ui, default_width: f32) -> Rect {
     let width = if ui.layout().horizontal_justify() { ui.available_width() } else { default_width };
     ui.allocate_space(vec2(width, ROW)).1
 }
 
-/// A justified `Ui` over `rect`, which takes no room of its parent.
+/// A justified `Ui` over `rect`, which takes no space in its parent.
 pub(super) fn child(ui: &mut Ui, rect: Rect) -> Ui {
     ui.new_child(UiBuilder::new().max_rect(rect).layout(egui::Layout::top_down_justified(egui::Align::Min)))
 }
@@ -202,11 +202,11 @@ pub(super) fn name(response: &Response, label: &str) {
 /// An icon button that fills `rect`.
 pub(super) fn tool(ui: &Ui, id: Id, rect: Rect, icon: &str, label: &str) -> Response {
     let response = ui.interact(rect, id, Sense::click());
-    let lit = response.hovered() || response.has_focus();
-    if lit {
+    let highlighted = response.hovered() || response.has_focus();
+    if highlighted {
         paint_box(ui, &response);
     }
-    let colour = if lit { Tone::Plain } else { Tone::Weak }.colour(ui);
+    let colour = if highlighted { Tone::Plain } else { Tone::Weak }.colour(ui);
     ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, icon, egui::FontId::proportional(14.0), colour);
     theme::named(response, label).on_hover_text(label)
 }

@@ -17,12 +17,12 @@ use crate::model::names::Id;
 pub(super) fn show(ui: &mut Ui, session: &mut Session, kind: Kind, ids: &[Id]) {
     let names = session.document.names();
     let parts = ids.iter().filter_map(|&id| names.get(id)).filter(|entry| entry.kind == kind);
-    let places: Vec<usize> = parts.map(|entry| entry.index).collect();
-    let Some(mut first) = session.document.model().part_at(kind, places[0]).map(|part| part.cloned()) else { return };
+    let indices: Vec<usize> = parts.map(|entry| entry.index).collect();
+    let Some(mut first) = session.document.model().part_at(kind, indices[0]).map(|part| part.cloned()) else { return };
 
-    let (cache, stamp) = (ui.id().with("mixed"), egui::Id::new((session.document.revision(), kind, &places)));
+    let (cache, stamp) = (ui.id().with("mixed"), egui::Id::new((session.document.revision(), kind, &indices)));
     let known = ui.data(|data| data.get_temp::<(egui::Id, Arc<Mixed>)>(cache)).filter(|(of, _)| *of == stamp);
-    let mixed = known.map_or_else(|| Arc::new(disagreements(&session.document, kind, &places)), |(_, mixed)| mixed);
+    let mixed = known.map_or_else(|| Arc::new(disagreements(&session.document, kind, &indices)), |(_, mixed)| mixed);
     ui.data_mut(|data| data.insert_temp(cache, (stamp, mixed.clone())));
 
     let change = Fields::show(ui, session, (ids[0], ids.len()), Some(&mixed), |form| first.describe(form));
@@ -33,21 +33,21 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, kind: Kind, ids: &[Id]) {
             _ => None,
         });
         session.document.edit_merged(&label, gesture, |model| {
-            for &place in &places {
-                model.part_at_mut(kind, place).into_iter().for_each(|part| part.describe(&mut setter));
+            for &index in &indices {
+                model.part_at_mut(kind, index).into_iter().for_each(|part| part.describe(&mut setter));
             }
         });
     }
 }
 
-fn disagreements(document: &Document, kind: Kind, places: &[usize]) -> Mixed {
+fn disagreements(document: &Document, kind: Kind, indices: &[usize]) -> Mixed {
     let mut seen: FxHashMap<Key, (Value, usize)> = FxHashMap::default();
-    for part in places.iter().filter_map(|&place| document.model().part_at(kind, place)) {
+    for part in indices.iter().filter_map(|&index| document.model().part_at(kind, index)) {
         part.cloned().describe(&mut Each(|key, _: Field, value: Value| {
             let (first, agreeing) = seen.entry(key).or_insert_with(|| (value.clone(), 0));
             *agreeing += usize::from(*first == value);
             None
         }));
     }
-    seen.into_iter().filter(|(_, (_, agreeing))| *agreeing < places.len()).map(|(key, _)| key).collect()
+    seen.into_iter().filter(|(_, (_, agreeing))| *agreeing < indices.len()).map(|(key, _)| key).collect()
 }

@@ -68,16 +68,16 @@ pub(super) fn count(
     range: RangeInclusive<i128>,
     mixed: bool,
 ) -> Response {
-    let (before, (least, most)) = (*value, (*range.start(), *range.end()));
+    let (before, (min, max)) = (*value, (*range.start(), *range.end()));
     let spaced = |number: i128| u64::try_from(number).map_or_else(|_| number.to_string(), thousands);
     let step = arrow_keys(ui, id);
     let (shown, exact) = (spaced(before), before.to_string());
     let (mut response, typed) = entry(id, label, &shown, &exact, range.contains(&before), mixed).show(ui, |text| {
-        let rule = || format!("It must be a whole number from {} to {}.", spaced(least), spaced(most));
+        let rule = || format!("It must be a whole number from {} to {}.", spaced(min), spaced(max));
         read_count(text).filter(|typed| range.contains(typed)).ok_or_else(rule)
     });
     let dragged = drag(ui, &response, before).map(|(from, points)| moved_count(from, points));
-    let moved = dragged.or(step.map(|points| before + points.signum() as i128)).map(|to| to.max(least).min(most));
+    let moved = dragged.or(step.map(|points| before + points.signum() as i128)).map(|to| to.max(min).min(max));
     if let Some(new) = typed.or(moved.filter(|&new| new != before)) {
         *value = new;
         response.mark_changed();
@@ -136,8 +136,8 @@ fn drag<T: Copy + Send + Sync + 'static>(ui: &Ui, response: &Response, value: T)
     }
     let stored = ui.data(|data| data.get_temp::<(T, f64)>(response.id)).filter(|_| !response.drag_started());
     let (from, points) = stored.unwrap_or((value, 0.0));
-    let pace = if ui.input(|input| input.modifiers.shift) { 0.2 } else { 1.0 };
-    let state = (from, points + pace * f64::from(response.drag_delta().x));
+    let sensitivity = if ui.input(|input| input.modifiers.shift) { 0.2 } else { 1.0 };
+    let state = (from, points + sensitivity * f64::from(response.drag_delta().x));
     ui.data_mut(|data| data.insert_temp(response.id, state));
     (state.1 != 0.0).then_some(state)
 }

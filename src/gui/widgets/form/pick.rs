@@ -58,7 +58,7 @@ pub(crate) fn explained(ui: &mut Ui, label: &str, help: &str, selected: bool) ->
     theme::named(ui.add(egui::Button::selectable(selected, job).wrap()), label)
 }
 
-/// The closed face of a picker.
+/// The button that opens a picker.
 pub(super) fn dropdown(ui: &mut Ui, id: Id, label: &str, text: &str, tone: Tone) -> Response {
     let rect = entry::allocate(ui, 160.0);
     let response = ui.interact(rect, id, Sense::click());

@@ -21,7 +21,7 @@ fn density(distribution: &Distribution<f64>, x: f64) -> f64 {
             let variance = (deviation / mean).powi(2).ln_1p();
             bell(((x / mean).ln() + variance / 2.0) / variance.sqrt()) / x
         }
-        Distribution::Pareto(least, shape) if x >= least => (least / x).powf(shape.0 + 1.0),
+        Distribution::Pareto(min, shape) if x >= min => (min / x).powf(shape.0 + 1.0),
         Distribution::Pareto(..) => 0.0,
         Distribution::TwoStage(low, split, high, chance) => {
             chance.0 * flat(low, split) + (1.0 - chance.0) * flat(split, high)
@@ -37,7 +37,7 @@ fn extent(distribution: &Distribution<f64>) -> f64 {
         Distribution::Exponential(mean) => 5.0 * mean,
         Distribution::Normal(mean, deviation) => mean + 4.0 * deviation,
         Distribution::LogNormal(mean, deviation) => (mean + 4.0 * deviation).min(5.0 * mean),
-        Distribution::Pareto(least, shape) => least * 100f64.powf(1.0 / shape.0).clamp(1.5, 12.0),
+        Distribution::Pareto(min, shape) => min * 100f64.powf(1.0 / shape.0).clamp(1.5, 12.0),
     }
 }
 

@@ -27,7 +27,7 @@ struct GraphEditor {
     /// The graph that `drawing` shows.
     drawn: Option<Graph>,
     drawing: Drawing,
-    /// An identity for each place in the lists of tasks and edges.
+    /// An identity for each index in the lists of tasks and edges.
     tasks: Vec<Id>,
     edges: Vec<Id>,
     selection: Selection,
@@ -101,7 +101,7 @@ impl GraphEditor {
             .show(|ui| {
                 ui.set_width(320.0);
                 Fields::show(ui, session, "recipe", None, |form| self.recipe.describe(form));
-                theme::foot(ui, |ui| {
+                theme::footer(ui, |ui| {
                     if theme::primary_button(ui, "", "Replace the graph").clicked() {
                         (*graph, label) = (self.recipe.build(), Some("Use a template"));
                         self.selection.clear();
@@ -117,12 +117,13 @@ impl GraphEditor {
             self.board.camera.fit();
             label = Some("Arrange");
         }
-        let key = keys::reach(ui) && !ui.text_edit_focused() && ui.input(|input| input.key_pressed(egui::Key::Delete));
+        let key =
+            keys::are_active(ui) && !ui.text_edit_focused() && ui.input(|input| input.key_pressed(egui::Key::Delete));
         if !self.selection.is_empty() && (theme::button(ui, icon::TRASH, "Remove").clicked() || key) {
             self.delete(graph);
             label = Some("Remove");
         }
-        ui.weak("Drop a task on another to make that one wait for it. Messages are dashed.");
+        ui.weak("Drop task A on task B to make B wait for A. Dashed lines are messages.");
         label
     }
 
@@ -148,7 +149,7 @@ impl GraphEditor {
             .filter(|from| graph.edges.iter().all(|edge| (&edge.from, &edge.to) != (from, &to)));
         let fresh: Vec<Edge> = fresh.map(|from| Edge { from, to: to.clone(), data }).collect();
         if fresh.is_empty() {
-            session.request(Request::Notice("That edge is there already.".into()));
+            session.request(Request::Notice("That edge already exists.".into()));
             return None;
         }
         self.settle(graph);
@@ -161,14 +162,14 @@ impl GraphEditor {
     /// The fields of the one task or edge that is selected.
     fn fields(&self, ui: &mut Ui, session: &mut Session, graph: &mut Graph) -> Option<Change> {
         let &[id] = &self.selection[..] else { return None };
-        if let Some(place) = self.edges.iter().position(|&it| it == id) {
-            let mut edge = graph.edges.get(place)?.clone();
+        if let Some(index) = self.edges.iter().position(|&it| it == id) {
+            let mut edge = graph.edges.get(index)?.clone();
             return Fields::show(ui, session, id, None, |form| edge.describe(form))
-                .inspect(|_| graph.edges.edit()[place] = edge);
+                .inspect(|_| graph.edges.edit()[index] = edge);
         }
-        let place = self.tasks.iter().position(|&it| it == id)?;
-        let mut task = graph.tasks.get(place)?.clone();
-        Fields::show(ui, session, id, None, |form| task.describe(form)).inspect(|_| graph.replace_task(place, task))
+        let index = self.tasks.iter().position(|&it| it == id)?;
+        let mut task = graph.tasks.get(index)?.clone();
+        Fields::show(ui, session, id, None, |form| task.describe(form)).inspect(|_| graph.replace_task(index, task))
     }
 
     fn show(&mut self, ui: &mut Ui, session: &mut Session, graph: &mut Graph) -> Option<Change> {

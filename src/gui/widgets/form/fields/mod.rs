@@ -44,7 +44,7 @@ pub(super) struct Fields<'a, 's> {
     pub cells: Option<Cells<'a>>,
     /// Where the fields begin. Nested forms keep it, so that all fields line up.
     column: f32,
-    /// The room that an optional field has left for its value.
+    /// The space that an optional field has left for its value.
     slot: Option<(&'static str, Rect)>,
     /// The distribution whose parameters are being drawn.
     within: Option<&'static str>,
@@ -70,7 +70,7 @@ impl<'a, 's> Fields<'a, 's> {
         Self { ui, shared, scope, cells: None, column, slot: None, within: None }
     }
 
-    /// Lays out the label of a field, and returns the room for its value.
+    /// Lays out the label of a field, and returns the space for its value.
     pub(super) fn row(&mut self, field: Field) -> Rect {
         if let Some((_, rect)) = self.slot.take().filter(|(key, _)| *key == field.key) {
             return rect;
@@ -153,14 +153,14 @@ fn explain(response: Response, field: Field, hint: &str) {
     }
 }
 
-/// Splits room for an icon button off the right of a field.
+/// Splits space for an icon button off the right of a field.
 fn beside(rect: Rect) -> (Rect, Rect) {
     let (field, button) = rect.split_left_right_at_x(rect.right() - ROW);
     (field.with_max_x(field.right() - 2.0), button)
 }
 
 /// An outlined button that stands where a value could be.
-fn vacancy(ui: &Ui, id: Id, rect: Rect, text: &str, label: &str) -> Response {
+fn add_button(ui: &Ui, id: Id, rect: Rect, text: &str, label: &str) -> Response {
     let response = ui.interact(rect, id, Sense::click());
     if response.hovered() || response.has_focus() {
         entry::paint_box(ui, &response);
@@ -182,7 +182,7 @@ impl Form for Fields<'_, '_> {
         if self.shared.mixed.is_some() {
             return;
         }
-        let field = field("name", "Name", "Everything that refers to this follows a change of name.");
+        let field = field("name", "Name", "If you change the name, all references to it are updated.");
         self.widget(field, "", |ui, id, label, _| {
             let entry = Entry { id, label, shown: name, exact: name, tone: Tone::Plain, draggable: false };
             let (response, typed) = entry.show(ui, |text| match text.trim() {
@@ -255,11 +255,11 @@ impl Form for Fields<'_, '_> {
     }
 
     fn file(&mut self, field: Field, path: &mut PathBuf, kind: FileKind) {
-        let (id, label, mut room) = (self.id(field), self.label(field), self.row(field));
+        let (id, label, mut space) = (self.id(field), self.label(field), self.row(field));
         let folder = (kind == FileKind::Utilisation).then_some((true, icon::FOLDERS, "Choose a folder"));
         for (folder, icon, title) in folder.into_iter().chain([(false, icon::FOLDER_OPEN, "Choose a file")]) {
             let button;
-            (room, button) = beside(room);
+            (space, button) = beside(space);
             if tool(self.ui, id.with(folder), button, icon, title).clicked() {
                 self.shared.session.request(Request::Pick { key: id, title: title.into(), folder });
             }
@@ -271,7 +271,7 @@ impl Form for Fields<'_, '_> {
             None => ("none chosen".into(), Tone::Weak),
         };
         let entry = Entry { id, label: &label, shown: &shown, exact: &exact, tone, draggable: false };
-        let (response, typed) = entry.show(&mut entry::child(self.ui, room), |text| Ok(PathBuf::from(text.trim())));
+        let (response, typed) = entry.show(&mut entry::child(self.ui, space), |text| Ok(PathBuf::from(text.trim())));
         let gesture = gesture(&response);
         explain(response, field, &exact);
         if let Some(new) = typed.or_else(|| self.shared.session.picked(id)) {
@@ -307,7 +307,7 @@ impl Form for Fields<'_, '_> {
             0 => empty.into(),
             listed => format!("{listed} listed"),
         };
-        let response = vacancy(self.ui, id, rect, &text, &format!("Add to {}", field.label));
+        let response = add_button(self.ui, id, rect, &text, &format!("Add to {}", field.label));
         to.extend(reference::popup(&response, self.shared.session.document.names(), target, None, to).flatten());
         if self.cells.is_none() && !to.is_empty() {
             let mut step = None;
@@ -365,7 +365,7 @@ impl Form for Fields<'_, '_> {
             tool(self.ui, id, button, icon::X, &format!("Clear {label}"))
         } else {
             let text = if self.is_mixed(Key::Presence(field.key)) { MIXED } else { absent };
-            let response = vacancy(self.ui, id, rect, text, &format!("Set {label}"));
+            let response = add_button(self.ui, id, rect, text, &format!("Set {label}"));
             explain(response.clone(), field, "Click to set it.");
             response
         };
@@ -391,7 +391,7 @@ impl Form for Fields<'_, '_> {
         if self.cells.is_some() || matches!(distribution, Distribution::Fixed(_)) {
             return;
         }
-        // Beside the fields where there is room, and under them otherwise.
+        // Beside the fields where there is space, and under them otherwise.
         let (left, right) = (self.column + FIELD_WIDTH + theme::WIDE, self.ui.max_rect().right());
         let rect = if right - left >= 180.0 {
             let bottom = (self.ui.cursor().top() - 6.0).min(top + 90.0);

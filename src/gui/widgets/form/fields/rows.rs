@@ -21,7 +21,7 @@ pub(super) enum Step {
     Swap(usize, usize),
 }
 
-/// Draws the buttons that move and remove an item at the right of `rect`, and returns the room that is left.
+/// Draws the buttons that move and remove an item at the right of `rect`, and returns the space that is left.
 pub(super) fn order_tools(ui: &Ui, id: Id, rect: Rect, name: &str, index: usize, count: usize) -> (Rect, Option<Step>) {
     let steps = [
         (icon::ARROW_UP, format!("Move {name} up"), index.checked_sub(1).map(|above| Step::Swap(above, index))),
@@ -30,10 +30,10 @@ pub(super) fn order_tools(ui: &Ui, id: Id, rect: Rect, name: &str, index: usize,
     ];
     let (rest, tools) = rect.split_left_right_at_x(rect.right() - 3.0 * ROW);
     let mut asked = None;
-    for (place, (icon, label, step)) in steps.into_iter().enumerate() {
-        let rect = Rect::from_min_size(tools.min + vec2(place as f32 * ROW, 0.0), vec2(ROW, ROW));
+    for (position, (icon, label, step)) in steps.into_iter().enumerate() {
+        let rect = Rect::from_min_size(tools.min + vec2(position as f32 * ROW, 0.0), vec2(ROW, ROW));
         // The count is part of the id, so that a double click does not remove the next item too.
-        if step.is_some() && tool(ui, id.with((place, count)), rect, icon, &label).clicked() {
+        if step.is_some() && tool(ui, id.with((position, count)), rect, icon, &label).clicked() {
             asked = step;
         }
     }
@@ -90,8 +90,8 @@ pub(super) fn table(form: &mut Fields, field: Field, rows: &mut dyn Rows) {
         None
     }));
     let gutter = 12.0 + 8.0 * thousands(count as u64).len() as f32;
-    let room = form.ui.available_width() - gutter - 3.0 * ROW - GAP;
-    let width = (room / columns.len().max(1) as f32).clamp(40.0, 150.0);
+    let space = form.ui.available_width() - gutter - 3.0 * ROW - GAP;
+    let width = (space / columns.len().max(1) as f32).clamp(40.0, 150.0);
     let size = vec2(gutter + width * columns.len() as f32 + 3.0 * ROW, ROW);
     let cell = |row: Rect, column: usize| {
         Rect::from_min_size(row.min + vec2(gutter + width * column as f32, 0.0), vec2(width - SMALL, ROW))
@@ -105,8 +105,8 @@ pub(super) fn table(form: &mut Fields, field: Field, rows: &mut dyn Rows) {
         }
         ui.spacing_mut().item_spacing.y = 2.0;
         let (_, head) = ui.allocate_space(size);
-        for (place, column) in columns.iter().enumerate() {
-            let rect = cell(head, place);
+        for (position, column) in columns.iter().enumerate() {
+            let rect = cell(head, position);
             entry::paint_text(ui, rect.with_min_x(rect.left() + GAP), column.label, Tone::Weak.colour(ui));
             ui.interact(rect, id.with(column.key), Sense::hover()).on_hover_text(column.help);
         }
@@ -140,7 +140,7 @@ pub(super) fn list(form: &mut Fields, field: Field, rows: &mut dyn Rows) {
     if count > ITEMS_IN_VIEW {
         let mut item = form.ui.data(|data| data.get_temp::<i128>(id)).unwrap_or(1).min(count as i128);
         form.ui.horizontal(|ui| {
-            ui.weak("Show number");
+            ui.weak("Show item");
             integer(ui, &format!("Item of {}", field.label), &mut item, 1..=count as i128);
         });
         range = item as usize - 1..item as usize;
