@@ -25,13 +25,13 @@ pub(super) struct Args {
     allocation: Vec<String>,
     #[arg(long, value_name = "A,B", value_delimiter = ',', help = input::policy_help::<Scheduling>("The scheduling policies to try"))]
     scheduling: Vec<String>,
-    /// Vary a number, like rack:count=2,4,8 or "link.bandwidth=1 Gbps,10 Gbps". It may be given twice
+    /// Vary a number, like rack:count=2,4,8 or "link.bandwidth=1 Gbps,10 Gbps". The flag may be given twice
     #[arg(long, value_name = "[PART:]FIELD=A,B")]
     sweep: Vec<String>,
-    /// How often to run each variant
+    /// How many times to run each variant
     #[arg(long, value_name = "N")]
     runs: Option<u32>,
-    /// The number of the summary to judge by, like cost.total
+    /// The metric by which variants are compared, like cost.total
     #[arg(long, value_name = "KEY")]
     metric: Option<String>,
     /// Print every mean and interval as JSON
@@ -45,13 +45,13 @@ pub(super) struct Args {
     html: Option<PathBuf>,
     #[command(flatten)]
     csv: output::CsvFlags,
-    /// How many runs go at once [default: all cores]
+    /// How many runs execute in parallel [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
     /// Write the study into the --out folder as a Slurm job array of N shards
     #[arg(long, value_name = "N", requires = "out", group = "part", value_parser = clap::value_parser!(u32).range(1..=MAX_SHARDS as i64))]
     slurm: Option<u32>,
-    /// With --slurm, also hand the job to sbatch
+    /// With --slurm, also submit the job with sbatch
     #[arg(long, requires = "slurm")]
     submit: bool,
     /// Run only shard K of N, into the --out folder

@@ -16,7 +16,7 @@ use crate::report::overlay::Overlay;
 pub(super) struct Args {
     #[command(flatten)]
     source: Source,
-    /// Its ending gives the format: .ron, .imsx (iSPD), .xml (SimGrid platform) or .svg (the diagram)
+    /// Its extension gives the format: .ron, .imsx (iSPD), .xml (SimGrid platform) or .svg (the diagram)
     out: PathBuf,
 }
 
@@ -73,7 +73,7 @@ pub(super) fn run(Args { source, out }: Args) -> Result<(), Failure> {
         Some("imsx") => export::to_imsx(&model),
         Some("xml") => export::to_simgrid(&model),
         Some("svg") => Ok(export::Exported { text: diagram::svg(&model, &Overlay::default()), losses: Vec::new() }),
-        _ => Err("its ending must be .ron, .imsx, .xml or .svg".into()),
+        _ => Err("its extension must be .ron, .imsx, .xml or .svg".into()),
     };
     let exported = exported.map_err(|cause| Failure::Input(format!("{}: {cause}", out.display())))?;
     input::warn(&out, &exported.losses);

@@ -14,13 +14,13 @@ pub(super) struct Args {
     setup: Setup,
     #[command(flatten)]
     policies: Policies,
-    /// Why this VM went where it did, and what it cost
+    /// Why this VM was placed on its host, and what it cost
     #[arg(long, value_name = "NAME", group = "subject")]
     vm: Option<String>,
-    /// Where this task's time went: its name or number, as in tasks.csv, or WORKLOAD/TASK
+    /// How a task spent its time. Give its name or number, as in tasks.csv, or WORKLOAD/TASK
     #[arg(long, value_name = "NAME", group = "subject")]
     task: Option<String>,
-    /// How the run's cost comes about. With none of these three, the bottleneck is named
+    /// How the cost of the run is calculated. Without --vm, --task or --cost, the bottleneck is shown
     #[arg(long, group = "subject")]
     cost: bool,
 }
@@ -29,7 +29,7 @@ fn vm(report: &Report, name: &str) -> Result<Subject, String> {
     let names = &report.plan.names;
     match names.find(name, Target::Vm).as_ref().and_then(|to| names.resolve(to)) {
         Some((entry, None)) if entry.count > 1 => {
-            Err(format!("\"{name}\" stands for {} VMs; name one, like \"{name}-1\"", entry.count))
+            Err(format!("\"{name}\" is a group of {} VMs; name one, like \"{name}-1\"", entry.count))
         }
         Some((entry, member)) => Ok(Subject::Vm(VmId::new(report.plan.vms.named(entry.index, member).start))),
         None => Err(format!(

@@ -25,10 +25,10 @@ pub(super) struct Args {
     lesson: PathBuf,
     /// A folder of submitted .ron models
     folder: PathBuf,
-    /// Stop a model that has run for so many seconds
+    /// Stop a model that has run for this many seconds
     #[arg(long, value_name = "N", default_value_t = 60)]
     seconds: u32,
-    /// Stop a model that needs more than so many MB of memory (on Linux)
+    /// Stop a model that needs more than this many MB of memory (on Linux)
     #[arg(long, value_name = "MB", default_value_t = 2048, value_parser = clap::value_parser!(u32).range(64..))]
     memory: u32,
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! What the verbs that take a model share.
+//! What the subcommands that take a model share.
 
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -24,7 +24,7 @@ pub(super) fn open(path: &Path) -> Result<Model, Failure> {
     open_as(path, &Reading::default())
 }
 
-/// Like [`open`], with the user's answers to what the file leaves open.
+/// Like [`open`], with the user's settings for reading the file.
 pub(super) fn open_as(path: &Path, reading: &Reading) -> Result<Model, Failure> {
     let name = path.to_str().filter(|_| !path.exists() && path.components().count() == 1);
     let name = name.map(|name| name.trim_end_matches(".ron"));

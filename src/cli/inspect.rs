@@ -9,16 +9,16 @@ use crate::model::log::{Dates, Decimals, Reading};
 use crate::report::contents::Inventory;
 use crate::report::section::{Block, Section};
 
-/// The answers to what a file leaves open.
+/// Flags for a file that can be read in more than one way.
 #[derive(clap::Args)]
 pub(super) struct ReadingFlags {
     /// The code page of a file that is not Unicode, like windows-1252 [default: a guess]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// A table's decimal mark, where its numbers do not show it
+    /// A table's decimal separator, if its numbers do not show it
     #[arg(long, value_parser = ["point", "comma"])]
     decimals: Option<String>,
-    /// The order of a table's dates, where they do not show it
+    /// The order of day, month and year in a table, if its dates do not show it
     #[arg(long, value_parser = ["day-first", "month-first", "year-first"])]
     dates: Option<String>,
     /// The sheet of a workbook [default: the first that holds a table]

@@ -1,4 +1,4 @@
-//! The command line: one file per verb.
+//! The command line: one file per subcommand.
 
 mod check;
 mod compare;
@@ -25,22 +25,22 @@ struct Arguments {
     /// A model to open in the window
     model: Option<PathBuf>,
     #[command(subcommand)]
-    verb: Option<Verb>,
+    action: Option<Action>,
 }
 
 #[derive(Subcommand)]
-enum Verb {
+enum Action {
     /// Simulate a model and print its results
     Run(run::Args),
     /// Compare policies over many runs
     Compare(compare::Args),
     /// List a model's problems without running it
     Check(check::Args),
-    /// Say what a trace, workflow or platform file holds
+    /// Show what a trace, workflow or platform file contains
     Inspect(inspect::Args),
     /// Write a file in another format
     Convert(convert::Args),
-    /// Say why a VM went where it did, or where a task's time went
+    /// Explain a VM's placement, a task's time, the cost or the bottleneck
     Explain(explain::Args),
     /// Check a folder of submitted models against a lesson
     Grade(grade::Args),
@@ -48,7 +48,7 @@ enum Verb {
     Completions { shell: clap_complete::Shell },
 }
 
-/// Why a verb gave up. The message goes to standard error.
+/// Why a subcommand failed. The message goes to standard error.
 #[derive(Debug)]
 enum Failure {
     /// Input that cannot be used: exit status 2.
@@ -86,16 +86,16 @@ fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
 /// Runs the `cloudsketch` program with the arguments of this process.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let outcome = match arguments.verb {
+    let outcome = match arguments.action {
         None => window(arguments.model),
-        Some(Verb::Run(args)) => run::run(args),
-        Some(Verb::Compare(args)) => compare::run(args),
-        Some(Verb::Check(args)) => check::run(args),
-        Some(Verb::Inspect(args)) => inspect::run(args),
-        Some(Verb::Convert(args)) => convert::run(args),
-        Some(Verb::Explain(args)) => explain::run(args),
-        Some(Verb::Grade(args)) => grade::run(args),
-        Some(Verb::Completions { shell }) => completions(shell),
+        Some(Action::Run(args)) => run::run(args),
+        Some(Action::Compare(args)) => compare::run(args),
+        Some(Action::Check(args)) => check::run(args),
+        Some(Action::Inspect(args)) => inspect::run(args),
+        Some(Action::Convert(args)) => convert::run(args),
+        Some(Action::Explain(args)) => explain::run(args),
+        Some(Action::Grade(args)) => grade::run(args),
+        Some(Action::Completions { shell }) => completions(shell),
     };
     let (status, message) = match outcome {
         Ok(()) => return ExitCode::SUCCESS,

@@ -17,7 +17,7 @@ fn price(price: Money) -> String {
 }
 
 /// A line for each resource of each pair of a VM icon and a host icon.
-fn stays(report: &Report, wanted: impl Fn(&Charge) -> bool) -> Vec<String> {
+fn placement_lines(report: &Report, wanted: impl Fn(&Charge) -> bool) -> Vec<String> {
     let plan = &report.plan;
     let mut sums: BTreeMap<(usize, usize), (u64, f64, f64)> = BTreeMap::new();
     for charge in Costs::charges(plan, &report.records).filter(wanted) {
@@ -43,13 +43,13 @@ fn stays(report: &Report, wanted: impl Fn(&Charge) -> bool) -> Vec<String> {
             .map(|(resource, _)| (billed(resource), host.price.of(resource)))
             .filter(|(it, rate)| it.1 * rate.0 > 0.0)
             .map(|((text, amount), rate)| format!("\n{text} × {} = {}", price(rate), Money(amount * rate.0)));
-        let many = if count > 1 { format!(", {count} stays together") } else { String::new() };
+        let many = if count > 1 { format!(", {count} placements in total") } else { String::new() };
         Some(parts.collect::<String>())
             .filter(|parts| !parts.is_empty())
             .map(|parts| format!("{} on {}{many}:{parts}", vm.name, host.name))
     };
     let mut lines: Vec<String> = sums.into_iter().filter_map(line).take(MAX_LINES + 1).collect();
-    lines.iter_mut().skip(MAX_LINES).for_each(|line| *line = "And more, which the table of VMs has.".into());
+    lines.iter_mut().skip(MAX_LINES).for_each(|line| *line = "The table of VMs lists the rest.".into());
     lines
 }
 
@@ -81,21 +81,22 @@ fn bill(report: &Report, mut lines: Vec<String>, [bytes, joules]: [f64; 2], tota
         );
     }
     let billing = if report.plan.vms.total() > 0 && total > 0.0 { report.plan.model.billing.choice().help } else { "" };
-    lines.push(format!("The cost is {} in all. {billing}", Money(total)).trim_end().into());
+    lines.push(format!("The total cost is {}. {billing}", Money(total)).trim_end().into());
     lines.into_iter().map(Block::Text).collect()
 }
 
 pub(super) fn of_vm(report: &Report, vm: VmId) -> Vec<Block> {
     let (used, total) = (report.records.vms[vm.index()].used, report.costs.vms[vm.index()].total);
     if total > 0.0 {
-        bill(report, stays(report, |charge| charge.vm == vm), [used.bytes, used.joules], total)
+        bill(report, placement_lines(report, |charge| charge.vm == vm), [used.bytes, used.joules], total)
     } else {
         Vec::new()
     }
 }
 
 pub(super) fn of_host(report: &Report, host: HostId) -> Vec<Block> {
-    let (mut lines, used) = (stays(report, |charge| charge.host == host), report.records.hosts[host.index()].used);
+    let (mut lines, used) =
+        (placement_lines(report, |charge| charge.host == host), report.records.hosts[host.index()].used);
     lines.extend(direct(report, report.plan.hosts.locate(host.index()).0, host.index()..host.index() + 1));
     bill(report, lines, [used.bytes, used.joules], Costs::by_host(&report.plan, &report.records)[host.index()].total)
 }
@@ -111,17 +112,20 @@ fn penalties(report: &Report, wanted: impl Fn(Option<UserId>) -> bool) -> impl I
 
 pub(super) fn of_user(report: &Report, user: UserId) -> Vec<Block> {
     let (plan, totals) = (&report.plan, report.records.users[user.index()]);
-    let mut lines = stays(report, |charge| plan.vm_groups[plan.vms.locate(charge.vm.index()).0].user == Some(user));
+    let mut lines =
+        placement_lines(report, |charge| plan.vm_groups[plan.vms.locate(charge.vm.index()).0].user == Some(user));
     if totals.common_work > 0.0 {
         let part = Dimension::Fraction.rounded(totals.common_work / report.records.totals.common_work);
-        lines.push(format!("This user had {part} of the work on what nobody rents, and pays that part of it."));
+        lines.push(format!(
+            "This user submitted {part} of the work on shared VMs and hosts, and pays that share of their cost."
+        ));
     }
     lines.extend(penalties(report, |own| own == Some(user)));
     bill(report, lines, [totals.bytes, 0.0], report.costs.users[user.index()].total)
 }
 
 pub(super) fn total(report: &Report) -> Vec<Block> {
-    let mut lines = stays(report, |_| true);
+    let mut lines = placement_lines(report, |_| true);
     lines.extend(
         (0..report.plan.model.hosts.len())
             .filter_map(|icon| direct(report, icon, report.plan.hosts.members(icon)))

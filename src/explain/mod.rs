@@ -26,7 +26,7 @@ pub(crate) enum Subject {
     TotalCost,
     HostCost(HostId),
     UserCost(UserId),
-    /// What held the run back.
+    /// The bottleneck of the run.
     Bottleneck,
 }
 
@@ -54,6 +54,6 @@ pub(crate) fn explain(report: &Arc<Report>, subject: Subject, control: &Control)
                 .unwrap_or("No bottleneck was found: no task ran, and no listed transfer crossed a link.".into());
             Section::new("The bottleneck", [vec![Block::Text(text)], report.theory()].concat())
         }
-        _ => Section::new("Gone", vec![Block::Text("The latest run no longer has this.".into())]),
+        _ => Section::new("Gone", vec![Block::Text("This item is not in the latest run.".into())]),
     })
 }

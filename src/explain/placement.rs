@@ -21,12 +21,12 @@ const MAX_MOVES: usize = 10;
 struct Candidate {
     host: HostId,
     free: Room,
-    /// None if it had no room, or the policy ruled it out.
+    /// None if the VM did not fit, or the policy ruled it out.
     score: Option<f64>,
 }
 
 /// Keeps the last decision that was made about a VM before it first had a host.
-struct Witness {
+struct DecisionObserver {
     vm: VmId,
     time: f64,
     asked: Vec<(VmmId, Vec<Candidate>)>,
@@ -37,7 +37,7 @@ struct Witness {
     outer: Control,
 }
 
-impl Observer for Witness {
+impl Observer for DecisionObserver {
     fn happened(&mut self, now: f64, happening: Happening) {
         match happening {
             Happening::VmWaiting { vm } if vm == self.vm && !self.settled => _ = self.waited_from.get_or_insert(now),
@@ -55,12 +55,12 @@ impl Observer for Witness {
         }
         let earlier = std::mem::replace(&mut self.time, now) != now;
         self.asked.retain(|(other, _)| !earlier && *other != vmm);
-        let candidate = |place: usize| {
-            let free = *hosts.free(place);
+        let candidate = |index: usize| {
+            let free = *hosts.free(index);
             Candidate {
-                host: hosts.members[place],
+                host: hosts.members[index],
                 free,
-                score: free.holds(&vm.need).then(|| policy.score(vm, place, hosts)).flatten(),
+                score: free.holds(&vm.need).then(|| policy.score(vm, index, hosts)).flatten(),
             }
         };
         self.asked.push((vmm, (0..hosts.count()).map(candidate).collect()));
@@ -72,8 +72,8 @@ fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>
         (Room::of_vm(report.plan.vm(vm)), report.records.vms[vm.index()].host, all.into());
     let verdict = move |it: Candidate| match it.free.short_of(need).map(Resource::name).collect::<Vec<_>>() {
         _ if Some(it.host) == chosen => "chosen".into(),
-        short if !short.is_empty() => format!("short of {}", short.join(", ")),
-        _ => if it.score.is_some() { "had room" } else { "filtered out" }.into(),
+        short if !short.is_empty() => format!("not enough {}", short.join(", ")),
+        _ => if it.score.is_some() { "fits" } else { "filtered out" }.into(),
     };
     let (report, [a, b, c]) = (report.clone(), [(); 3].map(|()| all.clone()));
     let mut table = Table::new(title, all.len())
@@ -82,7 +82,7 @@ fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>
     if all.iter().any(|it| it.score.is_some()) {
         table = table
             .number("score", "Score", Dimension::Plain, move |row| c[row].score)
-            .help("The policy takes the host with the lowest score, and of equals the one listed first.");
+            .help("The policy takes the host with the lowest score, or in a tie the one that is listed first.");
     }
     for resource in Resource::ALL.into_iter().filter(|&it| need.get(it) > 0) {
         let (all, dimension) = (all.clone(), resource.definition().dimension);
@@ -97,9 +97,9 @@ fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>
 pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Result<Vec<Block>, RunError> {
     let (plan, record, own) = (&report.plan, report.records.vms[vm.index()], Control::default());
     if !record.requested {
-        return Ok(vec![Block::Text("Its autoscaler never asked for it.".into())]);
+        return Ok(vec![Block::Text("Its autoscaler never requested it.".into())]);
     }
-    let mut witness = Witness {
+    let mut observer = DecisionObserver {
         vm,
         time: 0.0,
         asked: Vec::new(),
@@ -108,11 +108,14 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
         own: own.clone(),
         outer: control.clone(),
     };
-    outcome::watch(plan, &own, &mut witness).or_else(|stopped| if witness.settled { Ok(()) } else { Err(stopped) })?;
+    outcome::watch(plan, &own, &mut observer)
+        .or_else(|stopped| if observer.settled { Ok(()) } else { Err(stopped) })?;
     let need = Room::of_vm(plan.vm(vm));
     let needs = Resource::ALL.into_iter().filter(|&it| need.get(it) > 0).map(|it| amount_of(it, need.get(it)));
     let mut text = format!("It needs {}. ", needs.collect::<Vec<_>>().join(", "));
-    text += &witness.waited_from.map_or(String::new(), |from| format!("It waited for room from {}. ", Seconds(from)));
+    text += &observer
+        .waited_from
+        .map_or(String::new(), |from| format!("It waited for free capacity from {}. ", Seconds(from)));
     text += &match (record.host, record.rejection) {
         (Some(host), _) => {
             format!("It was placed on {} at {}.", plan.host_name(host), Seconds(record.start.get().unwrap_or(0.0)))
@@ -121,16 +124,16 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
     };
     let mut blocks = vec![Block::Text(text)];
     if let Some(pin) = &plan.vm(vm).host {
-        blocks.push(Block::Text(format!("It is pinned to {}, so no policy was asked.", plan.names.show(pin))));
+        blocks.push(Block::Text(format!("It is pinned to {}, so no policy was used.", plan.names.show(pin))));
     } else if let Some(broker) =
         plan.model.broker.as_ref().filter(|_| plan.vm_groups[plan.vms.locate(vm.index()).0].vmm.is_none())
     {
         blocks.push(Block::Text(format!("The broker's rule: {}", broker.placement.choice().help)));
     }
-    for (vmm, all) in witness.asked {
+    for (vmm, all) in observer.asked {
         let vmm = &plan.model.vmms[vmm.index()];
         blocks.push(Block::Text(format!(
-            "{} chose by {}. {}",
+            "{} used the policy {}. {}",
             vmm.name,
             vmm.allocation.label(&plan.model),
             vmm.allocation.rule(&plan.model)
@@ -138,15 +141,15 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
         blocks.push(Block::Table(candidates(
             report,
             vm,
-            format!("Hosts of {} at {}", vmm.name, Seconds(witness.time)),
+            format!("Hosts of {} at {}", vmm.name, Seconds(observer.time)),
             all,
         )));
     }
     let later = report.records.stays.iter().filter(|stay| stay.vm == vm).skip(1).take(MAX_MOVES);
     blocks.extend(later.map(|stay| {
         let cause = match stay.migrated {
-            true => "consolidation moved it to",
-            false if plan.vm(vm).autoscaling.is_some() => "it was asked for again, and placed on",
+            true => "consolidation migrated it to",
+            false if plan.vm(vm).autoscaling.is_some() => "it was requested again, and placed on",
             false => "after its host had failed, it was placed on",
         };
         Block::Text(format!("At {} {cause} {}.", Seconds(stay.from), plan.host_name(stay.host)))

@@ -156,7 +156,7 @@ impl State {
             })
         };
         if plan.vms.total() > 0 {
-            overlay.lodge(
+            overlay.add_vms(
                 plan,
                 placed().map(|(vm, host, ..)| {
                     (vm, host, (self.load(Site::Vm(vm)).busy_cores as f32 / plan.vm(vm).cores as f32).min(1.0))

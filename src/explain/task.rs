@@ -33,7 +33,7 @@ fn phases(report: &Report, row: usize) -> Table {
         "Computing".into(),
         format!("Output, {}", Bytes(task.output)),
     ];
-    Table::new("Where its time went", names.len())
+    Table::new("How it spent its time", names.len())
         .names("Phase", move |row| names[row].clone())
         .number("from_s", "From", Time, move |row| moments[row])
         .number("for_s", "For", Time, move |row| Some(moments[row + 1]? - moments[row]?))
@@ -126,7 +126,7 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
             .iter()
             .map(|&edge| instance.rows.start + template.edges[edge as usize].from as usize);
         let last = parents.max_by_key(|&parent| report.records.tasks.get(parent).finish.get().map(f64::to_bits));
-        said.extend(last.map(|parent| format!("The last of its parents to end was {}.", plan.task_name(parent))));
+        said.extend(last.map(|parent| format!("The last of its parents to finish was {}.", plan.task_name(parent))));
         said.extend(
             report
                 .records
@@ -142,9 +142,13 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
         .as_ref()
         .map(|it| &it.scheduling));
     if let Some((host, policy)) = task.host.zip(scheduling) {
-        let place =
+        let worker =
             task.vm.map_or(plan.host_name(host), |vm| format!("{} on {}", plan.vm_name(vm), plan.host_name(host)));
-        said.push(format!("It went to {place}, under {}. {}", policy.label(&plan.model), policy.rule(&plan.model)));
+        said.push(format!(
+            "It was sent to {worker} by the policy {}. {}",
+            policy.label(&plan.model),
+            policy.rule(&plan.model)
+        ));
     }
     if let Some((speed, split)) = report.speed_alone(&task).zip(task.split())
         && split.computing > task.work / speed * 1.001
@@ -169,7 +173,7 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
             .map(|booted| format!("Its VM was not ready until {}.", Seconds(booted))),
     );
     said.extend((task.retries > 0).then(|| {
-        format!("It was begun again {}; the times are of its last attempt.", counted(task.retries.into(), "time"))
+        format!("It was restarted {}; the times are of its last attempt.", counted(task.retries.into(), "time"))
     }));
     let sla = load.sla.filter(|_| plan.application_of(row).is_none());
     if let (Some(sla), Some(turnaround), Some(finish)) = (sla, task.turnaround(), task.finish.get())

@@ -68,7 +68,7 @@ const CLOUD: &str = r#"hosts: [(name: "tiny", speed: "1 Gflops"), (name: "big", 
 #[test]
 fn a_vm_is_explained_by_the_scores_that_its_policy_gave() {
     let text = why(CLOUD, Subject::Vm(VmId::new(0)));
-    for words in ["tiny short of cores 1", "big had room 80 8", "snug chosen 30 3", "lowest 10 * free_cores", "$2.00"] {
+    for words in ["tiny not enough cores 1", "big fits 80 8", "snug chosen 30 3", "lowest 10 * free_cores", "$2.00"] {
         assert!(text.contains(words), "{words} in {text}");
     }
 }
@@ -101,7 +101,7 @@ fn a_task_that_waited_for_a_repair_names_the_outage_and_no_other_task() {
 #[test]
 fn busy_cores_are_the_bottleneck_once_tasks_notice_it() {
     // One core that is always busy. Two tasks at once wait a third of their time; one after the other, not at all.
-    for (gap, words) in [("0 s", "is the cores: tasks waited for 33.3%"), ("1 s", "Queues matter little")] {
+    for (gap, words) in [("0 s", "is the cores: tasks waited for 33.3%"), ("1 s", "Queueing has little effect")] {
         let fields = format!(
             r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")],
                workloads: [Random(name: "w", count: 2, work: Fixed("1 Gflop"), gap: Fixed("{gap}"))]"#
@@ -130,7 +130,7 @@ fn shared_cores_and_blocked_tasks_have_their_own_bottlenecks() {
         ("scatter", "is the network: tasks spent 99.2% of their time waiting for messages"),
         ("web-shop", "waiting for messages"),
         ("consolidation", "is bursts"),
-        ("allocation", "is an uneven spread"),
+        ("allocation", "is load imbalance"),
     ] {
         let text = run_model(&example(name)).bottleneck().unwrap();
         assert!(text.contains(words), "{name}: {text}");

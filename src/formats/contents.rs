@@ -141,11 +141,11 @@ fn read_foreign(text: &mut Text, reading: &Reading) -> Result<Found, Fault> {
 }
 
 fn read_xml(root: &xml::Element) -> Result<Found, Fault> {
-    let (mut found, immaterial) = match (&*root.name, root.child("trace").filter(|_| &*root.name == "system")) {
-        (_, Some(trace)) => (Found::of_jobs(Format::Wmsx, wmsx::read(trace)?)?, wmsx::IMMATERIAL),
-        ("system", None) => (Found::of_model(Format::Imsx, ispd::read(root)?), ispd::IMMATERIAL),
-        ("adag", _) => (Found::of_jobs(Format::Dax, dax::read(root)?)?, dax::IMMATERIAL),
-        ("platform", _) => (Found::of_model(Format::SimGrid, simgrid::read(root)?), simgrid::IMMATERIAL),
+    let (mut found, ignored) = match (&*root.name, root.child("trace").filter(|_| &*root.name == "system")) {
+        (_, Some(trace)) => (Found::of_jobs(Format::Wmsx, wmsx::read(trace)?)?, wmsx::IGNORED),
+        ("system", None) => (Found::of_model(Format::Imsx, ispd::read(root)?), ispd::IGNORED),
+        ("adag", _) => (Found::of_jobs(Format::Dax, dax::read(root)?)?, dax::IGNORED),
+        ("platform", _) => (Found::of_model(Format::SimGrid, simgrid::read(root)?), simgrid::IGNORED),
         ("platform_description", _) => {
             return Err(root.fault(
                 "this is version 1 of SimGrid's XML, which gives no units; open the .imsx that it was exported from",
@@ -157,6 +157,6 @@ fn read_xml(root: &xml::Element) -> Result<Found, Fault> {
             );
         }
     };
-    found.warnings.extend(root.unread(immaterial));
+    found.warnings.extend(root.unread(ignored));
     Ok(found)
 }

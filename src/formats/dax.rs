@@ -8,7 +8,7 @@ use super::workflow::Workflow;
 use super::xml::Element;
 
 /// What a workflow holds that only labels, counts or repeats something.
-pub(super) const IMMATERIAL: &str = "version name namespace key count index jobCount fileCount childCount level \
+pub(super) const IGNORED: &str = "version name namespace key count index jobCount fileCount childCount level \
     node-label edge-label dv-namespace dv-name dv-version register transfer optional type filename";
 
 /// Where version 3 states a job's run time and cores, in falling order of rank: a profile's namespace and key.
@@ -43,8 +43,8 @@ pub(super) fn read(root: &Element) -> Result<Jobs, Fault> {
     for job in root.children.iter().filter(|child| matches!(&*child.name, "job" | "dax" | "dag")) {
         let (id, (run_time, cores)) = (job.text("id")?, executables.get(&program(job)).copied().unwrap_or_default());
         if &*job.name != "job" {
-            let place = job.get("file").map_or(id.into(), |file| format!("{id}, {file}"));
-            workflow.jobs.tally.add("sub-workflow", "read as one task each, without the jobs within", || place);
+            let location = job.get("file").map_or(id.into(), |file| format!("{id}, {file}"));
+            workflow.jobs.tally.add("sub-workflow", "read as one task each, without the jobs within", || location);
         }
         let cores =
             jobs::cores(stated(job, "cores", &CORES)?.or(cores).unwrap_or(1.0)).map_err(|cause| job.fault(cause))?;

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// A file could not be read or written. The message names the file, the place and the cause.
+/// A file could not be read or written. The message names the file, the location and the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FileError {
     path: PathBuf,
@@ -36,7 +36,7 @@ impl Display for FileError {
 
 impl std::error::Error for FileError {}
 
-/// A cause and its place, from a reader that does not know its file's name.
+/// A cause and its location, from a reader that does not know its file's name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fault {
     line: Option<u64>,
@@ -57,7 +57,7 @@ impl Fault {
         Self { column: Some(column), ..Self::at(line, cause) }
     }
 
-    /// Names the part of the file that the place is in.
+    /// Names the part of the file that the location is in.
     pub(super) fn within(self, part: impl Display) -> Self {
         Self { cause: format!("{part}: {}", self.cause), ..self }
     }
@@ -100,9 +100,10 @@ pub(super) fn lower_first(text: &str) -> String {
 
 /// A piece of a file for a message: in quotes, short, and without control characters.
 pub(super) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let short: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("\"{short}{}\"", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+    const MAX_QUOTED_CHARACTERS: usize = 60;
+    let short: String =
+        text.chars().take(MAX_QUOTED_CHARACTERS).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("\"{short}{}\"", if text.chars().nth(MAX_QUOTED_CHARACTERS).is_some() { "…" } else { "" })
 }
 
 /// Items for a message, with commas between them. Those past a readable number are counted.

@@ -14,7 +14,7 @@ use crate::model::{Kind, Model};
 pub(super) struct FlatNode {
     pub name: String,
     pub kind: Kind,
-    /// Its group's place in the model's list.
+    /// Its group's index in the model's list.
     pub index: usize,
     /// Not negative.
     pub at: Point,
@@ -22,7 +22,7 @@ pub(super) struct FlatNode {
 
 pub(super) struct Flat {
     pub nodes: Vec<FlatNode>,
-    /// A place among the links, and two among the nodes.
+    /// The index of a link, and those of two nodes.
     pub cables: Vec<(usize, usize, usize)>,
     groups: FxHashMap<Id, Range<usize>>,
 }

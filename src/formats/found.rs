@@ -58,7 +58,7 @@ impl Format {
             Self::Xlsx => "a table in an Excel workbook",
             Self::Ods => "a table in an OpenDocument workbook",
             Self::Lengths => "a list of task lengths",
-            Self::PlanetLab => "a PlanetLab trace of CPU use",
+            Self::PlanetLab => "a PlanetLab trace of CPU utilisation",
         }
     }
 }

@@ -21,11 +21,11 @@ struct Count {
 }
 
 impl Tally {
-    /// Counts towards "3 `noun`s `what` (first: `place`)."
-    pub(super) fn add(&mut self, noun: &'static str, what: &'static str, place: impl FnOnce() -> String) {
+    /// Counts towards "3 `noun`s `what` (first: `location`)."
+    pub(super) fn add(&mut self, noun: &'static str, what: &'static str, location: impl FnOnce() -> String) {
         match self.0.iter_mut().find(|count| count.what == what && count.noun == noun) {
             Some(count) => count.records += 1,
-            None => self.0.push(Count { noun, what, records: 1, first: place() }),
+            None => self.0.push(Count { noun, what, records: 1, first: location() }),
         }
     }
 

@@ -1,4 +1,4 @@
-//! A file with one number on each line: CPU use if all are from 0 to 100, and otherwise task lengths in MI.
+//! A file with one number on each line: CPU utilisation if all are from 0 to 100, and otherwise task lengths in MI.
 
 use super::error::Fault;
 use super::found::{Contents, Format, Found};
@@ -55,9 +55,9 @@ pub(super) fn read(text: &mut Text, reading: &Reading) -> Result<Found, Fault> {
         });
     };
     fault.map_or(Ok(()), Err)?;
-    jobs.log
-        .warnings
-        .push(format!("Each line is read as a task's length in MI, since line {line} is no percentage of CPU use."));
+    jobs.log.warnings.push(format!(
+        "Each line is read as a task's length in MI, since line {line} is not a percentage of CPU utilisation."
+    ));
     Found::of_jobs(Format::Lengths, jobs)
 }
 

@@ -33,7 +33,7 @@ pub(super) const PARTS: u64 = 1_000_000;
 
 /// Of a workbook, which is read whole; after unpacking.
 pub(super) const WORKBOOK_BYTES: u64 = 250_000_000;
-/// Of a workbook's styles, which take far more room once they are read.
+/// Of a workbook's styles, which take far more memory once they are read.
 pub(super) const STYLE_BYTES: u64 = 16_000_000;
 /// In all sheets of a workbook.
 pub(super) const WORKBOOK_ROWS: u64 = 2_000_000;

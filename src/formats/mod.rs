@@ -70,7 +70,7 @@ pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileE
         Found { contents: Contents::Log(log), warnings, .. } => Ok(Log { warnings, ..log }),
         Found { format: Format::PlanetLab, .. } if !path.is_dir() => Err(FileError::new(
             path,
-            "its numbers are all from 0 to 100, so it is a trace of CPU use, which holds no jobs; \
+            "its numbers are all from 0 to 100, so it is a trace of CPU utilisation, which holds no jobs; \
             if they are task lengths, put the heading \"length (MI)\" above them",
         )),
         Found { format, .. } => {
@@ -79,7 +79,7 @@ pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileE
     })
 }
 
-/// CPU use as fractions, one for each 300 s: the series of a PlanetLab file, or of a folder's files by name.
+/// CPU utilisation as fractions, one for each 300 s: the series of a PlanetLab file, or of a folder's files by name.
 /// There is at least one series, and none is empty.
 pub(crate) fn read_utilisation(path: &Path) -> Result<Arc<Vec<Vec<f32>>>, FileError> {
     static SERIES: Cache<(), Vec<Vec<f32>>> = Cache::new(|all| all.iter().map(|one| size_of_val(&one[..])).sum());

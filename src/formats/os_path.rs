@@ -11,7 +11,7 @@ pub(super) fn escaped(path: &Path) -> String {
     path.to_str().map_or_else(|| system::pieces(path).into_iter().map(piece).collect(), String::from)
 }
 
-/// Leaves a path as it is unless it is a sound escape.
+/// Leaves a path as it is unless it is a valid escape.
 pub(super) fn unescape(path: &mut PathBuf) {
     let unescaped = |(start, rest): (&str, &str)| {
         rest.split('\0').try_fold(OsString::from(start), |mut whole, part| {

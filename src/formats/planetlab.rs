@@ -1,4 +1,4 @@
-//! PlanetLab's CPU use: one file for each VM, with one percentage on each line.
+//! PlanetLab's CPU utilisation: one file for each VM, with one percentage on each line.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -36,7 +36,7 @@ fn files_in(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>), Fault> {
         let aside = [".", "readme", "license", "thumbs.db", "desktop.ini"].iter().any(|start| name.starts_with(start));
         path.is_file() && !aside && !name.ends_with(".md")
     });
-    if files.is_empty() { Err(Fault::new("the folder holds no files of CPU use")) } else { Ok((files, others)) }
+    if files.is_empty() { Err(Fault::new("the folder holds no files of CPU utilisation")) } else { Ok((files, others)) }
 }
 
 /// A line's percentage, as a fraction.

@@ -184,14 +184,14 @@ fn explain(error: &SpannedError, text: &str) -> Fault {
     };
     let (start, end) = (error.span.start, error.span.end);
     let line = text.lines().nth(end.line.saturating_sub(1)).unwrap_or_default();
-    let (mut place, mut hint) = (end, "");
+    let (mut location, mut hint) = (end, "");
     let cause = match &error.code {
         Error::NoSuchStructField { expected, found, .. } => {
-            place = start;
+            location = start;
             unknown("field", found, expected)
         }
         Error::NoSuchEnumVariant { expected, found, .. } => {
-            place = start;
+            location = start;
             unknown("name", found, expected)
         }
         Error::MissingStructField { field: "version", .. } => format!("`version: {VERSION}` is missing"),
@@ -202,7 +202,7 @@ fn explain(error: &SpannedError, text: &str) -> Fault {
             "the number is negative, or above the limit of this field".into()
         }
         Error::ExceededRecursionLimit => too_deep(),
-        Error::Eof => "the file ends too soon; it is cut short, or a bracket is not closed".into(),
+        Error::Eof => "the file ends too soon; it is incomplete, or a bracket is not closed".into(),
         Error::ExpectedComma if line.chars().nth(end.col.saturating_sub(1)) == Some('.') => {
             "expected a whole number".into()
         }
@@ -216,7 +216,7 @@ fn explain(error: &SpannedError, text: &str) -> Fault {
             lower_first(&other.to_string())
         }
     };
-    Fault::at_column(place.line as u64, place.col as u64, cause + hint)
+    Fault::at_column(location.line as u64, location.col as u64, cause + hint)
 }
 
 #[cfg(test)]

@@ -69,7 +69,7 @@ pub(super) fn read(text: &mut Text, format: Format) -> Result<Jobs, Fault> {
             false => fill(&mut fields[..columns], line.split_whitespace()),
         };
         if found < NEEDED {
-            return Err(format!("a job has 18 columns, and this line has {found}; is the file cut short?"));
+            return Err(format!("a job has 18 columns, and this line has {found}; is the file incomplete?"));
         }
         reader.has_more_columns |= has_more;
         reader.record(number, &fields)
@@ -157,7 +157,7 @@ impl Reader {
                 match parent.and_then(|parent| earlier.get(&parent.to_bits())) {
                     Some(&from) => self.jobs.log.edges.push(Dependency { from, to, bytes: 0.0 }),
                     None => {
-                        let what = "ignored for being no earlier job that is read";
+                        let what = "ignored for not being an earlier job of the log";
                         self.jobs.tally.add("preceding job", what, || format!("line {line}"));
                     }
                 }

@@ -177,7 +177,7 @@ impl<'a> Text<'a> {
         let mut raw = Vec::with_capacity(PIECE);
         match self.bytes.by_ref().take(PIECE as u64).read_to_end(&mut raw) {
             Err(error) if self.packed => {
-                return Err(Fault::new(format!("the gzip data is damaged or cut short ({})", plainly(&error))));
+                return Err(Fault::new(format!("the gzip data is damaged or incomplete ({})", plainly(&error))));
             }
             read => read?,
         };
@@ -193,7 +193,7 @@ impl<'a> Text<'a> {
         Ok(raw)
     }
 
-    /// The text of `raw` as far as it is sound, and whether all of it is.
+    /// The text of `raw` as far as it is valid, and whether all of it is.
     fn decode(&mut self, raw: Vec<u8>) -> (String, bool) {
         if self.decoder.is_none() && !raw.is_ascii() {
             let cut_short = |error: std::str::Utf8Error| error.error_len().is_none() && !self.ended;

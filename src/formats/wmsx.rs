@@ -9,7 +9,7 @@ use crate::model::log::{Job, Measure};
 use crate::model::quantity::Fraction;
 
 /// What a trace holds that changes no result.
-pub(super) const IMMATERIAL: &str = "version id sts";
+pub(super) const IGNORED: &str = "version id sts";
 
 pub(super) fn read(trace: &Element) -> Result<Jobs, Fault> {
     let native = trace

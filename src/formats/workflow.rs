@@ -68,12 +68,12 @@ impl Workflow {
 
     /// Once all tasks are known.
     pub(super) fn edge(&mut self, parent: &str, child: &str) -> Result<(), String> {
-        let place = |id| {
+        let index_of = |id| {
             self.ids
                 .find(id)
                 .ok_or_else(|| format!("a dependency names the task {}, which the file does not have", quoted(id)))
         };
-        let edge = (place(parent)?, place(child)?);
+        let edge = (index_of(parent)?, index_of(child)?);
         self.edges.insert(edge);
         Ok(())
     }

@@ -55,9 +55,9 @@ impl Element {
     }
 
     /// Notes that the reader has its own warning for this element, or knows that it changes nothing.
-    pub(super) fn dismiss(&self) {
+    pub(super) fn mark_as_handled(&self) {
         self.visit().asked.set(u64::MAX);
-        self.children.iter().for_each(Self::dismiss);
+        self.children.iter().for_each(Self::mark_as_handled);
     }
 
     pub(super) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
@@ -96,12 +96,11 @@ impl Element {
         jobs::number(self.content.trim(), what).map_err(|cause| self.fault(cause))
     }
 
-    /// A warning that names the elements and attributes within this one that no reader asked for. `immaterial` lists,
+    /// A warning that names the elements and attributes within this one that no reader asked for. `ignored` lists,
     /// with spaces between them, the names of those that only label, draw or repeat something.
-    pub(super) fn unread(&self, immaterial: &str) -> Option<String> {
-        let immaterial: FxHashSet<&str> = immaterial.split(' ').collect();
-        let matters =
-            |name: &str| !immaterial.contains(name) && !name.starts_with("xmlns") && !name.starts_with("xsi:");
+    pub(super) fn unread(&self, ignored: &str) -> Option<String> {
+        let ignored: FxHashSet<&str> = ignored.split(' ').collect();
+        let matters = |name: &str| !ignored.contains(name) && !name.starts_with("xmlns") && !name.starts_with("xsi:");
         let (mut pending, mut seen, mut names) = (vec![self.visit()], FxHashSet::default(), Vec::new());
         while let Some(element) = pending.pop() {
             let tag = &*element.name;
@@ -171,7 +170,7 @@ pub(super) fn parse(text: &str) -> Result<Element, Fault> {
         if let Event::Start(tag) | Event::Empty(tag) = &event {
             elements += 1;
             if open.len() > NESTING {
-                return Err(fault(limits::passed(NESTING as u64, "elements within each other")));
+                return Err(fault(limits::passed(NESTING as u64, "nested elements")));
             } else if elements > ELEMENTS {
                 return Err(fault(limits::passed(ELEMENTS, "elements")));
             }
@@ -191,7 +190,7 @@ pub(super) fn parse(text: &str) -> Result<Element, Fault> {
     }
     let mut last = open.pop().unwrap_or_default();
     match (open.is_empty(), last.children.len()) {
-        (false, _) => Err(last.fault(format!("{} is never closed; is the file cut short?", quoted(&last.name)))),
+        (false, _) => Err(last.fault(format!("{} is never closed; is the file incomplete?", quoted(&last.name)))),
         (_, 0) => Err(Fault::new("the file holds no XML element")),
         (_, 1) => Ok(last.children.remove(0)),
         _ => Err(last.children[1].fault("a second top element follows the first")),

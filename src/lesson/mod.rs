@@ -111,7 +111,7 @@ impl Check {
         let (Self::AtMost(key, bound) | Self::AtLeast(key, bound)) = self;
         let metric = Metric::find(key).ok_or_else(|| {
             let guess = nearest(key, Metric::ALL.iter().map(|metric| metric.key)).unwrap_or("makespan_s");
-            format!("the goal checks \"{key}\", which is no number of the summary; did you mean \"{guess}\"?")
+            format!("the goal checks \"{key}\", which is not a metric of the summary; did you mean \"{guess}\"?")
         })?;
         Ok((metric, metric.unit().parse(bound).map_err(|error| format!("in the goal for \"{key}\", {error}"))?))
     }

@@ -12,7 +12,7 @@ use crate::plan::Plan;
 use crate::report::outcome::Metric;
 use crate::study::Findings;
 
-/// Lifts one rule.
+/// Disables one rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub(crate) enum Allow {
     FailedTasks,

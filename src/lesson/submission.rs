@@ -60,14 +60,14 @@ impl Bounds {
     }
 
     /// Gives each file of a model its real path. One that is missing is replaced by the spare of that name, if any.
-    fn confine(&self, model: &mut Model, spares: &[PathBuf]) -> Result<(), FileError> {
+    fn confine(&self, model: &mut Model, fallbacks: &[PathBuf]) -> Result<(), FileError> {
         let (folder, mut outcome) = (model.folder.clone(), Ok(()));
         model.describe_all(&mut EachFile(|file: &mut PathBuf| {
             let own = folder.join(&file);
             // The path may be from another system.
             let name = file.to_str().and_then(|path| path.rsplit(['/', '\\']).next());
-            let spare = spares.iter().find(|spare| spare.file_name().is_some_and(|it| it.to_str() == name));
-            let found = Some(&own).filter(|own| own.exists()).or(spare);
+            let fallback = fallbacks.iter().find(|fallback| fallback.file_name().is_some_and(|it| it.to_str() == name));
+            let found = Some(&own).filter(|own| own.exists()).or(fallback);
             match found.map(|found| self.admit(found)) {
                 Some(Ok(real)) => *file = real,
                 Some(Err(error)) => outcome = outcome.clone().and(Err(error)),

@@ -111,7 +111,10 @@ pub(crate) struct WorkflowFile {
 impl Describe for Graph {
     fn describe(&mut self, form: &mut dyn Form) {
         form.list(field("tasks", "Tasks", "The tasks of the application."), &mut self.tasks);
-        form.table(field("edges", "Edges", "A task starts when the data of all its edges has come."), &mut self.edges);
+        form.table(
+            field("edges", "Edges", "A task starts when the data of all its incoming edges has arrived."),
+            &mut self.edges,
+        );
     }
 }
 
@@ -144,9 +147,9 @@ impl Describe for Edge {
 
 variants!(Stage {
     Self::Compute(_) => Self::default(), "Compute", "Computes on all the task's cores.";
-    Self::Send { .. } => Self::Send { to: String::new(), size: Bytes(1e6) }, "Send", "Sends a message, and goes on without waiting.";
+    Self::Send { .. } => Self::Send { to: String::new(), size: Bytes(1e6) }, "Send", "Sends a message, and continues without waiting.";
     Self::Receive { .. } => Self::Receive { from: String::new() }, "Receive", "Waits for the next message from a task.";
-    Self::Repeat { .. } => Self::Repeat { times: 2, stages: vec![Self::default()].into() }, "Repeat", "Goes through some stages several times.";
+    Self::Repeat { .. } => Self::Repeat { times: 2, stages: vec![Self::default()].into() }, "Repeat", "Repeats some stages several times.";
     Self::Sleep(_) => Self::Sleep(Seconds(1.0)), "Sleep", "Waits for a time.";
     Self::Read(_) => Self::Read(Bytes(1e6)), "Read", "Reads from the workload's storage, or else from the host's disk.";
     Self::Write(_) => Self::Write(Bytes(1e6)), "Write", "Writes to the workload's storage, or else to the host's disk.";
@@ -167,7 +170,7 @@ impl Describe for Stage {
                 form.text(field("from", "From", "The task that sends the message."), from, Lines::One)
             }
             Self::Repeat { times, stages } => {
-                form.whole(field("times", "Times", "How often."), times, 1..=1_000_000_000);
+                form.whole(field("times", "Times", "How many repetitions."), times, 1..=1_000_000_000);
                 form.list(field("stages", "Stages", "What is repeated."), stages);
             }
             Self::Sleep(time) => form.quantity(field("time", "Time", "How long."), time, Range::NotNegative),

@@ -7,7 +7,7 @@ use super::form::{Describe, Form, Range, field, variants};
 pub(crate) use super::priority::Priority;
 use super::quantity::{Fraction, Seconds};
 
-/// The shortest turn on a core.
+/// The shortest time slice.
 const SHORTEST_QUANTUM: Range = Range::AtLeast(1e-6);
 
 /// How a VM shares its cores among its tasks.
@@ -24,16 +24,16 @@ pub(crate) enum Sharing {
 }
 
 variants!(Sharing {
-    Self::SpaceShared => Self::SpaceShared, "Space-shared", "Tasks get whole cores, strictly in the order they came.";
+    Self::SpaceShared => Self::SpaceShared, "Space-shared", "Tasks get whole cores, strictly in order of arrival.";
     Self::Backfill => Self::Backfill, "Backfill", "Tasks get whole cores; any waiting task that fits starts.";
     Self::TimeShared => Self::TimeShared, "Time-shared", "All tasks start at once and share the cores evenly.";
     Self::FixedPriority => Self::FixedPriority, "Fixed priority", "The tasks of highest priority run, and preempt the others.";
-    Self::RoundRobin(_) => Self::RoundRobin(Seconds(0.1)), "Round-robin quantum", "Tasks of the highest priority take turns of one quantum.";
-    Self::Cfs => Self::Cfs, "CFS", "Linux's fair scheduler: turns in proportion to nice weights. Priorities above 0 come first.";
+    Self::RoundRobin(_) => Self::RoundRobin(Seconds(0.1)), "Round-robin quantum", "Tasks of the highest priority run in round-robin order, for one quantum each.";
+    Self::Cfs => Self::Cfs, "CFS", "Linux's Completely Fair Scheduler: CPU time in proportion to nice weights. Priorities above 0 run first.";
 });
 
 impl Sharing {
-    /// The guest's CPU scheduler, if cores are handed out in turns.
+    /// The guest's CPU scheduler, if cores are given out in time slices.
     pub(crate) fn scheduler(self) -> Option<CpuScheduler> {
         match self {
             Self::SpaceShared | Self::Backfill | Self::TimeShared => None,
@@ -48,12 +48,16 @@ impl Describe for Sharing {
     fn describe(&mut self, form: &mut dyn Form) {
         form.variant(field("sharing", "Sharing", "How the VM shares its cores among its tasks."), self);
         if let Self::RoundRobin(quantum) = self {
-            form.quantity(field("sharing.quantum", "Quantum", "The length of a turn."), quantum, SHORTEST_QUANTUM);
+            form.quantity(
+                field("sharing.quantum", "Quantum", "The length of a time slice."),
+                quantum,
+                SHORTEST_QUANTUM,
+            );
         }
     }
 }
 
-/// A scheduler that hands out whole cores in turns.
+/// A scheduler that gives out whole cores in time slices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) enum CpuScheduler {
     #[default]
@@ -64,9 +68,9 @@ pub(crate) enum CpuScheduler {
 }
 
 variants!(CpuScheduler {
-    Self::Cfs => Self::Cfs, "CFS", "Linux's fair scheduler: turns in proportion to nice weights. Priorities above 0 come first.";
-    Self::FixedPriority => Self::FixedPriority, "Fixed priority", "Those of highest priority run, and preempt the others.";
-    Self::RoundRobin(_) => Self::RoundRobin(Seconds(0.1)), "Round-robin quantum", "Those of the highest priority take turns of one quantum.";
+    Self::Cfs => Self::Cfs, "CFS", "Linux's Completely Fair Scheduler: CPU time in proportion to nice weights. Priorities above 0 run first.";
+    Self::FixedPriority => Self::FixedPriority, "Fixed priority", "VMs or tasks of the highest priority run, and preempt the others.";
+    Self::RoundRobin(_) => Self::RoundRobin(Seconds(0.1)), "Round-robin quantum", "VMs or tasks of the highest priority run in round-robin order, for one quantum each.";
 });
 
 /// A host's CPU scheduler. It schedules virtual cores, or tasks where the host has no VMs.
@@ -96,11 +100,18 @@ impl Default for Hypervisor {
 
 impl Describe for Hypervisor {
     fn describe(&mut self, form: &mut dyn Form) {
-        form.variant(field("hypervisor.scheduler", "Scheduler", "Who gets a core next."), &mut self.scheduler);
+        form.variant(
+            field("hypervisor.scheduler", "Scheduler", "Which VM or task gets a core next."),
+            &mut self.scheduler,
+        );
         if let CpuScheduler::RoundRobin(quantum) = &mut self.scheduler {
-            form.quantity(field("hypervisor.quantum", "Quantum", "The length of a turn."), quantum, SHORTEST_QUANTUM);
+            form.quantity(
+                field("hypervisor.quantum", "Quantum", "The length of a time slice."),
+                quantum,
+                SHORTEST_QUANTUM,
+            );
         }
-        let help = "The clock, as a part of that at which the host has its stated speed.";
+        let help = "The clock frequency, as a fraction of the frequency at which the host has its stated speed.";
         form.quantity(field("hypervisor.frequency", "Frequency", help), &mut self.frequency, Range::Positive);
         let help = "How long an idle core takes to start running.";
         form.quantity(field("hypervisor.wake_up", "Wake-up latency", help), &mut self.wake_up, Range::NotNegative);
@@ -116,7 +127,7 @@ impl Describe for Hypervisor {
 impl Priority {
     pub(crate) fn describe_nice(nice: &mut i8, form: &mut dyn Form) {
         form.whole(
-            field("priority.nice", "Nice", "Under CFS, each step up takes about a fifth off the weight."),
+            field("priority.nice", "Nice", "Under CFS, each step up lowers the weight by about 20%."),
             nice,
             -20..=19,
         );

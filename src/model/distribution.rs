@@ -21,7 +21,7 @@ pub(crate) enum Distribution<Q> {
     LogNormal(Q, Q),
     /// The least value, and the shape.
     Pareto(Q, Number),
-    /// Low, split, high, and the chance of the lower stage.
+    /// Low, split, high, and the probability of the lower stage.
     TwoStage(Q, Q, Q, Fraction),
 }
 

@@ -9,7 +9,7 @@ use super::policies::{Allocation, Policy, Scheduling};
 use super::quantity::{Point, Seconds};
 use super::{Kind, Model};
 
-/// Hands out names that no part has, and that no member of a group has.
+/// Generates names that no part has, and that no member of a group has.
 #[derive(Default)]
 pub(crate) struct Namer {
     taken: FxHashSet<String>,

@@ -25,7 +25,7 @@ impl Default for Graph {
 
 impl Graph {
     /// Edges and messages follow a change of name. A name that another task has is not taken.
-    pub(crate) fn replace_task(&mut self, place: usize, task: GraphTask) {
+    pub(crate) fn replace_task(&mut self, index: usize, task: GraphTask) {
         fn follow(stages: &mut List<Stage>, rename: &dyn Fn(&mut String)) {
             for stage in stages.edit() {
                 match stage {
@@ -35,13 +35,13 @@ impl Graph {
                 }
             }
         }
-        let (old, new) = (self.tasks[place].name.clone(), task.name.clone());
-        self.tasks.edit()[place] = task;
+        let (old, new) = (self.tasks[index].name.clone(), task.name.clone());
+        self.tasks.edit()[index] = task;
         if old == new {
             return;
         } else if self.tasks.iter().filter(|task| task.name == new).count() > 1 {
             // Two tasks of one name could no longer be told apart by their edges.
-            return self.tasks.edit()[place].name = old;
+            return self.tasks.edit()[index].name = old;
         } else if self.tasks.iter().any(|task| task.name == old) {
             return;
         }

@@ -28,9 +28,9 @@ ids! {
     HostId,
     /// One VM, counting through all groups.
     VmId,
-    /// A place in the model's list of VMMs.
+    /// An index into the model's list of VMMs.
     VmmId,
-    /// A place in the list of users that a run has.
+    /// An index into the list of users that a run has.
     UserId,
 }
 
@@ -67,7 +67,7 @@ impl Groups {
         member.map_or(all.clone(), |member| all.start + member as usize..all.start + member as usize + 1)
     }
 
-    /// The group of a member, and its place in that group.
+    /// The group of a member, and its index in that group.
     pub(crate) fn locate(&self, index: usize) -> (usize, u32) {
         let group = self.starts.partition_point(|&start| start <= index) - 1;
         (group, (index - self.starts[group]) as u32)

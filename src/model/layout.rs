@@ -10,7 +10,7 @@ use super::network::Role;
 use super::quantity::Point;
 use super::{Kind, Model};
 
-/// The room that one icon gets.
+/// The space that one icon gets.
 pub(crate) const CELL: Point = Point { x: 200.0, y: 140.0 };
 
 /// The tier of each node, counted up from the hosts.
@@ -56,22 +56,22 @@ fn leaves(tiers: &[usize], neighbours: &[Vec<usize>]) -> Vec<(usize, Option<usiz
     leaves
 }
 
-/// Moves sorted wishes apart until they are a cell from each other, keeping each crowd centred.
-fn spread(wishes: &[f32]) -> Vec<f32> {
-    let mut crowds: Vec<(f32, usize)> = Vec::new();
-    for (place, wish) in wishes.iter().enumerate() {
-        let mut crowd = (wish - place as f32, 1);
-        while let Some(before) = crowds.pop_if(|before| before.0 / before.1 as f32 > crowd.0 / crowd.1 as f32) {
-            crowd = (crowd.0 + before.0, crowd.1 + before.1);
+/// Moves sorted target positions apart until they are one cell from each other (pool adjacent violators).
+fn spread(targets: &[f32]) -> Vec<f32> {
+    let mut blocks: Vec<(f32, usize)> = Vec::new();
+    for (index, target) in targets.iter().enumerate() {
+        let mut block = (target - index as f32, 1);
+        while let Some(before) = blocks.pop_if(|before| before.0 / before.1 as f32 > block.0 / block.1 as f32) {
+            block = (block.0 + before.0, block.1 + before.1);
         }
-        crowds.push(crowd);
+        blocks.push(block);
     }
-    let offsets = crowds.into_iter().flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f32, count));
-    offsets.enumerate().map(|(place, offset)| offset + place as f32).collect()
+    let offsets = blocks.into_iter().flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f32, count));
+    offsets.enumerate().map(|(index, offset)| offset + index as f32).collect()
 }
 
 impl Model {
-    /// A place for every node.
+    /// A position for every node.
     pub(crate) fn arranged(&self) -> FxHashMap<Id, Point> {
         let nodes = || Kind::NODES.into_iter().filter(|&kind| kind != Kind::Vm).flat_map(|kind| self.parts(kind));
         let (ids, kinds): (Vec<Id>, Vec<Kind>) = nodes().map(|part| (part.id(), part.kind())).unzip();
@@ -90,8 +90,8 @@ impl Model {
         let (mut width, mut depth) = (0, 0);
         for family in leaves.chunk_by(|a, b| a.1 == b.1) {
             let columns = if family.len() <= 6 { family.len() } else { (2 * family.len()).isqrt() };
-            for (place, &(node, _)) in family.iter().enumerate() {
-                cells[node] = ((width + place % columns) as f32, (place / columns) as f32);
+            for (index, &(node, _)) in family.iter().enumerate() {
+                cells[node] = ((width + index % columns) as f32, (index / columns) as f32);
             }
             (width, depth) = (width + columns, depth.max(family.len().div_ceil(columns)));
         }
@@ -99,14 +99,15 @@ impl Model {
         upper.sort_by_key(|&node| tiers[node]);
         let rise = (width as f32 / 12.0).clamp(1.0, 4.0);
         for (level, tier) in upper.chunk_by(|&a, &b| tiers[a] == tiers[b]).enumerate() {
-            let wish = |&node: &usize| {
+            let target = |&node: &usize| {
                 let below = neighbours[node].iter().filter(|&&it| tiers[it] < tiers[node]).map(|&it| cells[it].0);
                 let (sum, count) = below.fold((0.0, 0), |(sum, count), x| (sum + x, count + 1));
                 (if count > 0 { sum / count as f32 } else { (width as f32 - 1.0).max(0.0) / 2.0 }, node)
             };
-            let mut wishes: Vec<(f32, usize)> = tier.iter().map(wish).collect();
-            wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
-            for (x, (_, node)) in spread(&wishes.iter().map(|wish| wish.0).collect::<Vec<_>>()).into_iter().zip(wishes)
+            let mut targets: Vec<(f32, usize)> = tier.iter().map(target).collect();
+            targets.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for (x, (_, node)) in
+                spread(&targets.iter().map(|target| target.0).collect::<Vec<_>>()).into_iter().zip(targets)
             {
                 cells[node] = (x, -(level as f32 + 1.0) * rise);
             }
@@ -117,7 +118,7 @@ impl Model {
             .vms
             .iter()
             .enumerate()
-            .map(|(place, vm)| (vm.id, (left + (place % columns) as f32, (depth + place / columns) as f32)));
+            .map(|(index, vm)| (vm.id, (left + (index % columns) as f32, (depth + index / columns) as f32)));
         let snap = |cells: f32, size: f32| (cells * size / 20.0).round() * 20.0 + 0.0;
         ids.into_iter()
             .zip(cells)

@@ -44,9 +44,9 @@ pub(crate) struct Job {
     /// Bytes.
     pub output: f64,
     pub cores: u32,
-    /// A place in [`Log::users`], or [`Job::NONE`].
+    /// An index into [`Log::users`], or [`Job::NONE`].
     pub user: u32,
-    /// A place in [`Log::vms`], or [`Job::NONE`].
+    /// An index into [`Log::vms`], or [`Job::NONE`].
     pub vm: u32,
 }
 

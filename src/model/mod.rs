@@ -9,7 +9,6 @@ pub(crate) mod form;
 mod graph;
 pub(crate) mod ids;
 mod kind;
-pub(crate) mod knobs;
 pub(crate) mod layout;
 pub(crate) mod list;
 pub(crate) mod log;
@@ -17,6 +16,7 @@ pub(crate) mod names;
 pub(crate) mod network;
 pub(crate) mod nodes;
 pub(crate) mod operations;
+pub(crate) mod parameters;
 mod part;
 mod parts;
 pub(crate) mod policies;
@@ -154,7 +154,7 @@ impl Model {
         form.variant(field("billing", "Billing", "How a VM's time becomes a charge."), &mut self.billing);
         if let Billing::Periods(period) = &mut self.billing {
             form.quantity(
-                field("billing.period", "Period", "A period that is begun is paid in full."),
+                field("billing.period", "Period", "A period that has started is paid in full."),
                 period,
                 Range::Positive,
             );
@@ -167,12 +167,12 @@ impl Describe for Model {
     fn describe(&mut self, form: &mut dyn Form) {
         form.text(field("name", "Name", "The title of the model and its reports."), &mut self.name, Lines::Long);
         form.text(field("description", "Description", "What the model shows."), &mut self.description, Lines::Many);
-        form.whole(field("seed", "Seed", "The same seed gives the same random draws."), &mut self.seed, 0..=u64::MAX);
+        form.whole(field("seed", "Seed", "The same seed gives the same random numbers."), &mut self.seed, 0..=u64::MAX);
         self.network.describe(form);
         let billed = self.billing != Billing::default() || self.price != SharedPrices::default();
         form.section("Billing", billed, &mut |form| self.describe_billing(form));
         form.section("Several datacenters", self.broker.is_some(), &mut |form| {
-            let help = "Looks after the VMs and workloads that name no VMM.";
+            let help = "Manages the VMs and workloads that name no VMM.";
             form.maybe(field("broker", "Broker", help), &mut self.broker, "none", Broker::default, |form, broker| {
                 broker.describe(form)
             });
@@ -218,7 +218,7 @@ pub(crate) struct User {
 impl Describe for User {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
-        let help = "Under EHOSEP, the most power that this user's tasks may draw, as a part of what the user's own hosts draw.";
+        let help = "Under EHOSEP, the most power that this user's tasks may consume, as a fraction of what the user's own hosts consume.";
         form.maybe_quantity(
             field("power_limit", "Power limit", help),
             &mut self.power_limit,

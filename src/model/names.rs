@@ -12,7 +12,7 @@ use super::{Kind, Model};
 pub(crate) struct Entry {
     pub id: Id,
     pub kind: Kind,
-    /// Its place in the model's list of that kind.
+    /// Its index in the model's list of that kind.
     pub index: usize,
     pub name: String,
     /// The size of its group; 1 for anything that is not a host or a VM.

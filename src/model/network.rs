@@ -21,8 +21,8 @@ pub(crate) enum NetworkModel {
 
 variants!(NetworkModel {
     Self::MaxMin => Self::MaxMin, "Max-min flows", "Transfers share each link fairly, and what one cannot use goes to the others.";
-    Self::EqualShare => Self::EqualShare, "Equal shares", "A transfer gets the least of bandwidth ÷ transfers along its route, as in GridSim.";
-    Self::StoreAndForward => Self::StoreAndForward, "Store and forward", "Each link carries one whole transfer at a time, as in iSPD. Even an empty task travels.";
+    Self::EqualShare => Self::EqualShare, "Equal shares", "A transfer gets the minimum of bandwidth ÷ transfers along its route, as in GridSim.";
+    Self::StoreAndForward => Self::StoreAndForward, "Store and forward", "Each link carries one whole transfer at a time, as in iSPD. A task without data is also sent.";
     Self::Packets(_) => Self::Packets(Bytes(1500.0)), "Packets", "Data is stored and forwarded in packets. Slow to simulate; for comparing with flows.";
 });
 
@@ -31,7 +31,7 @@ impl Describe for NetworkModel {
         form.variant(field("network", "Network model", "How transfers share the links."), self);
         if let Self::Packets(mtu) = self {
             form.quantity(
-                field("network.mtu", "Packet size", "The most that one packet carries (MTU)."),
+                field("network.mtu", "Packet size", "The largest size of one packet (MTU)."),
                 mtu,
                 Range::AtLeast(1.0),
             );
@@ -39,7 +39,7 @@ impl Describe for NetworkModel {
     }
 }
 
-const LOAD: Field = field("load", "Background load", "The part of the bandwidth that other traffic takes.");
+const LOAD: Field = field("load", "Background load", "The fraction of the bandwidth that other traffic uses.");
 
 /// A cable. A link to a group is one link for each member.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -98,7 +98,7 @@ impl Describe for Host {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
         form.whole(
-            field("count", "Hosts", "How many equal hosts this icon stands for."),
+            field("count", "Hosts", "How many equal hosts this icon represents."),
             &mut self.count,
             1..=MAX_HOSTS,
         );
@@ -113,7 +113,7 @@ impl Describe for Host {
         form.section("Owner and sharing", shared, &mut |form| {
             let help = "The user who contributes this host. The OSEP policies give each user a share of what they own.";
             form.reference(field("owner", "Owner", help), &mut self.owner, Target::User, Some("nobody"));
-            let help = "The part of every core that other processes take.";
+            let help = "The fraction of every core that other processes use.";
             form.quantity(field("load", "Background load", help), &mut self.load, Range::BelowOne);
             let help = "The host accepts VMs up to this many times its cores, and time-shares them.";
             form.quantity(field("overcommit", "Overcommit", help), &mut self.overcommit, Range::AtLeast(1.0));
@@ -122,17 +122,23 @@ impl Describe for Host {
             form.maybe_quantity(bandwidth, &mut self.bandwidth, "no limit", Bandwidth(125e6), Range::NotNegative);
         });
         form.section("Power", self.power.is_some(), &mut |form| {
-            let power = field("power", "Power model", "What the host draws. Without it, no energy is counted.");
+            let power =
+                field("power", "Power model", "The power that the host consumes. Without it, no energy is counted.");
             form.maybe(power, &mut self.power, "none", Power::default, |form, power| power.describe(form));
         });
         self.failures.describe(form);
         form.section("CPU scheduler and disk", self.hypervisor.is_some() || self.disk_speed.is_some(), &mut |form| {
-            let help = "Gives whole cores to VMs in turn, as a real hypervisor does, instead of sharing them evenly.";
+            let help =
+                "Gives whole cores to VMs in time slices, as a real hypervisor does, instead of sharing them evenly.";
             let hypervisor = field("hypervisor", "Hypervisor", help);
             form.maybe(hypervisor, &mut self.hypervisor, "even shares", Hypervisor::default, |form, it| {
                 it.describe(form)
             });
-            let speed = field("disk_speed", "Disk speed", "For the read and write stages of tasks, which take turns.");
+            let speed = field(
+                "disk_speed",
+                "Disk speed",
+                "For the read and write stages of tasks. The disk serves one at a time.",
+            );
             form.maybe_quantity(speed, &mut self.disk_speed, "no delay", Bandwidth(200e6), Range::Positive);
         });
     }
@@ -215,17 +221,17 @@ impl Default for Vm {
 }
 
 choices! {
-    /// When a VM gives its room back.
+    /// When a VM frees its resources on the host.
     Release {
         AtEnd, "At the end", "The VM is kept, and billed, until the run ends.";
-        WhenIdle, "When idle", "The VM is released once it has run a task and holds none.";
+        WhenIdle, "When idle", "The VM is released once it has run a task and has none left.";
     }
 }
 
 impl Describe for Vm {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
-        form.whole(field("count", "VMs", "How many equal VMs this icon stands for."), &mut self.count, 1..=MAX_VMS);
+        form.whole(field("count", "VMs", "How many equal VMs this icon represents."), &mut self.count, 1..=MAX_VMS);
         form.whole(field("cores", "Cores", "Of each VM."), &mut self.cores, 1..=MAX_CORES);
         form.quantity(
             field("memory", "Memory", "What each VM takes of its host's memory."),
@@ -254,7 +260,10 @@ impl Describe for Vm {
         form.section("Boot and lifetime", timed, &mut |form| {
             let help = "From placement until the VM can compute. It accepts tasks, and is billed, meanwhile.";
             form.quantity(field("boot", "Boot time", help), &mut self.boot, Range::NotNegative);
-            form.variant(field("release", "Release", "When the VM gives its room back."), &mut self.release);
+            form.variant(
+                field("release", "Release", "When the VM frees its resources on the host."),
+                &mut self.release,
+            );
             form.quantity(
                 field("request", "Requested at", "When the VM asks for a host."),
                 &mut self.request,
@@ -277,12 +286,12 @@ impl Describe for Vm {
             self.priority.describe(form);
         });
         form.section("Autoscaling", self.autoscaling.is_some(), &mut |form| {
-            let help = "Starts and stops VMs of this group to follow the load. Its count is the most there will be.";
+            let help = "Starts and stops VMs of this group to follow the load. Its count is the maximum number of VMs.";
             let autoscaling = field("autoscaling", "Autoscaler", help);
             form.maybe(autoscaling, &mut self.autoscaling, "none", Autoscaling::default, |form, it| it.describe(form));
         });
         form.section("Load trace", self.load_trace.is_some(), &mut |form| {
-            let help = "A PlanetLab file of CPU use, or a folder of them dealt to the VMs by name. It counts towards power and consolidation.";
+            let help = "A PlanetLab file of CPU utilisation, or a folder of them, assigned to the VMs in order of file name. It counts towards power and consolidation.";
             let trace = field("load_trace", "PlanetLab trace", help);
             form.maybe(trace, &mut self.load_trace, "none", PathBuf::new, |form, path| form.file(trace, path, FileKind::Utilisation));
         });
@@ -319,15 +328,15 @@ choices! {
     /// The order in which VMs that ask at one instant are served.
     VmOrder {
         Listed, "As listed", "VMs ask for a host in the order of the model.";
-        Shuffled, "Shuffled", "VMs ask for a host in a random order, drawn from the seed.";
+        Shuffled, "Shuffled", "VMs ask for a host in a random order, which depends on the seed.";
     }
 }
 
 choices! {
-    /// What becomes of a VM that fits no host.
+    /// What happens to a VM that fits no host.
     WhenFull {
         Reject, "Reject", "A VM that fits no host is rejected.";
-        Wait, "Wait", "A VM that fits no host waits until room is freed.";
+        Wait, "Wait", "A VM that fits no host waits until a host has enough free capacity.";
     }
 }
 
@@ -342,16 +351,16 @@ impl Describe for Vmm {
         form.section("Requests", !is_default(&self.vm_order) || !is_default(&self.when_full), &mut |form| {
             form.variant(field("vm_order", "VM order", "The order in which VMs ask for a host."), &mut self.vm_order);
             form.variant(
-                field("when_full", "When full", "What becomes of a VM that fits no host."),
+                field("when_full", "When full", "What happens to a VM that fits no host."),
                 &mut self.when_full,
             );
         });
         form.section("Failures", self.retries > 0, &mut |form| {
-            let help = "How often a task that lost its VM or its route starts again before it fails.";
+            let help = "How many times a task that lost its VM or its route starts again before it fails.";
             form.whole(field("retries", "Retries", help), &mut self.retries, 0..=1000);
         });
         form.section("Consolidation", self.consolidation.is_some(), &mut |form| {
-            let help = "Moves VMs off overloaded hosts, and empties underused hosts so that they can sleep.";
+            let help = "Moves VMs off overloaded hosts, and empties underloaded hosts so that they can sleep.";
             let consolidation = field("consolidation", "Consolidate", help);
             form.maybe(consolidation, &mut self.consolidation, "never", Consolidation::default, |form, it| {
                 it.describe(form)

@@ -26,9 +26,9 @@ pub(crate) struct Broker {
 choices! {
     /// Which VMM a broker asks first.
     Placement {
-        FirstWithRoom, "First with room", "The first VMM, as listed, that has a host with room.";
+        FirstWithRoom, "First with free capacity", "The first VMM, as listed, that has a host on which the VM fits.";
         Cheapest, "Cheapest", "The VMM whose chosen host costs least per hour for this VM.";
-        Nearest, "Nearest", "The VMM with room that has the least latency from the broker's node.";
+        Nearest, "Nearest", "The VMM with enough free capacity that has the lowest latency from the broker's node.";
     }
 }
 
@@ -41,7 +41,7 @@ impl Describe for Broker {
     }
 }
 
-/// What a host draws.
+/// The power that a host consumes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Power {
@@ -54,7 +54,7 @@ pub(crate) struct Power {
 pub(crate) enum PowerCurve {
     /// Idle and full.
     Linear(Watts, Watts),
-    /// At even steps of use from idle to full, with straight lines between.
+    /// At equal steps of utilisation from idle to full, with straight lines between.
     Table(List<Watts>),
 }
 
@@ -65,21 +65,21 @@ impl Default for PowerCurve {
 }
 
 variants!(PowerCurve {
-    Self::Linear(..) => Self::default(), "Linear", "Rises in a straight line from idle to full use.";
-    Self::Table(_) => Self::Table([100.0, 160.0, 200.0, 230.0, 250.0].map(Watts).to_vec().into()), "Table", "Measured at even steps from idle to full use.";
+    Self::Linear(..) => Self::default(), "Linear", "Rises linearly from idle to full utilisation.";
+    Self::Table(_) => Self::Table([100.0, 160.0, 200.0, 230.0, 250.0].map(Watts).to_vec().into()), "Table", "Measured at equal steps from idle to full utilisation.";
 });
 
 impl PowerCurve {
-    /// The draw when `used`, from 0 to 1, of the cores is busy.
+    /// The power when `used`, from 0 to 1, of the cores is busy.
     pub(crate) fn watts(&self, used: f64) -> f64 {
         let between = |low: Watts, high: Watts, part: f64| low.0 + (high.0 - low.0) * part;
         let used = used.clamp(0.0, 1.0);
         match self {
             Self::Linear(idle, full) => between(*idle, *full, used),
             Self::Table(steps) => {
-                let place = used * steps.len().saturating_sub(1) as f64;
-                let low = steps.get(place as usize).copied().unwrap_or_default();
-                between(low, steps.get(place as usize + 1).copied().unwrap_or(low), place.fract())
+                let step = used * steps.len().saturating_sub(1) as f64;
+                let low = steps.get(step as usize).copied().unwrap_or_default();
+                between(low, steps.get(step as usize + 1).copied().unwrap_or(low), step.fract())
             }
         }
     }
@@ -87,7 +87,7 @@ impl PowerCurve {
 
 impl Describe for Watts {
     fn describe(&mut self, form: &mut dyn Form) {
-        form.quantity(field("watts", "Power", "At this step of use."), self, Range::NotNegative);
+        form.quantity(field("watts", "Power", "At this step of utilisation."), self, Range::NotNegative);
     }
 }
 
@@ -103,21 +103,27 @@ pub(crate) struct Sleep {
 
 impl Describe for Power {
     fn describe(&mut self, form: &mut dyn Form) {
-        form.variant(field("power.curve", "Curve", "How the draw follows the use of the cores."), &mut self.curve);
+        form.variant(
+            field("power.curve", "Curve", "How power depends on the utilisation of the cores."),
+            &mut self.curve,
+        );
         match &mut self.curve {
             PowerCurve::Linear(idle, full) => {
                 form.quantity(field("power.idle", "Idle", "With no core busy."), idle, Range::NotNegative);
                 form.quantity(field("power.full", "Full", "With every core busy."), full, Range::NotNegative);
             }
             PowerCurve::Table(steps) => {
-                form.table(field("power.table", "Steps", "The first row is idle, the last is full use."), steps);
+                form.table(
+                    field("power.table", "Steps", "The first row is idle, the last is full utilisation."),
+                    steps,
+                );
             }
         }
         let sleep = field("power.sleep", "Sleep when empty", "A host with no VMs sleeps until it is given one.");
         let initial = || Sleep { watts: Watts(10.0), wake: Seconds(30.0) };
         form.maybe(sleep, &mut self.sleep, "never", initial, |form, sleep| {
             form.quantity(
-                field("power.sleep.watts", "Asleep", "The draw while asleep."),
+                field("power.sleep.watts", "Asleep", "The power while asleep."),
                 &mut sleep.watts,
                 Range::NotNegative,
             );
@@ -127,7 +133,7 @@ impl Describe for Power {
     }
 }
 
-/// Live migration by thresholds of use.
+/// Live migration by thresholds of utilisation.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Consolidation {
@@ -153,21 +159,28 @@ impl Default for Consolidation {
 choices! {
     /// Which VM leaves an overloaded host.
     Migrant {
-        LeastTime, "Least migration time", "The VM with the least memory leaves first.";
-        LeastUse, "Least use", "The VM that uses the fewest cores leaves first.";
+        LeastTime, "Least migration time", "The VM with the least memory migrates first.";
+        LeastUse, "Lowest utilisation", "The VM that uses the fewest cores migrates first.";
     }
 }
 
 impl Describe for Consolidation {
     fn describe(&mut self, form: &mut dyn Form) {
-        let help = "How often the hosts are looked at.";
+        let help = "How often the utilisation of the hosts is checked.";
         form.quantity(field("consolidation.every", "Every", help), &mut self.every, Range::AtLeast(1e-3));
-        let help = "A host that uses less of its cores is emptied, if all its VMs fit elsewhere.";
-        form.quantity(field("consolidation.low", "Empty below", help), &mut self.low, Range::UpToOne);
-        let help = "A host that uses more of its cores gives up VMs. No VM moves to where it would pass this.";
-        form.quantity(field("consolidation.high", "Relieve above", help), &mut self.high, Range::AtLeast(self.low.0));
-        form.variant(field("consolidation.pick", "VM to move", "Which VM leaves an overloaded host."), &mut self.pick);
-        let help = "How long a VM stands still after its memory has been copied.";
+        let help = "A host with a lower utilisation is emptied, if all its VMs fit on other hosts.";
+        form.quantity(field("consolidation.low", "Underloaded below", help), &mut self.low, Range::UpToOne);
+        let help = "VMs migrate away from a host with a higher utilisation. No migration takes its target host above this value.";
+        form.quantity(
+            field("consolidation.high", "Overloaded above", help),
+            &mut self.high,
+            Range::AtLeast(self.low.0),
+        );
+        form.variant(
+            field("consolidation.pick", "VM to migrate", "Which VM leaves an overloaded host."),
+            &mut self.pick,
+        );
+        let help = "How long a VM is paused after its memory has been copied.";
         form.quantity(field("consolidation.downtime", "Downtime", help), &mut self.downtime, Range::NotNegative);
     }
 }
@@ -268,12 +281,12 @@ impl Describe for Autoscaling {
     fn describe(&mut self, form: &mut dyn Form) {
         let help = "The group starts with this many VMs, and never has fewer.";
         form.whole(field("autoscaling.least", "At least", help), &mut self.least, 1..=MAX_VMS);
-        let help = "How often the load is measured: the cores that tasks want, over the group's cores.";
+        let help = "How often the load is measured: the cores that tasks request ÷ the group's cores.";
         form.quantity(field("autoscaling.every", "Every", help), &mut self.every, Range::AtLeast(1e-3));
         let help = "Below this load, idle VMs are released.";
-        form.quantity(field("autoscaling.low", "Shrink below", help), &mut self.low, Range::NotNegative);
+        form.quantity(field("autoscaling.low", "Scale in below", help), &mut self.low, Range::NotNegative);
         let help = "Above this load, VMs are added. Waiting tasks can take the load above 100%.";
-        form.quantity(field("autoscaling.high", "Grow above", help), &mut self.high, Range::AtLeast(self.low.0));
+        form.quantity(field("autoscaling.high", "Scale out above", help), &mut self.high, Range::AtLeast(self.low.0));
         form.whole(
             field("autoscaling.step", "Step", "How many VMs one change adds or releases."),
             &mut self.step,
@@ -311,11 +324,11 @@ impl Sla {
 
 impl Describe for Sla {
     fn describe(&mut self, form: &mut dyn Form) {
-        let help = "The longest turnaround allowed. One that fails is late too.";
+        let help = "The longest turnaround allowed. A task that fails also counts as late.";
         form.quantity(field("sla.deadline", "Deadline", help), &mut self.deadline, Range::Positive);
         let help = "How many must meet the deadline: 95% makes it a bound on the 95th percentile.";
         form.quantity(field("sla.share", "For", help), &mut self.share, Range::UpToOne);
-        let help = "Paid for each late one beyond those allowed.";
+        let help = "Paid for each late task or application beyond the allowed number.";
         form.quantity(field("sla.penalty", "Penalty", help), &mut self.penalty, Range::NotNegative);
     }
 }

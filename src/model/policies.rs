@@ -106,36 +106,36 @@ macro_rules! policies {
 policies! {
     /// How a VMM chooses a host for a VM.
     Allocation, "allocation", "Allocation", "How a host is chosen for a VM." {
-        FirstFit, "First fit", "The first host, as listed, that has room.";
-        RoundRobin, "Round-robin", "The first host with room after that of the last placement.";
-        FirstFitDecreasing, "First fit decreasing", "The largest VMs first, each to the first host with room.";
-        Volume, "Volume", "The first host with room, taking hosts by cores × memory × disk, largest first.";
+        FirstFit, "First fit", "The first host, as listed, on which the VM fits.";
+        RoundRobin, "Round-robin", "The next host on which the VM fits, after the host of the last placement.";
+        FirstFitDecreasing, "First fit decreasing", "The largest VMs first, each to the first host on which it fits.";
+        Volume, "Volume", "The first host on which the VM fits, taking hosts by cores × memory × disk, largest first.";
         BestFit, "Best fit", "The host that is left with the fewest free cores.";
         WorstFit, "Worst fit", "The host that is left with the most free cores.";
         BestFitDecreasing, "Best fit decreasing", "The largest VMs first, each to the host left with the fewest free cores.";
         DotProduct, "Dot product", "The host whose free cores, memory and disk are most like what the VM needs.";
-        CheapestFirst, "Cheapest first", "The host with room on which the VM costs least per hour.";
-        Random, "Random", "Any host with room, drawn from the seed.";
+        CheapestFirst, "Cheapest first", "The host on which the VM fits and costs least per hour.";
+        Random, "Random", "A random host on which the VM fits.";
     }
 }
 
 policies! {
     /// How a VMM chooses a VM for a task.
     Scheduling, "scheduling", "Scheduling", "How a VM is chosen for a task." {
-        RoundRobin, "Round-robin", "Deals tasks on arrival over the VMs in turn.";
-        Workqueue, "Workqueue", "Holds tasks at the VMM, and hands out one for each free core.";
-        LeastLoaded, "Least loaded", "Sends each task on arrival to the VM with the fewest cores wanted per core.";
-        Random, "Random", "Sends each task on arrival to any VM, drawn from the seed.";
-        ShortestJobFirst, "Shortest job first", "Holds tasks, and gives each free core the one with the least work.";
-        EarliestDeadlineFirst, "Earliest deadline first", "Holds tasks, and gives each free core the one whose SLA is due first.";
-        MinMin, "Min-Min", "Of the tasks that arrive together, the shortest first, each to where it will end soonest.";
-        MaxMin, "Max-Min", "Of the tasks that arrive together, the longest first, each to where it will end soonest.";
-        Heft, "HEFT", "Plans a whole workflow on arrival: tasks by upward rank, each to where it will end soonest.";
-        Wqr, "WQR", "Workqueue, and idle VMs run copies of unfinished tasks. The first result wins.";
-        DynamicFpltf, "Dynamic FPLTF", "The largest task first, to the VM whose booked work and this task take least time.";
+        RoundRobin, "Round-robin", "Sends each task on arrival to the next VM, in cyclic order.";
+        Workqueue, "Workqueue", "Queues tasks at the VMM, and sends one for each free core.";
+        LeastLoaded, "Least loaded", "Sends each task on arrival to the VM with the fewest requested cores per core.";
+        Random, "Random", "Sends each task on arrival to a random VM.";
+        ShortestJobFirst, "Shortest job first", "Queues tasks, and gives each free core the one with the least work.";
+        EarliestDeadlineFirst, "Earliest deadline first", "Queues tasks, and gives each free core the one whose SLA is due first.";
+        MinMin, "Min-Min", "Of the tasks that arrive together, the shortest first, each to the VM on which it will finish earliest.";
+        MaxMin, "Max-Min", "Of the tasks that arrive together, the longest first, each to the VM on which it will finish earliest.";
+        Heft, "HEFT", "Plans a whole workflow on arrival: tasks by upward rank, each to the VM on which it will finish earliest.";
+        Wqr, "WQR", "Workqueue, and idle VMs run copies of unfinished tasks. The first result is used.";
+        DynamicFpltf, "Dynamic FPLTF", "The largest task first, to the VM that needs the least time for its assigned work plus this task.";
         Osep, "OSEP", "Gives each user as many cores as they own, and preempts those who use more.";
-        MOsep, "M_OSEP", "OSEP with shares in flops. The neediest user's smallest task gets the core that best suits its size.";
-        Hosep, "HOSEP", "OSEP with shares in flops. Users take turns by use ÷ share, and get the fastest free core.";
+        MOsep, "M_OSEP", "OSEP with shares in flops. The user who is furthest below their share goes first. Their smallest task gets the core that best suits its size.";
+        Hosep, "HOSEP", "OSEP with shares in flops. Users are served in order of usage ÷ share, and get the fastest free core.";
         Ehosep, "EHOSEP", "HOSEP within each user's power limit, choosing the core that uses least energy.";
     }
 }
@@ -182,19 +182,19 @@ variants!(Limit {
 
 impl Describe for Limit {
     fn describe(&mut self, form: &mut dyn Form) {
-        form.variant(field("limit", "Limit", "A cap on what is handed out at once."), self);
+        form.variant(field("limit", "Limit", "A limit on how many tasks or VMs are assigned at one time."), self);
         if let Self::PerResource(most) | Self::PerUser(most) = self {
-            form.whole(field("limit.most", "At most", "The cap."), most, 1..=u32::MAX);
+            form.whole(field("limit.most", "At most", "The limit."), most, 1..=u32::MAX);
         }
     }
 }
 
 impl FormulaPolicy {
     pub(crate) fn rule(&self) -> String {
-        let candidate = if self.kind == PolicyKind::Allocation { "host with room" } else { "VM" };
+        let candidate = if self.kind == PolicyKind::Allocation { "suitable host" } else { "VM" };
         let mut rule = match (self.score.trim(), self.kind) {
             ("", PolicyKind::Allocation) => format!("The first {candidate}"),
-            ("", PolicyKind::Scheduling) => format!("The next {candidate} in turn"),
+            ("", PolicyKind::Scheduling) => format!("The next {candidate} in cyclic order"),
             (score, _) => format!("The {candidate} that has the lowest {score}"),
         };
         for (words, formula) in [(", among those where ", &self.filter), (", serving first the lowest ", &self.order)] {
@@ -212,7 +212,7 @@ impl Describe for FormulaPolicy {
         form.variant(field("kind", "Kind", "What the policy decides."), &mut self.kind);
         form.text(field("order", "Order", "The lowest value is served first."), &mut self.order, Lines::One);
         form.text(
-            field("filter", "Filter", "Only candidates for which this holds are considered."),
+            field("filter", "Filter", "Only candidates for which this is true are considered."),
             &mut self.filter,
             Lines::One,
         );

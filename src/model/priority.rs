@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::defaults::is_default;
 
-/// The standing of a task or a VM under a CPU scheduler.
+/// The priority of a task or a VM under a CPU scheduler.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Priority {

@@ -122,7 +122,7 @@ impl de::Visitor<'_> for Reader {
     }
 }
 
-/// A place on the canvas: x grows to the right and y downwards.
+/// A position on the canvas: x grows to the right and y downwards.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "(Number, Number)", into = "(Number, Number)")]
 pub(crate) struct Point {

@@ -2,7 +2,7 @@
 
 use super::form::{Field, field};
 
-pub(super) const WORK: Field = field("work", "Work", "The computing that a task needs, on each of its cores.");
+pub(super) const WORK: Field = field("work", "Work", "The computation that a task needs, on each of its cores.");
 
 pub(super) const INPUT: Field = field("input", "Input", "Data that travels to the task before it can start.");
 

@@ -184,7 +184,7 @@ impl Describe for Random {
             let spread = field(
                 "spread",
                 "Spread",
-                "Delays each arrival by a draw of its own. Without a gap, this gives iSPD's burst.",
+                "Delays each arrival by its own random time. Without a gap, this gives iSPD's burst.",
             );
             form.maybe_random(spread, &mut self.spread, "none", Distribution::Exponential(Seconds(5.0)));
         });
@@ -254,10 +254,13 @@ impl Describe for Applications {
         form.whole(field("count", "Applications", "How many arrive."), &mut self.count, 0..=MAX_TASKS);
         describe_gap(form, &mut self.gap);
         form.quantity(START, &mut self.start, Range::NotNegative);
-        let help = "A task that waits for a message lends its cores to other tasks. Without overlap it keeps them.";
+        let help = "A task that waits for a message frees its cores for other tasks. Without overlap it keeps them.";
         form.flag(field("overlap", "Overlap", help), &mut self.overlap);
         self.describe_terms(form);
-        form.list(field("mix", "Mix", "The kinds of application. Each arrival is drawn by weight."), &mut self.mix);
+        form.list(
+            field("mix", "Mix", "The kinds of application. Each arrival is chosen at random, by weight."),
+            &mut self.mix,
+        );
     }
 }
 
@@ -329,11 +332,11 @@ impl Default for Traffic {
 impl Describe for Traffic {
     fn describe(&mut self, form: &mut dyn Form) {
         form.name(&mut self.name);
-        let help = "The most that are sent. Background traffic ends when the other workloads do.";
+        let help = "The maximum number of transfers. Background traffic ends when the other workloads do.";
         form.whole(field("count", "Transfers", help), &mut self.count, 0..=MAX_TASKS);
         form.random(field("gap", "Gap", "The time from one transfer's start to the next."), &mut self.gap);
         form.random(field("size", "Size", "How much each transfer sends."), &mut self.size);
-        let help = "Each transfer joins two of these, drawn at random.";
+        let help = "Each transfer joins two of these, chosen at random.";
         form.references(field("between", "Between", help), &mut self.between, Target::NetworkNode, "all hosts");
     }
 }

@@ -164,7 +164,7 @@ fn autoscaling_without_a_queue(plan: &Plan, problems: &mut Vec<Problem>) {
             vm.name,
             policy.label(model)
         );
-        let remedy = "Use a scheduling policy that holds tasks until cores are free, such as Workqueue.";
+        let remedy = "Use a scheduling policy that queues tasks until cores are free, such as Workqueue.";
         let id = vmm.map(|vmm| vmm.id);
         problems.push(Problem { fix: Some(Fix::UseWorkqueue(id)), ..Problem::warning(id, message, remedy) });
     }

@@ -53,13 +53,13 @@ impl Check<'_> {
     }
 
     fn report(&mut self, field: Field, cause: String, remedy: String) {
-        let mut place = title(self.names, self.part);
+        let mut location = title(self.names, self.part);
         for (label, row) in &self.within {
-            place += &format!(", {}", label.to_lowercase());
-            place += &row.map_or_else(String::new, |row| format!(" row {}", row + 1));
+            location += &format!(", {}", label.to_lowercase());
+            location += &row.map_or_else(String::new, |row| format!(" row {}", row + 1));
         }
         if !self.is_full() {
-            self.problems.push(Problem::error(self.part, format!("{place}: {} {cause}.", field.label), remedy));
+            self.problems.push(Problem::error(self.part, format!("{location}: {} {cause}.", field.label), remedy));
         }
     }
 

@@ -15,8 +15,8 @@ use crate::model::policies::Scheduling;
 use crate::model::problem::Problem;
 use crate::policy::Room;
 
-/// How many VMMs may stand under one another.
-const DEEPEST: usize = 16;
+/// How many VMMs may be nested.
+const MAX_DEPTH: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Managed {
@@ -53,7 +53,7 @@ pub(crate) struct VmGroup {
     pub user: Option<UserId>,
     /// What each member reserves.
     pub need: Room,
-    /// Its use of its cores, step by step. The members take the traces in turn.
+    /// Traces of CPU utilisation. They are assigned to the members in cyclic order.
     pub traces: Option<Arc<Vec<Vec<f32>>>>,
 }
 
@@ -172,7 +172,7 @@ impl Plan {
         let traces = file.map(|file| files.utilisation(&self.model.locate(file))).transpose();
         let traces = traces.unwrap_or_else(|error| {
             let message = format!("VM \"{}\" cannot read its load trace: {error}.", vm.name);
-            problems.push(Problem::error(vm.id, message, "Choose another file, or mend this one."));
+            problems.push(Problem::error(vm.id, message, "Choose another file, or fix this one."));
             None
         });
         VmGroup {
@@ -200,15 +200,15 @@ impl Plan {
         ranges.sort_by_key(|range| range.start);
         if ranges.windows(2).any(|pair| pair[0].end > pair[1].start) {
             let message = format!("VMM \"{}\" lists a host twice.", vmm.name);
-            problems.push(Problem::error(vmm.id, message, "Remove the repeat from its hosts."));
+            problems.push(Problem::error(vmm.id, message, "Remove the duplicate from its hosts."));
         }
         plan
     }
 
-    /// VMMs under VMMs must form no circle. Depths settle within `DEEPEST` rounds unless they do.
+    /// VMMs under VMMs must form no cycle. Depths settle within `MAX_DEPTH` rounds unless they do.
     fn check_hierarchy(&mut self, problems: &mut Vec<Problem>) {
         let mut depths = vec![1; self.vmms.len()];
-        for _ in 0..DEEPEST {
+        for _ in 0..MAX_DEPTH {
             let depth = |vmm: &VmmPlan| 1 + vmm.below().map(|below| depths[below.index()]).max().unwrap_or(0);
             let next: Vec<usize> = self.vmms.iter().map(depth).collect();
             if std::mem::replace(&mut depths, next) == depths {
@@ -216,10 +216,10 @@ impl Plan {
             }
         }
         for ((vmm, plan), _) in
-            self.model.vmms.iter().zip(&mut self.vmms).zip(depths).filter(|(_, depth)| *depth > DEEPEST)
+            self.model.vmms.iter().zip(&mut self.vmms).zip(depths).filter(|(_, depth)| *depth > MAX_DEPTH)
         {
             let message = format!(
-                "The VMMs under \"{}\" manage each other in a circle, or pass the limit of {DEEPEST} levels.",
+                "The VMMs under \"{}\" manage each other in a cycle, or exceed the limit of {MAX_DEPTH} levels.",
                 vmm.name
             );
             problems.push(Problem::error(vmm.id, message, "Take a VMM out of its hosts."));
@@ -237,7 +237,11 @@ impl Plan {
         let links = self.model.links.iter().map(|link| (link.id, &link.failures, count(&link.from) * count(&link.to)));
         for (id, Failures { outages, random }, members) in hosts.chain(links) {
             if random.is_some_and(|random| random.up.plain().mean() < 1e-3) {
-                error(Some(id), "fails again at once", "Give it a mean time to failure of at least 1 ms.");
+                error(
+                    Some(id),
+                    "fails again immediately after each repair",
+                    "Give it a mean time to failure of at least 1 ms.",
+                );
             }
             if outages.iter().any(|outage| outage.member.is_some_and(|member| u64::from(member) > members)) {
                 error(
@@ -256,7 +260,7 @@ impl Plan {
                 error(
                     Some(host.id),
                     "has a power table of fewer than two steps",
-                    "Give at least the draw when idle and when full.",
+                    "Give at least the power when idle and at full utilisation.",
                 );
             }
         }
@@ -265,7 +269,7 @@ impl Plan {
                 error(
                     Some(vm.id),
                     "has fewer VMs than its autoscaler must keep",
-                    "Raise its count, which is the most there will be.",
+                    "Raise its count, which is the maximum number of VMs.",
                 );
             }
         }
@@ -275,7 +279,11 @@ impl Plan {
             .as_ref()
             .is_some_and(|broker| broker.placement == Placement::Nearest && broker.node.is_none())
         {
-            error(None, "has a broker that seeks the nearest VMM, but stands nowhere", "Choose the broker's node.");
+            error(
+                None,
+                "has a broker that chooses the nearest VMM, but the broker has no node",
+                "Choose the broker's node.",
+            );
         }
     }
 }

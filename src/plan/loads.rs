@@ -73,7 +73,7 @@ pub(crate) struct Load {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Instance {
     pub workload: usize,
-    /// Its place in the workload's mix.
+    /// Its index in the workload's mix.
     pub kind: usize,
     pub rows: Range<usize>,
 }
@@ -198,7 +198,7 @@ impl Resolver<'_> {
     fn applications(&mut self, applications: &Applications, kinds: &mut Vec<AppKind>) -> Source {
         if self.plan.applications.len() as u64 + applications.count.min(MAX_TASKS) > MAX_APPLICATIONS {
             self.error(
-                format_args!("passes the limit of {} applications", thousands(MAX_APPLICATIONS)),
+                format_args!("exceeds the limit of {} applications", thousands(MAX_APPLICATIONS)),
                 "Lower its count.",
             );
         } else if !applications.mix.iter().any(|kind| kind.weight.0 > 0.0) {

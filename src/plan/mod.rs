@@ -129,10 +129,10 @@ impl Plan {
         member_name(&self.model.vms[group].name, self.model.vms[group].count, member)
     }
 
-    /// The place in `applications` of the application that a task belongs to.
+    /// The index in `applications` of the application that a task belongs to.
     pub(crate) fn application_of(&self, row: usize) -> Option<usize> {
-        let place = self.applications.partition_point(|instance| instance.rows.end <= row);
-        self.applications.get(place).filter(|instance| instance.rows.contains(&row)).map(|_| place)
+        let application = self.applications.partition_point(|instance| instance.rows.end <= row);
+        self.applications.get(application).filter(|instance| instance.rows.contains(&row)).map(|_| application)
     }
 
     pub(crate) fn kind_of(&self, instance: &Instance) -> &AppKind {
@@ -140,26 +140,30 @@ impl Plan {
     }
 
     /// An application's name within its workload: its kind, and its number if there are several.
-    pub(crate) fn application_name(&self, place: usize) -> String {
-        let instance = &self.applications[place];
+    pub(crate) fn application_name(&self, application: usize) -> String {
+        let instance = &self.applications[application];
         let all = &self.loads[instance.workload].instances;
-        member_name(&self.kind_of(instance).name, all.len() as u64, (place - all.start) as u32)
+        member_name(&self.kind_of(instance).name, all.len() as u64, (application - all.start) as u32)
     }
 
     /// A task's name within its workload: its number from 1, or the name that its file or graph gives it.
     pub(crate) fn task_name(&self, row: usize) -> String {
         let (workload, index) = self.task_rows.locate(row);
         let load = &self.loads[workload];
-        if let Some(place) = self.application_of(row) {
-            let instance = &self.applications[place];
+        if let Some(application) = self.application_of(row) {
+            let instance = &self.applications[application];
             let own = self.kind_of(instance).task_name(row - instance.rows.start);
-            return if load.instances.len() == 1 { own } else { format!("{}/{own}", self.application_name(place)) };
+            return if load.instances.len() == 1 {
+                own
+            } else {
+                format!("{}/{own}", self.application_name(application))
+            };
         }
         let named = if let Source::Jobs { log, .. } = &load.source { log.names.get(index as usize) } else { None };
         named.cloned().unwrap_or_else(|| (index + 1).to_string())
     }
 
-    /// The place in the model's list, of the part that a reference leads to.
+    /// The index in the model's list, of the part that a reference leads to.
     fn index_of(&self, to: Option<&Ref>) -> Option<usize> {
         Some(self.names.resolve(to?)?.0.index)
     }

@@ -49,7 +49,7 @@ impl Resolver<'_> {
             .files
             .log(&self.plan.model.locate(file), reading)
             .map_err(|error| {
-                self.error(format_args!("cannot read its file: {error}"), "Choose another file, or mend this one.")
+                self.error(format_args!("cannot read its file: {error}"), "Choose another file, or fix this one.")
             })
             .ok()?;
         self.plan.skipped += log.skipped;
@@ -65,7 +65,7 @@ impl Resolver<'_> {
         let users = users.collect();
         let pin = |name: &String| self.plan.pin_of(&self.plan.names.find(name, Target::Vm)?);
         let pins: Vec<_> = log.vms.iter().map(pin).collect();
-        if let Some(unknown) = pins.iter().position(Option::is_none).map(|place| &log.vms[place]) {
+        if let Some(unknown) = pins.iter().position(Option::is_none).map(|index| &log.vms[index]) {
             let nearest = self.plan.names.nearest(unknown, Target::Vm).map(|name| format!("Did you mean \"{name}\"?"));
             let remedy = nearest.unwrap_or_else(|| "Add that VM, or leave the column out.".into());
             self.error(format_args!("pins a task to \"{unknown}\", and no VM has that name"), remedy);

@@ -155,7 +155,7 @@ impl Check<'_> {
                     self.problems.push(Problem::error(
                         traffic.id,
                         message,
-                        "Link them, or take the lone ones out of its list.",
+                        "Link them, or remove the unlinked nodes from its list.",
                     ));
                 }
             }

@@ -27,7 +27,7 @@ pub(crate) enum Body {
     Graph(Template),
 }
 
-/// One step of a task's program. Tasks are places in their graph.
+/// One step of a task's program. Tasks are indices into their graph.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Op {
     Compute(f64),
@@ -40,7 +40,7 @@ pub(crate) enum Op {
     },
     /// Opens a loop of so many rounds.
     Repeat(u32),
-    /// Closes a loop whose first step is at this place.
+    /// Closes a loop whose first step is at this index.
     Again(usize),
     Sleep(f64),
     Read(f64),
@@ -67,7 +67,7 @@ pub(crate) struct Template {
     /// Ordered by the task that they leave.
     pub edges: Vec<Dependency>,
     leaving: Groups,
-    /// Places in `edges`, ordered by the task that they enter.
+    /// Indices in `edges`, ordered by the task that they enter.
     by_target: Vec<u32>,
     entering: Groups,
     pub ops: Vec<Op>,
@@ -150,12 +150,12 @@ impl Template {
         self
     }
 
-    /// The places in `edges` of those that leave a task.
+    /// The indices in `edges` of those that leave a task.
     pub(crate) fn leaving(&self, task: usize) -> Range<usize> {
         self.leaving.members(task)
     }
 
-    /// The places in `edges` of those that enter a task.
+    /// The indices in `edges` of those that enter a task.
     pub(crate) fn entering(&self, task: usize) -> &[u32] {
         &self.by_target[self.entering.members(task)]
     }
@@ -198,7 +198,7 @@ impl Template {
 
 /// Turns one graph into a template.
 struct Compiler<'a> {
-    places: FxHashMap<&'a str, u32>,
+    indices: FxHashMap<&'a str, u32>,
     unknown: Option<&'a str>,
     template: Template,
     /// Messages sent less messages received, by sender and receiver.
@@ -206,8 +206,8 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn place(&mut self, name: &'a str) -> u32 {
-        self.places.get(name).copied().unwrap_or_else(|| {
+    fn index_of(&mut self, name: &'a str) -> u32 {
+        self.indices.get(name).copied().unwrap_or_else(|| {
             self.unknown.get_or_insert(name);
             0
         })
@@ -223,12 +223,12 @@ impl<'a> Compiler<'a> {
                     Op::Compute(work.0)
                 }
                 Stage::Send { to, size } => {
-                    let to = self.place(to);
+                    let to = self.index_of(to);
                     *self.balance.entry((task, to)).or_default() += rounds;
                     Op::Send { to, bytes: size.0 }
                 }
                 Stage::Receive { from } => {
-                    let from = self.place(from);
+                    let from = self.index_of(from);
                     *self.balance.entry((from, task)).or_default() -= rounds;
                     Op::Receive { from }
                 }
@@ -271,23 +271,23 @@ impl Resolver<'_> {
 
     fn compile(&mut self, name: &str, graph: &Graph) -> Option<Template> {
         let mut compiler = Compiler {
-            places: FxHashMap::default(),
+            indices: FxHashMap::default(),
             unknown: None,
             template: Template::default(),
             balance: BTreeMap::new(),
         };
-        for (place, task) in graph.tasks.iter().enumerate() {
-            if compiler.places.insert(&task.name, place as u32).is_some() {
+        for (index, task) in graph.tasks.iter().enumerate() {
+            if compiler.indices.insert(&task.name, index as u32).is_some() {
                 self.error(format_args!("has two tasks called \"{}\" in \"{name}\"", task.name), "Rename one of them.");
                 return None;
             }
         }
-        for (place, task) in graph.tasks.iter().enumerate() {
+        for (index, task) in graph.tasks.iter().enumerate() {
             let first = compiler.template.ops.len();
             if !task.stages.is_empty() && task.work.0 > 0.0 {
                 compiler.template.ops.push(Op::Compute(task.work.0));
             }
-            let work = task.work.0 + compiler.stages(place as u32, &task.stages, 1.0);
+            let work = task.work.0 + compiler.stages(index as u32, &task.stages, 1.0);
             let pin = task.vm.as_ref().and_then(|vm| self.plan.pin_of(vm));
             let demand =
                 Demand { work, input: task.input.0, output: task.output.0, cores: task.cores, user: None, pin };
@@ -297,7 +297,7 @@ impl Resolver<'_> {
         }
         for edge in graph.edges.iter() {
             let edge =
-                Dependency { from: compiler.place(&edge.from), to: compiler.place(&edge.to), bytes: edge.data.0 };
+                Dependency { from: compiler.index_of(&edge.from), to: compiler.index_of(&edge.to), bytes: edge.data.0 };
             compiler.template.edges.push(edge);
         }
         if let Some(unknown) = compiler.unknown {

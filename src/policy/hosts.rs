@@ -10,14 +10,14 @@ pub trait Allocator {
     /// Puts the VMs that ask at one instant in the order in which they are to be served.
     fn order(&mut self, _requests: &mut [VmRequest]) {}
 
-    /// The place in `hosts` of the host for `vm`, or none. A host without room counts as none.
+    /// The index in `hosts` of the host for `vm`, or none. A host on which the VM does not fit counts as none.
     /// The VM is placed only if [`Allocator::placed`] follows.
     fn choose(&mut self, vm: &VmRequest, hosts: &Hosts<'_>) -> Option<usize>;
 
     /// Told when `vm` has been placed on the host that [`Allocator::choose`] gave.
     fn placed(&mut self, _vm: &VmRequest, _host: usize) {}
 
-    /// Told when the free room of a host has changed, for any reason. A policy keeps its index here.
+    /// Told when the free capacity of a host has changed, for any reason. A policy keeps its index here.
     fn changed(&mut self, _host: usize, _hosts: &Hosts<'_>) {}
 
     /// The figure by which the policy ranks `host` for `vm`, lowest first, to explain a choice; none
@@ -31,7 +31,7 @@ pub trait Allocator {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct VmRequest {
-    /// Its place among all VMs of the model.
+    /// Its index among all VMs of the model.
     pub number: usize,
     /// What it reserves.
     pub need: Room,
@@ -70,7 +70,7 @@ pub(crate) struct HostState {
     pub vms: u32,
 }
 
-/// The room of every host of a run.
+/// The free capacity of every host of a run.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct HostPool {
     /// An empty host of each group.
@@ -118,16 +118,16 @@ impl Hosts<'_> {
         self.members.iter().map(|&host| self.pool.view(host))
     }
 
-    /// The host at `place`.
+    /// The host at `index`.
     ///
     /// # Panics
-    /// If `place` is not below [`Hosts::count`].
-    pub fn at(&self, place: usize) -> HostView {
-        self.pool.view(self.members[place])
+    /// If `index` is not below [`Hosts::count`].
+    pub fn at(&self, index: usize) -> HostView {
+        self.pool.view(self.members[index])
     }
 
     #[inline]
-    pub(crate) fn free(&self, place: usize) -> &Room {
-        &self.pool.hosts[self.members[place].index()].free
+    pub(crate) fn free(&self, index: usize) -> &Room {
+        &self.pool.hosts[self.members[index].index()].free
     }
 }

@@ -97,7 +97,7 @@ pub(crate) enum Shortage {
         need: u64,
         most_free: u64,
     },
-    /// A host had room, and the policy took none.
+    /// The VM fitted on a host, but the policy took none.
     Refused,
 }
 

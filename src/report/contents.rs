@@ -77,7 +77,7 @@ impl Inventory {
                 let mean = steps().sum::<f64>() / steps().count() as f64;
                 it.count("traces", "Traces", series.len() as u64);
                 it.count("steps", "Steps of 300 s", series.iter().map(Vec::len).max().unwrap_or(0) as u64);
-                it.amount("mean_use", "Mean use", mean, Fraction(mean));
+                it.amount("mean_use", "Mean utilisation", mean, Fraction(mean));
             }
         }
         it

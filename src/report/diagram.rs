@@ -24,7 +24,7 @@ const LETTERS: usize = 27;
 pub(crate) struct Icon {
     pub id: Id,
     pub kind: Kind,
-    /// Its place in the model's list of that kind.
+    /// Its index in the model's list of that kind.
     pub index: usize,
     /// The centre of its card, without what a result adds.
     pub at: Point,
@@ -136,9 +136,9 @@ pub(crate) fn body(icon: &Icon, badge: Option<&Badge>) -> (Vec<String>, f32) {
 /// The bars of a badge, each as its left, its width and its colour, within a width of 1. Each host's empty bar comes first.
 pub(crate) fn bars(badge: &Badge) -> Vec<(f32, f32, Colour, f32)> {
     let (mut bars, step) = (Vec::new(), 1.0 / badge.cells.len().max(1) as f32);
-    for (place, cell) in badge.cells.iter().enumerate() {
-        let (mut left, width) = (place as f32 * step, step - if badge.cells.len() > 1 { 0.015 } else { 0.0 });
-        bars.push((left, width, if badge.off.contains(&place) { Colour::Ink } else { Colour::Muted }, 0.0));
+    for (index, cell) in badge.cells.iter().enumerate() {
+        let (mut left, width) = (index as f32 * step, step - if badge.cells.len() > 1 { 0.015 } else { 0.0 });
+        bars.push((left, width, if badge.off.contains(&index) { Colour::Ink } else { Colour::Muted }, 0.0));
         for segment in cell {
             bars.push((left, width * segment.part.min(1.0), Colour::nth(segment.group.unwrap_or(0)), segment.busy));
             left += width * segment.part;

@@ -16,16 +16,16 @@ use crate::policy::Room;
 const MAX_CELLS: usize = 16;
 
 /// The VMs on hosts at the first instant when they hold the most cores.
-pub(crate) struct Lodging {
+pub(crate) struct PeakPlacement {
     pub stays: Vec<Stay>,
     time: f64,
     changes: bool,
 }
 
-impl Lodging {
+impl PeakPlacement {
     pub(crate) fn fullest(report: &Report) -> Self {
         let (stays, cores) = (&report.records.stays, |stay: &Stay| i64::from(report.plan.vm(stay.vm).cores));
-        // A stay that lasts to the end counts even if the run takes no time.
+        // A placement that lasts to the end counts even if the run takes no time.
         let leaves = |stay: &Stay| if stay.to >= report.records.end { f64::INFINITY } else { stay.to };
         let mut time = 0.0;
         if stays.iter().any(|stay| stay.from > 0.0) {
@@ -68,7 +68,7 @@ pub(crate) struct Badge {
     pub alarming: bool,
     /// For hosts: one bar for each, or one for all.
     pub cells: Vec<Vec<Segment>>,
-    /// The places in `cells` of hosts that are down or asleep.
+    /// The indices in `cells` of hosts that are down or asleep.
     pub off: Vec<usize>,
 }
 
@@ -82,13 +82,13 @@ pub(crate) struct Overlay {
 }
 
 impl Overlay {
-    /// Gives each host icon its bars. `lodgers` has each VM with its host and how busy it is.
-    pub(crate) fn lodge(&mut self, plan: &Plan, lodgers: impl Iterator<Item = (VmId, HostId, f32)>) {
+    /// Gives each host icon its bars. `residents` has each VM with its host and how busy it is.
+    pub(crate) fn add_vms(&mut self, plan: &Plan, residents: impl Iterator<Item = (VmId, HostId, f32)>) {
         let mut badges: Vec<(Badge, u64, f64)> = plan.model.hosts.iter().map(|_| Default::default()).collect();
         for ((badge, ..), host) in badges.iter_mut().zip(&plan.model.hosts) {
             badge.cells = vec![Vec::new(); if host.count as usize <= MAX_CELLS { host.count as usize } else { 1 }];
         }
-        for (vm, host, busy) in lodgers {
+        for (vm, host, busy) in residents {
             let ((icon, member), group) = (plan.hosts.locate(host.index()), Some(plan.vms.locate(vm.index()).0));
             let (spec, (badge, vms, full)) = (&plan.model.hosts[icon], &mut badges[icon]);
             let own = f64::from(plan.vm(vm).cores) / Room::of_host(spec).cores as f64;
@@ -129,7 +129,7 @@ impl Overlay {
     pub(crate) fn of(report: &Report) -> Self {
         let (plan, records, mut overlay) = (&report.plan, &report.records, Self::default());
         if plan.vms.total() > 0 {
-            overlay.lodge(plan, Lodging::fullest(report).stays.iter().map(|stay| (stay.vm, stay.host, 1.0)));
+            overlay.add_vms(plan, PeakPlacement::fullest(report).stays.iter().map(|stay| (stay.vm, stay.host, 1.0)));
         }
         for icon in 0..plan.model.hosts.len() {
             let hosts = &records.hosts[plan.hosts.members(icon)];

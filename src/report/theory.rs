@@ -114,7 +114,7 @@ impl Report {
     pub(crate) fn theory(&self) -> Vec<Block> {
         if let Some(load) = self.offered_load().filter(|&load| load >= 1.0) {
             let text = format!(
-                "The offered load is {} of what the cores can do, so queues grow for as long as tasks arrive at that rate.",
+                "The offered load is {} of the capacity of the cores, so queues grow for as long as tasks arrive at that rate.",
                 Fraction(load)
             );
             return vec![Block::Warning(text)];
@@ -124,12 +124,12 @@ impl Report {
             ("Mean wait", queue.wait, self.summary.measured("wait_s.mean")),
             ("Mean turnaround", queue.turnaround, self.summary.measured("turnaround_s.mean")),
         ];
-        let table = Table::new("Theory beside the simulation", rows.len())
+        let table = Table::new("Queueing theory and simulation", rows.len())
             .names("Quantity", move |row| rows[row].0.into())
             .number("formula_s", format!("{} formula", queue.name), Dimension::Time, move |row| rows[row].1)
             .number("measured_s", "Measured", Dimension::Time, move |row| rows[row].2);
         let text = format!(
-            "This is an {} queue at {} load. The formula holds in the long run: more tasks bring the two closer.",
+            "This is an {} queue at {} load. The formula gives the steady-state value: with more tasks, the simulation comes closer to it.",
             queue.name,
             Fraction(queue.load)
         );

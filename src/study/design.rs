@@ -1,8 +1,8 @@
 //! The variants that a study asks for.
 
 use crate::model::Model;
-use crate::model::knobs::Knob;
 use crate::model::names::{Names, nearest};
+use crate::model::parameters::SweepParameter;
 use crate::model::policies::Policy;
 use crate::model::resources::Resource;
 use crate::model::study::{MAX_RUNS, Sweep};
@@ -17,7 +17,7 @@ const MAX_JOBS: usize = 2_000_000;
 /// A number that is varied.
 #[derive(Clone, Debug)]
 pub(crate) struct Swept {
-    pub knob: Knob,
+    pub parameter: SweepParameter,
     /// With its owner's name: "rack: Hosts".
     pub label: String,
     pub values: Vec<f64>,
@@ -28,7 +28,7 @@ pub(crate) struct Variant {
     /// As the command line gives it: `first-fit`.
     pub key: String,
     pub label: String,
-    /// The label of its policies alone, and their place among those tried.
+    /// The label of its policies alone, and their index among those tried.
     pub policies: (String, usize),
     /// One for each sweep.
     pub values: Vec<f64>,
@@ -54,23 +54,23 @@ fn swept(model: &Model, sweep: &Sweep) -> Result<Swept, String> {
             owner.as_deref().unwrap_or("")
         ))
     });
-    let knobs = model.knobs(of.transpose()?);
-    let knob = knobs.iter().find(|knob| knob.key == sweep.field).cloned().ok_or_else(|| {
-        let guess = nearest(&sweep.field, knobs.iter().map(|knob| knob.key.as_str()))
+    let parameters = model.parameters(of.transpose()?);
+    let parameter = parameters.iter().find(|parameter| parameter.key == sweep.field).cloned().ok_or_else(|| {
+        let guess = nearest(&sweep.field, parameters.iter().map(|parameter| parameter.key.as_str()))
             .map_or(String::new(), |key| format!("; did you mean \"{key}\"?"));
         format!("{} has no number \"{}\" to sweep{guess}", owner.as_deref().unwrap_or("the model"), sweep.field)
     })?;
-    let label = owner.map_or(knob.label.clone(), |owner| format!("{owner}: {}", knob.label));
+    let label = owner.map_or(parameter.label.clone(), |owner| format!("{owner}: {}", parameter.label));
     let values: Vec<f64> = sweep
         .values
         .iter()
-        .map(|text| knob.parse(text))
+        .map(|text| parameter.parse(text))
         .collect::<Result<_, _>>()
         .map_err(|cause| format!("in the sweep of {label}, {cause}"))?;
     if values.is_empty() {
         Err(format!("the sweep of {label} has no values"))
     } else {
-        Ok(Swept { knob, label, values })
+        Ok(Swept { parameter, label, values })
     }
 }
 
@@ -95,7 +95,7 @@ impl Design {
             return Err(format!("it needs at least 1 run, and the limit is {}", thousands(MAX_RUNS.into())));
         } else if Metric::find(&study.metric).is_none() {
             let guess = nearest(&study.metric, Metric::ALL.iter().map(|metric| metric.key)).unwrap_or("makespan_s");
-            return Err(format!("no number of the summary is called \"{}\"; did you mean \"{guess}\"?", study.metric));
+            return Err(format!("no metric of the summary is called \"{}\"; did you mean \"{guess}\"?", study.metric));
         }
         let sweeps: Vec<Swept> = study.sweeps.iter().map(|sweep| swept(model, sweep)).collect::<Result<_, _>>()?;
         let (allocations, schedulings) = (named(&study.allocation, model), named(&study.scheduling, model));
@@ -116,18 +116,19 @@ impl Design {
                 .map(|sweep| (sweep.values[point % sweep.values.len()], point /= sweep.values.len()).0)
                 .collect();
             let own = |which: usize| [allocations[choices[0]][which].clone(), schedulings[choices[1]][which].clone()];
-            let settings = || sweeps.iter().zip(&values).map(|(sweep, &value)| (&sweep.knob, sweep.knob.show(value)));
+            let settings =
+                || sweeps.iter().zip(&values).map(|(sweep, &value)| (&sweep.parameter, sweep.parameter.show(value)));
             let key = joined(
                 [joined(own(0), "+", "")]
                     .into_iter()
-                    .chain(settings().map(|(knob, value)| format!("{}={value}", knob.key))),
+                    .chain(settings().map(|(parameter, value)| format!("{}={value}", parameter.key))),
                 ", ",
                 "model",
             );
             let label = joined(
                 [joined(own(1), " + ", "")]
                     .into_iter()
-                    .chain(settings().map(|(knob, value)| format!("{} {value}", knob.label))),
+                    .chain(settings().map(|(parameter, value)| format!("{} {value}", parameter.label))),
                 ", ",
                 "This model",
             );
@@ -158,7 +159,7 @@ impl Design {
         study.allocation.get(variant.choices[0]).into_iter().for_each(|policy| model.set_allocation(policy));
         study.scheduling.get(variant.choices[1]).into_iter().for_each(|policy| model.set_scheduling(policy));
         for (sweep, &value) in study.sweeps.iter().zip(&variant.values) {
-            model.turn(sweep.of.as_ref().and_then(|of| of.id()), &sweep.field, value);
+            model.set_parameter(sweep.of.as_ref().and_then(|of| of.id()), &sweep.field, value);
         }
     }
 
@@ -178,13 +179,13 @@ pub(crate) fn fewest_hosts(model: &Model) -> Option<u64> {
         hosts.sort_unstable_by(|a, b| b.cmp(a));
         let needs = || model.vms.iter().map(|vm| (u128::from(Room::of_vm(vm).get(resource)), u128::from(vm.count)));
         let largest = hosts.first()?.0;
-        let loners: u128 = needs().filter(|(need, _)| 2 * need > largest).map(|(_, count)| count).sum();
+        let large_vms: u128 = needs().filter(|(need, _)| 2 * need > largest).map(|(_, count)| count).sum();
         let (mut left, mut used) = (needs().map(|(need, count)| need * count).sum::<u128>(), 0);
         for (size, count) in hosts.into_iter().filter(|(size, _)| *size > 0) {
             let taken = left.div_ceil(size).min(count);
             (left, used) = (left.saturating_sub(taken * size), used + taken);
         }
-        (left == 0).then_some(used.max(loners) as u64)
+        (left == 0).then_some(used.max(large_vms) as u64)
     };
     Resource::ALL.into_iter().try_fold(0, |most, resource| Some(most.max(bound(resource)?)))
 }

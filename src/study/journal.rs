@@ -39,7 +39,7 @@ impl std::str::FromStr for Shard {
 }
 
 impl Shard {
-    /// Runs and variants are both dealt out, so that shards take about as long as each other.
+    /// Runs and variants are both distributed round-robin, so that shards take about as long as each other.
     pub(crate) fn has(self, job: usize, design: &Design) -> bool {
         let count = design.variants.len();
         (job / count + job % count * design.runs) % self.of == self.number - 1
@@ -125,7 +125,7 @@ impl Recorded {
         found == self.jobs.len() && found == Shard::of_file(file).map_or(rows, |shard| shard.jobs(rows))
     }
 
-    /// Refuses to give up a journal whose runs would be lost.
+    /// Refuses to replace a journal whose runs would be lost.
     fn protect(&self, file: &Path) -> Result<(), OutputError> {
         if self.jobs.is_empty() || self.is_finished(file) {
             return Ok(());

@@ -97,7 +97,7 @@ impl Findings {
     fn curves(&self, metric: &Metric) -> Option<Chart> {
         let (design, sweep) = (&self.design, self.design.sweeps.first()?);
         let across = sweep
-            .knob
+            .parameter
             .dimension
             .map_or_else(|| Axis::count(&sweep.label), |dimension| Axis::new(&sweep.label, dimension));
         let size = design.policies * sweep.values.len();
@@ -107,7 +107,7 @@ impl Findings {
             let second = design
                 .sweeps
                 .get(1)
-                .map_or(String::new(), |it| format!(", {} {}", it.knob.label, it.knob.show(own.values[1])));
+                .map_or(String::new(), |it| format!(", {} {}", it.parameter.label, it.parameter.show(own.values[1])));
             let along = (first..).step_by(design.policies).take(sweep.values.len());
             let points =
                 along.filter_map(|variant| Some((design.variants[variant].values[0], self.estimate(variant, metric)?)));
@@ -131,9 +131,9 @@ impl Findings {
             all.dot(self.label(it), self.colour(it), *point, !unreliable.contains(&it) && !beaten(point))
         });
         let note = if unreliable.is_empty() {
-            "Ringed variants are the Pareto front: no other is both cheaper and faster."
+            "Circled variants are the Pareto front: no other is both cheaper and faster."
         } else {
-            "Ringed variants are the Pareto front of those with the fewest failures: none of them is both cheaper and faster."
+            "Circled variants are the Pareto front of those with the fewest failures: none of them is both cheaper and faster."
         };
         Some(Chart::new("Cost against turnaround", scatter).note(note))
     }
@@ -147,7 +147,7 @@ impl Findings {
             Some(&bound) => {
                 used = used.rule("Lower bound", bound as f64);
                 format!(
-                    "Holding all VMs at once takes at least {}. To use fewer, some must go.",
+                    "Holding all VMs at once takes at least {}. With fewer hosts, some VMs do not fit.",
                     counted(bound, "host")
                 )
             }
@@ -173,9 +173,9 @@ impl Findings {
             shown.iter().map(row).collect(),
         );
         let scope = if hosts.len() == MAX_HOSTS_SHOWN {
-            "How full the first hosts were placed, in the first run."
+            "How full the first hosts were after placement, in the first run."
         } else {
-            "How full each host was placed, in the first run."
+            "How full each host was after placement, in the first run."
         };
         Some([
             Chart::new("Hosts used, and the lower bound", used).note(note),

@@ -55,7 +55,7 @@ impl Findings {
     }
 
     /// Those that can be best, best first; and the others that have run, with the fewest failures first.
-    fn standings(&self, variants: Range<usize>, metric: &Metric) -> (Vec<usize>, Vec<usize>) {
+    fn ranking(&self, variants: Range<usize>, metric: &Metric) -> (Vec<usize>, Vec<usize>) {
         let unreliable = if counts_outcomes(metric) { Vec::new() } else { self.unreliable(variants.clone()) };
         let can_win = |&variant: &usize| {
             self.estimate(variant, metric).is_some()
@@ -75,7 +75,7 @@ impl Findings {
 
     /// The variants that have run, best first.
     pub(crate) fn ranked(&self, variants: Range<usize>, metric: &Metric) -> Vec<usize> {
-        let (ranked, others) = self.standings(variants, metric);
+        let (ranked, others) = self.ranking(variants, metric);
         [ranked, others].concat()
     }
 
@@ -133,7 +133,7 @@ impl Findings {
         if variants.len() < 2 || self.runs == 0 {
             return None;
         }
-        let ((ranked, others), work) = (self.standings(variants, metric), self.work());
+        let ((ranked, others), work) = (self.ranking(variants, metric), self.work());
         let Some((&best, rest)) = ranked.split_first() else {
             let cause = if others.iter().all(|&variant| self.failed_share(variant) == 1.0) {
                 format!("all {work} fail in all of them")

@@ -172,7 +172,7 @@ impl Import {
         Ok(())
     }
 
-    pub(super) fn enlist(&mut self, vmm: usize, master: &Element) -> Result<(), Fault> {
+    pub(super) fn assign_slaves(&mut self, vmm: usize, master: &Element) -> Result<(), Fault> {
         let (vmm, mut unknown) = (&mut self.model.vmms[vmm], Vec::new());
         for slave in master.all("slave") {
             let number = slave.whole("id", 0)?;
@@ -259,7 +259,7 @@ impl Import {
     }
 
     /// Spreads the drawing until no two icons overlap, and gives it up for tiers if that takes too much.
-    pub(super) fn make_room(&mut self) {
+    pub(super) fn separate_icons(&mut self) {
         let mut drawn: Vec<(Id, Point)> = Kind::NODES
             .into_iter()
             .flat_map(|kind| self.model.parts(kind))
@@ -268,8 +268,8 @@ impl Import {
         drawn.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
         let (wide, high) = (0.88 * CELL.x, 0.6 * CELL.y);
         let mut factor = 1.0f32;
-        for (place, (_, a)) in drawn.iter().enumerate() {
-            for (_, b) in drawn[place + 1..].iter().take(200).take_while(|(_, b)| b.x - a.x < wide) {
+        for (index, (_, a)) in drawn.iter().enumerate() {
+            for (_, b) in drawn[index + 1..].iter().take(200).take_while(|(_, b)| b.x - a.x < wide) {
                 factor = factor.max((wide / (b.x - a.x)).min(high / (b.y - a.y).abs()));
             }
         }

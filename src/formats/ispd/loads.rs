@@ -39,10 +39,10 @@ fn burst(load: &Element, mean_arrival: f64) -> Result<Random, Fault> {
 pub(super) fn read(import: &mut Import, load: &Element) -> Result<(), Fault> {
     if let Some(random) = load.child("random") {
         let shares = import.masters.len().max(1) as u64;
-        for place in 0..shares {
+        for index in 0..shares {
             let (whole, master) =
-                (burst(random, random.number("time_arrival", 0.0)?)?, import.masters.get(place as usize).cloned());
-            let count = whole.count / shares + if place == 0 { whole.count % shares } else { 0 };
+                (burst(random, random.number("time_arrival", 0.0)?)?, import.masters.get(index as usize).cloned());
+            let count = whole.count / shares + if index == 0 { whole.count % shares } else { 0 };
             let (vmm, user) = master.map_or((None, None), |(_, id, owner)| (Some(id.into()), owner));
             import.model.workloads.push(Workload::Random(Random {
                 name: import.namer.fresh("load"),
@@ -58,7 +58,7 @@ pub(super) fn read(import: &mut Import, load: &Element) -> Result<(), Fault> {
                 (node.get("application").unwrap_or("app0"), node.get("id_master").unwrap_or_default());
             let Some(vmm) = import.masters.iter().find(|it| it.0 == master).map(|it| it.1.into()) else {
                 import.warnings.push(format!(
-                    "Load \"{label}\" is for \"{master}\", which is no master of the model, and is left out."
+                    "Load \"{label}\" is for \"{master}\", which is not a master of the model, and is left out."
                 ));
                 continue;
             };

@@ -9,8 +9,7 @@ pub(super) use self::read::read;
 pub(super) use self::write::write;
 
 /// What a model holds that changes no result: labels, the drawing of links, and what iSPD does not use either.
-pub(super) const IMMATERIAL: &str =
-    "version id icon_id local position model scheduler vm_alloc average probability owner";
+pub(super) const IGNORED: &str = "version id icon_id local position model scheduler vm_alloc average probability owner";
 
 /// In bytes.
 pub(super) const MBIT: f64 = 125_000.0;

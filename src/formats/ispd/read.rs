@@ -25,7 +25,7 @@ pub(crate) fn read(root: &Element) -> Result<Imported, Fault> {
         match (&*element.name, element.child("master")) {
             ("machine", Some(master)) => {
                 // A master runs no tasks, so its hardware changes nothing.
-                element.dismiss();
+                element.mark_as_handled();
                 slaves.push((import.model.vmms.len(), master));
                 let id = import.master(element, master, position(element, 0.0)?)?;
                 import.icon(element, id, Some(id))?;
@@ -39,7 +39,7 @@ pub(crate) fn read(root: &Element) -> Result<Imported, Fault> {
             _ => {}
         }
     }
-    slaves.into_iter().try_for_each(|(vmm, master)| import.enlist(vmm, master))?;
+    slaves.into_iter().try_for_each(|(vmm, master)| import.assign_slaves(vmm, master))?;
     import.links(root)?;
     root.all("virtualMac").try_for_each(|vm| import.vm(vm))?;
     root.all("load").try_for_each(|load| loads::read(&mut import, load))?;
@@ -49,6 +49,6 @@ pub(crate) fn read(root: &Element) -> Result<Imported, Fault> {
         );
     }
     import.model.bind();
-    import.make_room();
+    import.separate_icons();
     Ok((import.model, import.warnings))
 }

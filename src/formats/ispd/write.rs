@@ -114,7 +114,7 @@ impl<'a> Export<'a> {
 
     fn node(&mut self, xml: &mut Writer, icon: usize) {
         let (model, FlatNode { name, kind, index, at }) = (self.model, self.flat.nodes[icon].clone());
-        let place = |xml: &mut Writer| {
+        let write_position = |xml: &mut Writer| {
             xml.leaf("position", &[("x", &(at.x / SPREAD).round()), ("y", &(at.y / SPREAD).round())]);
             xml.leaf("icon_id", &[("global", &icon), ("local", &icon)]);
         };
@@ -132,7 +132,7 @@ impl<'a> Export<'a> {
                     if kind == Kind::Vmm {
                         self.policies(xml, &model.vmms[index]);
                     }
-                    place(xml);
+                    write_position(xml);
                     characteristic(xml, host);
                 });
             }
@@ -145,7 +145,7 @@ impl<'a> Export<'a> {
         xml.branch(
             "internet",
             &[("id", &name), ("bandwidth", &bandwidth), ("latency", &latency), ("load", &load)],
-            place,
+            write_position,
         );
     }
 

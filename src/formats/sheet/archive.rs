@@ -28,7 +28,7 @@ pub(super) fn check(size: u64, file: impl Read + Seek) -> Result<Format, Fault> 
     } else if has("[Content_Types].xml") && !has("word/document.xml") && !has("ppt/presentation.xml") {
         Format::Xlsx
     } else {
-        return Err(Fault::new("this is a zip archive and no workbook; unpack it first"));
+        return Err(Fault::new("this is a zip archive, not a workbook; unpack it first"));
     };
     // The sizes that an archive declares may be false, so its files are unpacked and counted.
     let (limit, mut unpacked) = (FREELY_UNPACKED_BYTES.max(size * UNPACKING_RATIO).min(WORKBOOK_BYTES), 0);
@@ -167,18 +167,18 @@ fn check_repeats(content: impl BufRead) -> Result<(), Fault> {
 }
 
 /// A file that may be read only a few times over, since many sheets could name one large part of it.
-pub(super) struct Rationed<R> {
+pub(super) struct ReadLimited<R> {
     file: R,
     left: u64,
 }
 
-impl<R> Rationed<R> {
+impl<R> ReadLimited<R> {
     pub(super) fn new(file: R, size: u64) -> Self {
         Self { file, left: 4 * size + 200_000 }
     }
 }
 
-impl<R: Read> Read for Rationed<R> {
+impl<R: Read> Read for ReadLimited<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.file.read(out)?;
         self.left =
@@ -187,12 +187,12 @@ impl<R: Read> Read for Rationed<R> {
     }
 }
 
-impl<R: Seek> Seek for Rationed<R> {
+impl<R: Seek> Seek for ReadLimited<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }
 }
 
 pub(super) fn damaged(error: impl Display) -> Fault {
-    Fault::new(format!("the workbook is damaged or cut short ({})", lower_first(&error.to_string())))
+    Fault::new(format!("the workbook is damaged or incomplete ({})", lower_first(&error.to_string())))
 }

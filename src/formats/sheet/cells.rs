@@ -78,7 +78,7 @@ pub(super) fn columns<'a>(
         let texts = amounts().filter(|it| !record.numeric.contains(&it.0)).map(|it| record.cell(it.0));
         texts.filter(|cell| !cell.contains(':') && Written::new(cell).is_none())
     });
-    // Only commas between the cells speak for a decimal point.
+    // Only commas between the cells are evidence for a decimal point.
     let points_are_safe = layout.separator == Some(Separator::Mark(',')) && layout.headings.len() > 1;
     let numbers = Numbers::new(reading.decimals, points_are_safe, spelled);
     let column = |(index, heading, dimension)| {

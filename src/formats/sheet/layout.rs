@@ -7,7 +7,7 @@ use crate::formats::error::{Fault, quoted};
 use crate::model::form::Variants;
 use crate::model::log::{Meaning, Reading};
 
-pub(super) const UNKNOWN: &str = "this is no format that CloudSketch reads; a table needs a row of headings, with \"work\" or \
+pub(super) const UNKNOWN: &str = "this is not a format that CloudSketch reads; a table needs a row of headings, with \"work\" or \
     \"run time\" for tasks, \"speed\" for hosts, or \"cores\" for VMs";
 
 /// How far down the headings may stand.
@@ -148,10 +148,10 @@ impl Layout {
                     .iter()
                     .any(|it| it.contains(&a) && it.contains(&b))
         };
-        for (place, heading) in
+        for (column, heading) in
             self.headings.iter().enumerate().filter(|(_, it)| !matches!(it.meaning, Meaning::Ignored | Meaning::Name))
         {
-            if let Some(first) = self.headings[..place].iter().find(|it| same(it.meaning, heading.meaning)) {
+            if let Some(first) = self.headings[..column].iter().find(|it| same(it.meaning, heading.meaning)) {
                 let cause = format!(
                     "the columns {} and {} hold the same thing; rename one, or set it to be ignored",
                     quoted(&first.text),

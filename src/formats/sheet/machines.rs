@@ -29,7 +29,7 @@ pub(super) fn read(layout: &Layout, source: Source, reading: &Reading) -> Result
             row.value(Meaning::Speed)?.map(Speed),
         );
         if row.values().next().is_none() && row.text(Meaning::Cores).or(row.text(Meaning::Count)).is_none() {
-            tally.add("row", "left out for having no numbers", || row.place());
+            tally.add("row", "left out for having no numbers", || row.location());
             return Ok(());
         }
         let (count, cores) = (row.count(Meaning::Count, tally)?, row.cores(tally)?);
@@ -70,11 +70,11 @@ fn core_hour(row: &Row, cores: u32, tally: &mut Tally) -> Result<Money, String> 
     let Some(price) = row.amount(Meaning::Price)? else { return Ok(Money(0.0)) };
     if let WrittenAs::Price(rate) = price.written {
         if rate.hours.is_some_and(|hours| hours >= HOURS_IN_A_MONTH) {
-            tally.add("price", "turned into that of an hour, at 730 hours to a month", || row.place());
+            tally.add("price", "turned into that of an hour, at 730 hours to a month", || row.location());
         }
         if rate.hours.is_some() && rate.per.is_none() && cores > 1 {
             let what = "read as that of one core; write \"per core\" or \"per host\" in the heading to say which it is";
-            tally.add("price", what, || row.place());
+            tally.add("price", what, || row.location());
         }
     }
     Ok(Money(if price.is_per_host() { price.value / f64::from(cores) } else { price.value }))

@@ -1,4 +1,4 @@
-//! Numbers with a decimal point or comma, and with their thousands set apart.
+//! Numbers with a decimal point or comma, and with thousands separators.
 
 use crate::formats::error::quoted;
 use crate::model::log::Decimals;
@@ -46,7 +46,7 @@ fn evidence(number: &str) -> Option<Decimals> {
 #[derive(Clone, Copy)]
 pub(crate) struct Numbers {
     decimals: Decimals,
-    /// Whether nothing speaks against reading "1.234" as a decimal.
+    /// Whether there is no evidence against reading "1.234" as a decimal.
     points_are_safe: bool,
 }
 
@@ -72,7 +72,7 @@ impl Numbers {
             (Decimals::Detect, Some(shown)) => shown,
             (Decimals::Detect, None) if number.contains(',') || number.contains('.') && !self.points_are_safe => {
                 return Err(format!(
-                    "{} could be a decimal or have its thousands set apart; say how the file writes decimals (--decimals)",
+                    "{} could be a decimal or have a thousands separator; say how the file writes decimals (--decimals)",
                     quoted(number)
                 ));
             }

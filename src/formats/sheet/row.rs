@@ -51,7 +51,7 @@ impl<'a> Row<'a> {
     pub(super) fn cores(&self, tally: &mut Tally) -> Result<u32, String> {
         match self.amount(Meaning::Cores)? {
             Some(Amount { value, written: WrittenAs::Millicores }) if value.fract() != 0.0 || value == 0.0 => {
-                tally.add("row", "with millicores rounded up to whole cores", || self.place());
+                tally.add("row", "with millicores rounded up to whole cores", || self.location());
                 jobs::cores(value.ceil().max(1.0))
             }
             _ => jobs::cores(self.count(Meaning::Cores, tally)?),
@@ -67,23 +67,23 @@ impl<'a> Row<'a> {
             } else {
                 "without a count given a count of 1"
             };
-            tally.add("row", what, || self.place());
+            tally.add("row", what, || self.location());
         }
         Ok(count.unwrap_or(1.0))
     }
 
-    pub(super) fn place(&self) -> String {
-        place(self.record)
+    pub(super) fn location(&self) -> String {
+        location(self.record)
     }
 }
 
-pub(super) fn place(record: &Record) -> String {
+pub(super) fn location(record: &Record) -> String {
     format!("line {}", record.line)
 }
 
-/// What becomes of a row. The texts are a noun and the rest of a warning, as for a [`Tally`].
+/// What happens to a row. The texts are a noun and the rest of a warning, as for a [`Tally`].
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Fate {
+pub(super) enum RowOutcome {
     Read,
     /// Read, with a warning.
     Noted(&'static str, &'static str),

@@ -4,7 +4,7 @@ use super::cells;
 use super::headings::Dialect;
 use super::layout::Layout;
 use super::records::{Record, Separator};
-use super::row::{Fate, Row, place};
+use super::row::{Row, RowOutcome, location};
 use super::sacct::Sacct;
 use super::totals::{Totals, label_of};
 use crate::formats::error::{Fault, quoted};
@@ -46,11 +46,11 @@ fn check_cells(record: &Record, layout: &Layout, tally: &mut Tally) -> Result<()
             return Err(Fault::at(record.line, cause));
         }
         if layout.headings.get(column).is_none_or(|heading| heading.text.is_empty()) {
-            tally.add("cell", "left out for having no heading", || format!("{} on {}", quoted(cell), place(record)));
+            tally.add("cell", "left out for having no heading", || format!("{} on {}", quoted(cell), location(record)));
         }
         let holds_rows = |mark: char| cell.contains('\n') && cell.matches(mark).count() + 1 >= width.max(2);
         if mark.is_some_and(holds_rows) && cell.contains(|c: char| c.is_ascii_digit()) {
-            tally.add("quoted cell", "with line breaks may hold other rows; check the quotes", || place(record));
+            tally.add("quoted cell", "with line breaks may hold other rows; check the quotes", || location(record));
         }
     }
     Ok(())
@@ -72,7 +72,7 @@ pub(super) fn each(
             bytes += record.cells.as_slice().len() + record.cells.len();
             sample.push(record);
         } else if record.line < layout.line && !record.cell(0).starts_with("sep=") {
-            tally.add("row", "above the headings left out", || place(&record));
+            tally.add("row", "above the headings left out", || location(&record));
         }
     }
     let mut ordinary: Vec<&Record> = sample.iter().filter(|record| label_of(record, layout).is_none()).collect();
@@ -84,21 +84,23 @@ pub(super) fn each(
     let is_unnamed = |record: &Record| layout.column(layout.naming()).is_some_and(|it| record.cell(it).is_empty());
     if let Some(first) = sample.first().filter(|first| label_of(first, layout).is_some() || is_unnamed(first)) {
         let below = ordinary.iter().filter(|record| record.line > first.line);
-        totals.foresee(below.map(|record| Row::new(layout, &columns, record)));
+        totals.read_ahead(below.map(|record| Row::new(layout, &columns, record)));
     }
     let mut sacct = (layout.dialect == Dialect::Sacct).then(|| Sacct::new(layout));
     let mut records = sample.into_iter().map(Ok).chain(records).peekable();
     while let Some(record) = records.next().transpose()? {
         check_cells(&record, layout, &mut tally)?;
         let row = Row::new(layout, &columns, &record);
-        let mut count = |noun, what| tally.add(noun, what, || row.place());
+        let mut count = |noun, what| tally.add(noun, what, || row.location());
         let next = records.peek().and_then(|next| next.as_ref().ok());
-        let fate = sacct.as_mut().map_or_else(|| totals.judge(&row, next), |sacct| sacct.fate(&row));
-        if let Fate::Noted(noun, what) | Fate::Skipped(noun, what) | Fate::LeftOut(noun, what) = fate {
+        let outcome = sacct.as_mut().map_or_else(|| totals.classify(&row, next), |sacct| sacct.outcome(&row));
+        if let RowOutcome::Noted(noun, what) | RowOutcome::Skipped(noun, what) | RowOutcome::LeftOut(noun, what) =
+            outcome
+        {
             count(noun, what);
         }
-        remarks.skipped += u64::from(matches!(fate, Fate::Skipped(..)));
-        if matches!(fate, Fate::Skipped(..) | Fate::LeftOut(..)) {
+        remarks.skipped += u64::from(matches!(outcome, RowOutcome::Skipped(..)));
+        if matches!(outcome, RowOutcome::Skipped(..) | RowOutcome::LeftOut(..)) {
             continue;
         }
         // A footnote, or the name of a group of rows.

@@ -1,10 +1,10 @@
 //! The output of Slurm's `sacct`, which lists each job and then its steps.
 
 use super::layout::Layout;
-use super::row::{Fate, Row};
+use super::row::{Row, RowOutcome};
 use crate::model::log::Meaning;
 
-const NEVER_STARTED: Fate = Fate::Skipped("job", "skipped for never having started");
+const NEVER_STARTED: RowOutcome = RowOutcome::Skipped("job", "skipped for never having started");
 
 pub(super) struct Sacct {
     id: Option<usize>,
@@ -22,7 +22,7 @@ impl Sacct {
         Self { id, name, state, start, job: String::new() }
     }
 
-    pub(super) fn fate(&mut self, row: &Row) -> Fate {
+    pub(super) fn outcome(&mut self, row: &Row) -> RowOutcome {
         let cell = |column: Option<usize>| column.map(|column| row.record.cell(column));
         let is_step = match cell(self.id).map(|id| id.split_once('.')) {
             // "11.batch", "11.0" or "12_3.extern".
@@ -33,14 +33,14 @@ impl Sacct {
             }
         };
         if is_step {
-            return Fate::LeftOut("job step", "left out, since a job's own row covers its steps");
+            return RowOutcome::LeftOut("job step", "left out, since a job's own row covers its steps");
         }
         cell(self.id).unwrap_or_default().clone_into(&mut self.job);
         match (cell(self.state), cell(self.start)) {
             (Some("PENDING"), _) | (_, Some("Unknown" | "None")) => NEVER_STARTED,
             _ if row.value(Meaning::Cores) == Ok(Some(0.0)) => NEVER_STARTED,
-            (Some("RUNNING"), _) => Fate::Noted("running job", "read with the time elapsed so far"),
-            _ => Fate::Read,
+            (Some("RUNNING"), _) => RowOutcome::Noted("running job", "read with the time elapsed so far"),
+            _ => RowOutcome::Read,
         }
     }
 }

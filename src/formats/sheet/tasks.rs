@@ -64,23 +64,24 @@ pub(super) fn read(layout: &Layout, source: Source, reading: &Reading) -> Result
 
 /// Each parent is a task's name or number, and may end in `:` and the bytes that it sends.
 fn join(jobs: &mut Jobs, parents: Vec<(u32, u64, String)>) -> Result<(), Fault> {
-    let mut places: FxHashMap<&str, Option<u32>> = FxHashMap::default();
-    for (name, place) in jobs.log.names.iter().zip(0..) {
-        places.entry(name).and_modify(|known| *known = None).or_insert(Some(place));
+    let mut indices: FxHashMap<&str, Option<u32>> = FxHashMap::default();
+    for (name, index) in jobs.log.names.iter().zip(0..) {
+        indices.entry(name).and_modify(|known| *known = None).or_insert(Some(index));
     }
     let numbered = |name: &str| {
-        name.parse::<u32>().ok()?.checked_sub(1).filter(|&it| places.is_empty() && (it as usize) < jobs.log.jobs.len())
+        name.parse::<u32>().ok()?.checked_sub(1).filter(|&it| indices.is_empty() && (it as usize) < jobs.log.jobs.len())
     };
     let mut edges = Vec::new();
     for (to, line, list) in &parents {
-        let is_one =
-            |text: &str| places.contains_key(text) || text.rsplit_once(':').is_some_and(|it| places.contains_key(it.0));
+        let is_one = |text: &str| {
+            indices.contains_key(text) || text.rsplit_once(':').is_some_and(|it| indices.contains_key(it.0))
+        };
         let words = split_unless(list, &[';', ',', '\n'], is_one(list))
             .flat_map(|part| split_unless(part, &[' '], is_one(part)));
         for word in words {
-            let (name, bytes) = word.rsplit_once(':').filter(|_| !places.contains_key(word)).unwrap_or((word, "0"));
+            let (name, bytes) = word.rsplit_once(':').filter(|_| !indices.contains_key(word)).unwrap_or((word, "0"));
             let bytes = jobs::number(bytes, "the data").ok().filter(|bytes| *bytes >= 0.0);
-            let edge = places.get(name).copied().flatten().or_else(|| numbered(name)).zip(bytes);
+            let edge = indices.get(name).copied().flatten().or_else(|| numbered(name)).zip(bytes);
             let (from, bytes) = edge
                 .ok_or_else(|| Fault::at(*line, format!("the parent {} is not one task of the table", quoted(word))))?;
             edges.push(Dependency { from, to: *to, bytes });

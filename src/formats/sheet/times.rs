@@ -89,9 +89,9 @@ pub(super) fn pass_midnight(times: &mut [&mut f64]) -> Option<&'static str> {
     /// The longest gap across midnight, and how far a row of a sorted log may be out of order.
     const MAX_GAP: f64 = 6.0 * HOUR;
     const MAX_DISORDER: f64 = HOUR;
-    const ONE_DAY: &str = "The arrivals are times of day that are not in order, and are read as of one day. \
+    const ONE_DAY: &str = "The arrivals are times of day that are not in order, and are read as times of a single day. \
         If they are of several days, add the dates.";
-    const SEVERAL_DAYS: &str = "The arrivals are times of day, and are read as going on past midnight. \
+    const SEVERAL_DAYS: &str = "The arrivals are times of day, and are read as continuing past midnight. \
         If they are of one day, sort them or add the dates.";
     if times.is_sorted() || times.iter().any(|time| **time >= DAY) {
         return None;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::layout::{Kind, Layout};
 use super::records::Record;
-use super::row::{Fate, Row};
+use super::row::{Row, RowOutcome};
 use super::units::is_among;
 use crate::model::form::Variants;
 use crate::model::log::Meaning;
@@ -40,8 +40,8 @@ pub(super) enum Label {
     Statistic,
 }
 
-const TOTALS_ROW: Fate = Fate::Skipped("row", "of totals skipped");
-const DOUBTFUL_ROW: Fate = Fate::Noted("row", "read like the others may hold totals; if so, delete it");
+const TOTALS_ROW: RowOutcome = RowOutcome::Skipped("row", "of totals skipped");
+const DOUBTFUL_ROW: RowOutcome = RowOutcome::Noted("row", "read like the others may hold totals; if so, delete it");
 
 fn label(cell: &str) -> Option<Label> {
     const MAX_LABEL_BYTES: usize = 80;
@@ -167,19 +167,19 @@ impl Totals {
         Self { keys, above, group, below, always_filled: [true; 4], last_name: String::new() }
     }
 
-    pub(super) fn foresee<'a>(&mut self, rows: impl Iterator<Item = Row<'a>>) {
+    pub(super) fn read_ahead<'a>(&mut self, rows: impl Iterator<Item = Row<'a>>) {
         rows.for_each(|row| self.below.add(&row));
     }
 
     /// Takes the rows in their order. `next` is the one after `row`.
-    pub(super) fn judge(&mut self, row: &Row, next: Option<&Record>) -> Fate {
+    pub(super) fn classify(&mut self, row: &Row, next: Option<&Record>) -> RowOutcome {
         let name = row.text(row.layout.naming());
         let has = |meaning| row.values().any(|it| it.0 == meaning);
         let arrives = has(Meaning::Arrival) || has(Meaning::Offset);
         let filled = [!row.record.cell(0).is_empty(), name.is_some(), arrives, has(Meaning::Speed)];
         let has_gap = self.above.rows > 0 && self.always_filled.iter().zip(filled).any(|(&all, own)| all && !own);
-        let fate = self.fate(row, next, has_gap);
-        if fate == TOTALS_ROW {
+        let outcome = self.outcome(row, next, has_gap);
+        if outcome == TOTALS_ROW {
             self.group = Aggregates::default();
         } else if row.values().next().is_some() {
             self.above.add(row);
@@ -187,7 +187,7 @@ impl Totals {
             self.always_filled.iter_mut().zip(filled).for_each(|(all, own)| *all &= own);
             name.unwrap_or_default().clone_into(&mut self.last_name);
         }
-        fate
+        outcome
     }
 
     /// The rows that a row of totals would be about.
@@ -206,16 +206,16 @@ impl Totals {
     }
 
     /// `has_gap` says that the row lacks a cell that all rows above it have.
-    fn fate(&self, row: &Row, next: Option<&Record>, has_gap: bool) -> Fate {
+    fn outcome(&self, row: &Row, next: Option<&Record>, has_gap: bool) -> RowOutcome {
         let (layout, label, others) = (row.layout, label_of(row.record, row.layout), self.others());
         let adds_up = self.adds_up(row, ROUNDING);
         if row.text(Meaning::Parents).is_some() {
-            return Fate::Read;
+            return RowOutcome::Read;
         }
         if label.is_none() && !adds_up {
             // Totals may be out of date, or mixed with means.
             let is_largest = || self.keys(row).any(|(key, value)| value > others.of(key).max);
-            return if has_gap && next.is_none() && is_largest() { DOUBTFUL_ROW } else { Fate::Read };
+            return if has_gap && next.is_none() && is_largest() { DOUBTFUL_ROW } else { RowOutcome::Read };
         }
         let is_among_numbers = |(column, _): (usize, Label)| {
             layout.headings.get(column).is_some_and(|it| it.meaning.dimension().is_some())
@@ -260,7 +260,7 @@ impl Totals {
         match (is_totals, is_doubtful) {
             (true, _) => TOTALS_ROW,
             (false, true) => DOUBTFUL_ROW,
-            (false, false) => Fate::Read,
+            (false, false) => RowOutcome::Read,
         }
     }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use calamine::{Data, ExcelDateTime, Ods, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::archive::{self, Rationed, damaged};
+use super::archive::{self, ReadLimited, damaged};
 use super::headings::MAX_COLUMNS;
 use super::records::Record;
 use super::times::{self, DAY};
@@ -38,7 +38,7 @@ impl Workbook {
         let size = file.get_ref().metadata()?.len();
         let format = archive::check(size, &mut file)?;
         file.rewind()?;
-        let file = Rationed::new(file, size);
+        let file = ReadLimited::new(file, size);
         let mut sheets = Sheets::default();
         if format == Format::Ods { sheets.read_ods(file) } else { sheets.read_xlsx(file) }?;
         sheets.all.retain(|sheet| !sheet.records.is_empty());

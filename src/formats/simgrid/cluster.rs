@@ -97,12 +97,12 @@ impl Platform<'_> {
             let role = [Role::Edge, Role::Aggregate, Role::Root][level.min(2)];
             let mut number = 0;
             let join = |children: &[Vec<Id>]| {
-                let parent = |place: usize| {
+                let parent = |index: usize| {
                     number += 1;
                     let switch =
                         self.switch(&format!("{name} L{}.{number}", level + 1), Switch { role, ..Switch::default() });
                     self.model.links.extend(
-                        children.iter().flat_map(|child| (0..cables).map(|_| cable(switch, child[place / up]))),
+                        children.iter().flat_map(|child| (0..cables).map(|_| cable(switch, child[index / up]))),
                     );
                     switch
                 };

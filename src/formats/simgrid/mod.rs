@@ -11,4 +11,4 @@ pub(super) use self::read::read;
 pub(super) use self::write::write;
 
 /// What a platform holds that changes no result. Routes are found anew, and a route that differs has its own warning.
-pub(super) const IMMATERIAL: &str = "version id routing src dst direction";
+pub(super) const IGNORED: &str = "version id routing src dst direction";

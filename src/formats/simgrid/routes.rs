@@ -12,11 +12,11 @@ use crate::formats::xml::Element;
 use crate::model::names::Id;
 use crate::model::network::{Direction, Link, Switch};
 
-/// Which nodes are joined.
+/// Which nodes are connected: a union-find structure.
 #[derive(Default)]
-struct Islands(FxHashMap<Id, Id>);
+struct Components(FxHashMap<Id, Id>);
 
-impl Islands {
+impl Components {
     fn of(&mut self, node: Id) -> Id {
         let path: Vec<Id> = std::iter::successors(Some(node), |node| self.0.get(node).copied()).collect();
         let root = path.last().copied().unwrap_or(node);
@@ -41,20 +41,20 @@ fn cable(element: &Element, from: Id, to: Id) -> Result<Link, Fault> {
 pub(super) fn draw(platform: &mut Platform) -> Result<(), Fault> {
     let mut routes = std::mem::take(&mut platform.routes);
     routes.sort_by_key(|route| route.children.len());
-    let (mut drawn, mut islands): (FxHashMap<&str, [Id; 2]>, _) = (FxHashMap::default(), Islands::default());
+    let (mut drawn, mut components): (FxHashMap<&str, [Id; 2]>, _) = (FxHashMap::default(), Components::default());
     for route in routes {
-        let place = || format!("line {}", route.line);
+        let location = || format!("line {}", route.line);
         let end = |gateway, own| platform.nodes.get(route.get(gateway).or(route.get(own))?).copied();
         let (Some(source), Some(target)) = (end("gw_src", "src"), end("gw_dst", "dst")) else {
-            platform.tally.add("route", "left out for ending at no host, router or cluster", place);
-            route.dismiss();
+            platform.tally.add("route", "left out for ending at no host, router or cluster", location);
+            route.mark_as_handled();
             continue;
         };
         if source == target {
-            route.dismiss();
+            route.mark_as_handled();
         }
         if route.get("symmetrical").is_some_and(|it| it.eq_ignore_ascii_case("no")) {
-            platform.tally.add("one-way route", "drawn to go both ways", place);
+            platform.tally.add("one-way route", "drawn to go both ways", location);
         }
         let steps = route.all("link_ctn").filter(|_| source != target).map(|step| {
             let id = step.text("id")?;
@@ -85,21 +85,21 @@ pub(super) fn draw(platform: &mut Platform) -> Result<(), Fault> {
             }
             platform.model.links.push(cable(element, at, next)?);
             drawn.insert(id, [at, next]);
-            islands.join(at, next);
+            components.join(at, next);
             at = next;
         }
         if !exact || at != goal {
-            platform.tally.add("route", "not drawn link for link, so that data may take another way", place);
+            platform.tally.add("route", "not drawn link for link, so that data may take another way", location);
         }
-        if let Some(&(_, element)) = steps.first().filter(|_| islands.join(source, target)) {
+        if let Some(&(_, element)) = steps.first().filter(|_| components.join(source, target)) {
             platform.model.links.push(cable(element, source, target)?);
         }
     }
     let mut unused: Vec<_> = platform.links.iter().filter(|(id, _)| !drawn.contains_key(*id)).collect();
     unused.sort_by_key(|(id, link)| (link.line, *id));
     for (&id, link) in unused {
-        link.dismiss();
-        platform.tally.add("link", "left out for lying on no route between two nodes", || id.into());
+        link.mark_as_handled();
+        platform.tally.add("link", "left out for being on no route between two nodes", || id.into());
     }
     Ok(())
 }

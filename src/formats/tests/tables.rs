@@ -147,7 +147,7 @@ fn dates_with_two_readings_are_refused_until_the_user_chooses() {
 #[test]
 fn times_of_day_pass_midnight_only_in_their_order() {
     for (heading, cells, hours, warning) in [
-        ("Arrival", ["09:00:00", "23:00:00", "08:00:00"], [1.0, 15.0, 0.0], "one day"),
+        ("Arrival", ["09:00:00", "23:00:00", "08:00:00"], [1.0, 15.0, 0.0], "a single day"),
         ("Arrival", ["11:00 PM", "12:30 AM", "2:00 AM"], [0.0, 1.5, 3.0], "past midnight"),
         ("Arrival", ["00:00", "01:00", "23:30"], [0.0, 1.0, 23.5], "hours and minutes"),
         ("Arrival (mm:ss)", ["60:00", "00:00", "30:00"], [1.0, 0.0, 0.5], ""),

@@ -9,10 +9,10 @@ const CHOICES: [Choice; 7] = [
     choice("Fixed", "Always the same amount."),
     choice("Uniform", "Every amount from low to high is equally likely."),
     choice("Exponential", "Many small amounts and a few large ones. As a gap, it gives Poisson arrivals."),
-    choice("Normal", "A bell around the mean. A negative draw is drawn again."),
-    choice("Log-normal", "A skewed bell with a long tail, typical of real run times."),
-    choice("Pareto", "A heavy tail above a least value. The smaller the shape, the heavier the tail."),
-    choice("Two-stage uniform", "Uniform below the split with the given chance, and uniform above it otherwise."),
+    choice("Normal", "A bell-shaped distribution around the mean. A negative value is sampled again."),
+    choice("Log-normal", "A skewed distribution with a long tail, typical of real run times."),
+    choice("Pareto", "A heavy tail above a minimum value. The smaller the shape, the heavier the tail."),
+    choice("Two-stage uniform", "Uniform below the split with the given probability, and uniform above it otherwise."),
 ];
 
 impl Distribution<f64> {
@@ -48,7 +48,7 @@ impl Distribution<f64> {
 
     /// Describes the picker, as `own`, and then the parameters.
     pub(crate) fn describe(&mut self, form: &mut dyn Form, own: Field, dimension: Dimension) {
-        const LOW: Field = field("low", "Low", "The least amount.");
+        const LOW: Field = field("low", "Low", "The smallest amount.");
         const HIGH: Field = field("high", "High", "The largest amount.");
         const MEAN: Field = field("mean", "Mean", "The average amount.");
         const DEVIATION: Field = field("deviation", "Deviation", "The standard deviation.");
@@ -81,7 +81,7 @@ impl Distribution<f64> {
                 amount(field("split", "Split", "Where the lower stage ends and the upper one begins."), split, *low);
                 amount(HIGH, high, *split);
                 form.quantity(
-                    field("chance", "Chance below", "How often the lower stage is drawn."),
+                    field("chance", "Probability below", "The probability of the lower stage."),
                     chance,
                     Range::UpToOne,
                 );

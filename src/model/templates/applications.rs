@@ -6,7 +6,7 @@ use crate::model::quantity::{Bytes, Work};
 
 choices! {
     Pattern {
-        ForkJoin, "Fork-join", "One task hands data to many, and one gathers their results.";
+        ForkJoin, "Fork-join", "One task sends data to many, and one gathers their results.";
         Chain, "Chain", "Each task waits for the data of the one before.";
         MapReduce, "Map-reduce", "Every map task sends data to each of half as many reduce tasks.";
         Scatter, "Scatter", "One task sends each of the others its part of the data, by messages.";
@@ -37,7 +37,7 @@ impl Describe for Recipe {
         form.variant(field("pattern", "Pattern", "How the tasks depend on each other."), &mut self.pattern);
         if self.pattern != Pattern::MultiTier {
             form.whole(
-                field("tasks", "Width", "How many tasks work side by side, or in the chain."),
+                field("tasks", "Width", "How many tasks work in parallel, or in the chain."),
                 &mut self.tasks,
                 2..=256,
             );
@@ -76,13 +76,13 @@ impl Recipe {
             Pattern::MapReduce => self.layers(vec![numbered("map", count), numbered("reduce", count / 2)]),
             Pattern::MultiTier => {
                 let [web, app, db] = ["web", "application", "database"].map(String::from);
-                talking([
+                graph_of_stages([
                     (web.clone(), vec![work.clone(), send(&app), receive(&app)]),
                     (app.clone(), vec![receive(&web), work.clone(), send(&db), receive(&db), send(&web)]),
                     (db.clone(), vec![receive(&app), work.clone(), send(&app)]),
                 ])
             }
-            _ => talking(all.iter().cloned().zip((0..count).map(stages))),
+            _ => graph_of_stages(all.iter().cloned().zip((0..count).map(stages))),
         }
     }
 
@@ -97,7 +97,7 @@ impl Recipe {
     }
 }
 
-fn talking(tasks: impl IntoIterator<Item = (String, Vec<Stage>)>) -> Graph {
+fn graph_of_stages(tasks: impl IntoIterator<Item = (String, Vec<Stage>)>) -> Graph {
     let task = |(name, stages): (String, Vec<Stage>)| GraphTask {
         name,
         work: Work(0.0),

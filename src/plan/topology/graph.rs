@@ -1,4 +1,4 @@
-//! Who is joined to whom. Trees that hang off the rest are peeled away: there is one way through a
+//! Who is joined to whom. Trees that hang off the rest are pruned: there is one way through a
 //! tree, so only the mesh that remains needs searching.
 
 use super::{Bundle, Channel, Node};
@@ -30,7 +30,7 @@ pub(super) struct Graph {
     starts: Vec<u32>,
     /// Those of one node are sorted by `to`.
     edges: Vec<Edge>,
-    /// In a tree, the order of peeling, so that a parent outranks its children.
+    /// In a tree, the order of pruning, so that a parent outranks its children.
     /// In the mesh, [`MESH`] plus a number that counts from the last node, so that relays come first.
     ranks: Vec<u32>,
     parents: Vec<Node>,
@@ -63,11 +63,11 @@ impl Graph {
             edges[bounds[0] as usize..bounds[1] as usize].sort_unstable_by_key(|edge| (edge.to, edge.channel));
         }
         let mut graph = Self { starts, edges, ..Self::default() };
-        graph.peel(nodes);
+        graph.prune_trees(nodes);
         graph
     }
 
-    fn peel(&mut self, count: usize) {
+    fn prune_trees(&mut self, count: usize) {
         let nodes = (0..count as u32).map(Node);
         let neighbours = |node| self.edges(node).chunk_by(|a, b| a.to == b.to).count() as u32;
         let mut left: Vec<u32> = nodes.clone().map(neighbours).collect();
@@ -125,7 +125,7 @@ impl Graph {
         (self.rank(node) < MESH).then(|| self.parents[node.index()])
     }
 
-    /// A node's place in [`Self::mesh`].
+    /// A node's index in [`Self::mesh`].
     pub(super) fn mesh_number(&self, node: Node) -> Option<usize> {
         self.ranks.get(node.index()).filter(|rank| (MESH..ROOT).contains(rank)).map(|rank| (rank - MESH) as usize)
     }

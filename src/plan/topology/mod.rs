@@ -153,7 +153,7 @@ impl Topology {
         Node(host.index() as u32)
     }
 
-    /// The node of a host, storage, switch, internet or VMM, by its place in the model's list.
+    /// The node of a host, storage, switch, internet or VMM, by its index in the model's list.
     pub(crate) fn node(&self, kind: Kind, index: usize, member: u32) -> Node {
         Node(match kind {
             Kind::Storage => self.firsts[0] + index as u32,
@@ -206,7 +206,7 @@ impl Topology {
         &self.devices
     }
 
-    /// A node's place in [`Self::devices`]; none for a host.
+    /// A node's index in [`Self::devices`]; none for a host.
     pub(crate) fn device_index(&self, node: Node) -> Option<usize> {
         node.0.checked_sub(self.firsts[0]).map(|index| index as usize)
     }

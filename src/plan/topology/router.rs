@@ -35,7 +35,7 @@ pub(crate) struct Router<'a> {
     /// Whether the search under way is for a transfer, and so takes one of equal ways by a hash.
     hashing: bool,
     /// For each node, one that stands for all it is joined to both ways. Filled when first needed.
-    islands: Vec<u32>,
+    components: Vec<u32>,
     path: Path,
     /// The nodes of the far tree, from the destination upwards.
     descent: Vec<Node>,
@@ -53,7 +53,7 @@ impl<'a> Router<'a> {
             through_hosts: Tables::default(),
             arrivals: FxHashMap::default(),
             hashing: false,
-            islands: Vec::new(),
+            components: Vec::new(),
             path: Path::default(),
             descent: Vec::new(),
             best: Vec::new(),
@@ -73,7 +73,7 @@ impl<'a> Router<'a> {
     }
 
     pub(crate) fn reaches(&mut self, from: Node, to: Node) -> bool {
-        (self.is_intact() && self.on_one_island(from, to)) || self.search(from, to, false).is_some()
+        (self.is_intact() && self.in_one_component(from, to)) || self.search(from, to, false).is_some()
     }
 
     /// The latency of a shortest path, and the bandwidth that a lone transfer gets on it.
@@ -119,27 +119,27 @@ impl<'a> Router<'a> {
     }
 
     /// A quick proof that there is a path, which serves most models.
-    fn on_one_island(&mut self, from: Node, to: Node) -> bool {
+    fn in_one_component(&mut self, from: Node, to: Node) -> bool {
         let Topology { graph, bundles, store_and_forward, .. } = self.topology;
         if *store_and_forward || graph.node_count() == 0 {
             return false;
         }
-        if self.islands.is_empty() {
-            self.islands = vec![u32::MAX; graph.node_count()];
+        if self.components.is_empty() {
+            self.components = vec![u32::MAX; graph.node_count()];
             let mut open = Vec::new();
             for island in 0..graph.node_count() as u32 {
                 open.push(Node(island));
                 while let Some(node) = open.pop() {
-                    if self.islands[node.index()] == u32::MAX {
-                        self.islands[node.index()] = island;
+                    if self.components[node.index()] == u32::MAX {
+                        self.components[node.index()] = island;
                         let edges = graph.edges(node).iter();
                         let both_ways = edges.filter(|edge| bundles[edge.link as usize].direction != Direction::OneWay);
-                        open.extend(both_ways.map(|edge| edge.to).filter(|to| self.islands[to.index()] == u32::MAX));
+                        open.extend(both_ways.map(|edge| edge.to).filter(|to| self.components[to.index()] == u32::MAX));
                     }
                 }
             }
         }
-        self.islands[from.index()] == self.islands[to.index()]
+        self.components[from.index()] == self.components[to.index()]
     }
 
     /// Leaves the path in `self.path`.

@@ -17,7 +17,7 @@ pub(super) const UNREACHABLE: Cost = Cost::MAX;
 /// The cost of a hop, which outweighs the latency of a path.
 const HOP: Cost = 1 << 40;
 /// iSPD ranks paths by the time to send this many bytes: 10,000 Mbit.
-const YARDSTICK: f64 = 1.25e9;
+const REFERENCE_BYTES: f64 = 1.25e9;
 /// How many costs the tables may hold together.
 const MAX_ENTRIES: usize = 1 << 25;
 
@@ -33,17 +33,18 @@ pub(super) struct Costs<'a> {
 
 impl<'a> Costs<'a> {
     pub(super) fn new(topology: &'a Topology) -> Self {
-        let (size, hop, room) = if topology.store_and_forward { (YARDSTICK, 1, 1e14) } else { (0.0, HOP, 1e10) };
+        let (size, hop, max_cost) =
+            if topology.store_and_forward { (REFERENCE_BYTES, 1, 1e14) } else { (0.0, HOP, 1e10) };
         let links =
             topology.bundles.iter().map(|it| if it.cables() > 0 { size / it.bandwidth + it.latency } else { 0.0 });
         let devices = topology.devices.iter().map(|it| size / it.capacity + it.latency);
         // Nanoseconds, or as many times ten as the longest step needs.
         let longest = links.clone().chain(devices.clone()).fold(0.0, f64::max).min(1e200);
         let mut unit = 1e-9;
-        while longest > unit * room {
+        while longest > unit * max_cost {
             unit *= 10.0;
         }
-        let cost = |seconds: f64| (seconds / unit).min(room).round() as Cost;
+        let cost = |seconds: f64| (seconds / unit).min(max_cost).round() as Cost;
         Self {
             topology,
             links: links.map(|seconds| cost(seconds) + hop).collect(),

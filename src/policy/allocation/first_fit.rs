@@ -1,23 +1,23 @@
-//! Policies that take the first host with room, in some order: first fit, round-robin, FFD and Volume.
+//! Policies that take the first host on which the VM fits, in some order: first fit, round-robin, FFD and Volume.
 
 use rustc_hash::FxHashMap;
 
 use super::order::largest_first;
-use super::tree::RoomTree;
+use super::tree::CapacityTree;
 use crate::model::resources::Resource;
 use crate::policy::{Allocator, HostView, Hosts, Room, VmRequest};
 
 pub(super) struct FirstFit {
-    tree: RoomTree,
+    tree: CapacityTree,
     /// The host at each rank, and the rank of each host. Both are empty for the listed order.
     order: Vec<u32>,
     ranks: Vec<u32>,
-    /// Where round-robin goes on.
-    turn: Option<usize>,
+    /// Where round-robin continues.
+    cursor: Option<usize>,
     decreasing: bool,
-    /// By need: no host before this rank has room, until some is freed.
+    /// By need: no host before this rank has enough capacity, until some is freed.
     full_before: FxHashMap<Room, usize>,
-    /// The host just chosen, with the room that it will have left.
+    /// The host just chosen, with the free capacity that it will have left.
     chosen: Option<(usize, Room)>,
 }
 
@@ -44,12 +44,12 @@ impl FirstFit {
     fn ordered(hosts: &Hosts<'_>, order: Vec<u32>) -> Self {
         let mut ranks = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&host, rank)| ranks[host as usize] = rank);
-        let tree = RoomTree::new(hosts.count(), |rank| *hosts.free(through(&order, rank)));
-        Self { tree, order, ranks, turn: None, decreasing: false, full_before: FxHashMap::default(), chosen: None }
+        let tree = CapacityTree::new(hosts.count(), |rank| *hosts.free(through(&order, rank)));
+        Self { tree, order, ranks, cursor: None, decreasing: false, full_before: FxHashMap::default(), chosen: None }
     }
 
     pub(super) fn rotating(self) -> Self {
-        Self { turn: Some(0), ..self }
+        Self { cursor: Some(0), ..self }
     }
 
     pub(super) fn decreasing(self) -> Self {
@@ -67,7 +67,7 @@ impl Allocator for FirstFit {
     fn choose(&mut self, vm: &VmRequest, hosts: &Hosts<'_>) -> Option<usize> {
         let first = |from| self.tree.first(from, &vm.need, |rank| *hosts.free(through(&self.order, rank)));
         let start = self.full_before.entry(vm.need).or_default();
-        let rank = self.turn.filter(|turn| turn > start).and_then(first).or_else(|| {
+        let rank = self.cursor.filter(|cursor| cursor > start).and_then(first).or_else(|| {
             let found = first(*start);
             *start = found.unwrap_or(hosts.count());
             found
@@ -78,7 +78,7 @@ impl Allocator for FirstFit {
     }
 
     fn placed(&mut self, _: &VmRequest, host: usize) {
-        self.turn = self.turn.map(|_| host + 1);
+        self.cursor = self.cursor.map(|_| host + 1);
     }
 
     fn changed(&mut self, host: usize, hosts: &Hosts<'_>) {
@@ -89,9 +89,9 @@ impl Allocator for FirstFit {
         }
     }
 
-    /// The host's place in the order in which hosts are tried.
+    /// The host's position in the order in which hosts are tried.
     fn score(&self, _: &VmRequest, host: usize, hosts: &Hosts<'_>) -> Option<f64> {
         let count = hosts.count();
-        Some(((through(&self.ranks, host) + count - self.turn.unwrap_or(0)) % count + 1) as f64)
+        Some(((through(&self.ranks, host) + count - self.cursor.unwrap_or(0)) % count + 1) as f64)
     }
 }

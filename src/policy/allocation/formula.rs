@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 
-use super::alike::Alike;
+use super::classes::HostClasses;
 use crate::model::distribution::Stream;
 use crate::model::ids::UserId;
 use crate::model::policies::{FormulaPolicy, Limit};
@@ -13,7 +13,7 @@ use crate::policy::{Allocator, Hosts, VmRequest};
 pub(super) struct ByFormula {
     formulas: Formulas,
     /// None if the formulas can tell equal hosts apart.
-    alike: Option<Alike>,
+    classes: Option<HostClasses>,
     seed: u64,
     placed: FxHashMap<Option<UserId>, u32>,
 }
@@ -21,8 +21,8 @@ pub(super) struct ByFormula {
 impl ByFormula {
     pub(super) fn new(policy: Option<&FormulaPolicy>, hosts: &Hosts<'_>, mut rng: Stream) -> Self {
         let formulas = Formulas::new(policy);
-        let alike = (!formulas.tells_equals_apart()).then(|| Alike::in_everything(hosts));
-        Self { formulas, alike, seed: rng.random(), placed: FxHashMap::default() }
+        let classes = (!formulas.tells_equals_apart()).then(|| HostClasses::by_all_properties(hosts));
+        Self { formulas, classes, seed: rng.random(), placed: FxHashMap::default() }
     }
 
     fn facts(&self, vm: &VmRequest, place: usize) -> Facts {
@@ -37,8 +37,8 @@ impl Allocator for ByFormula {
 
     fn choose(&mut self, vm: &VmRequest, hosts: &Hosts<'_>) -> Option<usize> {
         let score = |host| self.score(vm, host, hosts);
-        if let Some(alike) = &self.alike {
-            return alike.lowest(vm.need, score);
+        if let Some(classes) = &self.classes {
+            return classes.lowest(vm.need, score);
         }
         let fitting = (0..hosts.count()).filter(|&host| hosts.free(host).holds(&vm.need));
         fitting.filter_map(|host| Some((score(host)?, host))).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, host)| host)
@@ -49,8 +49,8 @@ impl Allocator for ByFormula {
     }
 
     fn changed(&mut self, host: usize, hosts: &Hosts<'_>) {
-        if let Some(alike) = &mut self.alike {
-            alike.update(host, hosts);
+        if let Some(classes) = &mut self.classes {
+            classes.update(host, hosts);
         }
     }
 

@@ -1,17 +1,17 @@
 //! The built-in ways to choose a host.
 
-mod alike;
+mod best_fit;
+mod classes;
 mod first_fit;
 mod formula;
 mod order;
 mod random;
 mod scored;
-mod tightness;
 mod tree;
 
+use self::best_fit::BestOrWorstFit;
 use self::first_fit::FirstFit;
 use self::scored::Scored;
-use self::tightness::Tightness;
 use super::{Allocator, Hosts};
 use crate::model::Model;
 use crate::model::distribution::Stream;
@@ -23,9 +23,9 @@ pub(crate) fn allocator(policy: &Allocation, model: &Model, rng: Stream, hosts: 
         Allocation::RoundRobin => Box::new(FirstFit::listed(hosts).rotating()),
         Allocation::FirstFitDecreasing => Box::new(FirstFit::listed(hosts).decreasing()),
         Allocation::Volume => Box::new(FirstFit::by_volume(hosts)),
-        Allocation::BestFit => Box::new(Tightness::best(hosts)),
-        Allocation::WorstFit => Box::new(Tightness::worst(hosts)),
-        Allocation::BestFitDecreasing => Box::new(Tightness::best(hosts).decreasing()),
+        Allocation::BestFit => Box::new(BestOrWorstFit::best(hosts)),
+        Allocation::WorstFit => Box::new(BestOrWorstFit::worst(hosts)),
+        Allocation::BestFitDecreasing => Box::new(BestOrWorstFit::best(hosts).decreasing()),
         Allocation::DotProduct => Box::new(Scored::new(hosts, scored::dot_product)),
         Allocation::CheapestFirst => Box::new(Scored::new(hosts, |need, host| host.hourly_price(need))),
         Allocation::Random => Box::new(random::Random::new(hosts, rng)),

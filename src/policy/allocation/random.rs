@@ -1,24 +1,24 @@
-//! Any host with room, each as likely as the others.
+//! A uniformly random host among those on which the VM fits.
 
 use rand::RngExt;
 
-use super::tree::RoomTree;
+use super::tree::CapacityTree;
 use crate::model::distribution::Stream;
 use crate::policy::{Allocator, Hosts, VmRequest};
 
 pub(super) struct Random {
-    tree: RoomTree,
+    tree: CapacityTree,
     rng: Stream,
 }
 
 impl Random {
     pub(super) fn new(hosts: &Hosts<'_>, rng: Stream) -> Self {
-        Self { tree: RoomTree::new(hosts.count(), |host| *hosts.free(host)), rng }
+        Self { tree: CapacityTree::new(hosts.count(), |host| *hosts.free(host)), rng }
     }
 }
 
 impl Allocator for Random {
-    /// Draws blindly while that is likely to hit. Past that, few hosts have room, and they are listed.
+    /// Rejection sampling, while it is likely to succeed. After that, few hosts fit, and they are listed.
     fn choose(&mut self, vm: &VmRequest, hosts: &Hosts<'_>) -> Option<usize> {
         let after = |from| self.tree.first(from, &vm.need, |host| *hosts.free(host));
         let first = after(0)?;

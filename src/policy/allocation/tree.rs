@@ -1,17 +1,17 @@
-//! A tree over hosts in which each node has the most of each resource that any host under it has free.
+//! A segment tree over hosts in which each node has the most of each resource that any host under it has free.
 
 use crate::policy::Room;
 
 /// Hosts to a leaf. Scanning a few is as fast as descending to them, and keeps the tree small.
 const LEAF: usize = 8;
 
-pub(super) struct RoomTree {
+pub(super) struct CapacityTree {
     /// Node 1 is the root, and the children of `n` are `2n` and `2n + 1`.
     most: Vec<Room>,
     hosts: usize,
 }
 
-impl RoomTree {
+impl CapacityTree {
     pub(super) fn new(hosts: usize, free: impl Fn(usize) -> Room) -> Self {
         let leaves = hosts.div_ceil(LEAF).next_power_of_two();
         let mut tree = Self { most: vec![Room::default(); 2 * leaves], hosts };
@@ -30,7 +30,7 @@ impl RoomTree {
         if node < self.most.len() / 2 {
             return self.most[2 * node].zip(self.most[2 * node + 1], u64::max);
         }
-        // A host with no free core takes no VM, so its memory must not draw searches towards it.
+        // A host with no free core takes no VM, so its memory must not attract searches.
         self.hosts_of(node)
             .map(free)
             .filter(|room| room.cores > 0)

@@ -7,7 +7,7 @@ use crate::model::names::nearest;
 use crate::model::policies::PolicyKind;
 
 const MAX_CHARACTERS: usize = 500;
-const DEEPEST: usize = 20;
+const MAX_DEPTH: usize = 20;
 
 pub(crate) const FUNCTIONS: [&str; 11] =
     ["min", "max", "abs", "sqrt", "ln", "exp", "floor", "ceil", "and", "or", "not"];
@@ -62,7 +62,7 @@ impl Formula {
         }
         let marked = mark_variables(text, kind, role)?;
         let expression = FlatEx::<f64, Operators>::parse(&marked)
-            .map_err(|_| "An operator or a value is missing, or stands in the wrong place.")?;
+            .map_err(|_| "An operator or a value is missing, or is in the wrong position.")?;
         let named = |name: &String| variables(kind).find(|variable| variable.name == name);
         Ok(Self { inputs: expression.var_names().iter().filter_map(named).collect(), expression })
     }
@@ -78,7 +78,7 @@ impl Formula {
     }
 }
 
-/// Checks every word, bracket and the turn of values and operators, and puts variables in the braces that
+/// Checks every word, bracket and the alternation of values and operators, and puts variables in the braces that
 /// let their names hold a dot.
 fn mark_variables(text: &str, kind: PolicyKind, role: Role) -> Result<String, String> {
     let (mut marked, mut rest, mut wants_value) = (String::new(), text.trim_start(), true);
@@ -109,7 +109,10 @@ fn mark_variables(text: &str, kind: PolicyKind, role: Role) -> Result<String, St
             ")" | "," => {
                 let left = commas.pop().ok_or_else(|| format!("\"{token}\" has no \"(\" before it."))?;
                 if (left == 0) != (token == ")") {
-                    return Err("min and max take two values, and all else one. Write decimals with a point.".into());
+                    return Err(
+                        "min and max take two values, and other functions take one. Write decimals with a point."
+                            .into(),
+                    );
                 }
                 commas.extend((token == ",").then_some(0));
                 (false, token == ",")
@@ -126,8 +129,8 @@ fn mark_variables(text: &str, kind: PolicyKind, role: Role) -> Result<String, St
                 if wants_value { "A value" } else { "An operator" }
             ));
         }
-        if commas.len() > DEEPEST {
-            return Err(format!("The limit is {DEEPEST} brackets within each other."));
+        if commas.len() > MAX_DEPTH {
+            return Err(format!("The limit is {MAX_DEPTH} nested brackets."));
         }
         marked += &match token {
             // As a factor, a sign binds less tightly than a power: -x^2 is -(x^2).
@@ -151,7 +154,7 @@ fn value(word: &str, kind: PolicyKind, role: Role) -> Result<String, String> {
     }
     match variables(kind).find(|variable| variable.name == word) {
         Some(variable) if role == Role::Order && variable.of_candidate => {
-            Err(format!("The order is settled before any candidate is looked at, so it cannot use \"{word}\"."))
+            Err(format!("The order is decided before any candidate is evaluated, so it cannot use \"{word}\"."))
         }
         Some(_) => Ok(format!("{{{word}}}")),
         None => {

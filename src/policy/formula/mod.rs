@@ -95,7 +95,7 @@ pub(crate) fn problems(model: &Model) -> Vec<Problem> {
     for (policy, role) in model.policies.iter().flat_map(|policy| Role::ALL.map(|role| (policy, role))) {
         if let Err(cause) = role.compile(policy) {
             let message = format!("Policy \"{}\", {}: {cause}", policy.name, role.label().to_lowercase());
-            problems.push(Problem::error(policy.id, message, "Mend the formula."));
+            problems.push(Problem::error(policy.id, message, "Fix the formula."));
         }
     }
     problems.extend(

@@ -83,7 +83,7 @@ static RESOURCES: LazyLock<Vec<Variable>> = LazyLock::new(|| {
 const ALLOCATION: &[Variable] = &[
     subject("vm.number", "The VM's number among all VMs, from 1", |it| Some(it.vm?.number as f64 + 1.0)),
     candidate("speed", "The speed of one core, in Gflops", |it| Some(it.host?.speed / 1e9)),
-    candidate("vms", "How many VMs it holds", |it| Some(it.host?.vms.into())),
+    candidate("vms", "How many VMs are on the host", |it| Some(it.host?.vms.into())),
     candidate("price", "What this VM pays there for an hour", |it| Some(it.host?.hourly_price(&it.vm?.need))),
 ];
 
@@ -93,24 +93,24 @@ const SCHEDULING: &[Variable] = &[
     subject("task.cores", "Its cores", |it| Some(it.task?.cores.into())),
     subject("task.input", "Its input, in MB", |it| Some(it.task?.input / 1e6)),
     subject("task.arrival", "When it arrived, in seconds", |it| Some(it.task?.arrival)),
-    subject("task.deadline", "When its SLA wants it ended, in seconds", |it| Some(it.task?.deadline)),
+    subject("task.deadline", "The deadline from its SLA, in seconds", |it| Some(it.task?.deadline)),
     subject("user.submitted", "How many tasks its user has submitted", |it| Some(it.user.submitted as f64)),
     subject("user.completed", "How many of them are completed", |it| Some(it.user.completed as f64)),
     subject("user.running", "How many of them are at VMs", |it| Some(it.user.running.into())),
     subject("user.power", "The Gflops on the user's own hosts", |it| Some(it.user.power / 1e9)),
     subject("now", "The time, in seconds", |it| Some(it.now)),
     candidate("cores", "The VM's cores", |it| Some(it.worker?.cores.into())),
-    candidate("free_cores", "Those that no task wants", |it| Some(it.worker?.free_cores().into())),
+    candidate("free_cores", "The VM's cores that no task requests", |it| Some(it.worker?.free_cores().into())),
     candidate("speed", "The speed of one core, in Gflops", |it| Some(it.worker?.speed / 1e9)),
-    candidate("tasks", "How many tasks it holds", |it| Some(it.worker?.tasks.into())),
+    candidate("tasks", "How many tasks are on the VM", |it| Some(it.worker?.tasks.into())),
     candidate("work", "Their work, in Gflop", |it| Some(it.worker?.work / 1e9)),
     candidate("data", "Their input, in MB", |it| Some(it.worker?.data / 1e6)),
     candidate("bandwidth", "Its host's fastest link, in Mbps", |it| Some(it.worker?.bandwidth / 125e3)),
 ];
 
 const SHARED: &[Variable] = &[
-    candidate("position", "Its place in the list, from 1", |it| Some(it.place as f64 + 1.0)),
-    subject("random", "A draw from 0 to 1", |it| Some(it.random)),
+    candidate("position", "Its position in the list, from 1", |it| Some(it.place as f64 + 1.0)),
+    subject("random", "A random number from 0 to 1", |it| Some(it.random)),
 ];
 
 pub(crate) fn variables(kind: PolicyKind) -> impl Iterator<Item = &'static Variable> {

@@ -1,4 +1,4 @@
-//! What held a run back. A cause is named only with its evidence: the records of the run, or a second run without it.
+//! The bottleneck of a run. A cause is named only with its evidence: the records of the run, or a second run without it.
 
 mod experiment;
 #[cfg(test)]
@@ -72,7 +72,7 @@ impl Report {
         let cause = Diagnosis::new(self, control).cause()?;
         Ok(Some(match self.records.failures.first() {
             Some((failure, _)) if tasks.failed > tasks.completed => format!(
-                "Most tasks failed, {} of {}. The commonest reason: {}. The rest of this covers only those that \
+                "Most tasks failed, {} of {}. The most common reason: {}. The rest of this covers only those that \
                  completed. {cause}",
                 thousands(tasks.failed),
                 thousands(tasks.submitted),
@@ -86,17 +86,17 @@ impl Report {
     fn without_completed_tasks(&self) -> Option<String> {
         if let Some((failure, _)) = self.records.failures.first().filter(|_| self.summary.tasks.failed > 0) {
             return Some(format!(
-                "No task completed, so there is no bottleneck to name. The commonest reason for failing: {}.",
+                "No task completed, so there is no bottleneck to name. The most common reason for failing: {}.",
                 failure.reason()
             ));
         }
-        // Migrations and background traffic hold nothing back on their own.
+        // Migrations and background traffic delay nothing on their own.
         self.records.transfers.iter().find(|transfer| transfer.finish.get().is_some())?;
         let (link, used) = self.busiest_link()?;
         Some(if used >= BUSY {
             format!("The bottleneck is the network: {}.", self.link_evidence(link, used))
         } else {
-            format!("No bottleneck was found: no link was in use for more than {} of the run.", Fraction(used))
+            format!("No bottleneck was found: no link was busy for more than {} of the run.", Fraction(used))
         })
     }
 
@@ -107,7 +107,7 @@ impl Report {
     }
 
     fn link_evidence(&self, link: usize, used: f64) -> String {
-        format!("the busiest link, {}, was in use for {} of the run", self.link_name(link), Fraction(used))
+        format!("the busiest link, {}, was busy for {} of the run", self.link_name(link), Fraction(used))
     }
 }
 
@@ -176,7 +176,7 @@ impl<'a> Diagnosis<'a> {
             })
         } else if delay <= self.computing + self.blocked && (used < BUSY || self.share(self.waiting).0 < NOTICEABLE) {
             Ok(format!(
-                "Queues matter little in this run: tasks spent {} of their time computing, with cores {} busy.",
+                "Queueing has little effect in this run: tasks spent {} of their time computing, with cores {} busy.",
                 self.share(self.computing),
                 Fraction(used)
             ))
@@ -272,7 +272,7 @@ impl<'a> Diagnosis<'a> {
         if boot >= MAIN_PART * self.waiting
             && let Some(result) = self.experiments.removes(Change::NoBooting, self.waiting)?
         {
-            return Ok(format!("The bottleneck is booting: {waited}. If VMs started at once, {result}."));
+            return Ok(format!("The bottleneck is booting: {waited}. If VMs had no boot time, {result}."));
         }
         let waits = Waits::sample(self.report, &self.workers);
         let queued = waits.share(Wait::AllCoresBusy) + waits.share(Wait::OwnCoresBusy);
@@ -282,7 +282,7 @@ impl<'a> Diagnosis<'a> {
                 format!("tasks spent {} of their time in transfer or queued behind transfers", self.share(for_data));
             self.in_transfer(&symptom, for_data)?
         } else if waits.share(Wait::NoVm) >= MAIN_PART {
-            format!("The bottleneck is VMs that came late: {waited}, mostly before their VMs were ready.")
+            format!("The bottleneck is VMs that started late: {waited}, mostly before their VMs were ready.")
         } else if queued < MAIN_PART {
             format!(
                 "No single cause was found: {waited}, but their cores were busy for only about {:.0}% of that wait.",
@@ -292,7 +292,7 @@ impl<'a> Diagnosis<'a> {
             format!("The bottleneck is the cores: {waited}, and cores were {used} busy.{}", self.rejected())
         } else if let Some(worker) = waits.longest_queue().filter(|_| waits.share(Wait::OwnCoresBusy) > queued / 2.0) {
             format!(
-                "The bottleneck is an uneven spread: {waited}, most of all for {}, while other cores were idle. All \
+                "The bottleneck is load imbalance: {waited}, most of all for {}, while other cores were idle. All \
                  cores together were {used} busy.",
                 self.workers.name(worker)
             )

@@ -62,7 +62,7 @@ fn a_vm_that_is_requested_late_is_not_short_of_cores() {
             r#"hosts: [{HOST}], vmms: [(name: "m")], vms: [(name: "v", request: "100 s")],
                workloads: [Random(name: "w", count: 2, work: Fixed("1 Gflop"))]"#
         ),
-        &["is VMs that came late"],
+        &["is VMs that started late"],
     );
 }
 
@@ -119,7 +119,7 @@ fn a_queue_behind_transfers_is_not_called_a_burst() {
 #[test]
 fn transfers_blame_a_link_only_if_it_was_busy() {
     for (start, words) in
-        [("0 s", "is the network"), ("99 s", "No bottleneck was found: no link was in use for more than 1%")]
+        [("0 s", "is the network"), ("99 s", "No bottleneck was found: no link was busy for more than 1%")]
     {
         assert_says(
             &format!(
@@ -135,7 +135,7 @@ fn transfers_blame_a_link_only_if_it_was_busy() {
 fn an_unused_fast_host_does_not_make_tasks_look_slowed() {
     assert_says(
         &format!(r#"hosts: [{HOST}, (name: "fast", speed: "99 Gflops")], vmms: [(name: "m", hosts: ["h"])], {STEADY}"#),
-        &["Queues matter little"],
+        &["Queueing has little effect"],
     );
 }
 
@@ -154,7 +154,7 @@ fn tasks_that_failed_are_named_before_any_bottleneck() {
 
 #[test]
 fn a_queue_at_one_vm_is_an_uneven_spread_and_one_at_all_is_a_burst() {
-    for (vm, words) in [("v-2", "is an uneven spread"), ("v", "is bursts")] {
+    for (vm, words) in [("v-2", "is load imbalance"), ("v", "is bursts")] {
         let burst = format!(r#"(work: "1 Gflop", vm: "{vm}"), "#).repeat(10);
         let fields = format!(
             r#"hosts: [(name: "h", cores: 2, speed: "1 Gflops")], vmms: [(name: "m")], vms: [(name: "v", count: 2)],

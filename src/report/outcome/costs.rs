@@ -85,7 +85,7 @@ impl AddAssign for Cost {
     }
 }
 
-/// The bill for one stay of a VM on a host, with the figures that it comes from.
+/// The bill for one placement interval of a VM on a host, with the figures that it comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Charge {
     pub vm: VmId,
@@ -102,11 +102,11 @@ pub(crate) struct Charge {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Costs {
     pub total: Cost,
-    /// By VM: its stays, its tasks' data and its share of energy.
+    /// By VM: its placements, its tasks' data and its share of energy.
     pub vms: Vec<Cost>,
     /// By user: the VMs that they rent, their share of the others by work done, their data and penalties.
     pub users: Vec<Cost>,
-    /// What falls to no user: idle VMs and hosts, and the work of workloads without one.
+    /// What no user pays: idle VMs and hosts, and the work of workloads without one.
     pub no_user: Cost,
     /// By workload.
     pub penalties: Vec<f64>,
@@ -144,7 +144,7 @@ impl Costs {
         costs
     }
 
-    /// One for each stay, in the order in which they began.
+    /// One for each placement interval, in the order in which they began.
     pub(crate) fn charges<'a>(plan: &'a Plan, records: &'a Records) -> impl Iterator<Item = Charge> + 'a {
         // By VM: when its present lease began. A migration does not begin a new one.
         let mut leases = vec![0.0; if records.migrations.is_empty() { 0 } else { records.vms.len() }];
@@ -185,7 +185,7 @@ impl Costs {
         Cost { cpu, total: cpu, ..Cost::default() }
     }
 
-    /// By host: the stays on it, the tasks of a grid, its tasks' data and its energy.
+    /// By host: the placements on it, the tasks of a grid, its tasks' data and its energy.
     pub(crate) fn by_host(plan: &Plan, records: &Records) -> Vec<Cost> {
         let own = |(host, record): (usize, &crate::engine::records::HostRecord)| {
             let Use { bytes, joules, .. } = record.used;

@@ -18,7 +18,7 @@ pub(crate) fn run_plan(plan: Plan, options: &Options) -> Result<Report, RunError
     Ok(Report { plan, records, network, summary, costs })
 }
 
-/// Runs a plan for its summary and its VMs' stays alone.
+/// Runs a plan for its summary and its VMs' placements alone.
 pub(crate) fn summarise(plan: &Plan, control: &Control) -> Result<(Summary, Records), RunError> {
     let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
     let (mut records, _) = engine::run(plan, &options, None).map_err(|why| RunError::of(plan, why))?;

@@ -14,9 +14,9 @@ use crate::plan::Plan;
 pub struct Summary {
     /// When the last task or transfer finished.
     pub makespan_s: f64,
-    /// What became of the tasks.
+    /// What happened to the tasks.
     pub tasks: TaskCounts,
-    /// What became of the VMs.
+    /// What happened to the VMs.
     pub vms: VmCounts,
     /// From a task's arrival until its output is back.
     pub turnaround_s: Turnaround,
@@ -44,7 +44,7 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
-/// What became of the tasks.
+/// What happened to the tasks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct TaskCounts {
@@ -58,7 +58,7 @@ pub struct TaskCounts {
     pub skipped: u64,
 }
 
-/// What became of the VMs.
+/// What happened to the VMs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct VmCounts {

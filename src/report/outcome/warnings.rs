@@ -25,7 +25,7 @@ pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
     }
     if let Some(&(_, count)) = records.failures.iter().find(|(failure, _)| *failure == Failure::VmGone) {
         warnings.push(format!(
-            "{} came after the last VM that could run them had been released, or were still on it. Keep the VMs for longer.",
+            "{} arrived after the last VM that could run them had been released, or were still on it. Keep the VMs for longer.",
             counted(count, "task")
         ));
     }
@@ -33,10 +33,12 @@ pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
     if !records.deadlocked.is_empty() {
         let names =
             some_of(records.deadlocked.len(), records.deadlocked.iter().map(|&row| plan.task_name(row as usize)));
-        warnings.push(format!("Deadlock: these tasks waited for a message that never came: {names}."));
+        warnings.push(format!("Deadlock: these tasks waited for a message that never arrived: {names}."));
     }
     if records.losses.limit_reached {
-        warnings.push("Random failures were stopped at their limit, since they far outnumbered the tasks.".into());
+        warnings.push(
+            "Random failures were stopped at their limit, because there were far more failures than tasks.".into(),
+        );
     }
     warnings
 }

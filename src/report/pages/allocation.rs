@@ -8,17 +8,17 @@ use crate::model::units::{Dimension, counted};
 use crate::policy::Room;
 use crate::report::chart::{Axis, Bars, Chart, Colour, Histogram};
 use crate::report::outcome::Report;
-use crate::report::overlay::Lodging;
+use crate::report::overlay::PeakPlacement;
 use crate::report::section::Block;
 use crate::report::table::Table;
 
 /// VM groups past this many share a colour.
 const MAX_GROUPS: usize = 8;
 
-fn per_host(report: &Report, lodging: &Lodging) -> Vec<Block> {
+fn per_host(report: &Report, peak: &PeakPlacement) -> Vec<Block> {
     let (plan, count) = (&report.plan, report.plan.hosts.total());
     let (mut vms, mut cores) = (vec![0.0; count], vec![0.0; count]);
-    for stay in &lodging.stays {
+    for stay in &peak.stays {
         vms[stay.host.index()] += 1.0;
         cores[stay.host.index()] += f64::from(plan.vm(stay.vm).cores);
     }
@@ -31,10 +31,10 @@ fn per_host(report: &Report, lodging: &Lodging) -> Vec<Block> {
             Chart::new("VMs per host", Histogram::new(Axis::count("VMs on a host"), "Hosts", &vms)),
             Chart::new("How full the hosts are", full),
         ];
-        return charts.map(|chart| Block::Chart(chart.note(lodging.note()))).into();
+        return charts.map(|chart| Block::Chart(chart.note(peak.note()))).into();
     }
     let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MAX_GROUPS + 1)];
-    for stay in &lodging.stays {
+    for stay in &peak.stays {
         by_group[plan.vms.locate(stay.vm.index()).0.min(MAX_GROUPS)][stay.host.index()] +=
             f64::from(plan.vm(stay.vm).cores);
     }
@@ -48,7 +48,7 @@ fn per_host(report: &Report, lodging: &Lodging) -> Vec<Block> {
     }
     let reserved = reserved.series("Free", Colour::Muted, (0..count).map(|host| offered(host) - cores[host]).collect());
     vec![
-        Block::Chart(Chart::new("Cores reserved on each host", reserved).note(lodging.note())),
+        Block::Chart(Chart::new("Cores reserved on each host", reserved).note(peak.note())),
         bars("VMs per host", ("Host", Axis::count("VMs")), [("VMs", Colour::MAIN)], (count, name), |host| [vms[host]]),
     ]
 }
@@ -66,7 +66,7 @@ pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
             [records.hosts[host].used.tasks.into()]
         })];
     }
-    blocks.extend(per_host(report, &Lodging::fullest(report)));
+    blocks.extend(per_host(report, &PeakPlacement::fullest(report)));
     let placed: Vec<VmId> =
         (0..records.vms.len()).filter(|&vm| records.vms[vm].host.is_some()).map(VmId::new).collect();
     if report.summary.tasks.completed > 0 {

@@ -60,8 +60,17 @@ impl Page {
     }
 
     pub(crate) fn title(self) -> &'static str {
-        ["Summary", "Allocation", "Turnaround", "Cost", "Use", "Timeline", "Energy", "Failures", "Service levels"]
-            [self as usize]
+        [
+            "Summary",
+            "Allocation",
+            "Turnaround",
+            "Cost",
+            "Utilisation",
+            "Timeline",
+            "Energy",
+            "Failures",
+            "Service levels",
+        ][self as usize]
     }
 
     /// The page must be one of those that the run has.

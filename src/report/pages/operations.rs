@@ -45,7 +45,7 @@ pub(super) fn energy(report: &Arc<Report>) -> Vec<Block> {
 pub(super) fn failures(report: &Report) -> Vec<Block> {
     let (losses, all) = (report.records.losses, &report.records.levels);
     let failures = |label, count, seconds| {
-        Figure::new(label, thousands(count)).detail(format!("down for {} in all", Seconds(seconds)))
+        Figure::new(label, thousands(count)).detail(format!("down for {} in total", Seconds(seconds)))
     };
     vec![
         Block::Figures(vec![
@@ -53,7 +53,7 @@ pub(super) fn failures(report: &Report) -> Vec<Block> {
             failures("Host failures", losses.host_failures, losses.host_down_seconds),
             failures("Link failures", losses.link_failures, losses.link_down_seconds),
             Figure::new("Retries", thousands(losses.retries))
-                .detail(format!("{} failed for good", thousands(report.summary.tasks.failed))),
+                .detail(format!("{} failed permanently", thousands(report.summary.tasks.failed))),
             Figure::new("Lost work", Work(losses.lost_work).to_string()),
         ]),
         levels(

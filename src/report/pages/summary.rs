@@ -103,7 +103,9 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
         );
     }
     if let Some(fairness) = it.measured("fairness").filter(|_| report.plan.users.len() > 1) {
-        figures.push(Figure::new("Fairness", Dimension::Plain.rounded(fairness)).detail("Jain's index; 1 is even"));
+        figures.push(
+            Figure::new("Fairness", Dimension::Plain.rounded(fairness)).detail("Jain's index; 1 is perfectly fair"),
+        );
     }
     figures
 }

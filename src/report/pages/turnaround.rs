@@ -32,7 +32,7 @@ pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
     let mut blocks = vec![
         Block::Figures(figures.map(|(label, time)| Figure::new(label, Seconds(time).to_string())).into()),
         histogram(report),
-        bars("Where the time went", ("Workload", Axis::new("Mean per task", Time)), series, workloads, split),
+        bars("How tasks spent their time", ("Workload", Axis::new("Mean per task", Time)), series, workloads, split),
     ];
     if !plan.applications.is_empty() {
         let mut kinds = std::collections::BTreeMap::<_, Vec<f64>>::new();

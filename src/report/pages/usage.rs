@@ -1,4 +1,4 @@
-//! The use of hosts, links and switches.
+//! The utilisation of hosts, links and switches.
 
 use super::charts::{STEPS, bars};
 use crate::engine::network::Way;
@@ -10,7 +10,7 @@ use crate::report::section::Block;
 
 /// With more hosts than this, neighbours share a row.
 const MAX_ROWS: usize = 32;
-const HOTTEST: usize = 6;
+const MAX_LINKS_PLOTTED: usize = 6;
 
 fn hosts(report: &Report) -> Vec<Block> {
     let (plan, all, end) = (&report.plan, &report.records.host_series, report.records.end);
@@ -36,12 +36,12 @@ fn hosts(report: &Report) -> Vec<Block> {
     let together =
         Lines::new(Axis::clock(), axis.clone()).level("All hosts", Colour::COMPUTING, end, &total).up_to(1.0);
     vec![
-        Block::Chart(Chart::new("Use of all hosts", together)),
-        Block::Chart(Chart::new("Use of each host", Heat::over_time("Host", axis, end, rows))),
+        Block::Chart(Chart::new("Utilisation of all hosts", together)),
+        Block::Chart(Chart::new("Utilisation of each host", Heat::over_time("Host", axis, end, rows))),
     ]
 }
 
-/// The links that carried data, hottest first.
+/// The links that carried data, busiest first.
 pub(super) fn used_links(report: &Report) -> Vec<usize> {
     let (model, network) = (&report.plan.model, &report.network);
     let mut links: Vec<usize> = (0..model.links.len()).filter(|&link| network.link(link).bytes > 0.0).collect();
@@ -51,14 +51,14 @@ pub(super) fn used_links(report: &Report) -> Vec<usize> {
 
 pub(super) fn links_over_time(report: &Report, links: &[usize]) -> Block {
     let mut lines = Lines::new(Axis::clock(), Axis::new("Bandwidth in use", Fraction));
-    for (rank, &link) in links.iter().take(HOTTEST).enumerate() {
+    for (rank, &link) in links.iter().take(MAX_LINKS_PLOTTED).enumerate() {
         let ways = Way::BOTH.into_iter().filter_map(|way| report.network.over_time(link, None, way, STEPS));
         if let Some(means) = ways.max_by(|a, b| a.iter().sum::<f64>().total_cmp(&b.iter().sum())) {
             lines = lines.level(report.link_name(link), Colour::nth(rank), report.records.end, &means);
         }
     }
     let note = "In each link's busier direction; for a cluster, the mean of its cables.";
-    Block::Chart(Chart::new("Use of the hottest links", lines).note(note))
+    Block::Chart(Chart::new("Utilisation of the busiest links", lines).note(note))
 }
 
 fn network(report: &Report) -> Vec<Block> {
@@ -70,9 +70,9 @@ fn network(report: &Report) -> Vec<Block> {
     let mut blocks = vec![
         links_over_time(report, &links),
         bars(
-            "Hottest links",
-            ("Link", Axis::new("Mean use", Fraction)),
-            [("Use", Colour::TRANSFER)],
+            "Busiest links",
+            ("Link", Axis::new("Mean utilisation", Fraction)),
+            [("Utilisation", Colour::TRANSFER)],
             (links.len(), name),
             |row| [network.link(links[row]).mean],
         ),

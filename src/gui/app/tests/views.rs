@@ -23,7 +23,9 @@ fn a_late_result_is_never_shown_for_a_newer_model() {
     let mut window = Window::with(small());
     for count in (1..=40).rev() {
         let session = &mut window.0.state_mut().session;
-        session.document.edit("Count", |model| model.turn(Some(model.workloads[0].id()), "count", count.into()));
+        session
+            .document
+            .edit("Count", |model| model.set_parameter(Some(model.workloads[0].id()), "count", count.into()));
         window.0.step();
         assert!(
             window.0.state().session.current().is_none_or(|run| run.report.summary.tasks.submitted == count as u64)
@@ -101,7 +103,7 @@ fn a_vm_says_why_it_went_where_it_did() {
     for label in ["VM vm", "Why?", "Next"] {
         window.click(label);
     }
-    assert!(window.shows("It was placed on b") && window.shows("short of cores"));
+    assert!(window.shows("It was placed on b") && window.shows("not enough cores"));
 }
 
 #[test]

@@ -6,8 +6,8 @@ use crate::gui::state::session::Session;
 use crate::gui::widgets::form;
 use crate::gui::widgets::theme::{self, GAP, icon};
 use crate::model::form::{Choice, choice, field};
-use crate::model::knobs::Knob;
 use crate::model::names::{Ref, Target};
+use crate::model::parameters::SweepParameter;
 use crate::model::policies::Policy;
 use crate::model::study::{MAX_RUNS, Sweep};
 use crate::model::{Kind, Model};
@@ -45,49 +45,54 @@ fn ticks<P: Policy>(ui: &mut Ui, title: &str, model: &Model, ticked: &mut Vec<P>
 }
 
 /// Half, once and twice the present value, as far as they are allowed.
-fn around(knob: &Knob) -> Vec<String> {
-    let whole = |value: f64| if knob.dimension.is_none() { value.ceil() } else { value };
+fn around(parameter: &SweepParameter) -> Vec<String> {
+    let whole = |value: f64| if parameter.dimension.is_none() { value.ceil() } else { value };
     let mut values: Vec<String> = [0.5, 1.0, 2.0]
         .iter()
-        .map(|part| knob.show(whole(knob.value * part)))
-        .filter(|text| knob.parse(text).is_ok())
+        .map(|part| parameter.show(whole(parameter.value * part)))
+        .filter(|text| parameter.parse(text).is_ok())
         .collect();
     values.dedup();
     values
 }
 
-fn sweep_of(of: Option<Ref>, knob: Option<&Knob>) -> Sweep {
+fn sweep_of(of: Option<Ref>, parameter: Option<&SweepParameter>) -> Sweep {
     Sweep {
         of,
-        field: knob.map(|knob| knob.key.clone()).unwrap_or_default(),
-        values: knob.map(around).unwrap_or_default(),
+        field: parameter.map(|parameter| parameter.key.clone()).unwrap_or_default(),
+        values: parameter.map(around).unwrap_or_default(),
     }
 }
 
 fn sweep(ui: &mut Ui, session: &mut Session, model: &Model, number: usize, sweep: &mut Sweep) {
-    let knobs = |of: &Option<Ref>| model.knobs(of.as_ref().and_then(Ref::id));
+    let parameters = |of: &Option<Ref>| model.parameters(of.as_ref().and_then(Ref::id));
     let of = field("of", "Part", "The part whose parameter is varied.");
     if form::show(ui, session, number, |form| {
         form.reference(of, &mut sweep.of, Target::Swept, Some("prices and links"))
     })
     .is_some()
     {
-        *sweep = sweep_of(sweep.of.clone(), knobs(&sweep.of).first());
+        *sweep = sweep_of(sweep.of.clone(), parameters(&sweep.of).first());
     }
     // Listing them copies the model, so the list is kept until the model changes.
     let key = (session.document.revision(), sweep.of.clone());
-    let kept = ui.data(|data| data.get_temp::<((u64, Option<Ref>), Vec<Knob>)>(ui.id())).filter(|kept| kept.0 == key);
-    let knobs = kept.map_or_else(|| knobs(&sweep.of), |kept| kept.1);
-    ui.data_mut(|data| data.insert_temp(ui.id(), (key, knobs.clone())));
-    let current = knobs.iter().find(|knob| knob.key == sweep.field).map_or("Choose a parameter", |knob| &knob.label);
-    theme::combo("knob", current).width(ui.available_width()).truncate().show_ui(ui, |ui| {
-        for knob in knobs
+    let kept = ui
+        .data(|data| data.get_temp::<((u64, Option<Ref>), Vec<SweepParameter>)>(ui.id()))
+        .filter(|kept| kept.0 == key);
+    let parameters = kept.map_or_else(|| parameters(&sweep.of), |kept| kept.1);
+    ui.data_mut(|data| data.insert_temp(ui.id(), (key, parameters.clone())));
+    let current = parameters
+        .iter()
+        .find(|parameter| parameter.key == sweep.field)
+        .map_or("Choose a parameter", |parameter| &parameter.label);
+    theme::combo("parameter", current).width(ui.available_width()).truncate().show_ui(ui, |ui| {
+        for parameter in parameters
             .iter()
-            .filter(|knob| ui.selectable_label(knob.key == sweep.field, &knob.label).clicked())
+            .filter(|parameter| ui.selectable_label(parameter.key == sweep.field, &parameter.label).clicked())
             .take(1)
             .collect::<Vec<_>>()
         {
-            *sweep = sweep_of(sweep.of.clone(), Some(knob));
+            *sweep = sweep_of(sweep.of.clone(), Some(parameter));
         }
     });
     let id = ui.id().with("values");
@@ -152,7 +157,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
             [Kind::Host, Kind::Workload]
         };
         let of = kinds.into_iter().find_map(|kind| Some(model.parts(kind).next()?.id()));
-        study.sweeps.push(sweep_of(of.map(Ref::from), model.knobs(of).first()));
+        study.sweeps.push(sweep_of(of.map(Ref::from), model.parameters(of).first()));
     }
     ui.label(RichText::new("All other settings keep their values from the model.").size(11.5).weak());
     if study != model.study {

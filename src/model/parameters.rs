@@ -1,4 +1,4 @@
-//! The numbers of a model that a study can vary.
+//! Sweep parameters: the numbers of a model that a study can vary.
 
 use std::ops::RangeInclusive;
 
@@ -9,7 +9,7 @@ use super::names::Id;
 use super::units::Dimension;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Knob {
+pub(crate) struct SweepParameter {
     /// Its name in a sweep: `count`, `gap.mean`, `link.bandwidth`.
     pub key: String,
     pub label: String,
@@ -19,7 +19,7 @@ pub(crate) struct Knob {
     range: RangeInclusive<f64>,
 }
 
-impl Knob {
+impl SweepParameter {
     pub(crate) fn parse(&self, text: &str) -> Result<f64, String> {
         let value = self.dimension.unwrap_or(Dimension::Plain).parse(text).map_err(|error| error.to_string())?;
         if self.dimension.is_none() && value.fract() != 0.0 {
@@ -37,12 +37,12 @@ impl Knob {
     }
 }
 
-struct EachKnob<F> {
+struct EachParameter<F> {
     visit: F,
     within: Option<Field>,
 }
 
-impl<F: FnMut(Knob) -> Option<f64>> EachKnob<F> {
+impl<F: FnMut(SweepParameter) -> Option<f64>> EachParameter<F> {
     fn offer(
         &mut self,
         field: Field,
@@ -56,11 +56,11 @@ impl<F: FnMut(Knob) -> Option<f64>> EachKnob<F> {
             }
             None => (field.key.into(), field.label.into()),
         };
-        (self.visit)(Knob { key, label, dimension, value, range })
+        (self.visit)(SweepParameter { key, label, dimension, value, range })
     }
 }
 
-impl<F: FnMut(Knob) -> Option<f64>> Form for EachKnob<F> {
+impl<F: FnMut(SweepParameter) -> Option<f64>> Form for EachParameter<F> {
     fn as_dyn(&mut self) -> &mut dyn Form {
         self
     }
@@ -85,8 +85,8 @@ impl<F: FnMut(Knob) -> Option<f64>> Form for EachKnob<F> {
 }
 
 impl Model {
-    fn each_knob(&mut self, of: Option<Id>, visit: impl FnMut(Knob) -> Option<f64>) {
-        let mut form = EachKnob { visit, within: None };
+    fn each_parameter(&mut self, of: Option<Id>, visit: impl FnMut(SweepParameter) -> Option<f64>) {
+        let mut form = EachParameter { visit, within: None };
         if let Some(id) = of {
             return self.part_mut(id).into_iter().for_each(|part| part.describe(&mut form));
         }
@@ -98,18 +98,18 @@ impl Model {
     }
 
     /// Those of a part, or else of the model's prices and all its links.
-    pub(crate) fn knobs(&self, of: Option<Id>) -> Vec<Knob> {
-        let mut knobs: Vec<Knob> = Vec::new();
-        self.clone().each_knob(of, |knob| {
-            if knobs.iter().all(|known| known.key != knob.key) {
-                knobs.push(knob);
+    pub(crate) fn parameters(&self, of: Option<Id>) -> Vec<SweepParameter> {
+        let mut parameters: Vec<SweepParameter> = Vec::new();
+        self.clone().each_parameter(of, |parameter| {
+            if parameters.iter().all(|known| known.key != parameter.key) {
+                parameters.push(parameter);
             }
             None
         });
-        knobs
+        parameters
     }
 
-    pub(crate) fn turn(&mut self, of: Option<Id>, key: &str, value: f64) {
-        self.each_knob(of, |knob| (knob.key == key).then_some(value));
+    pub(crate) fn set_parameter(&mut self, of: Option<Id>, key: &str, value: f64) {
+        self.each_parameter(of, |parameter| (parameter.key == key).then_some(value));
     }
 }

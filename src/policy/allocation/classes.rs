@@ -1,4 +1,4 @@
-//! Hosts in classes that a policy cannot tell apart, so that it looks at one host of each.
+//! Equivalence classes of hosts that a policy cannot distinguish, so that it looks at one host of each.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -18,21 +18,21 @@ struct Class {
     key: Key,
 }
 
-pub(super) struct Alike {
+pub(super) struct HostClasses {
     classes: Vec<Class>,
     vacant: Vec<u32>,
     by_key: BTreeMap<Key, u32>,
     class_of: Vec<u32>,
-    /// By host group: the first group with the same hardware and prices. Empty if only room matters.
+    /// By host group: the first group with the same hardware and prices. Empty if only free capacity matters.
     kinds: Vec<u32>,
 }
 
-impl Alike {
-    pub(super) fn by_room(hosts: &Hosts<'_>) -> Self {
+impl HostClasses {
+    pub(super) fn by_free_capacity(hosts: &Hosts<'_>) -> Self {
         Self::new(hosts, Vec::new())
     }
 
-    pub(super) fn in_everything(hosts: &Hosts<'_>) -> Self {
+    pub(super) fn by_all_properties(hosts: &Hosts<'_>) -> Self {
         let mut first = FxHashMap::default();
         let kinds = hosts.pool.empty.iter().zip(0..).map(|(host, group)| {
             let prices = Resource::ALL.map(|resource| host.price.of(resource).0.to_bits());
@@ -43,9 +43,9 @@ impl Alike {
 
     fn new(hosts: &Hosts<'_>, kinds: Vec<u32>) -> Self {
         let class_of = vec![u32::MAX; hosts.count()];
-        let mut alike = Self { classes: Vec::new(), vacant: Vec::new(), by_key: BTreeMap::new(), class_of, kinds };
-        (0..hosts.count()).for_each(|host| alike.update(host, hosts));
-        alike
+        let mut classes = Self { classes: Vec::new(), vacant: Vec::new(), by_key: BTreeMap::new(), class_of, kinds };
+        (0..hosts.count()).for_each(|host| classes.update(host, hosts));
+        classes
     }
 
     pub(super) fn update(&mut self, host: usize, hosts: &Hosts<'_>) {

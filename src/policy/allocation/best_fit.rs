@@ -1,18 +1,18 @@
 //! Best fit and worst fit: by the free cores that a host is left with.
 
-use super::alike::Alike;
+use super::classes::HostClasses;
 use super::order::largest_first;
 use crate::policy::{Allocator, Hosts, VmRequest};
 
-pub(super) struct Tightness {
-    alike: Alike,
+pub(super) struct BestOrWorstFit {
+    classes: HostClasses,
     best: bool,
     decreasing: bool,
 }
 
-impl Tightness {
+impl BestOrWorstFit {
     pub(super) fn best(hosts: &Hosts<'_>) -> Self {
-        Self { alike: Alike::by_room(hosts), best: true, decreasing: false }
+        Self { classes: HostClasses::by_free_capacity(hosts), best: true, decreasing: false }
     }
 
     pub(super) fn worst(hosts: &Hosts<'_>) -> Self {
@@ -30,7 +30,7 @@ fn first_of_level(mut hosts: impl Iterator<Item = (u64, usize)>) -> Option<usize
     Some(hosts.take_while(|&(cores, _)| cores == level).fold(first, |first, (_, host)| first.min(host)))
 }
 
-impl Allocator for Tightness {
+impl Allocator for BestOrWorstFit {
     fn order(&mut self, requests: &mut [VmRequest]) {
         if self.decreasing {
             largest_first(requests);
@@ -38,12 +38,12 @@ impl Allocator for Tightness {
     }
 
     fn choose(&mut self, vm: &VmRequest, _: &Hosts<'_>) -> Option<usize> {
-        let fitting = self.alike.fitting(vm.need);
+        let fitting = self.classes.fitting(vm.need);
         if self.best { first_of_level(fitting) } else { first_of_level(fitting.rev()) }
     }
 
     fn changed(&mut self, host: usize, hosts: &Hosts<'_>) {
-        self.alike.update(host, hosts);
+        self.classes.update(host, hosts);
     }
 
     fn score(&self, vm: &VmRequest, host: usize, hosts: &Hosts<'_>) -> Option<f64> {
