@@ -28,7 +28,7 @@ const GESTURES: [(&str, &str); 13] = [
     ("Move", "Drag, or the arrow keys"),
     ("Pan", "Wheel, or right-drag"),
     ("Zoom", "Ctrl+wheel"),
-    ("Select with the keyboard", "Tab, then Enter or Space"),
+    ("Select by keyboard", "Tab, then Enter or Space"),
     ("Change a number", "Type it, or drag sideways"),
     ("Interface size", "Ctrl+Plus, Ctrl+Minus"),
     ("Play or pause a replay", "Space"),

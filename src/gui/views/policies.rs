@@ -167,6 +167,7 @@ impl Policies {
         });
         ui.columns(2, |columns| {
             columns[0].vertical(|ui| {
+                ui.set_max_width(ui.available_width() - theme::PAD);
                 change = form::show(ui, session, policy.id, |form| {
                     form.name(&mut policy.name);
                     form.variant(field("kind", "Kind", "What the policy decides."), &mut policy.kind);

@@ -8,7 +8,7 @@ use crate::gui::widgets::theme::{self, GAP, icon};
 use crate::model::form::{Choice, choice, field};
 use crate::model::names::{Ref, Target};
 use crate::model::parameters::SweepParameter;
-use crate::model::policies::Policy;
+use crate::model::policies::{Policy, PolicyKind};
 use crate::model::study::{MAX_RUNS, Sweep};
 use crate::model::{Kind, Model};
 use crate::report::outcome::Metric;
@@ -16,8 +16,9 @@ use crate::report::outcome::Metric;
 /// Keeps the ticked policies in the order of the list.
 fn ticks<P: Policy>(ui: &mut Ui, title: &str, model: &Model, ticked: &mut Vec<P>) {
     let heading = theme::strong(if ticked.is_empty() { title.into() } else { format!("{title} ({})", ticked.len()) });
-    let open =
-        !ticked.is_empty() || (P::KIND == crate::model::policies::PolicyKind::Allocation) != model.vms.is_empty();
+    // While nothing is selected, the list that suits the model is open.
+    let is_blank = model.study.allocation.is_empty() && model.study.scheduling.is_empty();
+    let open = !ticked.is_empty() || is_blank && (P::KIND == PolicyKind::Allocation) != model.vms.is_empty();
     let caret = |ui: &mut Ui, openness: f32, response: &egui::Response| {
         let glyph = if openness > 0.5 { icon::CARET_DOWN } else { icon::CARET_RIGHT };
         let text_colour = theme::palette(ui).text;
