@@ -1,6 +1,7 @@
 //! The fields of a probability distribution: a picker, and the parameters of the one that is picked.
 
-use super::{Choice, Field, Form, Range, choice, field};
+use super::labels::{Choice, Field, choice, field};
+use super::{Form, Range};
 use crate::model::distribution::Distribution;
 use crate::model::quantity::{Fraction, Number};
 use crate::model::units::Dimension;

@@ -7,10 +7,12 @@
 //! Describing takes `&mut self`. A form that only reads is given a clone of the part.
 
 mod distribution;
+mod labels;
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+pub(crate) use self::labels::{Choice, Field, choice, field};
 use super::distribution::Distribution;
 use super::graph::Graph;
 use super::list::List;
@@ -18,30 +20,6 @@ use super::quantity::Quantity;
 pub(crate) use super::range::Range;
 use super::reference::{Ref, Target};
 use super::units::Dimension;
-
-/// A field's name in the file, its label on screen and the sentence shown on hover.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Field {
-    /// Unique within its part; a nested field has a dotted path, like `price.core_hour`.
-    pub key: &'static str,
-    pub label: &'static str,
-    pub help: &'static str,
-}
-
-pub(crate) const fn field(key: &'static str, label: &'static str, help: &'static str) -> Field {
-    Field { key, label, help }
-}
-
-/// One entry of a picker: its label, and its rule in one sentence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Choice {
-    pub label: &'static str,
-    pub help: &'static str,
-}
-
-pub(crate) const fn choice(label: &'static str, help: &'static str) -> Choice {
-    Choice { label, help }
-}
 
 /// What a file field names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

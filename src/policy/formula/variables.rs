@@ -118,3 +118,33 @@ pub(crate) fn variables(kind: PolicyKind) -> impl Iterator<Item = &'static Varia
         if kind == PolicyKind::Allocation { [&RESOURCES, ALLOCATION, SHARED] } else { [&[], SCHEDULING, SHARED] };
     lists.into_iter().flatten()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::nodes::{Host, HostPrices, Vm};
+    use crate::model::quantity::{Bandwidth, Bytes, Memory, Money, Number};
+    use crate::policy::hosts::HostPool;
+
+    #[test]
+    fn every_resource_has_its_variables_in_its_own_unit() {
+        // Memory counts in powers of 1,024 and disk in powers of 1,000. 1 Mbps is 125,000 bytes per second.
+        const GIB: f64 = 1_073_741_824.0;
+        let price = HostPrices { core_hour: Money(100.0), memory_gb_hour: Money(10.0), disk_gb_hour: Money(1.0) };
+        let (memory, disk, bandwidth) = (Some(Memory(16.0 * GIB)), Some(Bytes(50e9)), Some(Bandwidth(125e6)));
+        let host = Host { cores: 4, overcommit: Number(1.5), memory, disk, bandwidth, price, ..Host::default() };
+        let (memory, disk, bandwidth) = (Memory(3.0 * GIB), Bytes(7e9), Some(Bandwidth(12.5e6)));
+        let need = Room::of_vm(&Vm { cores: 2, memory, disk, bandwidth, ..Vm::default() });
+        let empty = HostPool::new(&[host]).empty[0];
+        let host = HostView { free: empty.total.less(need), ..empty };
+        let facts = Facts { vm: Some(VmRequest { number: 0, need, user: None }), host: Some(host), ..Facts::default() };
+        let read = |name: &str| variables(PolicyKind::Allocation).find(|it| it.name == name)?.read(&facts);
+        for (name, need, total) in
+            [("cores", 2.0, 6.0), ("memory", 3.0, 16.0), ("disk", 7.0, 50.0), ("bandwidth", 100.0, 1000.0)]
+        {
+            let values = ["vm.", "free_", ""].map(|prefix| read(&format!("{prefix}{name}")));
+            assert_eq!(values, [need, total - need, total].map(Some), "{name}");
+        }
+        assert_eq!(read("price"), Some(2.0 * 100.0 + 3.0 * 10.0 + 7.0));
+    }
+}
