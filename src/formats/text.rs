@@ -213,8 +213,8 @@ impl<'a> Text<'a> {
             self.decoder = Some(encoding.new_decoder_without_bom_handling());
         }
         let Some(decoder) = &mut self.decoder else { return (String::from_utf8(raw).unwrap_or_default(), true) };
-        let room = decoder.max_utf8_buffer_length_without_replacement(raw.len());
-        let mut piece = String::with_capacity(room.unwrap_or_default());
+        let capacity = decoder.max_utf8_buffer_length_without_replacement(raw.len());
+        let mut piece = String::with_capacity(capacity.unwrap_or_default());
         let (outcome, _) = decoder.decode_to_string_without_replacement(&raw, &mut piece, self.ended);
         (piece, outcome == DecoderResult::InputEmpty)
     }

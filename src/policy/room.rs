@@ -106,9 +106,9 @@ impl Shortage {
     pub(crate) fn among(need: Room, free: impl IntoIterator<Item = Room>) -> Self {
         // The host that comes nearest: it is short of the latest resource, and least so.
         let mut nearest = None;
-        for room in free {
-            let Some(resource) = room.short_of(need).next() else { return Self::Refused };
-            nearest = nearest.max(Some((resource as usize, room.get(resource))));
+        for host in free {
+            let Some(resource) = host.short_of(need).next() else { return Self::Refused };
+            nearest = nearest.max(Some((resource as usize, host.get(resource))));
         }
         nearest.map_or(Self::NoHosts, |(resource, most_free)| {
             let resource = Resource::ALL[resource];

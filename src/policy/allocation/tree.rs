@@ -33,8 +33,8 @@ impl CapacityTree {
         // A host with no free core takes no VM, so its memory must not attract searches.
         self.hosts_of(node)
             .map(free)
-            .filter(|room| room.cores > 0)
-            .fold(Room::default(), |most, room| most.zip(room, u64::max))
+            .filter(|free| free.cores > 0)
+            .fold(Room::default(), |most, free| most.zip(free, u64::max))
     }
 
     pub(super) fn update(&mut self, host: usize, free: impl Fn(usize) -> Room) {
