@@ -3,6 +3,10 @@
 //! A task's upward rank is `mean run time + max over its children of (mean transfer time + child's rank)`.
 //! Tasks are taken by falling rank. Each goes to the processor on which it ends soonest, into a gap if one is long enough.
 
+use std::cmp::Reverse;
+
+use ordered_float::OrderedFloat;
+
 use crate::model::log::Dependency;
 
 /// Of each processor, only the latest gaps are tried, which keeps planning linear in the tasks.
@@ -69,7 +73,7 @@ pub(crate) fn ranks(graph: &impl Workflow, platform: &impl Platform) -> Vec<f64>
 /// The bookings in the order in which they were made; none if some task may run nowhere.
 pub(crate) fn plan(graph: &impl Workflow, now: f64, platform: &mut impl Platform) -> Option<Vec<Booking>> {
     let (ranks, mut order) = (ranks(graph, platform), parents_first(graph));
-    order.sort_by(|&a, &b| ranks[b].total_cmp(&ranks[a]));
+    order.sort_by_key(|&task| Reverse(OrderedFloat(ranks[task])));
     // The last gap of each processor never ends.
     let mut gaps: Vec<Vec<(f64, f64)>> =
         (0..platform.processors()).map(|it| vec![(platform.free_from(it).max(now), f64::INFINITY)]).collect();

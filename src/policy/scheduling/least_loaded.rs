@@ -15,11 +15,11 @@ impl LeastLoaded {
 
 impl Scheduler for LeastLoaded {
     fn submit(&mut self, task: &TaskView, _: &Workers<'_>) -> Option<usize> {
-        self.0.lowest(task.cores).map(|(_, place)| place)
+        self.0.lowest(task.cores).map(|(_, index)| index)
     }
 
-    fn changed(&mut self, place: usize, workers: &Workers<'_>) {
-        let worker = workers.at(place);
-        self.0.set(place, worker.open_width(), worker.cores_wanted as f64 / f64::from(worker.cores.max(1)));
+    fn changed(&mut self, index: usize, workers: &Workers<'_>) {
+        let worker = workers.at(index);
+        self.0.set(index, worker.open_width(), worker.cores_wanted as f64 / f64::from(worker.cores.max(1)));
     }
 }

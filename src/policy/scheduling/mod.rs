@@ -1,6 +1,6 @@
 //! The built-in ways to choose a worker for a task.
 
-mod dealing;
+mod dispatch;
 mod formula;
 mod least_loaded;
 mod owner_share;
@@ -9,7 +9,7 @@ mod ranking;
 mod replication;
 mod soonest;
 
-use self::dealing::Dealing;
+use self::dispatch::Dispatch;
 use self::owner_share::{OwnerShare, Rule};
 use self::queue::Queue;
 use self::soonest::Soonest;
@@ -20,8 +20,8 @@ use crate::model::policies::{Policy, Scheduling};
 
 pub(crate) fn scheduler(policy: &Scheduling, model: &Model, rng: Stream, workers: &Workers<'_>) -> Box<dyn Scheduler> {
     match policy {
-        Scheduling::RoundRobin => Box::new(Dealing::new(workers, None)),
-        Scheduling::Random => Box::new(Dealing::new(workers, Some(rng))),
+        Scheduling::RoundRobin => Box::new(Dispatch::new(workers, None)),
+        Scheduling::Random => Box::new(Dispatch::new(workers, Some(rng))),
         Scheduling::Workqueue => Box::new(Queue::new(workers, None)),
         Scheduling::ShortestJobFirst => Box::new(Queue::new(workers, Some(|task| task.work))),
         Scheduling::EarliestDeadlineFirst => Box::new(Queue::new(workers, Some(|task| task.deadline))),

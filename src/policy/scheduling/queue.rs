@@ -1,5 +1,5 @@
 //! Policies that hold tasks until cores are free: Workqueue, shortest job first and earliest deadline first.
-//! The first task in line goes to the first worker with enough free cores, and none passes it.
+//! The first task in the queue goes to the first worker with enough free cores, and none passes it.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -12,7 +12,7 @@ type Keyed = (u64, (u64, u32), TaskId, u32);
 
 pub(super) struct Queue {
     free: Widths,
-    /// A worker with more free cores than the tree shows. Under load they are taken again before it need know.
+    /// A worker with more free cores than the tree shows. Under load they are taken again at once, which saves two updates.
     freed: Option<(usize, u32)>,
     /// Not negative; the lowest goes first. Without it, tasks go in the order in which they came.
     key: Option<fn(&TaskView) -> f64>,
@@ -29,7 +29,7 @@ impl Queue {
         Self { free, freed: None, key, in_order: VecDeque::new(), newest: (0, 0), by_key: BinaryHeap::new() }
     }
 
-    /// The next task in line, with its cores.
+    /// The first task in the queue, with its cores.
     #[inline]
     pub(super) fn front(&self) -> Option<(TaskId, u32)> {
         self.by_key.peek().map(|&Reverse((.., id, cores))| (id, cores)).or_else(|| self.in_order.front().copied())
@@ -37,7 +37,7 @@ impl Queue {
 
     #[inline]
     pub(super) fn free_worker(&self, from: usize, cores: u32) -> Option<usize> {
-        let freed = self.freed.filter(|&(place, width)| place >= from && width >= cores).map(|(place, _)| place);
+        let freed = self.freed.filter(|&(index, width)| index >= from && width >= cores).map(|(index, _)| index);
         self.free.first(from, cores).filter(|&first| freed.is_none_or(|freed| first < freed)).or(freed)
     }
 }
@@ -61,11 +61,11 @@ impl Scheduler for Queue {
     #[inline]
     fn next(&mut self, _: &Workers<'_>) -> Option<Action> {
         let (id, cores) = self.front()?;
-        let place = self.free_worker(0, cores)?;
+        let index = self.free_worker(0, cores)?;
         if self.by_key.pop().is_none() {
             self.in_order.pop_front();
         }
-        Some(Action::Assign(id, place))
+        Some(Action::Assign(id, index))
     }
 
     fn drain(&mut self) -> Vec<TaskId> {
@@ -77,7 +77,7 @@ impl Scheduler for Queue {
 
     #[inline]
     fn changed(&mut self, worker: usize, workers: &Workers<'_>) {
-        if let Some((other, width)) = self.freed.take().filter(|&(place, _)| place != worker) {
+        if let Some((other, width)) = self.freed.take().filter(|&(index, _)| index != worker) {
             self.free.set(other, width);
         }
         match workers.at(worker).free_width() {

@@ -1,4 +1,4 @@
-//! Trees over workers, which find one that is wide enough without looking at the others.
+//! Segment trees over workers, which find one that is wide enough without looking at the others.
 
 /// A number of cores for each worker. Each node has the most of any worker under it.
 pub(super) struct Widths(Vec<u32>);
@@ -6,13 +6,13 @@ pub(super) struct Widths(Vec<u32>);
 impl Widths {
     pub(super) fn new(widths: impl Iterator<Item = u32>, count: usize) -> Self {
         let mut tree = Self(vec![0; 2 * count.next_power_of_two()]);
-        widths.enumerate().for_each(|(place, width)| tree.set(place, width));
+        widths.enumerate().for_each(|(index, width)| tree.set(index, width));
         tree
     }
 
     #[inline]
-    pub(super) fn set(&mut self, place: usize, mut width: u32) {
-        let mut node = self.0.len() / 2 + place;
+    pub(super) fn set(&mut self, index: usize, mut width: u32) {
+        let mut node = self.0.len() / 2 + index;
         while node > 0 && std::mem::replace(&mut self.0[node], width) != width {
             width = width.max(self.0[node ^ 1]);
             node /= 2;
@@ -20,8 +20,8 @@ impl Widths {
     }
 
     #[inline]
-    pub(super) fn get(&self, place: usize) -> u32 {
-        self.0[self.0.len() / 2 + place]
+    pub(super) fn get(&self, index: usize) -> u32 {
+        self.0[self.0.len() / 2 + index]
     }
 
     #[inline]
@@ -52,18 +52,18 @@ pub(super) struct Ranking {
     least: Vec<(u64, usize)>,
 }
 
-const NOBODY: (u64, usize) = (u64::MAX, usize::MAX);
+const NONE: (u64, usize) = (u64::MAX, usize::MAX);
 
 impl Ranking {
     pub(super) fn new(count: usize) -> Self {
-        Self { widths: Widths::new(std::iter::empty(), count), least: vec![NOBODY; 2 * count.next_power_of_two()] }
+        Self { widths: Widths::new(std::iter::empty(), count), least: vec![NONE; 2 * count.next_power_of_two()] }
     }
 
     /// `key` is not negative. A width of 0 takes the worker out.
-    pub(super) fn set(&mut self, place: usize, width: u32, key: f64) {
-        self.widths.set(place, width);
-        let mut least = if width == 0 { NOBODY } else { ((key + 0.0).to_bits(), place) };
-        let mut node = self.least.len() / 2 + place;
+    pub(super) fn set(&mut self, index: usize, width: u32, key: f64) {
+        self.widths.set(index, width);
+        let mut least = if width == 0 { NONE } else { ((key + 0.0).to_bits(), index) };
+        let mut node = self.least.len() / 2 + index;
         while node > 0 && std::mem::replace(&mut self.least[node], least) != least {
             least = least.min(self.least[node ^ 1]);
             node /= 2;
@@ -72,9 +72,9 @@ impl Ranking {
 
     /// The least key among the workers that have `cores`, and the first worker with it.
     pub(super) fn lowest(&self, cores: u32) -> Option<(f64, usize)> {
-        let mut best = NOBODY;
+        let mut best = NONE;
         self.search(1, cores.max(1), &mut best);
-        (best != NOBODY).then_some((f64::from_bits(best.0), best.1))
+        (best != NONE).then_some((f64::from_bits(best.0), best.1))
     }
 
     /// As [`Self::lowest`], where all keys up to `floor` count as equal.

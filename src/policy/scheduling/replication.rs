@@ -8,19 +8,20 @@ use rustc_hash::FxHashMap;
 use super::queue::Queue;
 use crate::policy::{Action, Scheduler, TaskId, TaskView, Workers};
 
-struct Out {
-    turn: u64,
+/// A task that has been dispatched, and its copies.
+struct Replicas {
+    sequence: u64,
     cores: u32,
     /// The workers that have it, oldest first.
-    at: Vec<usize>,
+    workers: Vec<usize>,
 }
 
 pub(super) struct Replication {
     queue: Queue,
-    out: FxHashMap<TaskId, Out>,
+    replicas: FxHashMap<TaskId, Replicas>,
     /// By how many workers have each, and then by age.
     by_copies: BTreeSet<(usize, u64, TaskId)>,
-    turns: u64,
+    dispatched: u64,
 }
 
 /// No task is at more workers at once, so that a lone task in a large idle cloud costs no more than in a small one.
@@ -28,28 +29,33 @@ const MAX_COPIES: usize = 64;
 
 impl Replication {
     pub(super) fn new(workers: &Workers<'_>) -> Self {
-        Self { queue: Queue::new(workers, None), out: FxHashMap::default(), by_copies: BTreeSet::new(), turns: 0 }
+        Self {
+            queue: Queue::new(workers, None),
+            replicas: FxHashMap::default(),
+            by_copies: BTreeSet::new(),
+            dispatched: 0,
+        }
     }
 
     fn change(&mut self, id: TaskId, change: impl FnOnce(&mut Vec<usize>)) {
-        let Some(out) = self.out.get_mut(&id) else { return };
-        self.by_copies.remove(&(out.at.len(), out.turn, id));
-        change(&mut out.at);
-        if out.at.is_empty() {
-            self.out.remove(&id);
+        let Some(task) = self.replicas.get_mut(&id) else { return };
+        self.by_copies.remove(&(task.workers.len(), task.sequence, id));
+        change(&mut task.workers);
+        if task.workers.is_empty() {
+            self.replicas.remove(&id);
         } else {
-            self.by_copies.insert((out.at.len(), out.turn, id));
+            self.by_copies.insert((task.workers.len(), task.sequence, id));
         }
     }
 
     fn copy(&self) -> Option<(TaskId, usize)> {
         self.queue.free_worker(0, 1)?;
         self.by_copies.iter().take_while(|(copies, ..)| *copies < MAX_COPIES).find_map(|&(.., id)| {
-            let out = &self.out[&id];
-            let mut free = std::iter::successors(self.queue.free_worker(0, out.cores), |place| {
-                self.queue.free_worker(place + 1, out.cores)
+            let task = &self.replicas[&id];
+            let mut free = std::iter::successors(self.queue.free_worker(0, task.cores), |index| {
+                self.queue.free_worker(index + 1, task.cores)
             });
-            Some((id, free.find(|place| !out.at.contains(place))?))
+            Some((id, free.find(|index| !task.workers.contains(index))?))
         })
     }
 }
@@ -61,18 +67,18 @@ impl Scheduler for Replication {
 
     fn next(&mut self, workers: &Workers<'_>) -> Option<Action> {
         let Some((id, cores)) = self.queue.front() else {
-            let (id, place) = self.copy()?;
-            self.change(id, |at| at.push(place));
-            return Some(Action::Copy(id, place));
+            let (id, index) = self.copy()?;
+            self.change(id, |workers| workers.push(index));
+            return Some(Action::Copy(id, index));
         };
-        if let Some(action @ Action::Assign(_, place)) = self.queue.next(workers) {
-            self.turns += 1;
-            self.out.insert(id, Out { turn: self.turns, cores, at: Vec::new() });
-            self.change(id, |at| at.push(place));
+        if let Some(action @ Action::Assign(_, index)) = self.queue.next(workers) {
+            self.dispatched += 1;
+            self.replicas.insert(id, Replicas { sequence: self.dispatched, cores, workers: Vec::new() });
+            self.change(id, |workers| workers.push(index));
             return Some(action);
         }
         let &(.., copied) = self.by_copies.last().filter(|(copies, ..)| *copies > 1)?;
-        Some(Action::TakeBack(copied, *self.out[&copied].at.last()?))
+        Some(Action::TakeBack(copied, *self.replicas[&copied].workers.last()?))
     }
 
     fn drain(&mut self) -> Vec<TaskId> {
@@ -84,6 +90,6 @@ impl Scheduler for Replication {
     }
 
     fn left(&mut self, task: &TaskView, worker: usize, _: bool, _: &Workers<'_>) {
-        self.change(task.id, |at| at.retain(|&place| place != worker));
+        self.change(task.id, |workers| workers.retain(|&index| index != worker));
     }
 }

@@ -4,7 +4,10 @@
 //! cores in order. Under DynamicFPLTF it is the time that the worker's unfinished tasks take in full. Either way, a
 //! worker that has enough free cores now can start at once.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+
+use ordered_float::OrderedFloat;
 
 use super::ranking::Ranking;
 use crate::policy::{Action, Scheduler, TaskId, TaskView, Worker, Workers};
@@ -16,8 +19,8 @@ const MAX_RANKINGS: usize = 32;
 /// When the cores of one worker are expected to come free.
 #[derive(Clone, Default)]
 struct Bookings {
-    /// How many come free at each time, by the time's bits.
-    busy_until: BTreeMap<u64, u32>,
+    /// How many come free at each time.
+    busy_until: BTreeMap<OrderedFloat<f64>, u32>,
     busy: u32,
     /// No task overtakes the last one that was sent.
     last_start: f64,
@@ -33,7 +36,7 @@ impl Bookings {
         while free < cores
             && let Some((&time, &count)) = times.next()
         {
-            (start, free) = (start.max(f64::from_bits(time)), free + count);
+            (start, free) = (start.max(time.0), free + count);
         }
         start
     }
@@ -48,7 +51,7 @@ impl Bookings {
                 first.remove();
             }
         }
-        *self.busy_until.entry((start + work / worker.speed).to_bits()).or_default() += cores;
+        *self.busy_until.entry(OrderedFloat(start + work / worker.speed)).or_default() += cores;
         (self.busy, self.last_start) = (self.busy + cores, start);
     }
 }
@@ -124,14 +127,17 @@ impl Soonest {
             self.rankings.take_if(|all| all.len() * self.speeds.len() > MAX_RANKINGS);
         }
         let earliest = if self.by_unfinished_work { 0.0 } else { workers.now() };
-        let end =
-            |index| (self.start(index, task.cores, workers).max(earliest) + task.work / workers.at(index).speed, index);
-        let sooner = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+        let end = |index| {
+            (
+                OrderedFloat(
+                    self.start(index, task.cores, workers).max(earliest) + task.work / workers.at(index).speed,
+                ),
+                index,
+            )
+        };
         let best = match &self.rankings {
-            Some(all) => {
-                all[&task.cores].iter().filter_map(|it| Some(end(it.first_by(earliest, task.cores)?))).min_by(sooner)
-            }
-            None => (0..workers.count()).filter(|&index| workers.at(index).takes(task.cores)).map(end).min_by(sooner),
+            Some(all) => all[&task.cores].iter().filter_map(|it| Some(end(it.first_by(earliest, task.cores)?))).min(),
+            None => (0..workers.count()).filter(|&index| workers.at(index).takes(task.cores)).map(end).min(),
         };
         best.map(|(_, index)| index)
     }
@@ -164,7 +170,7 @@ impl Scheduler for Soonest {
     fn next(&mut self, workers: &Workers<'_>) -> Option<Action> {
         if !std::mem::replace(&mut self.sorted, true) {
             let sign = if self.longest_first { -1.0 } else { 1.0 };
-            self.held.sort_by(|a, b| (sign * b.work).total_cmp(&(sign * a.work)).then(b.age().cmp(&a.age())));
+            self.held.sort_by_key(|task| Reverse((OrderedFloat(sign * task.work), task.age())));
         }
         let task = *self.held.last()?;
         let index = self.choose(&task, workers)?;

@@ -1,4 +1,4 @@
-//! Round-robin and random: each task is sent on at once, whatever the workers hold.
+//! Round-robin and random: each task is dispatched on arrival, whatever the workers hold.
 
 use rand::RngExt;
 
@@ -6,30 +6,31 @@ use super::ranking::Widths;
 use crate::model::distribution::Stream;
 use crate::policy::{Scheduler, TaskView, Worker, Workers};
 
-pub(super) struct Dealing {
+pub(super) struct Dispatch {
     widths: Widths,
-    turn: usize,
+    /// Round-robin tries this worker first.
+    cursor: usize,
     rng: Option<Stream>,
 }
 
-impl Dealing {
+impl Dispatch {
     pub(super) fn new(workers: &Workers<'_>, rng: Option<Stream>) -> Self {
-        Self { widths: Widths::new(workers.iter().map(Worker::open_width), workers.count()), turn: 0, rng }
+        Self { widths: Widths::new(workers.iter().map(Worker::open_width), workers.count()), cursor: 0, rng }
     }
 }
 
-impl Scheduler for Dealing {
+impl Scheduler for Dispatch {
     #[inline]
     fn submit(&mut self, task: &TaskView, workers: &Workers<'_>) -> Option<usize> {
         let after = |from| self.widths.first(from, task.cores);
         let Some(rng) = &mut self.rng else {
-            let place = after(self.turn).or_else(|| after(0))?;
-            self.turn = place + 1;
-            return Some(place);
+            let index = after(self.cursor).or_else(|| after(0))?;
+            self.cursor = index + 1;
+            return Some(index);
         };
         let mut draws = (0..4 * workers.count().isqrt()).map(|_| rng.random_range(0..workers.count() as u32) as usize);
-        draws.find(|&place| workers.at(place).takes(task.cores)).or_else(|| {
-            let fitting: Vec<usize> = std::iter::successors(after(0), |place| after(place + 1)).collect();
+        draws.find(|&index| workers.at(index).takes(task.cores)).or_else(|| {
+            let fitting: Vec<usize> = std::iter::successors(after(0), |index| after(index + 1)).collect();
             fitting.get(rng.random_range(0..fitting.len().max(1) as u32) as usize).copied()
         })
     }
