@@ -39,7 +39,7 @@ pub(crate) mod hosts;
 pub(crate) mod room;
 mod scheduling;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 pub(crate) mod workers;
 
 pub(crate) use allocation::allocator;

@@ -3,11 +3,13 @@
 use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
+use proptest::collection::vec;
+use proptest::prelude::{Just, Strategy, any, prop_oneof};
+use proptest::sample::{Index, select};
 
 use super::*;
-use crate::engine::tests::mixed::Dice;
-use crate::engine::tests::seeds;
 use crate::plan::problems;
+use crate::policy::tests::for_all;
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut packer = GzEncoder::new(Vec::new(), Compression::default());
@@ -35,70 +37,75 @@ fn every_format_reads_alike_in_any_encoding_and_with_any_line_ends() {
     }
 }
 
-fn damaged(text: &str, dice: &mut Dice) -> Vec<u8> {
-    const SPLICES: [&str; 20] = [
-        "-1",
-        "0",
-        "1e308",
-        "1e-320",
-        "NaN",
-        "inf",
-        "99999999999999999999",
-        "4294967295",
-        "\"",
-        "<",
-        ">",
-        "(",
-        ")",
-        ",",
-        ";",
-        "\n",
-        "&x;",
-        "é",
-        "-",
-        "\t",
-    ];
+/// A change to a file, at some position.
+#[derive(Clone, Debug)]
+enum Damage {
+    Truncate,
+    Delete(usize),
+    Insert(u8),
+    Repeat(usize),
+    Replace(usize, &'static str),
+    ReplaceNextNumber(&'static str),
+}
+
+fn damage() -> impl Strategy<Value = Damage> {
+    const NUMBERS: &[&str] = &["-1", "0", "1e308", "1e-320", "NaN", "inf", "99999999999999999999", "4294967295"];
+    const MARKS: &[&str] = &["\"", "<", ">", "(", ")", ",", ";", "\n", "&x;", "é", "-", "\t"];
+    let length = || 0..=12_usize;
+    prop_oneof![
+        1 => Just(Damage::Truncate),
+        1 => length().prop_map(Damage::Delete),
+        1 => (0..=u8::MAX).prop_map(Damage::Insert),
+        1 => length().prop_map(Damage::Repeat),
+        1 => (length(), select([NUMBERS, MARKS].concat())).prop_map(|(length, text)| Damage::Replace(length, text)),
+        5 => select(NUMBERS).prop_map(Damage::ReplaceNextNumber),
+    ]
+}
+
+fn damaged(text: &str, damages: &[(Index, Damage)]) -> Vec<u8> {
     let mut bytes = text.as_bytes().to_vec();
-    for _ in 0..dice.roll(1..=3) {
-        let at = dice.roll(0..=bytes.len() as u32) as usize;
-        let end = (at + dice.roll(0..=12) as usize).min(bytes.len());
-        match dice.roll(0..=9) {
-            0 => bytes.truncate(at),
-            1 => drop(bytes.drain(at..end)),
-            2 => bytes.insert(at, dice.roll(0..=255) as u8),
-            3 => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
-            4 => drop(bytes.splice(at..end, dice.pick(&SPLICES).bytes())),
-            _ => {
+    for (position, damage) in damages {
+        let (at, size) = (position.index(bytes.len() + 1), bytes.len());
+        let span = |length: usize| at..(at + length).min(size);
+        match *damage {
+            Damage::Truncate => bytes.truncate(at),
+            Damage::Delete(length) => drop(bytes.drain(span(length))),
+            Damage::Insert(byte) => bytes.insert(at, byte),
+            Damage::Repeat(length) => drop(bytes.splice(at..at, bytes[span(length)].to_vec())),
+            Damage::Replace(length, text) => drop(bytes.splice(span(length), text.bytes())),
+            Damage::ReplaceNextNumber(text) => {
                 let from = at + bytes[at..].iter().take_while(|byte| !byte.is_ascii_digit()).count();
                 let to = from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-                drop(bytes.splice(from..to, dice.pick(&SPLICES[..8]).bytes()));
+                drop(bytes.splice(from..to, text.bytes()));
             }
         }
     }
     bytes
 }
 
+fn is_read_soundly_or_refused(bytes: &[u8]) -> bool {
+    match found(bytes).map(|found| found.contents) {
+        Err(message) => message.starts_with("pasted text"),
+        Ok(Contents::Log(log)) => log.jobs.iter().all(|job| {
+            job.cores > 0
+                && [job.arrival, job.size, job.input, job.output].iter().all(|it| (0.0..=f64::MAX).contains(it))
+        }),
+        Ok(Contents::Utilisation(steps)) => steps.iter().flatten().all(|step| (0.0..=1.0).contains(step)),
+        Ok(Contents::Model(model)) => {
+            problems(&model);
+            Model::from_ron(&model.to_ron()).is_ok()
+        }
+    }
+}
+
 #[test]
 fn damaged_input_is_read_soundly_or_refused() {
-    for (seed, text) in (0..seeds(300)).flat_map(|seed| ALL.map(|text| (seed, text))) {
-        let bytes = damaged(text, &mut Dice::new(seed));
-        let is_sound = || match found(&bytes).map(|found| found.contents) {
-            Err(message) => message.starts_with("pasted text"),
-            Ok(Contents::Log(log)) => log.jobs.iter().all(|job| {
-                job.cores > 0
-                    && [job.arrival, job.size, job.input, job.output].iter().all(|it| (0.0..=f64::MAX).contains(it))
-            }),
-            Ok(Contents::Utilisation(steps)) => steps.iter().flatten().all(|step| (0.0..=1.0).contains(step)),
-            Ok(Contents::Model(model)) => {
-                problems(&model);
-                Model::from_ron(&model.to_ron()).is_ok()
-            }
-        };
-        assert!(
-            std::panic::catch_unwind(is_sound).unwrap_or(false),
-            "seed {seed}:\n{}",
-            String::from_utf8_lossy(&bytes)
-        );
+    for text in ALL {
+        for_all(300, vec((any::<Index>(), damage()), 1..=3), |damages| {
+            let bytes = damaged(text, &damages);
+            let is_sound = std::panic::catch_unwind(|| is_read_soundly_or_refused(&bytes));
+            assert!(is_sound.unwrap_or(false), "{}", String::from_utf8_lossy(&bytes));
+        });
     }
 }
 
