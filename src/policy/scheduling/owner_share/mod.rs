@@ -210,6 +210,9 @@ impl Scheduler for OwnerShare {
         let Some(seen) = self.seen.get_mut(index) else { return };
         let (old, new) = (&std::mem::replace(seen, *workers.at(index)), workers.at(index));
         self.free.update(index, old, new);
+        if new.up {
+            self.users.note_core_watts(new.core_watts);
+        }
         self.running.worker_changed(index, (old.speed, old.core_watts) != (new.speed, new.core_watts), workers);
         let contribution = |it: &Worker| (it.owner, Usage::of(self.rule, it, if it.up { it.cores } else { 0 }));
         let (before, after) = (contribution(old), contribution(new));

@@ -19,7 +19,7 @@ pub(super) type Position = (OrderedFloat<f64>, u64, User);
 pub(super) struct Claim {
     /// The watts left under the cap, rounded up.
     pub spare_watts: f64,
-    /// None if the user is not below their share, and so may not preempt.
+    /// None if the user cannot preempt: they are not below their share, or any worker would take them past their cap.
     pub deficit: Option<Deficit>,
 }
 
@@ -34,7 +34,8 @@ pub(super) struct Deficit {
 }
 
 impl Claim {
-    fn of(account: &Account) -> Self {
+    /// The user's next task draws at least `min_watts`.
+    fn of(account: &Account, min_watts: f64) -> Self {
         let cap = account.cap();
         let spare_watts = cap * (1.0 + 1e-12) - account.watts;
         let deficit = Deficit {
@@ -44,7 +45,7 @@ impl Claim {
             min_cap: cap,
             max_cap: cap,
         };
-        Self { spare_watts, deficit: account.is_below_share().then_some(deficit) }
+        Self { spare_watts, deficit: (account.is_below_share() && spare_watts >= min_watts).then_some(deficit) }
     }
 }
 
@@ -91,6 +92,8 @@ pub(super) struct Users {
     /// By the cores of the user's next task.
     queued: BTreeMap<u32, Treap<Position, Claim>>,
     victims: Treap<(Rank, User), Cap>,
+    /// The least that a core of any worker has drawn, and whether that has fallen since the last refresh.
+    min_core_watts: (f64, bool),
 }
 
 impl Index<User> for Users {
@@ -111,6 +114,7 @@ impl Users {
             stale: Vec::new(),
             queued: BTreeMap::new(),
             victims: Treap::default(),
+            min_core_watts: (f64::INFINITY, false),
         }
     }
 
@@ -127,7 +131,16 @@ impl Users {
         &mut entry.account
     }
 
+    pub(super) fn note_core_watts(&mut self, watts: f64) {
+        if watts < self.min_core_watts.0 {
+            self.min_core_watts = (watts, true);
+        }
+    }
+
     pub(super) fn refresh(&mut self) {
+        if std::mem::take(&mut self.min_core_watts.1) {
+            self.stale = self.entries.keys().copied().collect();
+        }
         for user in self.stale.drain(..) {
             let Some(Entry { account, queued, victim, is_stale }) = self.entries.get_mut(&user) else { continue };
             *is_stale = false;
@@ -142,7 +155,10 @@ impl Users {
                 }
             }
             if let Some((cores, position)) = new {
-                self.queued.entry(cores).or_default().insert(position, Claim::of(account));
+                self.queued
+                    .entry(cores)
+                    .or_default()
+                    .insert(position, Claim::of(account, self.min_core_watts.0 * f64::from(cores)));
             }
             let new = account.victim_rank(self.rule);
             if let Some(rank) = std::mem::replace(victim, new).filter(|&old| Some(old) != new) {

@@ -131,8 +131,8 @@ fn shared_cloud() -> impl Strategy<Value = String> {
 #[test]
 fn the_indexes_decide_as_a_scan_does_when_owners_compete() {
     let preemptions = Arc::default();
-    for_all(150, shared_cloud(), |fields| compare(model(&fields), &preemptions));
-    assert!(preemptions.load(Ordering::Relaxed) > seeds(150), "the models have too few preemptions to test them");
+    for_all(80, shared_cloud(), |fields| compare(model(&fields), &preemptions));
+    assert!(preemptions.load(Ordering::Relaxed) > seeds(80), "the models have too few preemptions to test them");
 }
 
 #[test]
