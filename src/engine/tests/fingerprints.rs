@@ -1,7 +1,5 @@
 //! Hashes of all that runs give, for checking that a change of the code changes no result.
-//!
-//! Run `CLOUDSKETCH_FINGERPRINTS=before.txt cargo test fingerprints -- --ignored` before the change and again, with
-//! another file, after it. The two files must be equal.
+//! `docs/architecture.md` says how.
 
 use std::fmt::Write as _;
 use std::hash::{DefaultHasher, Hash, Hasher};
