@@ -1,7 +1,7 @@
 //! How time and memory grow with the size of a model.
 
 use crate::measure;
-use crate::models::{INPUT, flows, placement, rack, random, tree, workflow};
+use crate::models::{INPUT, flows, owners, placement, rack, random, tree, waiting_vms, workflow};
 
 /// Runs a model at `size` and at a tenth of it.
 fn compare(name: &str, size: usize, model: impl Fn(usize) -> String) {
@@ -35,6 +35,26 @@ pub fn growth() {
     });
 }
 
+/// Queues that grow with the model: for cores, for hosts, and among users.
+pub fn queues() {
+    let short = |tasks: usize| format!(r#"Random(name: "load", count: {tasks}, work: Fixed("5 Gflop"))"#);
+    for sharing in ["FixedPriority", r#"RoundRobin("10 ms")"#, "Cfs"] {
+        let vm = format!("sharing: {sharing}");
+        compare(&format!("tasks on 4 VMs, {sharing}"), 30_000, |n| rack(4, ["", "", &vm], &short(n)));
+    }
+    compare("autoscaled VMs, with all tasks on the first", 8_000, |n| {
+        rack(n, ["", "", "autoscaling: (step: 10)"], &random(25 * n, ""))
+    });
+    compare("waiting VMs of distinct sizes", 50_000, waiting_vms);
+    for policy in ["Osep", "Hosep"] {
+        compare(&format!("users under {policy}, 50 tasks each"), 2_000, |n| owners(n, policy));
+    }
+    let failing = r#"failures: (random: (up: Exponential("10 min"), down: Fixed("5 s")))"#;
+    compare("tasks queued on a VM that keeps failing", 50_000, |n| {
+        rack(1, [failing, "retries: 1000", ""], &random(n, ""))
+    });
+}
+
 pub fn policies() {
     let allocations = "FirstFit BestFit WorstFit RoundRobin FirstFitDecreasing BestFitDecreasing Volume DotProduct \
                        CheapestFirst Random Formula(\"tight\")";
@@ -61,7 +81,7 @@ pub fn memory() {
     };
     let (over_time, at_once) = (large(r#"gap: Exponential("10 µs")"#), large(""));
     let shared = |model: &str| model.replace("count: 200000", "count: 200000, sharing: TimeShared");
-    let records: &[&str] = &["--out", "out"];
+    let (records, charts): (&[&str], &[&str]) = (&["--out", "out"], &["--html", "report.html"]);
     for (name, model, flags) in [
         ("over time", &over_time, &[][..]),
         ("at once", &at_once, &[]),
@@ -69,6 +89,7 @@ pub fn memory() {
         ("at once, time-shared", &shared(&at_once), &[]),
         ("over time, with records", &over_time, records),
         ("at once, with records", &at_once, records),
+        ("over time, with charts", &over_time, charts),
     ] {
         let run = measure::run_with(model, flags);
         println!(

@@ -13,6 +13,7 @@ mod window;
 
 const GROUPS: &[(&str, fn())] = &[
     ("growth", engine::growth),
+    ("queues", engine::queues),
     ("policies", engine::policies),
     ("memory", engine::memory),
     ("study", study::run),

@@ -39,6 +39,11 @@ pub fn run(model: &str) -> Run {
     run_with(model, &[])
 }
 
+/// With every task recorded and every chart worked out, as a run in the window is.
+pub fn run_with_charts(model: &str) -> Run {
+    run_with(model, &["--html", "report.html"])
+}
+
 /// Runs a model three times, each in a process of its own, and gives the median.
 pub fn run_with(model: &str, flags: &[&str]) -> Run {
     let folder = tempfile::tempdir().unwrap();

@@ -34,6 +34,37 @@ pub fn placement(hosts: usize, policy: &str) -> String {
     )
 }
 
+/// VMs that are all of different sizes, and are rented for a minute or two on 10 hosts.
+pub fn waiting_vms(vms: usize) -> String {
+    let vm = |n: usize| {
+        format!(
+            r#"(name: "vm{n}", cores: {}, memory: "{} kB", duration: "{} s"),"#,
+            n % 8 + 1,
+            1_000_000 + 97 * n,
+            60 + n % 89
+        )
+    };
+    format!(
+        r#"Model(version: 1, hosts: [(name: "host", count: 10, cores: 8, speed: "1 Gflops", memory: "32 GB")],
+        vmms: [(name: "vmm", when_full: Wait)], vms: [{}])"#,
+        (0..vms).map(vm).collect::<String>()
+    )
+}
+
+/// A grid in which every tenth user owns a host, and each user has 50 tasks.
+pub fn owners(users: usize, policy: &str) -> String {
+    let each = |step: usize, part: &dyn Fn(usize) -> String| (0..users).step_by(step).map(part).collect::<String>();
+    format!(
+        r#"Model(version: 1, users: [{}], hosts: [{}], vmms: [(name: "vmm", scheduling: {policy})], workloads: [{}])"#,
+        each(1, &|user| format!(r#"(name: "user{user}"),"#)),
+        each(10, &|user| format!(r#"(name: "host{user}", cores: 8, speed: "50 Gflops", owner: "user{user}"),"#)),
+        each(1, &|user| format!(
+            r#"Random(name: "load{user}", user: "user{user}", start: "{} s", count: 50, {WORK}),"#,
+            user % 7
+        ))
+    )
+}
+
 /// One workflow in layers of 100 tasks, each of which waits for two of the layer before.
 pub fn workflow(tasks: usize) -> String {
     let nodes: String =

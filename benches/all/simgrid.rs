@@ -31,12 +31,10 @@ fn beside(name: &str, folder: &Path, model: &str, kind: &str, rows: String) {
     let output = Command::new(folder.join("peer")).arg(&platform).arg(kind).arg(&list).args(SETTINGS).output().unwrap();
     let printed: Vec<f64> = String::from_utf8_lossy(&output.stdout).split_whitespace().flat_map(str::parse).collect();
     let [seconds, makespan] = printed[..] else { panic!("{}", String::from_utf8_lossy(&output.stderr)) };
-    let ours = measure::run(model);
-    let ratio = seconds / ours.seconds;
-    println!(
-        "{name}: {:.3} s, SimGrid {seconds:.2} s, {ratio:.0}×; makespans {:.3} and {makespan:.3} s",
-        ours.seconds, ours.makespan
-    );
+    println!("{name}: SimGrid {seconds:.2} s, makespan {makespan:.3} s");
+    for (kind, ours) in [("with charts", measure::run_with_charts(model)), ("summary alone", measure::run(model))] {
+        println!("  {kind}: {:.3} s, {:.0}×, makespan {:.3} s", ours.seconds, seconds / ours.seconds, ours.makespan);
+    }
 }
 
 pub fn run() {

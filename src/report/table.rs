@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::sync::Arc;
 
@@ -213,29 +212,30 @@ impl Table {
     /// Streams every column, with numbers in base units at full precision.
     pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut csv = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out);
+        let (mut record, mut digits) = (csv::ByteRecord::new(), Vec::new());
         for column in self.columns.iter() {
             let estimates = matches!(column.values, Values::Estimates(..));
             for suffix in ["", "_low", "_high"].iter().take(if estimates { 3 } else { 1 }) {
-                csv.write_field(inert(&format!("{}{suffix}", column.key)).as_bytes())?;
+                record.push_field(inert(&format!("{}{suffix}", column.key)).as_bytes());
             }
         }
-        csv.write_record(None::<&[u8]>)?;
-        let mut digits = String::new();
+        csv.write_byte_record(&record)?;
         for row in 0..self.rows {
+            record.clear();
             for column in self.columns.iter() {
                 match &column.values {
-                    Values::Text(text) => csv.write_field(inert(&text(row)).as_bytes())?,
-                    Values::Numbers(_, number) => csv.write_field(exact(&mut digits, number(row)))?,
+                    Values::Text(text) => record.push_field(inert(&text(row)).as_bytes()),
+                    Values::Numbers(_, number) => record.push_field(exact(&mut digits, number(row))?),
                     Values::Estimates(_, estimate) => {
                         let estimate = estimate(row);
                         let end = |end: usize| Some(estimate?.interval?[end]);
                         for value in [estimate.map(|estimate| estimate.mean), end(0), end(1)] {
-                            csv.write_field(exact(&mut digits, value))?;
+                            record.push_field(exact(&mut digits, value)?);
                         }
                     }
                 }
             }
-            csv.write_record(None::<&[u8]>)?;
+            csv.write_byte_record(&record)?;
         }
         csv.flush()
     }
@@ -302,17 +302,19 @@ fn natural_order(a: &str, b: &str) -> Ordering {
     pieces(a).cmp(pieces(b))
 }
 
-/// The shortest digits that read back as `value`, or nothing.
-fn exact(digits: &mut String, value: Option<f64>) -> &str {
+/// The shortest digits that read back as the number. Where JSON has the same form, its faster writer is used.
+fn exact(digits: &mut Vec<u8>, value: Option<f64>) -> io::Result<&[u8]> {
     digits.clear();
-    // Writing to a string cannot fail.
-    let _ = match value.filter(|value| value.is_finite()) {
-        None => Ok(()),
-        Some(value) if value.fract() == 0.0 && value.abs() < 1e15 => write!(digits, "{}", value as i64),
-        Some(value) if (1e-7..1e21).contains(&value.abs()) => write!(digits, "{value}"),
-        Some(value) => write!(digits, "{value:e}"),
-    };
-    digits
+    match value.filter(|value| value.is_finite()) {
+        None => {}
+        Some(value) if value.abs() < 1e15 && value as i64 as f64 == value => {
+            serde_json::to_writer(&mut *digits, &(value as i64))?
+        }
+        Some(value) if (1e-4..1e15).contains(&value.abs()) => serde_json::to_writer(&mut *digits, &value)?,
+        Some(value) if (1e-7..1e21).contains(&value.abs()) => write!(digits, "{value}")?,
+        Some(value) => write!(digits, "{value:e}")?,
+    }
+    Ok(digits)
 }
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.
@@ -321,6 +323,11 @@ fn exact(digits: &mut String, value: Option<f64>) -> &str {
 /// each of those and after each line break, so the text that follows them is treated in the same way.
 fn inert(text: &str) -> Cow<'_, str> {
     const CELL_ENDS: [char; 4] = [';', '\t', '\r', '\n'];
+    if text.bytes().next().is_none_or(|first| first.is_ascii_alphanumeric())
+        && !text.bytes().any(|byte| CELL_ENDS.contains(&byte.into()))
+    {
+        return text.into();
+    }
     let is_formula = |cell: &str| {
         cell.trim_start_matches(|letter: char| letter.is_whitespace() || letter == '"')
             .starts_with(['=', '+', '-', '@'])

@@ -67,7 +67,10 @@ fn status(failure: Option<Failure>) -> &'static str {
 }
 
 pub(crate) fn tasks(it: &Arc<Report>) -> Table {
-    let number = |read: fn(TaskRecord) -> Option<f64>| cell!(it, |row| read(it.records.tasks.get(row)));
+    // Each cell has code of its own, and so reads only the columns that it needs.
+    fn number<F: Fn(TaskRecord) -> Option<f64>>(it: &Arc<Report>, read: F) -> impl Fn(usize) -> Option<f64> + use<F> {
+        cell!(it, |row| read(it.records.tasks.get(row)))
+    }
     Table::new("Tasks", it.records.tasks.len())
         .text("workload", "Workload", cell!(it, |row| it.plan.model.workloads[it.workload_of(row)].title().to_owned()))
         .text("task", "Task", cell!(it, |row| it.plan.task_name(row)))
@@ -92,15 +95,15 @@ pub(crate) fn tasks(it: &Arc<Report>) -> Table {
         .text("status", "Status", cell!(it, |row| status(it.records.tasks.get(row).failure)))
         .text("reason", "Reason", cell!(it, |row| it.records.tasks.get(row).failure.map_or("", Failure::reason)))
         .shown_if(it.summary.tasks.failed > 0)
-        .number("arrival_s", "Arrival", Time, number(|task| Some(task.arrival)))
-        .number("start_s", "Start", Time, number(|task| task.start.get()))
-        .number("finish_s", "Finish", Time, number(|task| task.finish.get()))
-        .number("turnaround_s", "Turnaround", Time, number(|task| task.turnaround()))
-        .number("waiting_s", "Waiting", Time, number(|task| Some(task.split()?.waiting)))
-        .number("transfer_s", "Transfer", Time, number(|task| Some(task.split()?.transfer)))
-        .number("computing_s", "Computing", Time, number(|task| Some(task.split()?.computing)))
+        .number("arrival_s", "Arrival", Time, number(it, |task| Some(task.arrival)))
+        .number("start_s", "Start", Time, number(it, |task| task.start.get()))
+        .number("finish_s", "Finish", Time, number(it, |task| task.finish.get()))
+        .number("turnaround_s", "Turnaround", Time, number(it, |task| task.turnaround()))
+        .number("waiting_s", "Waiting", Time, number(it, |task| Some(task.split()?.waiting)))
+        .number("transfer_s", "Transfer", Time, number(it, |task| Some(task.split()?.transfer)))
+        .number("computing_s", "Computing", Time, number(it, |task| Some(task.split()?.computing)))
         .count("cores", "Cores", cell!(it, |row| it.records.tasks.get(row).cores.into()))
-        .number("work_flop", "Work", Work, number(|task| Some(task.work)))
+        .number("work_flop", "Work", Work, number(it, |task| Some(task.work)))
         .count("retries", "Retries", cell!(it, |row| it.records.tasks.get(row).retries.into()))
         .shown_if(it.records.losses.retries > 0)
 }

@@ -8,6 +8,8 @@
 mod admission;
 mod guest;
 mod host;
+mod jobs;
+mod rates;
 mod run_queue;
 mod setup;
 #[cfg(test)]
@@ -18,14 +20,12 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use self::admission::{Admission, BackfillQueue, FifoQueue, Status};
-use self::guest::{Activity, Sharing, Supply};
+use self::guest::{Activity, Sharing};
 use self::host::{Grant, HostSharing, SharedHost, Tenant};
 pub(super) use self::setup::Setup;
 use super::kernel::ids::WorkerId;
 use super::kernel::queue::Timer;
-use super::kernel::slab::beside;
 use super::kernel::sum::Sum;
-use crate::model::cpu::Priority;
 use crate::model::ids::HostId;
 use crate::policy::TaskId;
 
@@ -125,19 +125,6 @@ pub(super) struct Compute {
     /// Tasks that have done their work, with their marks; the next is last.
     finished: Vec<(TaskId, f64)>,
     started: Vec<TaskId>,
-}
-
-/// Whether a mark on a worker's clock is that of a task that still computes there.
-fn computes_on(statuses: &[Status], jobs: &impl Jobs, worker: WorkerId) -> impl Fn(TaskId, f64) -> bool {
-    move |task, mark| statuses[task.index()] == Status::computing(mark) && jobs.job(task).worker == worker
-}
-
-/// Whether a mark on a host's clock is that of a guest that is still due then.
-fn is_due_on(cpus: &[Cpu], guests: &[Guest], host: HostId) -> impl Fn(WorkerId, f64) -> bool {
-    move |worker, mark| {
-        let guest = cpus[worker.index()].guest.map(|guest| &guests[guest as usize]);
-        guest.is_some_and(|guest| guest.host == Some(host) && guest.due == mark)
-    }
 }
 
 // Workers.
@@ -249,294 +236,7 @@ impl Compute {
     }
 }
 
-// Tasks.
-impl Compute {
-    /// A task asks for its cores. Returns whether it has them; if not, [`Self::next_admitted`] will give it.
-    #[inline]
-    pub(super) fn request(&mut self, now: f64, job: Job) -> bool {
-        let status = beside(&mut self.statuses, job.task.0, || Status::IDLE);
-        debug_assert_eq!(*status, Status::IDLE);
-        let cpu = &mut self.cpus[job.worker.index()];
-        let paused = now < cpu.ready;
-        if cpu.admission == Admission::Backfill {
-            *status = Status::QUEUED;
-            self.backfill.entry(job.worker).or_default().push(job.task, job.cores);
-        } else if cpu.queue.first().is_none() && !paused && cpu.has_free(job.cores) {
-            (*status, cpu.held) = (Status::HOLDING, cpu.held + u64::from(job.cores));
-            return true;
-        } else {
-            cpu.queue.push(&mut self.statuses, job.task);
-        }
-        if paused || cpu.admission == Admission::Backfill {
-            self.mark_to_admit(job.worker);
-        }
-        false
-    }
-
-    #[inline]
-    pub(super) fn may_admit(&self) -> bool {
-        !self.to_admit.is_empty()
-    }
-
-    /// Gives a waiting task its cores, if any can have them.
-    #[inline]
-    pub(super) fn next_admitted(
-        &mut self,
-        now: f64,
-        jobs: &impl Jobs,
-        timer: &mut impl Timer<CpuEvent>,
-    ) -> Option<TaskId> {
-        while let Some(&worker) = self.to_admit.front() {
-            let cpu = &self.cpus[worker.index()];
-            let next = match cpu.admission {
-                _ if now < cpu.ready => None,
-                Admission::Backfill => {
-                    let first = self.backfill.get(&worker).and_then(|queue| queue.first(cpu.cores - cpu.held as u32));
-                    first.map(|task| jobs.job(task))
-                }
-                _ => cpu.queue.first().map(|task| jobs.job(task)).filter(|job| cpu.has_free(job.cores)),
-            };
-            if let Some(job) = next {
-                self.dequeue(job);
-                self.statuses[job.task.index()] = Status::HOLDING;
-                self.cpus[worker.index()].held += u64::from(job.cores);
-                return Some(job.task);
-            }
-            if now < cpu.ready && self.has_queue(worker) {
-                self.await_ready(worker, timer);
-            }
-            self.cpus[worker.index()].to_admit = false;
-            self.to_admit.pop_front();
-        }
-        None
-    }
-
-    pub(super) fn has_cores(&self, task: TaskId) -> bool {
-        self.statuses.get(task.index()) == Some(&Status::HOLDING)
-    }
-
-    /// A task that has its cores computes `work` on each. Returns whether it runs at once; if not,
-    /// [`Self::next_started`] will give it when a CPU scheduler first runs it.
-    #[inline]
-    pub(super) fn run(
-        &mut self,
-        now: f64,
-        job: Job,
-        work: f64,
-        priority: Priority,
-        timer: &mut impl Timer<CpuEvent>,
-    ) -> bool {
-        debug_assert!(self.has_cores(job.task));
-        let cpu = &mut self.cpus[job.worker.index()];
-        cpu.computing += u64::from(job.cores);
-        if cpu.is_guest {
-            return self.run_in_guest(now, job, work, priority);
-        }
-        let due = now + work / cpu.speed;
-        timer.set(due, CpuEvent::Task(job.task));
-        self.statuses[job.task.index()] = Status::computing(due);
-        self.mark_to_report(job.worker);
-        true
-    }
-
-    fn run_in_guest(&mut self, now: f64, job: Job, work: f64, priority: Priority) -> bool {
-        let (index, deferred) = (self.guest_index(job.worker), self.is_scheduled(job.worker));
-        let time = self.time_of(now, index);
-        let mark = self.guests[index as usize].sharing.add(time, job.task, (job.cores, priority), work, deferred);
-        self.statuses[job.task.index()] = Status::computing(mark);
-        self.mark_stale(index);
-        !deferred
-    }
-
-    /// After [`Self::update`]: the tasks that a CPU scheduler has just run for the first time.
-    #[inline]
-    pub(super) fn next_started(&mut self) -> Option<TaskId> {
-        std::iter::from_fn(|| self.started.pop()).find(|task| self.statuses[task.index()].mark().is_some())
-    }
-
-    /// A task that [`Self::handle`] or [`Self::next_finished`] gave has done its `work`. It keeps its cores.
-    #[inline]
-    pub(super) fn stop(&mut self, job: Job, work: f64) {
-        self.statuses[job.task.index()] = Status::HOLDING;
-        let cpu = &mut self.cpus[job.worker.index()];
-        cpu.computing -= u64::from(job.cores);
-        if !cpu.is_guest {
-            cpu.core_seconds.add(work * f64::from(job.cores) / cpu.speed);
-            self.mark_to_report(job.worker);
-        }
-    }
-
-    /// A task that does not compute gives its cores back, if it has them.
-    #[inline]
-    pub(super) fn release(&mut self, job: Job) {
-        if self.has_cores(job.task) {
-            self.statuses[job.task.index()] = Status::IDLE;
-            self.cpus[job.worker.index()].held -= u64::from(job.cores);
-            if self.has_queue(job.worker) {
-                self.mark_to_admit(job.worker);
-            }
-        }
-    }
-
-    /// As [`Self::release`], for a task that will not compute on this worker again.
-    #[inline]
-    pub(super) fn leave(&mut self, now: f64, job: Job) {
-        if self.is_scheduled(job.worker) {
-            let index = self.guest_index(job.worker);
-            let time = self.time_of(now, index);
-            self.guests[index as usize].sharing.remove(time, job.task);
-            self.mark_stale(index);
-        }
-        self.release(job);
-    }
-
-    /// Takes a task out of its worker's queue or off its cores. If it computes, returns how much of `work` it has done.
-    pub(super) fn interrupt(&mut self, now: f64, job: Job, work: f64) -> Option<f64> {
-        let (status, mut done) = (*self.statuses.get(job.task.index())?, None);
-        if status.is_queued() {
-            self.dequeue(job);
-            self.statuses[job.task.index()] = Status::IDLE;
-            self.mark_to_admit(job.worker);
-        } else if let Some(mark) = status.mark() {
-            let left = match self.guest_of(job.worker) {
-                None => (mark - now) * self.cpus[job.worker.index()].speed,
-                Some(index) => {
-                    let time = self.time_of(now, index);
-                    self.mark_stale(index);
-                    self.guests[index as usize].sharing.stop(time, job.task, mark)
-                }
-            };
-            self.stop(job, *done.insert((work - left).max(0.0)));
-        }
-        self.leave(now, job);
-        done
-    }
-}
-
-// Time.
-impl Compute {
-    /// Whether an event is not out of date.
-    #[inline]
-    pub(super) fn is_due(&self, time: f64, event: CpuEvent, jobs: &impl Jobs) -> bool {
-        match event {
-            CpuEvent::Task(task) => {
-                self.statuses[task.index()] == Status::computing(time)
-                    && !self.cpus[jobs.job(task).worker.index()].is_guest
-            }
-            CpuEvent::Guest(worker) => {
-                let guest = self.guest_of(worker).map(|guest| &self.guests[guest as usize]);
-                guest.is_some_and(|guest| guest.host.is_none() && guest.due == time)
-            }
-            CpuEvent::Host(host) => self.hosts[&host].due == time,
-            CpuEvent::Ready(worker) => {
-                self.cpus[worker.index()].ready == time && self.cpus[worker.index()].awaits_ready
-            }
-        }
-    }
-
-    /// Returns a task that has done its work, for [`Self::stop`]. [`Self::next_finished`] gives any others.
-    #[inline]
-    pub(super) fn handle(&mut self, now: f64, event: CpuEvent, jobs: &impl Jobs) -> Option<TaskId> {
-        match event {
-            _ if !self.is_due(now, event, jobs) => return None,
-            CpuEvent::Task(task) => return Some(task),
-            CpuEvent::Guest(worker) => self.guest_is_due(now, self.guest_index(worker), jobs),
-            CpuEvent::Host(host) => self.host_is_due(now, host, jobs),
-            CpuEvent::Ready(worker) => self.pause_until(worker, now),
-        }
-        self.finished.reverse();
-        self.next_finished()
-    }
-
-    /// The end of one task may have withdrawn another that ended with it, which is then passed over.
-    #[inline]
-    pub(super) fn next_finished(&mut self) -> Option<TaskId> {
-        let mut finished = std::iter::from_fn(|| self.finished.pop());
-        finished.find(|&(task, mark)| self.statuses[task.index()] == Status::computing(mark)).map(|(task, _)| task)
-    }
-
-    fn guest_is_due(&mut self, now: f64, index: u32, jobs: &impl Jobs) {
-        let time = self.time_of(now, index);
-        let guest = &mut self.guests[index as usize];
-        guest.due = f64::INFINITY;
-        guest.sharing.take_due(time, computes_on(&self.statuses, jobs, guest.tenant.worker), &mut self.finished);
-        self.mark_stale(index);
-    }
-
-    fn host_is_due(&mut self, now: f64, id: HostId, jobs: &impl Jobs) {
-        self.touch_host(id);
-        let (mut due, Some(host)) = (Vec::new(), self.hosts.get_mut(&id)) else { return };
-        host.due = f64::INFINITY;
-        host.shared.take_due(now, is_due_on(&self.cpus, &self.guests, id), &mut due);
-        for (worker, mark) in due {
-            if is_due_on(&self.cpus, &self.guests, id)(worker, mark) {
-                self.guest_is_due(now, self.guest_index(worker), jobs);
-            }
-        }
-    }
-
-    /// Sets the rates that have changed at this instant, and the timers that follow from them. Returns whether any had.
-    #[inline]
-    pub(super) fn update(&mut self, now: f64, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) -> bool {
-        let stale = !self.stale_guests.is_empty() || !self.stale_hosts.is_empty();
-        if stale {
-            self.update_stale(now, jobs, timer);
-        }
-        stale
-    }
-
-    fn update_stale(&mut self, now: f64, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) {
-        while let Some(index) = self.stale_guests.pop() {
-            self.update_guest(now, index, jobs, timer);
-        }
-        let mut changed = Vec::new();
-        while let Some(id) = self.stale_hosts.pop() {
-            let Some(host) = self.hosts.get_mut(&id) else { continue };
-            host.stale = false;
-            let due = host.shared.update(now, is_due_on(&self.cpus, &self.guests, id), &mut changed);
-            if std::mem::replace(&mut host.due, due) != due && due.is_finite() {
-                timer.set(due, CpuEvent::Host(id));
-            }
-            for worker in changed.drain(..) {
-                let index = self.guest_index(worker) as usize;
-                if matches!(self.hosts[&id].shared.grant(self.guests[index].tenant), Grant::Running(_)) {
-                    self.guests[index].sharing.take_started(&mut self.started);
-                }
-                self.mark_to_report(worker);
-            }
-        }
-        self.started.reverse();
-    }
-
-    fn update_guest(&mut self, now: f64, index: u32, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) {
-        let time = self.count_work(now, index);
-        let guest = &mut self.guests[index as usize];
-        let (tenant, worker) = (guest.tenant, guest.tenant.worker);
-        let Cpu { cores, speed, computing, ready, is_guest, .. } = self.cpus[worker.index()];
-        guest.stale = false;
-        if !is_guest {
-            return;
-        }
-        let supply = Supply { cores, speed, cores_wanted: computing, paused: now < ready };
-        let (activity, due) = guest.sharing.update(time, supply, computes_on(&self.statuses, jobs, worker));
-        let busy = [std::mem::replace(&mut guest.activity, activity).cores, activity.cores];
-        let moved = Some(due).filter(|&due| std::mem::replace(&mut guest.due, due) != due);
-        if !guest.under_hypervisor {
-            guest.sharing.take_started(&mut self.started);
-        }
-        match (guest.host, moved) {
-            (Some(host), _) => self.touch_host(host).set_demand(tenant, busy, moved),
-            (None, Some(due)) if due.is_finite() => timer.set(due, CpuEvent::Guest(worker)),
-            (None, _) => {}
-        }
-        if supply.paused && computing > 0 {
-            self.await_ready(worker, timer);
-        }
-        self.mark_to_report(worker);
-    }
-}
-
-// Bookkeeping.
+// Shared by the files of this component.
 impl Compute {
     #[inline]
     fn guest_of(&self, worker: WorkerId) -> Option<u32> {

@@ -4,7 +4,7 @@ use super::*;
 use crate::engine::kernel::queue::Queue;
 use crate::engine::tests::assert_near;
 use crate::engine::tests::mixed::Dice;
-use crate::model::cpu::CpuScheduler;
+use crate::model::cpu::{CpuScheduler, Priority};
 use crate::model::quantity::Seconds;
 
 /// Tasks by their numbers, each with its worker, its cores and its work.

@@ -18,9 +18,12 @@ use crate::policy::{Allocator, Hosts, Room, VmRequest};
 const FEW_HOSTS: usize = 256;
 
 /// Is told just before a VMM's policy chooses a host.
-pub(in crate::engine) trait Witness: FnMut(VmmId, &VmRequest, &Hosts<'_>, &dyn Allocator) {}
+pub(in crate::engine) trait ChoiceObserver:
+    FnMut(VmmId, &VmRequest, &Hosts<'_>, &dyn Allocator)
+{
+}
 
-impl<F: FnMut(VmmId, &VmRequest, &Hosts<'_>, &dyn Allocator)> Witness for F {}
+impl<F: FnMut(VmmId, &VmRequest, &Hosts<'_>, &dyn Allocator)> ChoiceObserver for F {}
 
 /// What became of a VM's request. The VM has its new state already.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,28 +79,32 @@ impl Datacenter<'_> {
 
     /// Deals with one VM. Those that wait go first, in the order in which they began to. This must be called until it
     /// gives none, and no capacity may be freed meanwhile.
-    pub(in crate::engine) fn place_next(&mut self, now: f64, witness: &mut impl Witness) -> Option<(VmId, Placement)> {
+    pub(in crate::engine) fn place_next(
+        &mut self,
+        now: f64,
+        observer: &mut impl ChoiceObserver,
+    ) -> Option<(VmId, Placement)> {
         if !self.requests.freed.is_empty()
-            && let Some(placed) = self.place_waiting(witness)
+            && let Some(placed) = self.place_waiting(observer)
         {
             return Some(placed);
         }
         while let Some(vm) = self.requests.batch.pop().or_else(|| self.begin_batch(now)) {
             if self.state(vm) == VmState::Pending {
-                return Some((vm, self.try_to_place(vm, witness).unwrap_or_else(|| self.wait_or_reject(vm))));
+                return Some((vm, self.try_to_place(vm, observer).unwrap_or_else(|| self.wait_or_reject(vm))));
             }
         }
         self.requests.reasons.clear();
         None
     }
 
-    fn place_waiting(&mut self, witness: &mut impl Witness) -> Option<(VmId, Placement)> {
+    fn place_waiting(&mut self, observer: &mut impl ChoiceObserver) -> Option<(VmId, Placement)> {
         loop {
             let most_free = self.requests.most_free.unwrap_or_else(|| self.most_free());
             self.requests.most_free = Some(most_free);
             let Some((class, vm)) = self.requests.waiting.oldest_within(&most_free) else { break };
             let pending = self.state(vm) == VmState::Pending;
-            let placed = pending.then(|| self.try_to_place(vm, witness)).flatten();
+            let placed = pending.then(|| self.try_to_place(vm, observer)).flatten();
             if pending && placed.is_none() {
                 self.requests.waiting.skip(class);
                 self.requests.most_free.take_if(|_| self.requests.freed.len() <= FEW_HOSTS);
@@ -177,7 +184,7 @@ impl Datacenter<'_> {
         VmRequest { number: vm.index(), need: group.need, user: group.user }
     }
 
-    fn try_to_place(&mut self, vm: VmId, witness: &mut impl Witness) -> Option<Placement> {
+    fn try_to_place(&mut self, vm: VmId, observer: &mut impl ChoiceObserver) -> Option<Placement> {
         let (class, request) = (self.class_of(vm), self.request_of(vm));
         if let Some((first, end)) = class.pin {
             let cursor = self.requests.pin_cursors.entry(class).or_insert(first);
@@ -192,8 +199,8 @@ impl Datacenter<'_> {
             ));
         }
         let (vmm, index, host) = match class.vmm {
-            Some(vmm) => self.offer(vmm, &request, witness),
-            None => self.ask_broker(&request, witness),
+            Some(vmm) => self.offer(vmm, &request, observer),
+            None => self.ask_broker(&request, observer),
         }?;
         let placed = self.start(vm, host, vmm);
         self.capacity.ask(vmm, |allocator, _| allocator.placed(&request, index));
@@ -213,9 +220,14 @@ impl Datacenter<'_> {
     }
 
     /// The host that a VMM's policy chooses, with its index in that VMM's list.
-    fn offer(&mut self, vmm: VmmId, request: &VmRequest, witness: &mut impl Witness) -> Option<(VmmId, usize, HostId)> {
+    fn offer(
+        &mut self,
+        vmm: VmmId,
+        request: &VmRequest,
+        observer: &mut impl ChoiceObserver,
+    ) -> Option<(VmmId, usize, HostId)> {
         self.capacity.ask(vmm, |allocator, hosts| {
-            witness(vmm, request, hosts, allocator);
+            observer(vmm, request, hosts, allocator);
             let index = allocator
                 .choose(request, hosts)
                 .filter(|&at| at < hosts.count() && hosts.free(at).holds(&request.need))?;
@@ -223,7 +235,11 @@ impl Datacenter<'_> {
         })
     }
 
-    fn ask_broker(&mut self, request: &VmRequest, witness: &mut impl Witness) -> Option<(VmmId, usize, HostId)> {
+    fn ask_broker(
+        &mut self,
+        request: &VmRequest,
+        observer: &mut impl ChoiceObserver,
+    ) -> Option<(VmmId, usize, HostId)> {
         let (plan, broker) = (self.plan, self.plan.model.broker.as_ref()?);
         if self.requests.asked.is_empty() {
             let home =
@@ -239,7 +255,7 @@ impl Datacenter<'_> {
         }
         let mut best: Option<(f64, _)> = None;
         for index in 0..self.requests.asked.len() {
-            let Some(offer) = self.offer(self.requests.asked[index], request, witness) else { continue };
+            let Some(offer) = self.offer(self.requests.asked[index], request, observer) else { continue };
             if broker.placement != operations::Placement::Cheapest {
                 return Some(offer);
             }

@@ -21,9 +21,9 @@ pub(crate) type Maker<T> = Arc<dyn Fn() -> Box<T> + Send + Sync>;
 pub(crate) struct Options {
     pub detail: Detail,
     pub control: Control,
-    /// Takes the place of every VMM's allocation policy.
+    /// Replaces every VMM's allocation policy.
     pub allocator: Option<Maker<dyn Allocator>>,
-    /// Takes the place of every VMM's scheduling policy.
+    /// Replaces every VMM's scheduling policy.
     pub scheduler: Option<Maker<dyn Scheduler>>,
 }
 

@@ -1,11 +1,11 @@
-//! A list whose places are used again.
+//! A list whose slots are used again.
 
 use std::ops::{Index, IndexMut};
 
-/// No place in a slab.
+/// No slot in a slab.
 pub(in crate::engine) const NONE: u32 = u32::MAX;
 
-/// A freed item stays as it is until its place is taken, so that its buffers can serve again.
+/// A freed item stays as it is until its slot is taken, so that its buffers can serve again.
 #[derive(Debug)]
 pub(in crate::engine) struct Slab<T> {
     items: Vec<T>,
@@ -34,7 +34,7 @@ impl<T> Slab<T> {
         self.items.len()
     }
 
-    /// A place that holds a freed item or a default one.
+    /// A slot that holds a freed item or a default one.
     pub(in crate::engine) fn take(&mut self) -> u32
     where
         T: Default,

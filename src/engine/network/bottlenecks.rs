@@ -1,19 +1,19 @@
 //! The rates of flows in a network whose bottlenecks never move, as behind one VMM's link or in a dumbbell.
 //!
-//! Routes that meet form a *funnel* if all of them pass one shared station, a *neck*, and none passes a narrower one.
+//! Routes that meet form a *single-bottleneck group* if all of them pass one shared station, a *bottleneck*, and none passes a narrower one.
 //! Any other station then has as much capacity for no more flows, and limits none. So under max-min and equal shares
-//! alike, each of the funnel's n flows has the rate C / n of the neck, and one virtual clock serves them all.
+//! alike, each of the group's n flows has the rate C / n of the bottleneck, and one virtual clock serves them all.
 
-use super::records::{Gauges, MOST_SHOWN_EXACTLY, SHOWN_STEP};
+use super::records::{Gauges, MAX_SHOWN_EXACTLY, SHOWN_STEP};
 use super::routes::Routes;
 use crate::engine::kernel::slab::beside;
 
 /// All are looked at for every flow.
-const MOST_FUNNELS: usize = 4;
+const MAX_GROUPS: usize = 4;
 
 #[derive(Debug, Default)]
-struct Funnel {
-    necks: Vec<u32>,
+struct Group {
+    bottlenecks: Vec<u32>,
     capacity: f64,
     flows: u32,
     rate: f64,
@@ -28,7 +28,7 @@ struct Funnel {
     shown: f64,
 }
 
-impl Funnel {
+impl Group {
     #[inline]
     fn clock_at(&self, now: f64) -> f64 {
         self.clock + self.rate * (now - self.since)
@@ -37,67 +37,74 @@ impl Funnel {
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Station {
-    funnel: u32,
-    /// Kept only with gauges, as is its position in the funnel's `busy`.
+    group: u32,
+    /// Kept only with gauges, as is its position in the group's `busy`.
     flows: u32,
     position: u32,
 }
 
 #[derive(Debug)]
-pub(super) struct Funnels {
-    all: Vec<Funnel>,
+pub(super) struct BottleneckGroups {
+    all: Vec<Group>,
     stations: Vec<Station>,
     /// By route.
-    funnel_of: Vec<u32>,
+    group_of: Vec<u32>,
     /// The time of the latest change.
     pub now: f64,
     pub gauges: Option<Gauges>,
 }
 
-impl Funnels {
+impl BottleneckGroups {
     pub(super) fn new(gauges: Option<Gauges>) -> Self {
-        Self { all: Vec::new(), stations: Vec::new(), funnel_of: Vec::new(), now: 0.0, gauges }
+        Self { all: Vec::new(), stations: Vec::new(), group_of: Vec::new(), now: 0.0, gauges }
     }
 
-    /// Learns of a new route, and gives its funnel. None if the routes no longer form a few funnels.
+    /// Learns of a new route, and gives its group. None if the routes no longer form a few groups.
     pub(super) fn open(&mut self, route: u32, routes: &Routes) -> Option<u32> {
         let passed = || routes.routes[route].hops.iter().map(|hop| (hop.station, &routes.stations[hop.station]));
         let limits = || passed().filter(|(_, station)| station.capacity.is_finite());
         let capacity = limits().map(|(_, station)| station.capacity).reduce(f64::min)?;
-        let necks = limits().filter(|(_, station)| station.shared && station.capacity == capacity).map(|it| it.0);
-        let mut met = limits().filter(|(_, it)| it.routes.len() > 1).map(|(id, _)| self.stations[id as usize].funnel);
+        let bottlenecks = limits().filter(|(_, station)| station.shared && station.capacity == capacity).map(|it| it.0);
+        let mut met = limits().filter(|(_, it)| it.routes.len() > 1).map(|(id, _)| self.stations[id as usize].group);
         let id = met.next().unwrap_or(self.all.len() as u32);
-        if met.any(|other| other != id) || id as usize == MOST_FUNNELS {
+        if met.any(|other| other != id) || id as usize == MAX_GROUPS {
             return None;
         }
         match self.all.get_mut(id as usize) {
-            Some(funnel) => funnel.necks = necks.filter(|neck| funnel.necks.contains(neck)).collect(),
+            Some(group) => {
+                group.bottlenecks = bottlenecks.filter(|bottleneck| group.bottlenecks.contains(bottleneck)).collect()
+            }
             None => {
-                self.all.push(Funnel { necks: necks.collect(), capacity, due: f64::INFINITY, ..Funnel::default() });
+                self.all.push(Group {
+                    bottlenecks: bottlenecks.collect(),
+                    capacity,
+                    due: f64::INFINITY,
+                    ..Group::default()
+                });
             }
         }
         for (station, _) in passed() {
-            beside(&mut self.stations, station, Station::default).funnel = id;
+            beside(&mut self.stations, station, Station::default).group = id;
         }
-        *beside(&mut self.funnel_of, route, || id) = id;
-        (!self.all[id as usize].necks.is_empty()).then_some(id)
+        *beside(&mut self.group_of, route, || id) = id;
+        (!self.all[id as usize].bottlenecks.is_empty()).then_some(id)
     }
 
     #[inline]
     pub(super) fn of(&self, route: u32) -> u32 {
-        self.funnel_of[route as usize]
+        self.group_of[route as usize]
     }
 
-    /// What each flow of a funnel has been given since it was last idle.
+    /// What each flow of a group has been given since it was last idle.
     #[inline]
-    pub(super) fn clock(&self, funnel: u32) -> f64 {
-        self.all[funnel as usize].clock_at(self.now)
+    pub(super) fn clock(&self, group: u32) -> f64 {
+        self.all[group as usize].clock_at(self.now)
     }
 
-    /// Changes the number of flows in a funnel, which then next finishes one when its clock shows `next`.
+    /// Changes the number of flows in a group, which then next finishes one when its clock shows `next`.
     #[inline]
-    pub(super) fn change(&mut self, funnel: u32, by: i32, next: f64) {
-        let (it, now) = (&mut self.all[funnel as usize], self.now);
+    pub(super) fn change(&mut self, group: u32, by: i32, next: f64) {
+        let (it, now) = (&mut self.all[group as usize], self.now);
         it.flows = it.flows.wrapping_add_signed(by);
         if it.flows == 0 {
             (it.clock, it.rate, it.due) = (0.0, 0.0, f64::INFINITY);
@@ -113,7 +120,7 @@ impl Funnels {
         self.all.iter().fold(f64::INFINITY, |first, it| if it.due < first { it.due } else { first })
     }
 
-    /// A funnel that finishes flows now, with its clock. They must be removed before the next call.
+    /// A group that finishes flows now, with its clock. They must be removed before the next call.
     #[inline]
     pub(super) fn finishing(&self) -> Option<(u32, f64)> {
         // Flows that end together must not be parted by rounding.
@@ -126,7 +133,7 @@ impl Funnels {
     /// Brings the gauges up to date with a flow that has come to a route or left it, after [`Self::change`].
     pub(super) fn show(&mut self, route: u32, by: i32, routes: &Routes) {
         let Some(gauges) = &mut self.gauges else { return };
-        let it = &mut self.all[self.funnel_of[route as usize] as usize];
+        let it = &mut self.all[self.group_of[route as usize] as usize];
         let passed = routes.routes[route].hops.iter().map(|hop| hop.station);
         let channels =
             passed.filter(|&id| routes.stations[id].link.is_some() && routes.stations[id].capacity.is_finite());
@@ -145,7 +152,7 @@ impl Funnels {
             }
         }
         let tells_all = it.rate != it.shown
-            && (it.busy.len() <= MOST_SHOWN_EXACTLY || (it.rate - it.shown).abs() > SHOWN_STEP * it.rate);
+            && (it.busy.len() <= MAX_SHOWN_EXACTLY || (it.rate - it.shown).abs() > SHOWN_STEP * it.rate);
         if tells_all {
             it.shown = it.rate;
         }

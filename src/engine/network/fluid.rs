@@ -2,8 +2,8 @@
 //! A flow ends when its clock reaches a mark, so its cost does not depend on its size.
 
 use super::Leg;
-use super::bottlenecks::Funnels;
-use super::heap::Agenda;
+use super::bottlenecks::BottleneckGroups;
+use super::heap::EventList;
 use super::records::Gauges;
 use super::routes::Routes;
 use super::sharing::{Rule, Sharing};
@@ -20,10 +20,10 @@ struct Flow {
     mark: f64,
 }
 
-/// A run begins with funnels, each of which has a clock. From the first route that fits none, each route has one.
+/// A run begins with groups, each of which has a clock. From the first route that fits none, each route has one.
 #[derive(Debug)]
 enum Rates {
-    Funnels(Funnels, Rule),
+    Grouped(BottleneckGroups, Rule),
     Sharing(Sharing),
 }
 
@@ -32,7 +32,7 @@ impl Rates {
     #[inline(always)]
     fn move_to(&mut self, now: f64, routes: &Routes) {
         match self {
-            Self::Funnels(funnels, _) => funnels.now = if now > funnels.now { now } else { funnels.now },
+            Self::Grouped(groups, _) => groups.now = if now > groups.now { now } else { groups.now },
             Self::Sharing(sharing) => sharing.move_to(now, routes),
         }
     }
@@ -41,7 +41,7 @@ impl Rates {
     #[inline(always)]
     fn clock(&self, route: u32) -> (u32, f64) {
         match self {
-            Self::Funnels(funnels, _) => (funnels.of(route), funnels.clock(funnels.of(route))),
+            Self::Grouped(groups, _) => (groups.of(route), groups.clock(groups.of(route))),
             Self::Sharing(sharing) => (route, sharing.clock(route)),
         }
     }
@@ -49,7 +49,7 @@ impl Rates {
     #[inline(always)]
     fn next_time(&mut self, routes: &Routes) -> f64 {
         match self {
-            Self::Funnels(funnels, _) => funnels.next_time(),
+            Self::Grouped(groups, _) => groups.next_time(),
             Self::Sharing(sharing) => sharing.next_time(routes),
         }
     }
@@ -57,7 +57,7 @@ impl Rates {
     #[inline(always)]
     fn finishing(&mut self) -> Option<(u32, f64)> {
         match self {
-            Self::Funnels(funnels, _) => funnels.finishing(),
+            Self::Grouped(groups, _) => groups.finishing(),
             Self::Sharing(sharing) => sharing.finishing(),
         }
     }
@@ -68,20 +68,20 @@ pub(super) struct Fluid {
     rates: Rates,
     /// By slot.
     flows: Vec<Flow>,
-    waiting: Agenda<Leg>,
+    waiting: EventList<Leg>,
     /// By clock. The first is always of a flow that is still there.
     marks: Vec<BulkQueue<Leg>>,
 }
 
 impl Fluid {
     pub(super) fn new(rule: Rule, gauges: Option<Gauges>) -> Self {
-        let rates = Rates::Funnels(Funnels::new(gauges), rule);
-        Self { rates, flows: Vec::new(), waiting: Agenda::new(), marks: Vec::new() }
+        let rates = Rates::Grouped(BottleneckGroups::new(gauges), rule);
+        Self { rates, flows: Vec::new(), waiting: EventList::new(), marks: Vec::new() }
     }
 
     pub(super) fn open(&mut self, route: u32, routes: &Routes) {
         let clock = match &mut self.rates {
-            Rates::Funnels(funnels, _) => funnels.open(route, routes),
+            Rates::Grouped(groups, _) => groups.open(route, routes),
             Rates::Sharing(sharing) => {
                 sharing.open(route, routes);
                 Some(route)
@@ -89,25 +89,25 @@ impl Fluid {
         };
         match clock {
             Some(clock) => _ = beside(&mut self.marks, clock, BulkQueue::default),
-            None => self.leave_funnels(routes),
+            None => self.leave_groups(routes),
         }
     }
 
     /// Hands the flows that are moving to the general solver, with what they have left.
     #[cold]
-    fn leave_funnels(&mut self, routes: &Routes) {
-        let Rates::Funnels(funnels, rule) = &mut self.rates else { return };
+    fn leave_groups(&mut self, routes: &Routes) {
+        let Rates::Grouped(groups, rule) = &mut self.rates else { return };
         let mut moving = Vec::new();
-        for (mut marks, funnel) in std::mem::take(&mut self.marks).into_iter().zip(0..) {
+        for (mut marks, group) in std::mem::take(&mut self.marks).into_iter().zip(0..) {
             while let Some(leg) = marks.pop_at(f64::INFINITY) {
                 let flow = self.flows[leg.slot as usize];
                 if flow.ticket == leg.ticket {
-                    moving.push((leg, (flow.mark - funnels.clock(funnel)).max(0.0)));
+                    moving.push((leg, (flow.mark - groups.clock(group)).max(0.0)));
                 }
             }
         }
-        let mut sharing = Sharing::new(*rule, funnels.gauges.take());
-        sharing.move_to(funnels.now, routes);
+        let mut sharing = Sharing::new(*rule, groups.gauges.take());
+        sharing.move_to(groups.now, routes);
         self.rates = Rates::Sharing(sharing);
         routes.live().iter().for_each(|&route| self.open(route, routes));
         moving.into_iter().for_each(|(leg, left)| self.begin(leg, left, routes));
@@ -174,10 +174,10 @@ impl Fluid {
         let next = marks.peek().map_or(flow.mark, |(first, _)| flow.mark.min(first));
         marks.push(flow.mark, leg);
         match &mut self.rates {
-            Rates::Funnels(funnels, _) => {
-                funnels.change(clock, 1, next);
-                if funnels.gauges.is_some() {
-                    funnels.show(flow.route, 1, routes);
+            Rates::Grouped(groups, _) => {
+                groups.change(clock, 1, next);
+                if groups.gauges.is_some() {
+                    groups.show(flow.route, 1, routes);
                 }
             }
             Rates::Sharing(sharing) => sharing.add(flow.route, next),
@@ -216,10 +216,10 @@ impl Fluid {
         }
         let next = marks.peek().map_or(f64::INFINITY, |(first, _)| first);
         match &mut self.rates {
-            Rates::Funnels(funnels, _) => {
-                funnels.change(clock, -(slots.len() as i32), next);
-                if funnels.gauges.is_some() {
-                    slots.for_each(|slot| funnels.show(self.flows[slot as usize].route, -1, routes));
+            Rates::Grouped(groups, _) => {
+                groups.change(clock, -(slots.len() as i32), next);
+                if groups.gauges.is_some() {
+                    slots.for_each(|slot| groups.show(self.flows[slot as usize].route, -1, routes));
                 }
             }
             Rates::Sharing(sharing) => sharing.remove(clock, slots.len() as u32, next),
@@ -229,7 +229,7 @@ impl Fluid {
     pub(super) fn into_gauges(mut self, routes: &Routes) -> Option<Gauges> {
         self.rates.next_time(routes);
         match self.rates {
-            Rates::Funnels(funnels, _) => funnels.gauges,
+            Rates::Grouped(groups, _) => groups.gauges,
             Rates::Sharing(sharing) => sharing.gauges,
         }
     }

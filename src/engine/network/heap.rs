@@ -84,13 +84,13 @@ impl Key {
 /// Events by time, and at one time in the order that they were added. Those that come in order,
 /// as most do, never enter the heap.
 #[derive(Debug)]
-pub(super) struct Agenda<E> {
+pub(super) struct EventList<E> {
     in_order: VecDeque<(Key, u64, E)>,
     others: BinaryHeap<Reverse<(Key, u64, E)>>,
     added: u64,
 }
 
-impl<E: Copy + Ord> Agenda<E> {
+impl<E: Copy + Ord> EventList<E> {
     pub(super) fn new() -> Self {
         Self { in_order: VecDeque::new(), others: BinaryHeap::new(), added: 0 }
     }

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use super::Leg;
-use super::heap::Agenda;
+use super::heap::EventList;
 use super::records::Gauges;
 use super::routes::{Hop, Routes};
 use crate::engine::kernel::slab::beside;
@@ -60,7 +60,7 @@ pub(super) struct Queues {
     flows: Vec<Flow>,
     /// By station.
     servers: Vec<Server>,
-    agenda: Agenda<(Step, Visit)>,
+    events: EventList<(Step, Visit)>,
     /// Whole messages that have come to a link that is down.
     blocked: Vec<Leg>,
     pub gauges: Option<Gauges>,
@@ -68,7 +68,7 @@ pub(super) struct Queues {
 
 impl Queues {
     pub(super) fn new(packet: Option<f64>, gauges: Option<Gauges>) -> Self {
-        Self { packet, flows: Vec::new(), servers: Vec::new(), agenda: Agenda::new(), blocked: Vec::new(), gauges }
+        Self { packet, flows: Vec::new(), servers: Vec::new(), events: EventList::new(), blocked: Vec::new(), gauges }
     }
 
     pub(super) fn start(&mut self, now: f64, leg: Leg, route: u32, bytes: f64, routes: &Routes) {
@@ -84,19 +84,19 @@ impl Queues {
     }
 
     pub(super) fn next_time(&mut self) -> f64 {
-        while let Some((time, (_, (leg, _)))) = self.agenda.first() {
+        while let Some((time, (_, (leg, _)))) = self.events.first() {
             if self.flows[leg.slot as usize].ticket == leg.ticket {
                 return time;
             }
-            self.agenda.drop_first();
+            self.events.drop_first();
         }
         f64::INFINITY
     }
 
     /// Appends the transfers that have arrived to `done`, and those that need another route to `blocked`.
     pub(super) fn advance(&mut self, now: f64, routes: &mut Routes, done: &mut Vec<Leg>, blocked: &mut Vec<Leg>) {
-        while let Some((_, (step, visit))) = self.agenda.first().filter(|&(time, _)| time <= now) {
-            self.agenda.drop_first();
+        while let Some((_, (step, visit))) = self.events.first().filter(|&(time, _)| time <= now) {
+            self.events.drop_first();
             if self.flows[visit.0.slot as usize].ticket == visit.0.ticket {
                 match step {
                     Step::Sent => self.sent(now, visit, routes, done),
@@ -149,7 +149,7 @@ impl Queues {
             self.serve_next(now, at.station, routes);
         }
         if self.packet.is_some() && station.latency > 0.0 {
-            self.agenda.add(now + station.latency, (Step::Arrived, (leg, hop + 1)));
+            self.events.add(now + station.latency, (Step::Arrived, (leg, hop + 1)));
         } else {
             self.arrived(now, (leg, hop + 1), routes, done);
         }
@@ -201,7 +201,7 @@ impl Queues {
         let size = self.flows[visit.0.slot as usize].next_size(visit.1);
         let it = &routes.stations[station];
         let time = size / it.capacity + if self.packet.is_none() { it.latency } else { 0.0 };
-        self.agenda.add(now + time, (Step::Sent, visit));
+        self.events.add(now + time, (Step::Sent, visit));
         self.show(now, station, if time > 0.0 { size / time } else { 0.0 }, routes);
     }
 

@@ -7,12 +7,12 @@ use crate::engine::kernel::series::Series;
 use crate::model::network::Direction;
 use crate::plan::topology::Topology;
 
-/// With more cables than this, use over time is kept for whole links only.
-const MOST_CABLES_FOLLOWED: usize = 2048;
-/// How many directions of links have their use over time kept: the first to carry data.
-const MOST_WAYS_FOLLOWED: usize = 16_384;
+/// With more cables than this, utilisation over time is kept for whole links only.
+const MAX_CABLES_FOLLOWED: usize = 2048;
+/// How many directions of links have their utilisation over time kept: the first to carry data.
+const MAX_WAYS_FOLLOWED: usize = 16_384;
 /// A bottleneck whose flows cross more channels than this shows their gauges only changes of [`SHOWN_STEP`].
-pub(super) const MOST_SHOWN_EXACTLY: usize = 64;
+pub(super) const MAX_SHOWN_EXACTLY: usize = 64;
 pub(super) const SHOWN_STEP: f64 = 0.01;
 
 /// A direction along a link.
@@ -27,14 +27,14 @@ impl Way {
     pub(crate) const BOTH: [Self; 2] = [Self::Forward, Self::Back];
 }
 
-/// Use is a fraction of the bandwidth that the background load leaves. On a half-duplex link it
+/// Utilisation is a fraction of the bandwidth that the background load leaves. On a half-duplex link it
 /// is that of both directions together.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct LinkUse {
     pub bytes: f64,
     /// Over the whole run.
     pub mean: f64,
-    /// The highest use that was held for some time. A run that keeps only the summary gives the mean.
+    /// The highest utilisation that was held for some time. A run that keeps only the summary gives the mean.
     pub peak: f64,
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Gauges {
     rates: Vec<[f64; 3]>,
     /// By channel; empty in a large model.
     channels: Vec<Series>,
-    /// By link and way: its place in `totals` plus one, or 0.
+    /// By link and way: its index in `totals` plus one, or 0.
     total_at: Vec<u32>,
     totals: Vec<Series>,
     /// By link: whether `channels` already has all there is to know.
@@ -55,7 +55,7 @@ pub(super) struct Gauges {
 impl Gauges {
     pub(super) fn new(topology: &Topology) -> Self {
         let (channels, links) = (topology.channel_count(), topology.bundles().len());
-        let followed = channels <= 2 * MOST_CABLES_FOLLOWED;
+        let followed = channels <= 2 * MAX_CABLES_FOLLOWED;
         Self {
             rates: vec![[0.0; 3]; channels],
             channels: vec![Series::default(); if followed { channels } else { 0 }],
@@ -78,14 +78,14 @@ impl Gauges {
             return;
         }
         let at = &mut self.total_at[(2 * link + channel % 2) as usize];
-        if *at == 0 && self.totals.len() < MOST_WAYS_FOLLOWED {
+        if *at == 0 && self.totals.len() < MAX_WAYS_FOLLOWED {
             self.totals.push(Series::default());
             *at = self.totals.len() as u32;
         }
         if let Some(at) = at.checked_sub(1) {
             let total = &mut self.totals[at as usize];
             let level = total.level() + rate - before;
-            // What rounding leaves of an idle link would otherwise show as use.
+            // What rounding leaves of an idle link would otherwise show as utilisation.
             total.set(now, if level > before * 1e-9 { level } else { 0.0 });
         }
     }
@@ -99,7 +99,7 @@ struct LinkRecord {
     summary: LinkUse,
 }
 
-/// Links and switches are given by their place in the model's lists. A link has one member for
+/// Links and switches are given by their index in the model's lists. A link has one member for
 /// each host of a cluster at its end; between two clusters, the member of `to` counts fastest.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct NetworkRecords {
@@ -163,7 +163,7 @@ impl NetworkRecords {
         LinkUse { bytes, mean, peak: peak.max(mean).min(1.0) }
     }
 
-    /// The use in each of `steps` equal steps of the run: of one member, or the mean of all.
+    /// The utilisation in each of `steps` equal steps of the run: of one member, or the mean of all.
     /// None if it was not kept.
     pub(crate) fn over_time(&self, link: usize, member: Option<usize>, way: Way, steps: usize) -> Option<Vec<f64>> {
         let record = self.links.get(link)?;
@@ -175,7 +175,7 @@ impl NetworkRecords {
             None if member.is_some() && members > 1 => return None,
             None => match self.gauges.total_at.get(2 * link + way)?.checked_sub(1) {
                 Some(at) => (&self.gauges.totals[at as usize], members),
-                None => return (self.gauges.totals.len() < MOST_WAYS_FOLLOWED).then(|| vec![0.0; steps]),
+                None => return (self.gauges.totals.len() < MAX_WAYS_FOLLOWED).then(|| vec![0.0; steps]),
             },
         };
         let bandwidth = record.bandwidth * cables as f64;

@@ -106,9 +106,9 @@ fn flows_on_random_trees_end_when_a_slow_solver_says() {
     for seed in 0..240 {
         let (mut dice, max_min) = (Dice::new(seed), seed % 3 > 0);
         let last = dice.roll(1..=11);
-        // Until then all flows go from or to node 0, whose one link is the narrowest: they form funnels.
-        let funnelled = if seed % 2 == 0 { 0 } else { dice.roll(5..=35) };
-        let top = u32::from(funnelled > 0);
+        // Until then all flows go from or to node 0, whose one link is the narrowest: they form groups.
+        let grouped_until = if seed % 2 == 0 { 0 } else { dice.roll(5..=35) };
+        let top = u32::from(grouped_until > 0);
         // Channel 2n leads from node n up to its parent, and 2n + 1 down to node n.
         let parent = |node: u32| if node < 2 { 0 } else { dice.roll(top..=node - 1) as usize };
         let parents: Vec<usize> = (0..=last).map(parent).collect();
@@ -119,7 +119,7 @@ fn flows_on_random_trees_end_when_a_slow_solver_says() {
             let (from, start, size) = (dice.roll(0..=last), dice.roll(0..=20), dice.roll(1..=30));
             let to = (from + dice.roll(1..=last)) % (last + 1);
             let (from, to) =
-                if start < funnelled { dice.pick(&[(0, from.max(to)), (from.max(to), 0)]) } else { (from, to) };
+                if start < grouped_until { dice.pick(&[(0, from.max(to)), (from.max(to), 0)]) } else { (from, to) };
             rows += &format!(r#"(start: "{start} s", from: "n{from}", to: "n{to}", size: "{size} B"),"#);
             let (mut ends, mut channels) = ([from as usize, to as usize], Vec::new());
             while ends[0] != ends[1] {

@@ -1,8 +1,8 @@
-//! The books that owners keep on the resources that their routes cross.
+//! The rates that owners book on the resources that their routes cross.
 
 use super::{Crossing, Sharing};
 use crate::engine::kernel::slab::NONE;
-use crate::engine::network::records::{MOST_SHOWN_EXACTLY, SHOWN_STEP};
+use crate::engine::network::records::{MAX_SHOWN_EXACTLY, SHOWN_STEP};
 
 impl Sharing {
     /// Gives a route to an owner. `clock` is the route's own.
@@ -182,7 +182,7 @@ impl Sharing {
     fn show_rate(&mut self, id: u32) {
         let it = &mut self.resources[id as usize];
         let change = it.rate - it.shown;
-        if it.crossings.len() <= MOST_SHOWN_EXACTLY || change.abs() > SHOWN_STEP * it.rate {
+        if it.crossings.len() <= MAX_SHOWN_EXACTLY || change.abs() > SHOWN_STEP * it.rate {
             it.shown = it.rate;
             for index in 0..it.crossings.len() {
                 let Crossing { resource, flows, .. } = self.crossings[self.resources[id as usize].crossings[index]];

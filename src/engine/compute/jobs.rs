@@ -1,0 +1,171 @@
+//! A task at the cores: it asks for them, computes, and gives them back.
+
+use super::admission::{Admission, Status};
+use super::{Compute, CpuEvent, Job, Jobs};
+use crate::engine::kernel::queue::Timer;
+use crate::engine::kernel::slab::beside;
+use crate::model::cpu::Priority;
+use crate::policy::TaskId;
+
+impl Compute {
+    /// A task asks for its cores. Returns whether it has them; if not, [`Self::next_admitted`] will give it.
+    #[inline]
+    pub(in crate::engine) fn request(&mut self, now: f64, job: Job) -> bool {
+        let status = beside(&mut self.statuses, job.task.0, || Status::IDLE);
+        debug_assert_eq!(*status, Status::IDLE);
+        let cpu = &mut self.cpus[job.worker.index()];
+        let paused = now < cpu.ready;
+        if cpu.admission == Admission::Backfill {
+            *status = Status::QUEUED;
+            self.backfill.entry(job.worker).or_default().push(job.task, job.cores);
+        } else if cpu.queue.first().is_none() && !paused && cpu.has_free(job.cores) {
+            (*status, cpu.held) = (Status::HOLDING, cpu.held + u64::from(job.cores));
+            return true;
+        } else {
+            cpu.queue.push(&mut self.statuses, job.task);
+        }
+        if paused || cpu.admission == Admission::Backfill {
+            self.mark_to_admit(job.worker);
+        }
+        false
+    }
+
+    #[inline]
+    pub(in crate::engine) fn may_admit(&self) -> bool {
+        !self.to_admit.is_empty()
+    }
+
+    /// Gives a waiting task its cores, if any can have them.
+    #[inline]
+    pub(in crate::engine) fn next_admitted(
+        &mut self,
+        now: f64,
+        jobs: &impl Jobs,
+        timer: &mut impl Timer<CpuEvent>,
+    ) -> Option<TaskId> {
+        while let Some(&worker) = self.to_admit.front() {
+            let cpu = &self.cpus[worker.index()];
+            let next = match cpu.admission {
+                _ if now < cpu.ready => None,
+                Admission::Backfill => {
+                    let first = self.backfill.get(&worker).and_then(|queue| queue.first(cpu.cores - cpu.held as u32));
+                    first.map(|task| jobs.job(task))
+                }
+                _ => cpu.queue.first().map(|task| jobs.job(task)).filter(|job| cpu.has_free(job.cores)),
+            };
+            if let Some(job) = next {
+                self.dequeue(job);
+                self.statuses[job.task.index()] = Status::HOLDING;
+                self.cpus[worker.index()].held += u64::from(job.cores);
+                return Some(job.task);
+            }
+            if now < cpu.ready && self.has_queue(worker) {
+                self.await_ready(worker, timer);
+            }
+            self.cpus[worker.index()].to_admit = false;
+            self.to_admit.pop_front();
+        }
+        None
+    }
+
+    pub(in crate::engine) fn has_cores(&self, task: TaskId) -> bool {
+        self.statuses.get(task.index()) == Some(&Status::HOLDING)
+    }
+
+    /// A task that has its cores computes `work` on each. Returns whether it runs at once; if not,
+    /// [`Self::next_started`] will give it when a CPU scheduler first runs it.
+    #[inline]
+    pub(in crate::engine) fn run(
+        &mut self,
+        now: f64,
+        job: Job,
+        work: f64,
+        priority: Priority,
+        timer: &mut impl Timer<CpuEvent>,
+    ) -> bool {
+        debug_assert!(self.has_cores(job.task));
+        let cpu = &mut self.cpus[job.worker.index()];
+        cpu.computing += u64::from(job.cores);
+        if cpu.is_guest {
+            return self.run_in_guest(now, job, work, priority);
+        }
+        let due = now + work / cpu.speed;
+        timer.set(due, CpuEvent::Task(job.task));
+        self.statuses[job.task.index()] = Status::computing(due);
+        self.mark_to_report(job.worker);
+        true
+    }
+
+    fn run_in_guest(&mut self, now: f64, job: Job, work: f64, priority: Priority) -> bool {
+        let (index, deferred) = (self.guest_index(job.worker), self.is_scheduled(job.worker));
+        let time = self.time_of(now, index);
+        let mark = self.guests[index as usize].sharing.add(time, job.task, (job.cores, priority), work, deferred);
+        self.statuses[job.task.index()] = Status::computing(mark);
+        self.mark_stale(index);
+        !deferred
+    }
+
+    /// After [`Self::update`]: the tasks that a CPU scheduler has just run for the first time.
+    #[inline]
+    pub(in crate::engine) fn next_started(&mut self) -> Option<TaskId> {
+        std::iter::from_fn(|| self.started.pop()).find(|task| self.statuses[task.index()].mark().is_some())
+    }
+
+    /// A task that [`Self::handle`] or [`Self::next_finished`] gave has done its `work`. It keeps its cores.
+    #[inline]
+    pub(in crate::engine) fn stop(&mut self, job: Job, work: f64) {
+        self.statuses[job.task.index()] = Status::HOLDING;
+        let cpu = &mut self.cpus[job.worker.index()];
+        cpu.computing -= u64::from(job.cores);
+        if !cpu.is_guest {
+            cpu.core_seconds.add(work * f64::from(job.cores) / cpu.speed);
+            self.mark_to_report(job.worker);
+        }
+    }
+
+    /// A task that does not compute gives its cores back, if it has them.
+    #[inline]
+    pub(in crate::engine) fn release(&mut self, job: Job) {
+        if self.has_cores(job.task) {
+            self.statuses[job.task.index()] = Status::IDLE;
+            self.cpus[job.worker.index()].held -= u64::from(job.cores);
+            if self.has_queue(job.worker) {
+                self.mark_to_admit(job.worker);
+            }
+        }
+    }
+
+    /// As [`Self::release`], for a task that will not compute on this worker again.
+    #[inline]
+    pub(in crate::engine) fn leave(&mut self, now: f64, job: Job) {
+        if self.is_scheduled(job.worker) {
+            let index = self.guest_index(job.worker);
+            let time = self.time_of(now, index);
+            self.guests[index as usize].sharing.remove(time, job.task);
+            self.mark_stale(index);
+        }
+        self.release(job);
+    }
+
+    /// Takes a task out of its worker's queue or off its cores. If it computes, returns how much of `work` it has done.
+    pub(in crate::engine) fn interrupt(&mut self, now: f64, job: Job, work: f64) -> Option<f64> {
+        let (status, mut done) = (*self.statuses.get(job.task.index())?, None);
+        if status.is_queued() {
+            self.dequeue(job);
+            self.statuses[job.task.index()] = Status::IDLE;
+            self.mark_to_admit(job.worker);
+        } else if let Some(mark) = status.mark() {
+            let left = match self.guest_of(job.worker) {
+                None => (mark - now) * self.cpus[job.worker.index()].speed,
+                Some(index) => {
+                    let time = self.time_of(now, index);
+                    self.mark_stale(index);
+                    self.guests[index as usize].sharing.stop(time, job.task, mark)
+                }
+            };
+            self.stop(job, *done.insert((work - left).max(0.0)));
+        }
+        self.leave(now, job);
+        done
+    }
+}
