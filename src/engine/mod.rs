@@ -143,7 +143,7 @@ impl<'a> Engine<'a> {
     fn start(&mut self) -> Result<(), Stopped> {
         self.start_grids();
         self.handle_background()?;
-        self.settle()
+        self.settle_once()
     }
 
     /// Simulates one instant: finishes and releases, then placements, then periodic checks, then arrivals. Returns
@@ -187,7 +187,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn handle_background(&mut self) -> Result<(), Stopped> {
         while let Some(event) = self.background.pop_at(self.now) {
             self.handle_background_event(event);
@@ -196,6 +196,7 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
+    #[inline(never)]
     fn handle_background_event(&mut self, event: BackgroundEvent) {
         if !matches!(event, BackgroundEvent::Check(_) | BackgroundEvent::Traffic(_)) {
             self.resume_checks();
@@ -213,7 +214,7 @@ impl<'a> Engine<'a> {
 
     /// Draws the consequences of what has just happened, until there are none left. Of those that are open, the first
     /// in this list always goes next. Last, rates are set for the time to come.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self) -> Result<(), Stopped> {
         loop {
             if self.stages.has_resumed() {
@@ -240,6 +241,13 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// For the rare callers, which need no copy of its code.
+    #[inline(never)]
+    fn settle_once(&mut self) -> Result<(), Stopped> {
+        self.settle()
+    }
+
+    #[inline(never)]
     fn make_checks(&mut self) -> Result<(), Stopped> {
         for (event, check) in self.checks.take_due() {
             let again = match check {
@@ -251,7 +259,7 @@ impl<'a> Engine<'a> {
                 self.resume_checks();
             }
         }
-        self.settle()
+        self.settle_once()
     }
 
     #[inline]
@@ -276,7 +284,7 @@ impl<'a> Engine<'a> {
     }
 
     /// When a task or a transfer next gets further.
-    #[inline]
+    #[inline(always)]
     fn next_event(&mut self) -> f64 {
         while let Some((time, event)) = self.events.peek()
             && !self.is_due(time, event)
@@ -291,7 +299,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Whether an event is not out of date.
-    #[inline]
+    #[inline(always)]
     fn is_due(&self, time: f64, event: Event) -> bool {
         match event {
             Event::Cpu(event) => self.compute.is_due(time, event, &self.tasks),
@@ -302,7 +310,7 @@ impl<'a> Engine<'a> {
     }
 
     /// The next instant, or none if the run is over.
-    #[inline]
+    #[inline(always)]
     fn next_instant(&mut self, next_event: f64) -> Option<f64> {
         let next_arrival = self.arrivals.next_time();
         let next = earlier(next_event, earlier(next_arrival, self.background.next_time()));
@@ -317,7 +325,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_step(&mut self) -> Result<(), Stopped> {
         self.steps += 1;
         if self.steps.is_multiple_of(STEPS_PER_REPORT) { self.report() } else { Ok(()) }

@@ -188,7 +188,7 @@ pub(crate) fn vms(it: &Arc<Report>) -> Table {
         .number("cost", "Cost", Money, cell!(it, |row| it.costs.vms[row].total))
         .count("cores", "Cores", cell!(it, |row| it.plan.vm(VmId::new(row)).cores.into()))
         .count("tasks", "Tasks", cell!(it, |row| it.records.vms[row].used.tasks.into()))
-        .number("use", "Use", Fraction, cell!(it, |row| it.vm_use(row)))
+        .number("use", "Utilisation", Fraction, cell!(it, |row| it.vm_use(row)))
         .number("energy_j", "Energy", Energy, cell!(it, |row| it.records.vms[row].used.joules))
         .shown_if(it.summary.energy_j > 0.0)
         .count("migrations", "Migrations", cell!(it, |row| it.records.vms[row].migrations.into()))
@@ -221,14 +221,14 @@ fn transfers(it: &Arc<Report>) -> Table {
 
 fn hosts(it: &Arc<Report>) -> Table {
     let costs = Costs::by_host(&it.plan, &it.records);
-    let mut lodgers = vec![0; costs.len()];
-    it.records.stays.iter().for_each(|stay| lodgers[stay.host.index()] += 1);
+    let mut residents = vec![0; costs.len()];
+    it.records.stays.iter().for_each(|stay| residents[stay.host.index()] += 1);
     Table::new("Hosts", costs.len())
         .text("host", "Host", cell!(it, |row| it.plan.host_name(HostId::new(row))))
         .count("cores", "Cores", cell!(it, |row| it.plan.host(HostId::new(row)).cores.into()))
-        .count("vms", "VMs", move |row| lodgers[row])
+        .count("vms", "VMs", move |row| residents[row])
         .count("tasks", "Tasks", cell!(it, |row| it.records.hosts[row].used.tasks.into()))
-        .number("use", "Use", Fraction, cell!(it, |row| it.host_use(row)))
+        .number("use", "Utilisation", Fraction, cell!(it, |row| it.host_use(row)))
         .number("cost", "Cost", Money, move |row| costs[row].total)
         .number("energy_j", "Energy", Energy, cell!(it, |row| it.records.hosts[row].used.joules))
         .shown_if(it.summary.energy_j > 0.0)
@@ -238,9 +238,9 @@ fn links(it: &Arc<Report>) -> Table {
     Table::new("Links", it.plan.model.links.len())
         .text("link", "Link", cell!(it, |row| it.link_name(row)))
         .number("bytes", "Data", Data, cell!(it, |row| it.network.link(row).bytes))
-        .number("mean_use", "Mean use", Fraction, cell!(it, |row| it.network.link(row).mean))
+        .number("mean_use", "Mean utilisation", Fraction, cell!(it, |row| it.network.link(row).mean))
         .help("Of its busiest direction and, for a link to a cluster, its busiest cable.")
-        .number("peak_use", "Peak use", Fraction, cell!(it, |row| it.network.link(row).peak))
+        .number("peak_use", "Peak utilisation", Fraction, cell!(it, |row| it.network.link(row).peak))
 }
 
 fn switches(it: &Arc<Report>) -> Table {

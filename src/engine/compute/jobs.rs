@@ -9,7 +9,7 @@ use crate::policy::TaskId;
 
 impl Compute {
     /// A task asks for its cores. Returns whether it has them; if not, [`Self::next_admitted`] will give it.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn request(&mut self, now: f64, job: Job) -> bool {
         let status = beside(&mut self.statuses, job.task.0, || Status::IDLE);
         debug_assert_eq!(*status, Status::IDLE);
@@ -36,7 +36,7 @@ impl Compute {
     }
 
     /// Gives a waiting task its cores, if any can have them.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn next_admitted(
         &mut self,
         now: f64,
@@ -74,7 +74,7 @@ impl Compute {
 
     /// A task that has its cores computes `work` on each. Returns whether it runs at once; if not,
     /// [`Self::next_started`] will give it when a CPU scheduler first runs it.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn run(
         &mut self,
         now: f64,
@@ -112,7 +112,7 @@ impl Compute {
     }
 
     /// A task that [`Self::handle`] or [`Self::next_finished`] gave has done its `work`. It keeps its cores.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn stop(&mut self, job: Job, work: f64) {
         self.statuses[job.task.index()] = Status::HOLDING;
         let cpu = &mut self.cpus[job.worker.index()];
@@ -124,7 +124,7 @@ impl Compute {
     }
 
     /// A task that does not compute gives its cores back, if it has them.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn release(&mut self, job: Job) {
         if self.has_cores(job.task) {
             self.statuses[job.task.index()] = Status::IDLE;
@@ -136,7 +136,7 @@ impl Compute {
     }
 
     /// As [`Self::release`], for a task that will not compute on this worker again.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn leave(&mut self, now: f64, job: Job) {
         if self.is_scheduled(job.worker) {
             let index = self.guest_index(job.worker);

@@ -264,7 +264,7 @@ impl Compute {
         time
     }
 
-    #[inline]
+    #[inline(always)]
     fn has_queue(&self, worker: WorkerId) -> bool {
         match self.cpus[worker.index()].admission {
             Admission::Backfill => self.backfill.get(&worker).is_some_and(|queue| !queue.is_empty()),
@@ -272,7 +272,7 @@ impl Compute {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn dequeue(&mut self, job: Job) {
         match self.cpus[job.worker.index()].admission {
             Admission::Backfill => self.backfill.entry(job.worker).or_default().remove(job.task, job.cores),

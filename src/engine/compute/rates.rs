@@ -24,7 +24,7 @@ fn is_due_on(cpus: &[Cpu], guests: &[Guest], host: HostId) -> impl Fn(WorkerId, 
 
 impl Compute {
     /// Whether an event is not out of date.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn is_due(&self, time: f64, event: CpuEvent, jobs: &impl Jobs) -> bool {
         match event {
             CpuEvent::Task(task) => {
@@ -35,7 +35,7 @@ impl Compute {
                 let guest = self.guest_of(worker).map(|guest| &self.guests[guest as usize]);
                 guest.is_some_and(|guest| guest.host.is_none() && guest.due == time)
             }
-            CpuEvent::Host(host) => self.hosts[&host].due == time,
+            CpuEvent::Host(host) => self.host_is_due_at(time, host),
             CpuEvent::Ready(worker) => {
                 self.cpus[worker.index()].ready == time && self.cpus[worker.index()].awaits_ready
             }
@@ -43,13 +43,13 @@ impl Compute {
     }
 
     /// Returns a task that has done its work, for [`Self::stop`]. [`Self::next_finished`] gives any others.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn handle(&mut self, now: f64, event: CpuEvent, jobs: &impl Jobs) -> Option<TaskId> {
         match event {
             _ if !self.is_due(now, event, jobs) => return None,
             CpuEvent::Task(task) => return Some(task),
-            CpuEvent::Guest(worker) => self.guest_is_due(now, self.guest_index(worker), jobs),
-            CpuEvent::Host(host) => self.host_is_due(now, host, jobs),
+            CpuEvent::Guest(worker) => self.wake_guest(now, self.guest_index(worker), jobs),
+            CpuEvent::Host(host) => self.wake_host(now, host, jobs),
             CpuEvent::Ready(worker) => self.pause_until(worker, now),
         }
         self.finished.reverse();
@@ -63,7 +63,12 @@ impl Compute {
         finished.find(|&(task, mark)| self.statuses[task.index()] == Status::computing(mark)).map(|(task, _)| task)
     }
 
-    fn guest_is_due(&mut self, now: f64, index: u32, jobs: &impl Jobs) {
+    #[inline(never)]
+    fn host_is_due_at(&self, time: f64, host: HostId) -> bool {
+        self.hosts[&host].due == time
+    }
+
+    fn wake_guest(&mut self, now: f64, index: u32, jobs: &impl Jobs) {
         let time = self.time_of(now, index);
         let guest = &mut self.guests[index as usize];
         guest.due = f64::INFINITY;
@@ -71,14 +76,14 @@ impl Compute {
         self.mark_stale(index);
     }
 
-    fn host_is_due(&mut self, now: f64, id: HostId, jobs: &impl Jobs) {
+    fn wake_host(&mut self, now: f64, id: HostId, jobs: &impl Jobs) {
         self.touch_host(id);
         let (mut due, Some(host)) = (Vec::new(), self.hosts.get_mut(&id)) else { return };
         host.due = f64::INFINITY;
         host.shared.take_due(now, is_due_on(&self.cpus, &self.guests, id), &mut due);
         for (worker, mark) in due {
             if is_due_on(&self.cpus, &self.guests, id)(worker, mark) {
-                self.guest_is_due(now, self.guest_index(worker), jobs);
+                self.wake_guest(now, self.guest_index(worker), jobs);
             }
         }
     }

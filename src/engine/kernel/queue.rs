@@ -52,16 +52,29 @@ impl<T> Ord for Entry<T> {
     }
 }
 
+/// A heap of up to so many items stays in the processor's cache.
+const MAX_HEAP: usize = 4096;
+/// A long queue sorts one part in so many of its items at a time.
+const PARTS: usize = 8;
+
 /// Items by a time that is not negative; at one time, in the order in which they were pushed.
+///
+/// A short queue is a binary heap. A long one would miss the cache at every level of a heap, so it keeps only its
+/// earliest items in order, as a ladder queue does.
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct Queue<T> {
+    /// The earliest items: those that were pushed lately, and a sorted run whose first is last.
     heap: BinaryHeap<Entry<T>>,
+    run: Vec<Entry<T>>,
+    /// All others, in no order, and the bits of their least time. It is empty if both of the above are.
+    later: Vec<Entry<T>>,
+    boundary: u64,
     sequence: u32,
 }
 
 impl<T> Default for Queue<T> {
     fn default() -> Self {
-        Self { heap: BinaryHeap::new(), sequence: 0 }
+        Self { heap: BinaryHeap::new(), run: Vec::new(), later: Vec::new(), boundary: u64::MAX, sequence: 0 }
     }
 }
 
@@ -72,111 +85,97 @@ impl<T: Copy> Queue<T> {
             self.renumber();
         }
         self.sequence += 1;
-        self.heap.push(Entry { time: (time + 0.0).to_bits(), sequence: self.sequence, item });
+        let entry = Entry { time: (time + 0.0).to_bits(), sequence: self.sequence, item };
+        if entry.time >= self.boundary {
+            return self.later.push(entry);
+        }
+        self.heap.push(entry);
+        if self.heap.len() > MAX_HEAP && self.heap.len() > (self.later.len() + self.run.len()) / PARTS {
+            self.reorder();
+        }
+    }
+
+    /// Makes a new run of the earliest items.
+    #[cold]
+    fn reorder(&mut self) {
+        self.later.extend(self.heap.drain().chain(self.run.drain(..)));
+        let rest = self.later.len().saturating_sub((self.later.len() / PARTS).max(MAX_HEAP / 2));
+        self.boundary = rest.checked_sub(1).map_or(u64::MAX, |first| self.later.select_nth_unstable(first).1.time);
+        self.run.extend(self.later.drain(rest..));
+        self.run.sort_unstable();
     }
 
     #[cold]
     fn renumber(&mut self) {
-        let mut all = std::mem::take(&mut self.heap).into_sorted_vec();
-        all.iter_mut().rev().zip(1..).for_each(|(entry, sequence)| entry.sequence = sequence);
-        (self.sequence, self.heap) = (all.len() as u32, all.into());
-    }
-
-    #[inline]
-    pub(in crate::engine) fn peek(&self) -> Option<(f64, T)> {
-        self.heap.peek().map(|entry| (f64::from_bits(entry.time), entry.item))
-    }
-
-    #[inline]
-    pub(in crate::engine) fn next_time(&self) -> f64 {
-        self.heap.peek().map_or(f64::INFINITY, |entry| f64::from_bits(entry.time))
-    }
-
-    /// The first item, if it is due by `time`.
-    #[inline]
-    pub(in crate::engine) fn pop_at(&mut self, time: f64) -> Option<T> {
-        if self.next_time() <= time { self.heap.pop().map(|entry| entry.item) } else { None }
-    }
-
-    pub(in crate::engine) fn is_empty(&self) -> bool {
-        self.heap.is_empty()
-    }
-}
-
-/// A [`Queue`] for items that may come by the million. A heap of those would miss the cache at every level, so it is
-/// sorted into a run whenever it outgrows the run that there is.
-#[derive(Clone, Debug)]
-pub(in crate::engine) struct BulkQueue<T> {
-    recent: Queue<T>,
-    /// The first is last.
-    run: Vec<Entry<T>>,
-}
-
-impl<T> Default for BulkQueue<T> {
-    fn default() -> Self {
-        Self { recent: Queue::default(), run: Vec::new() }
-    }
-}
-
-impl<T: Copy> BulkQueue<T> {
-    const LEAST_RUN: usize = 1024;
-
-    #[inline]
-    pub(in crate::engine) fn push(&mut self, time: f64, item: T) {
-        if self.recent.sequence == u32::MAX {
-            self.recent.heap.extend(self.run.drain(..));
-        }
-        self.recent.push(time, item);
-    }
-
-    #[cold]
-    fn sort(&mut self) {
-        let mut all = std::mem::take(&mut self.recent.heap).into_vec();
-        all.append(&mut self.run);
-        all.sort_unstable();
-        self.run = all;
+        self.later.extend(self.heap.drain().chain(self.run.drain(..)));
+        self.later.sort_unstable();
+        self.later.iter_mut().rev().zip(1..).for_each(|(entry, sequence)| entry.sequence = sequence);
+        self.sequence = self.later.len() as u32;
+        self.reorder();
     }
 
     #[inline]
     fn run_is_first(&self) -> bool {
-        self.run.last().is_some_and(|last| self.recent.heap.peek().is_none_or(|recent| last > recent))
+        self.run.last().is_some_and(|last| self.heap.peek().is_none_or(|top| last > top))
     }
 
     #[inline]
     pub(in crate::engine) fn peek(&self) -> Option<(f64, T)> {
-        let first = if self.run_is_first() { self.run.last() } else { self.recent.heap.peek() };
+        let first = if self.run_is_first() { self.run.last() } else { self.heap.peek() };
         first.map(|entry| (f64::from_bits(entry.time), entry.item))
     }
 
     #[inline]
+    pub(in crate::engine) fn next_time(&self) -> f64 {
+        self.peek().map_or(f64::INFINITY, |(time, _)| time)
+    }
+
+    /// The first item, if it is due by `time`.
+    #[inline(always)]
     pub(in crate::engine) fn pop_at(&mut self, time: f64) -> Option<T> {
-        if self.recent.heap.len() > self.run.len().max(Self::LEAST_RUN) {
-            self.sort();
-        }
+        let (_, item) = self.peek().filter(|&(first, _)| first <= time)?;
+        self.drop_first();
+        Some(item)
+    }
+
+    #[inline]
+    fn drop_first(&mut self) {
         if self.run_is_first() {
-            self.run.pop_if(|last| f64::from_bits(last.time) <= time).map(|entry| entry.item)
+            self.run.pop();
         } else {
-            self.recent.pop_at(time)
+            self.heap.pop();
         }
+        if !self.later.is_empty() && self.is_empty() {
+            self.reorder();
+        }
+    }
+
+    #[inline]
+    pub(in crate::engine) fn is_empty(&self) -> bool {
+        self.heap.is_empty() && self.run.is_empty()
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
     use crate::engine::tests::mixed::Dice;
 
     #[test]
-    fn a_bulk_queue_that_runs_out_of_numbers_gives_what_a_plain_one_does() {
-        let (mut bulk, mut plain, mut dice) = (BulkQueue::default(), Queue::default(), Dice::new(1));
-        bulk.recent.sequence = u32::MAX - 7000;
-        for item in 0..30_000 {
-            let time = f64::from(dice.roll(0..=500));
-            if dice.roll(0..=9) < if item < 15_000 { 8 } else { 2 } {
-                bulk.push(time, item);
-                plain.push(time, item);
+    fn a_long_queue_that_runs_out_of_numbers_gives_what_a_sorted_set_does() {
+        let (mut queue, mut sorted, mut dice) = (Queue::default(), BTreeSet::new(), Dice::new(1));
+        queue.sequence = u32::MAX - 17_000;
+        for item in 0..90_000 {
+            let time = dice.roll(0..=500) + item / 100;
+            if dice.roll(0..=9) < if item < 30_000 { 8 } else { 2 } {
+                queue.push(time.into(), item);
+                sorted.insert((time, item));
             } else {
-                assert_eq!((bulk.peek(), bulk.pop_at(time)), (plain.peek(), plain.pop_at(time)));
+                assert_eq!(queue.peek(), sorted.first().map(|&(time, item)| (time.into(), item)));
+                let due = sorted.first().is_some_and(|first| first.0 <= time).then(|| sorted.pop_first().unwrap().1);
+                assert_eq!(queue.pop_at(time.into()), due);
             }
         }
     }

@@ -7,6 +7,8 @@ pub(crate) struct Series {
     areas: Vec<f64>,
     /// A power of two, once any time has passed.
     width: f64,
+    /// From when to when the last bin lasts.
+    last_bin: [f64; 2],
     level: f64,
     since: f64,
     peak: f64,
@@ -38,16 +40,22 @@ impl Series {
     #[inline]
     pub(crate) fn set(&mut self, now: f64, level: f64) {
         if now > self.since {
-            if self.level != 0.0 && now.is_finite() {
-                self.fill(now);
+            match self.areas.last_mut() {
+                _ if self.level == 0.0 => {}
+                Some(area) if self.since >= self.last_bin[0] && now <= self.last_bin[1] => {
+                    *area += self.level * (now - self.since)
+                }
+                _ if now.is_finite() => self.fill(now),
+                _ => {}
             }
+            self.peak = if self.level > self.peak { self.level } else { self.peak };
             self.since = now;
         }
         self.level = level;
     }
 
+    #[cold]
     fn fill(&mut self, until: f64) {
-        self.peak = self.peak.max(self.level);
         if self.width == 0.0 {
             self.width = 1e-9f64.log2().floor().exp2();
         }
@@ -60,6 +68,7 @@ impl Series {
         if self.areas.len() < end {
             self.areas.resize(end, 0.0);
         }
+        self.last_bin = [self.areas.len().saturating_sub(1), self.areas.len()].map(|bin| bin as f64 * self.width);
         for bin in first..end {
             let from = bin as f64 * self.width;
             self.areas[bin] += self.level * (until.min(from + self.width) - self.since.max(from));

@@ -5,7 +5,7 @@
 //! a change of rate touches no job, and the next to end is the least mark. `t` may itself be the
 //! reading of an outer clock.
 
-use super::queue::BulkQueue;
+use super::queue::Queue;
 
 pub(in crate::engine) struct Clock<T> {
     reading: f64,
@@ -15,12 +15,12 @@ pub(in crate::engine) struct Clock<T> {
     /// The mark for which [`Clock::due`] last gave a time.
     awaited: f64,
     /// Jobs that have left stay here until they reach the front.
-    marks: BulkQueue<T>,
+    marks: Queue<T>,
 }
 
 impl<T> Default for Clock<T> {
     fn default() -> Self {
-        Self { reading: 0.0, since: 0.0, rate: 0.0, awaited: 0.0, marks: BulkQueue::default() }
+        Self { reading: 0.0, since: 0.0, rate: 0.0, awaited: 0.0, marks: Queue::default() }
     }
 }
 

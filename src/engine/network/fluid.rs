@@ -7,7 +7,7 @@ use super::heap::EventList;
 use super::records::Gauges;
 use super::routes::Routes;
 use super::sharing::{Rule, Sharing};
-use crate::engine::kernel::queue::BulkQueue;
+use crate::engine::kernel::queue::Queue;
 use crate::engine::kernel::slab::beside;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,7 +70,7 @@ pub(super) struct Fluid {
     flows: Vec<Flow>,
     waiting: EventList<Leg>,
     /// By clock. The first is always of a flow that is still there.
-    marks: Vec<BulkQueue<Leg>>,
+    marks: Vec<Queue<Leg>>,
 }
 
 impl Fluid {
@@ -88,7 +88,7 @@ impl Fluid {
             }
         };
         match clock {
-            Some(clock) => _ = beside(&mut self.marks, clock, BulkQueue::default),
+            Some(clock) => _ = beside(&mut self.marks, clock, Queue::default),
             None => self.leave_groups(routes),
         }
     }

@@ -157,7 +157,7 @@ impl Recorder<'_> {
         self.level(now, |levels| &mut levels.tasks_computing, change);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn task_completed(&mut self, now: f64, row: u32, task: &TaskRecord, site: WorkerId) {
         if self.detailed {
             self.records.levels.tasks_present.add(now, -1.0);

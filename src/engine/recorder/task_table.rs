@@ -141,7 +141,7 @@ impl TaskRecord {
         ]
     }
 
-    #[inline]
+    #[inline(always)]
     fn decode(column: impl Fn(usize) -> u64) -> Self {
         let optional = |index: usize| (column(index) as usize).checked_sub(1);
         let mut bits = column(0);

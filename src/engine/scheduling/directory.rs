@@ -40,7 +40,7 @@ impl Directory {
 
 impl Scheduling<'_> {
     /// The pool of a task that arrives at its workload's VMM.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn pool_for(
         &mut self,
         now: f64,

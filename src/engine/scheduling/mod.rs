@@ -132,7 +132,7 @@ impl<'a> Scheduling<'a> {
         std::iter::successors(first, |it| self.membership(Some(&it.next))).map(|it| (it.pool, it.index as usize))
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_each_pool_of(&mut self, worker: WorkerId, mut visit: impl FnMut(&mut Self, PoolId, usize)) {
         let mut next = self.membership(self.first_membership.get(worker.index()));
         while let Some(membership) = next {
@@ -177,7 +177,7 @@ impl<'a> Scheduling<'a> {
     }
 
     /// Tells the schedulers that watch a worker that it has changed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn notify(&mut self, now: f64, tasks: &Tasks, worker: WorkerId) {
         if self.any_watches {
             self.for_each_pool_of(worker, |this, pool, index| {
@@ -190,7 +190,7 @@ impl<'a> Scheduling<'a> {
     }
 
     /// Counts a task that has been sent to its worker. Returns whether it is the only one there. [`Self::notify`] follows.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_task(&mut self, tasks: &Tasks, id: TaskId) -> bool {
         let (task, (input, _)) = (&tasks[id], tasks.data(id));
         self.workers.change(task.worker, |view| {
@@ -201,7 +201,7 @@ impl<'a> Scheduling<'a> {
     }
 
     /// Counts a task that is about to leave its worker. Returns whether it was the last there.
-    #[inline]
+    #[inline(always)]
     pub(super) fn remove_task(&mut self, tasks: &Tasks, id: TaskId) -> bool {
         let (task, (input, _)) = (&tasks[id], tasks.data(id));
         self.workers.change(task.worker, |view| {
@@ -263,7 +263,7 @@ impl Scheduling<'_> {
         self.worker(worker).takes(cores).then_some(Choice { worker, index })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn submit(&mut self, now: f64, tasks: &Tasks, task: &TaskView) -> Submitted {
         let id = tasks[task.id].pool;
         let pool = &mut self.pools[id.index()];
@@ -332,7 +332,7 @@ impl Scheduling<'_> {
     }
 
     /// What the pool's scheduler wants done next. An action that is impossible counts as none.
-    #[inline]
+    #[inline(always)]
     pub(super) fn decide(&mut self, now: f64, tasks: &Tasks, pool: PoolId) -> Option<Decision> {
         match self.ask(now, tasks, pool, |scheduler, workers| scheduler.next(workers))? {
             Action::Assign(task, index) => {

@@ -173,7 +173,7 @@ impl Tasks {
     }
 
     /// A task arrives. `flags` may be [`Flags::MEMBER`] and [`Flags::STAGED`].
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(
         &mut self,
         now: f64,
@@ -192,7 +192,7 @@ impl Tasks {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     fn insert(&mut self, task: Task, input: f64, output: f64) -> TaskId {
         let data = Data { input, output, flow: None };
         if let Some(id) = self.vacant {
@@ -212,19 +212,19 @@ impl Tasks {
     }
 
     /// A task that is at no worker has completed or failed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn end(&mut self, id: TaskId) {
         self.open -= 1;
         self.remove(id);
     }
 
-    #[inline]
+    #[inline(always)]
     fn remove(&mut self, id: TaskId) {
         debug_assert!(matches!(self[id].state, State::Held | State::Detached));
         if self[id].state == State::Held { self.slots[id.index()].state = State::Abandoned } else { self.free(id) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn free(&mut self, id: TaskId) {
         if self[id].is(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RESUBMITTED) {
             self.attempts.forget(id);
@@ -254,7 +254,7 @@ impl Tasks {
     }
 
     /// A new attempt begins: its input starts to travel.
-    #[inline]
+    #[inline(always)]
     pub(super) fn assign(&mut self, now: f64, id: TaskId, worker: WorkerId) {
         let task = &mut self.slots[id.index()];
         debug_assert_eq!(task.state, State::Detached);
@@ -266,7 +266,7 @@ impl Tasks {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_timestamps(&mut self, id: TaskId, timestamps: Timestamps) {
         if self.has_data {
             self.timestamps[id.index()] = timestamps;
@@ -278,7 +278,7 @@ impl Tasks {
     }
 
     /// Where no data travels, a task is ready when it is assigned, and has computed when it `finished`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn timestamps(&self, id: TaskId, finished: Moment) -> Timestamps {
         let task = &self[id];
         match self.timestamps.get(id.index()) {
@@ -332,7 +332,7 @@ impl Tasks {
     }
 
     /// A task leaves its worker.
-    #[inline]
+    #[inline(always)]
     pub(super) fn detach(&mut self, id: TaskId) {
         let task = &mut self.slots[id.index()];
         task.state = State::Detached;

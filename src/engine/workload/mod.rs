@@ -163,7 +163,7 @@ impl<'a> Arrivals<'a> {
     }
 
     /// The next arrival, if it is due.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop_at(&mut self, now: f64) -> Option<Arrival> {
         let mut first = self.order.peek_mut().filter(|first| f64::from_bits(first.0.0) <= now)?;
         let stream = &mut self.streams[first.0.1];

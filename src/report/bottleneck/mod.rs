@@ -31,7 +31,7 @@ const MAX_TRANSFERS_RERUN: usize = 10_000;
 
 impl Report {
     /// The mean split of the completed tasks of each workload, and how many there were.
-    pub(crate) fn splits(&self) -> Vec<(Split, u64)> {
+    pub(crate) fn splits(&self) -> &[(Split, u64)] {
         let of = |workload| {
             let splits = self
                 .plan
@@ -45,7 +45,7 @@ impl Report {
             let [waiting, transfer, computing] = sum.map(|sum| part(sum, count as f64));
             (Split { waiting, transfer, computing }, count)
         };
-        (0..self.plan.loads.len()).map(of).collect()
+        self.splits.get_or_init(|| (0..self.plan.loads.len()).map(of).collect())
     }
 
     /// A few sentences for the summary; none if nothing ran. The run must have kept its tasks.
@@ -158,7 +158,7 @@ impl<'a> Diagnosis<'a> {
             return Ok(outages);
         }
         let (used, delay) = (self.workers.utilisation(), self.waiting + self.transfer);
-        let slowdown = part(self.computing, self.workers.mean_time_alone());
+        let slowdown = if self.computing > delay { part(self.computing, self.workers.mean_time_alone()) } else { 0.0 };
         if self.transfer > self.waiting.max(self.computing + self.blocked) {
             self.in_transfer(
                 &format!("tasks spent {} of their time in transfer", self.share(self.transfer)),
@@ -166,7 +166,7 @@ impl<'a> Diagnosis<'a> {
             )
         } else if self.blocked > self.computing && (self.blocked > self.waiting || used < BUSY) {
             self.while_blocked()
-        } else if self.computing > delay && slowdown > SLOWDOWN {
+        } else if slowdown > SLOWDOWN {
             let (times, used) = (Dimension::Plain.rounded(slowdown), Fraction(used));
             let shared = format!("tasks computed {times} times as long as they would alone");
             Ok(if used.0 >= BUSY {

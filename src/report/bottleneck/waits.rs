@@ -66,17 +66,46 @@ impl<K: Copy + PartialOrd> Sums<K> {
     }
 }
 
+/// Tells at once of most short intervals that they hold no instant.
+struct Grid {
+    /// For each cell of equal length: the first instant that is not in an earlier cell.
+    next: Vec<f64>,
+    cells_per_second: f64,
+}
+
+impl Grid {
+    const CELLS: usize = 1 << 15;
+
+    fn new(instants: &[Instant], end: f64) -> Self {
+        let mut grid = Self { next: vec![f64::INFINITY; Self::CELLS], cells_per_second: Self::CELLS as f64 / end };
+        for instant in instants {
+            let cell = grid.cell(instant.time);
+            grid.next[cell] = grid.next[cell].min(instant.time);
+        }
+        (1..Self::CELLS).rev().for_each(|cell| grid.next[cell - 1] = grid.next[cell - 1].min(grid.next[cell]));
+        grid
+    }
+
+    fn cell(&self, time: f64) -> usize {
+        ((time * self.cells_per_second) as u32 as usize).min(Self::CELLS - 1)
+    }
+
+    fn may_hold_one(&self, from: f64, to: f64) -> bool {
+        self.next[self.cell(from)] < to
+    }
+}
+
 /// Of a completed task: arrival, assigned, ready, start, computed and finish.
+#[inline]
 fn timestamps(task: &TaskRecord) -> Option<[f64; 6]> {
     let [assigned, ready, start] = [task.assigned.get()?, task.ready.get()?, task.start.get()?];
     Some([task.arrival, assigned, ready, start, task.computed.get()?, task.finish.get()?])
 }
 
 fn instants(report: &Report) -> Vec<Instant> {
-    let tasks = || report.records.tasks.iter();
-    let step = tasks().filter_map(|task| task.split()).map(|split| split.waiting).sum::<f64>() / SAMPLES as f64;
+    let step = report.splits().iter().map(|(split, count)| split.waiting * *count as f64).sum::<f64>() / SAMPLES as f64;
     let (mut instants, mut passed) = (Vec::new(), 0.0);
-    for task in tasks() {
+    for task in report.records.tasks.iter() {
         let (Some([arrival, assigned, ready, start, ..]), Some(worker), Some(host)) =
             (timestamps(&task), Worker::of(&task), task.host)
         else {
@@ -107,9 +136,11 @@ impl Waits {
         let (mut computing, mut in_transfer, mut is_ready) = (by_worker(), by_worker(), by_worker());
         let (mut all_computing, mut all_ready) = (overall(), overall());
         let mut on_host = Sums::new(instants.iter().map(|it| (it.host, it.time)));
+        let grid = Grid::new(&instants, report.records.end);
         for task in report.records.tasks.iter() {
             if let (Some([_, assigned, ready, start, computed, finish]), Some(worker), Some(host)) =
                 (timestamps(&task), Worker::of(&task), task.host)
+                && (grid.may_hold_one(start, finish) || ready > assigned && grid.may_hold_one(assigned, ready))
             {
                 let cores = f64::from(task.cores);
                 computing.add(worker, [start, computed], cores);

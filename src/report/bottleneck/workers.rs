@@ -26,7 +26,7 @@ impl Report {
     /// The speed of a core for a task that has it to itself, where the task ran last.
     pub(crate) fn speed_alone(&self, task: &TaskRecord) -> Option<f64> {
         let (host, cap) = (self.plan.host(task.host?), task.vm.and_then(|vm| self.plan.vm(vm).speed));
-        Some((host.speed.0 * (1.0 - host.load.0)).min(cap.map_or(f64::INFINITY, |cap| cap.0)))
+        Some(host.usable_speed().min(cap.map_or(f64::INFINITY, |cap| cap.0)))
     }
 }
 

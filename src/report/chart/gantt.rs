@@ -51,7 +51,8 @@ pub(crate) struct Lane {
 
 impl Lane {
     pub(crate) fn new(name: String, cores: f64, mut spans: Vec<Span>) -> Self {
-        spans.sort_unstable_by(|a, b| a.start.total_cmp(&b.start).then(a.item.cmp(&b.item)));
+        // They are mostly in order already, which the stable sort makes use of.
+        spans.sort_by_key(|span| (span.start.to_bits(), span.item));
         let mut sweep = Sweep { cores, ..Sweep::default() };
         let tracks = spans.iter().map(|span| sweep.begin(span)).collect();
         sweep.end_until(f64::INFINITY);

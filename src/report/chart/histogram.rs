@@ -28,7 +28,8 @@ impl Histogram {
         let bins = (2.0 * (values.len() as f64).sqrt()).clamp(6.0, 48.0);
         // The tail is heavy when equal bins would put most of the values in the first twentieth.
         let crowded = finite().filter(|&value| value < most / 20.0).count() * 2 > values.len();
-        let smallest = extent(finite().filter(|&value| value > 0.0)).map_or(most, |[low, _]| low.max(most * 1e-9));
+        let positive = if least > 0.0 { Some([least, most]) } else { extent(finite().filter(|&value| value > 0.0)) };
+        let smallest = positive.map_or(most, |[low, _]| low.max(most * 1e-9));
         let logarithmic = least >= 0.0 && crowded && most > 50.0 * smallest;
         let edges = if logarithmic {
             let per_decade = (bins / (most / smallest).log10()).floor().clamp(1.0, 10.0);
@@ -39,8 +40,12 @@ impl Histogram {
             equal_edges(axis.dimension, least, most, bins)
         };
         let mut counts = vec![0; edges.len() - 1];
+        let (inner, bins_per_unit) = (&edges[1..counts.len()], counts.len() as f64 / (edges[counts.len()] - edges[0]));
         for value in finite() {
-            counts[edges[1..edges.len() - 1].partition_point(|&edge| edge <= value)] += 1;
+            // Equal bins are found without a search, unless rounding makes the guess wrong.
+            let guess = (((value - edges[0]) * bins_per_unit) as u32 as usize).min(inner.len());
+            let right = edges[guess] <= value && value < edges[guess + 1];
+            counts[if right { guess } else { inner.partition_point(|&edge| edge <= value) }] += 1;
         }
         Self { axis, counted: Axis::count(counted), edges, counts, logarithmic, least, rules: vec![] }
     }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::scene::shortened;
 use crate::model::units::{Dimension, thousands};
 use crate::report::table::{column_key, readable};
 
@@ -66,7 +65,19 @@ pub(crate) type Ticks = Vec<(f64, String)>;
 /// The least and the greatest of the finite values.
 pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
     let finite = values.into_iter().filter(|value| value.is_finite());
-    finite.map(|value| [value; 2]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
+    finite.map(|value| [value; 2]).reduce(|[low, high], [value, _]| {
+        [if value < low { value } else { low }, if value > high { value } else { high }]
+    })
+}
+
+/// At most `most` letters. The middle goes, since names tend to differ at their ends.
+pub(super) fn shortened(text: &str, most: usize) -> String {
+    let length = text.chars().count();
+    if length <= most {
+        return text.into();
+    }
+    let tail = (most - 1) / 2;
+    text.chars().take(most - 1 - tail).chain(['…']).chain(text.chars().skip(length - tail)).collect()
 }
 
 impl Scale {

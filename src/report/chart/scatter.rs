@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::scale::Scale;
-use super::scene::{Dot, Label, Path, Probe, Scene, Side, View, shortened, text_width};
+use super::scale::shortened;
+use super::scene::{Dot, Label, Path, Probe, Scene, Side, View, text_width};
 use super::{Axis, Colour, Marks};
 use crate::report::table::Table;
 

@@ -140,13 +140,3 @@ impl Scene {
 pub(super) fn text_width(text: &str) -> f32 {
     text.chars().count() as f32 * LETTER
 }
-
-/// At most `most` letters. The middle goes, since names tend to differ at their ends.
-pub(super) fn shortened(text: &str, most: usize) -> String {
-    let length = text.chars().count();
-    if length <= most {
-        return text.into();
-    }
-    let tail = (most - 1) / 2;
-    text.chars().take(most - 1 - tail).chain(['…']).chain(text.chars().skip(length - tail)).collect()
-}

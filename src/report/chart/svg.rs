@@ -1,6 +1,7 @@
 //! A scene as an SVG picture.
 
-use super::scene::{Label, Scene, Side, Ticks, View, shortened, text_width};
+use super::scale::shortened;
+use super::scene::{Label, Scene, Side, Ticks, View, text_width};
 use super::{Chart, Colour};
 use crate::report::escape::escape;
 

@@ -8,6 +8,7 @@ mod summary;
 mod warnings;
 
 use std::fmt;
+use std::sync::OnceLock;
 
 pub use self::costs::Cost;
 pub(crate) use self::costs::{Charge, Costs};
@@ -20,6 +21,7 @@ pub(crate) use crate::engine::control::{Control, Options};
 use crate::engine::network::NetworkRecords;
 pub(crate) use crate::engine::records::Detail;
 use crate::engine::records::Records;
+use crate::engine::records::Split;
 use crate::model::problem::Problem;
 use crate::plan::Plan;
 
@@ -30,6 +32,8 @@ pub struct Report {
     pub(crate) network: NetworkRecords,
     pub(crate) summary: Summary,
     pub(crate) costs: Costs,
+    /// Worked out when first asked for, since that reads every task.
+    pub(super) splits: OnceLock<Vec<(Split, u64)>>,
 }
 
 impl Report {

@@ -15,7 +15,7 @@ pub(crate) fn run_plan(plan: Plan, options: &Options) -> Result<Report, RunError
     let (mut records, network) = engine::run(&plan, options, None).map_err(|why| RunError::of(&plan, why))?;
     let costs = Costs::new(&plan, &records);
     let summary = Summary::new(&plan, &mut records, &costs);
-    Ok(Report { plan, records, network, summary, costs })
+    Ok(Report { plan, records, network, summary, costs, splits: Default::default() })
 }
 
 /// Runs a plan for its summary and its VMs' placements alone.

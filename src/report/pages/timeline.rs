@@ -1,7 +1,8 @@
 //! Gantt charts: tasks on VMs, and VMs on hosts.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::Seconds;
@@ -15,13 +16,16 @@ const MAX_LANES: usize = 256;
 const MAX_GROUPS: usize = 8;
 
 /// Lanes from spans by their owner, whose name and cores `describe` gives.
-fn lanes(owners: BTreeMap<usize, Vec<Span>>, describe: impl Fn(usize) -> (String, u32)) -> Vec<Lane> {
+fn lanes(owners: FxHashMap<usize, Vec<Span>>, describe: impl Fn(usize) -> (String, u32)) -> Vec<Lane> {
     let mut owners: Vec<_> = owners.into_iter().collect();
+    owners.sort_unstable_by_key(|owner| owner.0);
     let size = owners.len().div_ceil(MAX_LANES).max(1);
     let lane = |chunk: &mut [(usize, Vec<Span>)]| {
         let (name, cores) = (describe(chunk[0].0).0, chunk.iter().map(|it| f64::from(describe(it.0).1)).sum());
         let name = if chunk.len() > 1 { format!("{name} +{}", chunk.len() - 1) } else { name };
-        Lane::new(name, cores, chunk.iter_mut().flat_map(|it| std::mem::take(&mut it.1)).collect())
+        let mut spans = std::mem::take(&mut chunk[0].1);
+        chunk.iter_mut().for_each(|it| spans.extend(std::mem::take(&mut it.1)));
+        Lane::new(name, cores, spans)
     };
     owners.chunks_mut(size).map(lane).collect()
 }
@@ -36,7 +40,7 @@ fn legend<'a>(names: impl Iterator<Item = &'a str>) -> Vec<(String, Colour)> {
 
 fn tasks(report: &Arc<Report>) -> Chart {
     let (plan, records, vms) = (&report.plan, &report.records, report.plan.vms.total());
-    let mut owners: BTreeMap<usize, Vec<Span>> = BTreeMap::new();
+    let mut owners: FxHashMap<usize, Vec<Span>> = FxHashMap::default();
     for (task, item) in records.tasks.iter().zip(0..) {
         let owner = task.vm.map(VmId::index).or(task.host.map(|host| vms + host.index()));
         if let (Some(owner), Some(start), Some(end)) = (owner, task.start.get(), task.computed.get()) {
@@ -44,7 +48,15 @@ fn tasks(report: &Arc<Report>) -> Chart {
                 report.workload_of(item as usize).min(MAX_GROUPS) as u16,
                 records.critical.binary_search(&item).is_ok(),
             );
-            owners.entry(owner).or_default().push(Span { start, end, cores: task.cores, item, group, marked });
+            let expected = || Vec::with_capacity(records.vms.get(owner).map_or(0, |vm| vm.used.tasks as usize));
+            owners.entry(owner).or_insert_with(expected).push(Span {
+                start,
+                end,
+                cores: task.cores,
+                item,
+                group,
+                marked,
+            });
         }
     }
     let lanes = lanes(owners, |owner| match owner.checked_sub(vms).map(HostId::new) {
@@ -69,7 +81,7 @@ fn tasks(report: &Arc<Report>) -> Chart {
 
 fn stays(report: &Arc<Report>) -> Chart {
     let (plan, own) = (&report.plan, report.clone());
-    let mut owners: BTreeMap<usize, Vec<Span>> = BTreeMap::new();
+    let mut owners: FxHashMap<usize, Vec<Span>> = FxHashMap::default();
     for stay in &report.records.stays {
         let (cores, group) = (plan.vm(stay.vm).cores, plan.vms.locate(stay.vm.index()).0.min(MAX_GROUPS) as u16);
         let span = Span { start: stay.from, end: stay.to, cores, item: stay.vm.index() as u32, group, marked: false };

@@ -25,7 +25,7 @@ pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
         ("99th percentile", times.p99),
         ("Longest", times.max),
     ];
-    let splits: Vec<_> = report.splits().into_iter().enumerate().filter(|(_, (_, count))| *count > 0).collect();
+    let splits: Vec<_> = report.splits().iter().enumerate().filter(|(_, (_, count))| *count > 0).collect();
     let series = [("Waiting", Colour::WAITING), ("Transfer", Colour::TRANSFER), ("Computing", Colour::COMPUTING)];
     let workloads = (splits.len(), |row: usize| plan.model.workloads[splits[row].0].title().to_owned());
     let split = |row: usize| Some(splits[row].1.0).map_or([0.0; 3], |it| [it.waiting, it.transfer, it.computing]);

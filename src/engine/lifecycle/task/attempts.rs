@@ -27,6 +27,7 @@ impl Engine<'_> {
         !(self.tasks[id].is(Flags::STAGED) && self.applications.has_communicated(self.tasks[id].row))
     }
 
+    #[inline(never)]
     pub(super) fn delegate(&mut self, id: TaskId, vmm: VmmId) {
         let Task { workload, user, .. } = self.tasks[id];
         let pool = self.scheduling.pool_at(self.now, &self.tasks, Some(vmm), workload, user);
@@ -35,6 +36,7 @@ impl Engine<'_> {
     }
 
     /// The result of a copy, of a task with copies or of a delegate is back. The other attempts are cancelled.
+    #[inline(never)]
     pub(super) fn attempt_succeeded(&mut self, winner: TaskId) {
         let id = self.tasks.original(winner);
         if winner != id {

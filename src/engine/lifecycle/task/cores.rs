@@ -8,7 +8,7 @@ use crate::model::cpu::Priority;
 use crate::policy::TaskId;
 
 impl Engine<'_> {
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine::lifecycle) fn request_cores(&mut self, id: TaskId) {
         self.tasks.set_executing(id);
         self.trace_step(id, Step::Queued);
@@ -17,14 +17,14 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn admit_waiting(&mut self) {
         while let Some(id) = self.compute.next_admitted(self.now, &self.tasks, &mut self.events) {
             self.admitted(id);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn admitted(&mut self, id: TaskId) {
         let task = &self.tasks[id];
         self.datacenter.note_run(task.worker);
@@ -32,7 +32,7 @@ impl Engine<'_> {
     }
 
     /// A task that has its cores computes `work` on each.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine::lifecycle) fn run_on_cores(&mut self, id: TaskId, work: f64) {
         let job = self.tasks.job(id);
         let priority = if self.compute.is_scheduled(job.worker) { self.priority_of(id) } else { Priority::default() };
@@ -49,7 +49,7 @@ impl Engine<'_> {
         Priority { nice: self.stages.nice(id).unwrap_or(own.nice), ..own }
     }
 
-    #[inline]
+    #[inline(always)]
     fn running(&mut self, id: TaskId) {
         if self.tasks.set_started(self.now, id) {
             self.recorder.count_computing(self.now, 1.0);
@@ -57,7 +57,7 @@ impl Engine<'_> {
         self.trace_step(id, Step::Computing);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn handle_cpu(&mut self, event: CpuEvent) {
         let mut next = self.compute.handle(self.now, event, &self.tasks);
         while let Some(id) = next {
@@ -81,7 +81,7 @@ impl Engine<'_> {
         if self.tasks[id].is(Flags::STAGED) { self.stages.work(id) } else { (self.tasks[id].work, 0.0) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine::lifecycle) fn finish_computing(&mut self, id: TaskId) {
         self.compute.leave(self.now, self.tasks.job(id));
         self.send_output(id);
@@ -99,7 +99,7 @@ impl Engine<'_> {
     }
 
     /// Lets the cores set their rates, and passes on what runs.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn update_rates(&mut self) {
         if self.compute.update(self.now, &self.tasks, &mut self.events) {
             while let Some(id) = self.compute.next_started() {

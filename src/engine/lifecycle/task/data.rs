@@ -19,7 +19,7 @@ pub(in crate::engine::lifecycle) enum Sent {
 
 impl Engine<'_> {
     /// Starts a flow, unless the data is there at once.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine::lifecycle) fn send(
         &mut self,
         cargo: Cargo,
@@ -51,7 +51,7 @@ impl Engine<'_> {
     }
 
     /// Sends a task's input from its home, or its output back.
-    #[inline]
+    #[inline(always)]
     pub(super) fn send_task_data(&mut self, id: TaskId, cargo: Cargo, bytes: f64) -> Sent {
         if self.network.carries(bytes) {
             self.exchange(id, cargo, matches!(cargo, Cargo::Output(_)), bytes)
@@ -112,7 +112,7 @@ impl Engine<'_> {
     }
 
     /// Counts what has crossed the network. Data that goes through a VMM below counts on its last leg alone.
-    #[inline]
+    #[inline(always)]
     fn record_flow(&mut self, &Ended { token: cargo, crossed, .. }: &Ended<Cargo>) {
         let payer = match cargo {
             Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id) => Some(&self.tasks[id])
@@ -129,7 +129,7 @@ impl Engine<'_> {
     }
 
     /// Acts on the flows that end now.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn deliver(&mut self) {
         self.network.advance(self.now, &mut self.ended_flows);
         if !self.ended_flows.is_empty() {

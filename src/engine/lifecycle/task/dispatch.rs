@@ -19,7 +19,7 @@ fn meets<'a>(datacenter: &Datacenter<'a>, network: &mut Transport<'a>) -> impl F
 }
 
 impl Engine<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn view(&self, id: TaskId) -> TaskView {
         let task = &self.tasks[id];
         let arrival = || {
@@ -55,7 +55,7 @@ impl Engine<'_> {
     }
 
     /// Returns false if the task must be submitted again, because its data has no route to that worker.
-    #[inline]
+    #[inline(always)]
     fn try_assign(&mut self, id: TaskId, choice: Choice) -> bool {
         let routing = if self.network.is_intact() { Routing::Send } else { self.route(id, choice) };
         match routing {
@@ -66,6 +66,7 @@ impl Engine<'_> {
         true
     }
 
+    #[inline(never)]
     fn route(&mut self, id: TaskId, choice: Choice) -> Routing {
         let task = (&self.view(id), &self.needs(id));
         let routing =
@@ -126,7 +127,7 @@ impl Engine<'_> {
         self.scheduling.end_turn(pool, acted);
     }
 
-    #[inline]
+    #[inline(always)]
     fn assign_held(&mut self, pool: PoolId, id: TaskId, choice: Choice) -> bool {
         if self.tasks[id].state == State::Abandoned {
             self.decline(pool, id, choice);
@@ -160,7 +161,7 @@ impl Engine<'_> {
     }
 
     /// Returns whether the pool held the task, and the task still wants a worker.
-    #[inline]
+    #[inline(always)]
     fn take_from_pool(&mut self, pool: PoolId, id: TaskId) -> bool {
         let Some((cores, wanted)) = self.tasks.release(id, pool) else { return false };
         self.scheduling.reduce_backlog(pool, cores);

@@ -20,7 +20,7 @@ pub(super) use self::data::Sent;
 
 impl Engine<'_> {
     /// Makes a task present, without yet handing it to its scheduler.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn create_task(
         &mut self,
         workload: WorkloadId,
@@ -34,7 +34,7 @@ impl Engine<'_> {
         self.tasks.add(self.now, (workload, row), &Demand { user, ..demand }, pool, flags)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn trace_step(&mut self, id: TaskId, step: Step) {
         self.recorder.trace(self.now, || {
             let task = &self.tasks[id];
@@ -43,7 +43,7 @@ impl Engine<'_> {
     }
 
     /// Sends a task to a worker.
-    #[inline]
+    #[inline(always)]
     pub(super) fn assign(&mut self, id: TaskId, worker: WorkerId) {
         self.tasks.assign(self.now, id, worker);
         if self.scheduling.add_task(&self.tasks, id)
@@ -66,7 +66,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn input_arrived(&mut self, id: TaskId) {
         if self.receives_from_tasks(id) {
             self.applications.input_arrived(self.tasks[id].row);
@@ -79,7 +79,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn send_output(&mut self, id: TaskId) {
         self.tasks.set_outgoing(self.now, id);
         self.trace_step(id, Step::Computed);
@@ -90,7 +90,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn output_arrived(&mut self, id: TaskId) {
         self.leave_worker(id, true);
         if self.tasks[id].is(Flags::COPY | Flags::COPIED | Flags::DELEGATE) {
@@ -101,7 +101,7 @@ impl Engine<'_> {
     }
 
     /// Takes a task off its worker, and tells the schedulers.
-    #[inline]
+    #[inline(always)]
     fn leave_worker(&mut self, id: TaskId, completed: bool) {
         self.trace_step(id, Step::Left);
         let (worker, pool) = (self.tasks[id].worker, self.tasks[id].pool);
@@ -120,7 +120,7 @@ impl Engine<'_> {
     }
 
     /// A task's record, and the VM or host that it was last sent to.
-    #[inline]
+    #[inline(always)]
     fn record_of(&self, id: TaskId, finish: Moment) -> (TaskRecord, Option<WorkerId>) {
         let (task, (input, output)) = (&self.tasks[id], self.tasks.data(id));
         let Timestamps { assigned, ready, computed, site } = self.tasks.timestamps(id, finish);
@@ -145,7 +145,7 @@ impl Engine<'_> {
     }
 
     /// The result of a task is back at its VMM.
-    #[inline]
+    #[inline(always)]
     fn complete(&mut self, id: TaskId) {
         let (record, site) = self.record_of(id, self.now.into());
         let site = site.unwrap_or(self.tasks[id].worker);
@@ -169,7 +169,7 @@ impl Engine<'_> {
     }
 
     /// Forgets a task that has completed on `site`, or else failed.
-    #[inline]
+    #[inline(always)]
     fn end(&mut self, id: TaskId, site: Option<WorkerId>) {
         let task = &self.tasks[id];
         if task.is(Flags::MEMBER) {
