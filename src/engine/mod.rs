@@ -28,6 +28,7 @@ use self::events::{BackgroundEvent, Check, Event};
 use self::faults::Faults;
 use self::kernel::ending::Ending;
 use self::kernel::ids::WorkerIds;
+use self::kernel::moment::with_rounding;
 use self::kernel::periodic::Periodic;
 use self::kernel::queue::Queue;
 pub(crate) use self::kernel::{control, series};
@@ -160,6 +161,7 @@ impl<'a> Engine<'a> {
         if self.checks.any_due() {
             self.make_checks()?;
         }
+        self.checks.close(self.now);
         let mut next = self.next_event();
         if next > self.now && self.arrivals.next_time() <= self.now {
             self.take_arrivals()?;
@@ -189,7 +191,7 @@ impl<'a> Engine<'a> {
 
     #[inline(always)]
     fn handle_background(&mut self) -> Result<(), Stopped> {
-        while let Some(event) = self.background.pop_at(self.now) {
+        while let Some(event) = self.background.pop_at(with_rounding(self.now)) {
             self.handle_background_event(event);
             self.count_step()?;
         }
@@ -221,18 +223,19 @@ impl<'a> Engine<'a> {
                 self.resume_next();
             } else if self.applications.has_ended_tasks() {
                 self.advance_applications();
+            } else if self.tasks.has_resubmissions() {
+                // Tasks that have lost their VMs go back before any newer task is given the VMs that replace those.
+                if self.datacenter.may_place() { self.place_vms()? } else { self.resubmit() }
             } else if self.scheduling.has_pending() {
                 self.dispatch();
             } else if self.scheduling.must_recheck_routes() {
                 self.recheck_routes();
             } else if self.compute.may_admit() {
                 self.admit_waiting();
-            } else if self.datacenter.has_idle() && !self.tasks.has_resubmissions() {
+            } else if self.datacenter.has_idle() {
                 self.release_idle();
             } else if self.datacenter.may_place() {
                 self.place_vms()?;
-            } else if self.tasks.has_resubmissions() {
-                self.resubmit();
             } else {
                 self.update_rates();
                 return Ok(());
@@ -249,12 +252,14 @@ impl<'a> Engine<'a> {
 
     #[inline(never)]
     fn make_checks(&mut self) -> Result<(), Stopped> {
-        for (event, check) in self.checks.take_due() {
+        let due = self.checks.take_due(self.now);
+        self.checks.close(self.now);
+        for (event, check) in due {
             let again = match check {
                 Check::Autoscale(group) => self.autoscale(group)?,
                 Check::Consolidate(vmm) => self.consolidate(vmm),
             };
-            self.checks.made(self.now, event, again, &mut self.background);
+            self.checks.made(event, again, &mut self.background);
             if again == Some(self.now) {
                 self.resume_checks();
             }
@@ -313,7 +318,9 @@ impl<'a> Engine<'a> {
     #[inline(always)]
     fn next_instant(&mut self, next_event: f64) -> Option<f64> {
         let next_arrival = self.arrivals.next_time();
-        let next = earlier(next_event, earlier(next_arrival, self.background.next_time()));
+        // Times that differ only by rounding, as 0.3 and 0.1 + 0.2 do, are one instant, so that its order holds for them.
+        let first = |later: f64, sooner: f64| if sooner <= with_rounding(later) { sooner } else { later };
+        let next = first(first(next_arrival, self.background.next_time()), next_event);
         let moving = !self.events.is_empty() || self.network.is_awaited();
         let open = self.tasks.any_open() || self.network.has_open_transfers() || self.applications.any_running();
         if next.is_finite() && (open && moving || next_arrival.is_finite()) {

@@ -5,8 +5,10 @@ use super::loads::{Load, Source};
 use super::template::{Body, Op};
 use crate::model::Part;
 use crate::model::cpu::CpuScheduler;
+use crate::model::ids::{HostId, VmId};
 use crate::model::names::Id;
 use crate::model::network::NetworkModel;
+use crate::model::policies::Policy;
 use crate::model::problem::Problem;
 use crate::model::quantity::{Bytes, Seconds};
 use crate::model::units::{significant, thousands};
@@ -28,6 +30,10 @@ const LARGE_BYTES: f64 = 2e9;
 const BYTES_PER_TASK: f64 = 64.0;
 const BYTES_PER_TASK_WITH_DATA: f64 = 128.0;
 const BYTES_PER_RECORD: f64 = 40.0;
+/// The same for each VM and each host, and what their meters add in a run with records.
+const BYTES_PER_VM: f64 = 400.0;
+const BYTES_PER_HOST: f64 = 100.0;
+const BYTES_PER_METER: f64 = 110.0;
 /// CFS's slices are from 0.75 to 6 ms long.
 const TYPICAL_CFS_SLICE: f64 = 3e-3;
 /// A packet is sent and arrives at each of about three hops.
@@ -42,6 +48,8 @@ pub(crate) struct Estimate {
     /// Of the tasks that are present at one time, and the workload with most of them.
     present_bytes: f64,
     largest: Option<usize>,
+    vms: f64,
+    hosts: f64,
 }
 
 /// The totals of one workload.
@@ -151,8 +159,8 @@ struct Cause {
     /// What happens so often, naming the field.
     subject: String,
     remedy: &'static str,
-    /// Whether the estimate is sure enough to refuse the run.
-    sure: bool,
+    /// The part of the events that is sure, by which the run may be refused.
+    sure: f64,
 }
 
 /// The whole model's totals.
@@ -187,9 +195,10 @@ impl<'a> Totals<'a> {
         let model = &self.plan.model;
         let pinned = self.sizes.iter().any(|size| size.pinned);
         let (tasks, wanted) = self.sizes.iter().fold((0.0, 0.0), |sum, size| (sum.0 + size.tasks, sum.1 + size.cores));
-        let contended = |cores: f64| match self.core_seconds / (cores * self.last_arrival) {
-            _ if pinned && tasks > 1.0 => self.core_seconds,
-            load if wanted > cores => self.core_seconds * load.min(1.0),
+        let work: f64 = self.sizes.iter().map(|size| size.work).sum();
+        let contended = |cores: f64, speed: f64| match work / speed {
+            seconds if pinned && tasks > 1.0 => seconds,
+            seconds if wanted > cores => seconds * (seconds / (cores * self.last_arrival)).min(1.0),
             _ => 0.0,
         };
         let cause = |scheduler: CpuScheduler, seconds: f64, part: Id, name: String| {
@@ -202,15 +211,35 @@ impl<'a> Totals<'a> {
                     (TYPICAL_CFS_SLICE, format!("The CFS scheduler of {name}"), "Use time-shared cores, or less work.")
                 }
             };
-            Some(Cause { events: seconds / slice, part: Some(part), subject, remedy, sure: !pinned })
+            Some(Cause { events: seconds / slice, part: Some(part), subject, remedy, sure: f64::from(!pinned) })
         };
-        // A policy that holds tasks until cores are free leaves a CPU scheduler nothing to decide.
+        // A policy that queues tasks until cores are free leaves a CPU scheduler nothing to decide.
         let policies = model.vmms.iter().map(|vmm| &vmm.scheduling).chain(model.broker.iter().map(|it| &it.scheduling));
         let overloads = pinned || policies.into_iter().any(|policy| policy.sends_on_arrival(model));
-        let guests = model.vms.iter().filter(|_| overloads).filter_map(|vm| {
-            let part = vm.count as f64 * f64::from(vm.cores) / self.cores;
-            cause(vm.sharing.scheduler()?, contended(self.cores) * part, vm.id, format!("VM \"{}\"", vm.name))
-        });
+        let guests =
+            model.vms.iter().enumerate().filter(|(_, vm)| overloads && vm.count > 0).filter_map(|(group, vm)| {
+                let scheduler = vm.sharing.scheduler()?;
+                // It may come to the slowest of its hosts, and is no faster than on the fastest.
+                let hosts = self
+                    .plan
+                    .hosts_for(VmId::new(self.plan.vms.members(group).start))
+                    .filter(|hosts| !hosts.is_empty());
+                let speeds = hosts.map(|hosts| {
+                    self.plan
+                        .host(HostId::new(hosts.start))
+                        .usable_speed()
+                        .min(vm.speed.map_or(f64::INFINITY, |cap| cap.0))
+                });
+                let [slowest, fastest] =
+                    speeds.map(|speed| [speed; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+                let part = vm.count as f64 * f64::from(vm.cores) / self.cores;
+                let cause =
+                    cause(scheduler, contended(self.cores, slowest) * part, vm.id, format!("VM \"{}\"", vm.name))?;
+                Some(Cause {
+                    sure: cause.sure * contended(self.cores, fastest) / contended(self.cores, slowest),
+                    ..cause
+                })
+            });
         let all = host_cores(self.plan);
         let hosts =
             model.hosts.iter().filter(|host| if model.vms.is_empty() { overloads } else { host.overcommit.0 > 1.0 });
@@ -218,13 +247,29 @@ impl<'a> Totals<'a> {
             let part = host.count as f64 * f64::from(host.cores) / all;
             let cause = cause(
                 host.hypervisor?.scheduler,
-                contended(all.min(self.cores)) * part,
+                contended(all.min(self.cores), host.usable_speed()) * part,
                 host.id,
                 format!("host \"{}\"", host.name),
             )?;
-            Some(Cause { sure: cause.sure && (model.vms.is_empty() || self.cores > all), ..cause })
+            Some(Cause { sure: cause.sure * f64::from(model.vms.is_empty() || self.cores > all), ..cause })
         });
         guests.chain(hypervisors).collect()
+    }
+
+    /// A formula's score is worked out for every worker at every task.
+    fn formula(&self) -> Option<Cause> {
+        let (plan, model) = (self.plan, &self.plan.model);
+        let policies = model.vmms.iter().map(|vmm| &vmm.scheduling).chain(model.broker.iter().map(|it| &it.scheduling));
+        let policy =
+            policies.filter_map(|policy| policy.written(model)).find(|policy| !policy.score.trim().is_empty())?;
+        let workers = if model.vms.is_empty() { plan.hosts.total() } else { plan.vms.total() };
+        Some(Cause {
+            events: plan.task_rows.total() as f64 * workers as f64 / 2.0,
+            part: Some(policy.id),
+            subject: format!("The score of policy \"{}\"", policy.name),
+            remedy: "Use a built-in policy, or fewer tasks.",
+            sure: 0.0,
+        })
     }
 
     /// Background traffic ends with the run.
@@ -242,12 +287,12 @@ impl<'a> Totals<'a> {
                 part: Some(workload.id()),
                 subject: format!("The count of workload \"{}\"", workload.title()),
                 remedy: "Lower the count.",
-                sure: true,
+                sure: 1.0,
             });
         }
         if let NetworkModel::Packets(size) = self.plan.model.network {
             let (subject, remedy) = (format!("The packet size of {size}"), "Use larger packets, or max-min flows.");
-            causes.push(Cause { events: packets * EVENTS_PER_PACKET, part: None, subject, remedy, sure: true });
+            causes.push(Cause { events: packets * EVENTS_PER_PACKET, part: None, subject, remedy, sure: 1.0 });
         }
         causes
     }
@@ -289,14 +334,14 @@ impl Estimate {
     pub(super) fn new(plan: &Plan, problems: &mut Vec<Problem>) -> Self {
         let totals = Totals::new(plan);
         let mut causes = totals.workloads();
-        causes.extend(totals.time_slices());
+        causes.extend(totals.time_slices().into_iter().chain(totals.formula()));
         if let Some((part, count)) = totals.failures() {
             let name = super::fields::title(&plan.names, Some(part));
             let limit = MAX_RANDOM_FAILURES as f64;
             let remedy = "Give it a longer time between failures, or shorten the run: look at the workloads' gaps, starts and work.";
             if count > limit {
                 let message = format!(
-                    "{name} has random failures, and the run lasts about {}. That gives about {} failures; the limit is {}.",
+                    "{name} has random failures, and the run lasts about {}. That gives about {} failures, and only the first {} can be simulated.",
                     Seconds(totals.duration),
                     roughly(count),
                     roughly(limit)
@@ -311,10 +356,15 @@ impl Estimate {
                 part: Some(part),
                 subject: format!("{name}, with its random failures,"),
                 remedy,
-                sure: false,
+                sure: 0.0,
             });
         }
-        let mut estimate = Self { events: causes.iter().map(|cause| cause.events).sum(), ..Self::default() };
+        let mut estimate = Self {
+            events: causes.iter().map(|cause| cause.events).sum(),
+            vms: plan.vms.total() as f64,
+            hosts: plan.hosts.total() as f64,
+            ..Self::default()
+        };
         if let Some(cause) = causes.into_iter().max_by(|a, b| a.events.total_cmp(&b.events)) {
             problems.extend(estimate.too_many_events(cause));
         }
@@ -338,7 +388,7 @@ impl Estimate {
     }
 
     fn too_many_events(&self, cause: Cause) -> Option<Problem> {
-        let (refused, time) = (cause.sure && cause.events > MAX_EVENTS, Seconds(self.events / EVENTS_PER_SECOND));
+        let (refused, time) = (cause.sure * cause.events > MAX_EVENTS, Seconds(self.events / EVENTS_PER_SECOND));
         let mut message = format!(
             "{} gives about {} events, which may take {time} to simulate.",
             cause.subject,
@@ -358,7 +408,15 @@ impl Estimate {
 
     /// In bytes, with or without a record of each task.
     pub(crate) fn memory(&self, records: bool) -> f64 {
-        self.present_bytes + self.tasks * if records { BYTES_PER_RECORD } else { size_of::<f64>() as f64 }
+        self.parts_bytes(records)
+            + self.present_bytes
+            + self.tasks * if records { BYTES_PER_RECORD } else { size_of::<f64>() as f64 }
+    }
+
+    fn parts_bytes(&self, records: bool) -> f64 {
+        self.vms * BYTES_PER_VM
+            + self.hosts * BYTES_PER_HOST
+            + if records { (self.vms + self.hosts) * BYTES_PER_METER } else { 0.0 }
     }
 
     /// The error for a run to which the system would not give `bytes` more.
@@ -373,6 +431,11 @@ impl Estimate {
         report: fn(Option<Id>, String, &'static str) -> Problem,
         cause: &str,
     ) -> Problem {
+        if 2.0 * self.parts_bytes(false) > self.memory(false) && self.vms + self.hosts > 1e5 {
+            let message =
+                format!("{cause}: the model has {} hosts and {} VMs.", roughly(self.hosts), roughly(self.vms));
+            return report(None, message, "Lower their counts.");
+        }
         let Some(index) = self.largest else {
             return report(None, format!("{cause}."), "Lower the counts of the workloads.");
         };

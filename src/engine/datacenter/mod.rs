@@ -122,6 +122,15 @@ impl<'a> Datacenter<'a> {
         }
     }
 
+    pub(super) fn plan(&self) -> &'a Plan {
+        self.plan
+    }
+
+    /// The VMM that a worker stands for, if any.
+    pub(super) fn vmm_at(&self, worker: WorkerId) -> Option<VmmId> {
+        if let Site::Vmm(vmm) = self.ids.site(worker) { Some(vmm) } else { None }
+    }
+
     pub(super) fn is_vmm(&self, node: Node) -> bool {
         self.plan.topology.is_vmm(node)
     }

@@ -1,4 +1,12 @@
-//! A time that may not have come.
+//! Times: one that may not have come, and their rounding.
+
+use crate::model::quantity::Seconds;
+
+/// The latest time that counts as the same instant.
+#[inline]
+pub(in crate::engine) fn with_rounding(time: f64) -> f64 {
+    time + Seconds::rounding_at(time)
+}
 
 /// A time, or none; as small as an `f64`.
 #[derive(Clone, Copy, Debug)]

@@ -3,24 +3,26 @@
 //! A check that changes nothing would change nothing the next time either, unless something has happened since. So it
 //! is suspended until then, and a long quiet time costs no events.
 
+use super::moment::with_rounding;
 use super::queue::Timer;
 
 /// A check is due.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::engine) struct CheckEvent(u32);
 
+#[derive(Clone, Copy)]
 struct Check<C> {
     subject: C,
     start: f64,
     interval: f64,
-    /// When it was last made.
-    last: f64,
 }
 
 pub(in crate::engine) struct Periodic<C> {
     checks: Vec<Check<C>>,
     due: Vec<CheckEvent>,
     suspended: Vec<CheckEvent>,
+    /// The latest instant whose checks have been made.
+    closed: f64,
 }
 
 impl<C: Copy> Periodic<C> {
@@ -29,18 +31,22 @@ impl<C: Copy> Periodic<C> {
         checks: impl Iterator<Item = (C, f64, f64)>,
         timer: &mut impl Timer<CheckEvent>,
     ) -> Self {
-        let checks = checks.map(|(subject, start, interval)| Check { subject, start, interval, last: 0.0 }).collect();
-        let periodic = Self { checks, due: Vec::new(), suspended: Vec::new() };
+        let checks = checks.map(|(subject, start, interval)| Check { subject, start, interval }).collect();
+        let periodic = Self { checks, due: Vec::new(), suspended: Vec::new(), closed: 0.0 };
         (0..periodic.checks.len() as u32).for_each(|check| periodic.schedule(CheckEvent(check), 0.0, timer));
         periodic
     }
 
-    /// For the end of the first interval that is after the last check and not before `earliest`.
+    /// The end of the first interval that is not before `earliest`, and whose instant has not had its checks.
+    fn next_time(&self, event: CheckEvent, earliest: f64) -> f64 {
+        let (Check { start, interval, .. }, closed) = (self.checks[event.0 as usize], with_rounding(self.closed));
+        let round = ((earliest - start) / interval * (1.0 - 1e-12)).ceil().max(1.0);
+        let round = if start + round * interval <= closed { round + 1.0 } else { round };
+        (start + round * interval).max(earliest).max(closed.next_up())
+    }
+
     fn schedule(&self, event: CheckEvent, earliest: f64, timer: &mut impl Timer<CheckEvent>) {
-        let Check { start, interval, last, .. } = self.checks[event.0 as usize];
-        let round =
-            ((earliest - start) / interval * (1.0 - 1e-12)).ceil().max(((last - start) / interval).round() + 1.0);
-        timer.set((start + round.max(1.0) * interval).max(earliest).max(last.next_up()), event);
+        timer.set(self.next_time(event, earliest), event);
     }
 
     /// A check waits for the placements of its instant.
@@ -53,19 +59,31 @@ impl<C: Copy> Periodic<C> {
         !self.due.is_empty()
     }
 
-    pub(in crate::engine) fn take_due(&mut self) -> Vec<(CheckEvent, C)> {
-        self.due.drain(..).map(|event| (event, self.checks[event.0 as usize].subject)).collect()
+    /// In the order in which they were given. Suspended checks of this instant are among them, since one check may
+    /// change what the next finds.
+    pub(in crate::engine) fn take_due(&mut self, now: f64) -> Vec<(CheckEvent, C)> {
+        let mut suspended = std::mem::take(&mut self.suspended);
+        let mut due: Vec<_> =
+            suspended.extract_if(.., |event| self.next_time(*event, now) <= with_rounding(now)).collect();
+        self.suspended = suspended;
+        due.append(&mut self.due);
+        due.sort_unstable();
+        due.into_iter().map(|event| (event, self.checks[event.0 as usize].subject)).collect()
+    }
+
+    /// The time for the checks of this instant has passed. What happens later in it waits for the next interval.
+    #[inline]
+    pub(in crate::engine) fn close(&mut self, now: f64) {
+        self.closed = now;
     }
 
     /// A check has been made. `again` is the earliest time at which it may change something; none suspends it.
     pub(in crate::engine) fn made(
         &mut self,
-        now: f64,
         event: CheckEvent,
         again: Option<f64>,
         timer: &mut impl Timer<CheckEvent>,
     ) {
-        self.checks[event.0 as usize].last = now;
         match again {
             Some(earliest) => self.schedule(event, earliest, timer),
             None => self.suspended.push(event),
@@ -92,9 +110,14 @@ mod tests {
         let mut periodic = Periodic::new([((), 5.0, 10.0)].into_iter(), &mut timer);
         assert_eq!(timer.next_time(), 15.0);
         let event = timer.pop_at(15.0).unwrap();
-        periodic.made(15.0, event, None, &mut timer);
+        periodic.close(15.0);
+        periodic.made(event, None, &mut timer);
         assert!(timer.is_empty());
         periodic.resume(1001.0, &mut timer);
         assert_eq!(timer.next_time(), 1005.0);
+        periodic.made(timer.pop_at(1005.0).unwrap(), None, &mut timer);
+        periodic.close(1025.0);
+        periodic.resume(1025.0, &mut timer);
+        assert_eq!(timer.next_time(), 1035.0);
     }
 }

@@ -20,6 +20,8 @@ pub(in crate::engine) enum Peer {
     Worker(WorkerId),
     /// The VMM that placed the task's VM.
     PlacingVmm,
+    /// For a worker that is a VMM: some host of its own that can take the task. The direction does not matter.
+    HostBelow,
 }
 
 /// A route that a task needs between its worker and a peer.

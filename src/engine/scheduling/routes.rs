@@ -10,6 +10,7 @@ use super::{Choice, Scheduling};
 use crate::engine::datacenter::Datacenter;
 use crate::engine::kernel::ids::{PoolId, WorkerId};
 use crate::engine::tasks::{State, Tasks};
+use crate::model::ids::{HostId, VmmId};
 use crate::plan::topology::Node;
 use crate::policy::{TaskId, TaskView};
 
@@ -46,11 +47,39 @@ pub(in crate::engine) fn meets(
             Peer::Node(node) => Some(node),
             Peer::Worker(other) => datacenter.node_of(other),
             Peer::PlacingVmm => datacenter.node_of_placing_vmm(worker),
+            Peer::HostBelow => {
+                return datacenter.vmm_at(worker).is_none_or(|vmm| serves(datacenter, vmm, needs, &mut reaches));
+            }
         };
         // A VMM below passes on only the data that comes from the VMM above.
         let passes = |&peer: &Node| !datacenter.is_vmm(node) || datacenter.is_vmm(peer);
         peer.filter(passes).is_none_or(|peer| if need.outward { reaches(node, peer) } else { reaches(peer, node) })
     })
+}
+
+/// Whether a VMM can run a task. It cannot if failures have hit some of its hosts, and left none that has workers.
+fn serves(
+    datacenter: &Datacenter<'_>,
+    vmm: VmmId,
+    needs: &[Need],
+    reaches: &mut dyn FnMut(Node, Node) -> bool,
+) -> bool {
+    let (plan, mut hit) = (datacenter.plan(), false);
+    let own = &plan.vmms[vmm.index()];
+    for host in own.hosts().flatten().map(HostId::new) {
+        let (view, node) = (datacenter.host(host), plan.topology.host(host));
+        let usable = (view.free.cores > 0 || view.vms > 0)
+            && needs.iter().all(|need| {
+                let Peer::Node(peer) = need.peer else { return true };
+                let peer = if datacenter.is_vmm(peer) { own.node } else { peer };
+                if need.outward { reaches(node, peer) } else { reaches(peer, node) }
+            });
+        if usable && (own.grid || view.vms > 0) {
+            return true;
+        }
+        hit |= !usable;
+    }
+    own.below().any(|below| serves(datacenter, below, needs, reaches)) || !hit && own.below().next().is_none()
 }
 
 impl Scheduling<'_> {
@@ -90,7 +119,7 @@ impl Scheduling<'_> {
     }
 
     /// Whether a member that the scheduler sees takes a task and has its routes.
-    fn any_meets(
+    pub(in crate::engine) fn any_meets(
         &mut self,
         pool: PoolId,
         cores: u32,

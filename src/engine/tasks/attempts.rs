@@ -119,6 +119,11 @@ impl Tasks {
         delegate
     }
 
+    /// The task that a delegate stands for.
+    pub(in crate::engine) fn above(&self, id: TaskId) -> Option<TaskId> {
+        self[id].is(Flags::DELEGATE).then(|| self.attempts.origins[&id])
+    }
+
     pub(in crate::engine) fn delegate_of(&self, id: TaskId) -> Option<TaskId> {
         (self[id].state == State::Delegated).then(|| self.attempts.delegates.get(&id).copied())?
     }
@@ -149,6 +154,12 @@ impl Tasks {
 
     pub(in crate::engine) fn mark_resubmitted(&mut self, id: TaskId) {
         self.slots[id.index()].flags.insert(Flags::RESUBMITTED);
+    }
+
+    /// A task that has not started has been called back, at no cost. [`Self::take_resubmissions`] will give it.
+    pub(in crate::engine) fn recall(&mut self, id: TaskId) {
+        self.mark_resubmitted(id);
+        self.attempts.to_resubmit.push(id);
     }
 
     /// A task has lost its last attempt. Unless it fails, [`Self::take_resubmissions`] will give it.

@@ -119,6 +119,81 @@ fn a_retried_task_keeps_its_place_in_the_queue() {
 }
 
 #[test]
+fn a_retried_task_is_first_on_the_vm_that_replaces_its_own() {
+    // The VM is on b from 2: the first task runs there until 6, and the second until 11.
+    let report = run(&format!(
+        r#"hosts: [(name: "a", {GFLOPS}, failures: (outages: [(start: "2 s")])), (name: "b", {GFLOPS})], vms: [(name: "v")],
+           vmms: [(name: "m", scheduling: Workqueue, retries: 1)], workloads: [Tasks(name: "w", {})]"#,
+        tasks(&[(0, 4), (0, 5)])
+    ));
+    assert_near(&finishes(&report), &[6.0, 11.0]);
+}
+
+#[test]
+fn a_check_comes_before_the_arrivals_of_its_instant_after_a_quiet_time_too() {
+    // The check at the arrival finds nothing, so the second VM starts an interval later.
+    for (every, arrival) in [(10.0, 50.0), (0.1, 0.3)] {
+        let report = run(&format!(
+            r#"hosts: [(name: "h", cores: 2, {GFLOPS})], vmms: [(name: "m", scheduling: Workqueue)],
+               vms: [(name: "v", count: 2, autoscaling: (every: "{every} s"))],
+               workloads: [Random(name: "w", count: 2, start: "{arrival} s", work: Fixed("30 Gflop"))]"#
+        ));
+        assert_near(&finishes(&report), &[arrival + 30.0, arrival + every + 30.0]);
+    }
+}
+
+#[test]
+fn rounding_does_not_change_the_order_within_an_instant() {
+    // 0.1 + 0.2 is a little more than 0.3.
+    for (host, vms) in [("", r#"(name: "v", duration: "0.3 s")"#), (r#"failures: (outages: [(start: "0.3 s")])"#, "")] {
+        let report = run(&format!(
+            r#"hosts: [(name: "h", {GFLOPS}, {host})], vmms: [(name: "m")], vms: [{vms}],
+               workloads: [Tasks(name: "w", tasks: [(arrival: "0.1 s", work: "0.2 Gflop")])]"#
+        ));
+        assert_near(&finishes(&report), &[0.3]);
+    }
+    let report = run(&format!(
+        r#"hosts: [(name: "h", {GFLOPS})], vmms: [(name: "m")],
+           vms: [(name: "first", request: "0.1 s", duration: "0.2 s"), (name: "second", request: "0.3 s")]"#
+    ));
+    assert_eq!(placement(&report), "h h");
+}
+
+#[test]
+fn a_vmm_that_has_lost_its_hosts_gets_no_tasks_and_gives_back_those_that_it_has() {
+    let finish = |host: &str, link: &str, vms: &str| {
+        finishes(&run(&format!(
+            r#"hosts: [(name: "a", {GFLOPS}, {host}), (name: "b", {GFLOPS})], vms: [{vms}],
+               vmms: [(name: "m", scheduling: Workqueue, hosts: ["s", "t"]), (name: "s", hosts: ["a"], retries: 1), (name: "t", hosts: ["b"])],
+               links: [(from: "m", to: "s", bandwidth: "1 GB/s"), (from: "m", to: "t", bandwidth: "1 GB/s"),
+                       (from: "s", to: "a", bandwidth: "1 GB/s", {link}), (from: "t", to: "b", bandwidth: "1 GB/s")],
+               workloads: [Tasks(name: "w", vmm: "m", tasks: [(arrival: "1 s", work: "5 Gflop", input: "1 GB")])]"#
+        )))[0]
+    };
+    let (from, vms) = (
+        |start: f64| format!(r#"failures: (outages: [(start: "{start} s")])"#),
+        r#"(name: "u", vmm: "s"), (name: "v", vmm: "t")"#,
+    );
+    // Through t, the input takes 2 s and the work 5 s, from the arrival or from the failure.
+    assert_near(&[finish(&from(0.5), "", ""), finish(&from(0.5), "", vms), finish("", &from(0.5), "")], &[8.0; 3]);
+    assert_near(
+        &[finish(&from(4.0), "", vms), finish("", &from(2.5), ""), finish("", &from(1.5), "")],
+        &[11.0, 9.5, 9.0],
+    );
+}
+
+#[test]
+fn an_autoscaler_costs_no_events_while_a_task_waits_for_a_repair() {
+    let report = run(&format!(
+        r#"hosts: [(name: "h", cores: 2, {GFLOPS})], vmms: [(name: "m", scheduling: Workqueue)],
+           vms: [(name: "v", count: 3, autoscaling: (every: "1 ms"))],
+           links: [(from: "m", to: "h", bandwidth: "1 GB/s", failures: (outages: [(start: "0 s", duration: "1e9 s")]))],
+           workloads: [Random(name: "w", count: 2, work: Fixed("0 flop"), input: Fixed("1 GB"))]"#
+    ));
+    assert_eq!(report.summary.makespan_s, 1e9 + 2.0);
+}
+
+#[test]
 fn a_cpu_scheduler_in_one_vm_slows_no_other() {
     // Five VMs capped at 1 Gflops share a core of 5 Gflops, which is enough for all.
     let report = run(r#"hosts: [(name: "h", speed: "5 Gflops", overcommit: 5)], vmms: [(name: "m")],
@@ -403,6 +478,9 @@ fn a_huge_run_is_announced_or_refused_with_its_field() {
         "quantum of 1 µs of VM \"v\" gives about 2 billion",
     );
     says(problem("", "", quantum, &format!("count: 100, {long}")), true, "quantum");
+    says(problem("", "load: 0.999999", "sharing: Cfs", &format!("count: 2, {long}")), true, "CFS");
+    says(problem("", "", r#"sharing: Cfs, speed: "1 kflops""#, &format!("count: 2, {long}")), true, "CFS");
+    says(problem("", "", "count: 9000000", &format!("count: 2, {long}")), false, "9 million VMs");
     assert_eq!(problem("", "", quantum, &format!("count: 1, {long}")), None);
     says(
         problem(r#"network: Packets("1 B"),"#, "", "", &format!(r#"count: 10000, {long}, input: Fixed("1 GB")"#)),

@@ -48,9 +48,37 @@ impl Engine<'_> {
             match self.scheduling.submit(self.now, &self.tasks, &self.view(id)) {
                 Submitted::Chosen(choice) if self.try_assign(id, choice) => return,
                 Submitted::Chosen(_) => {}
-                Submitted::Held => return self.tasks.hold(id),
+                Submitted::Held => return self.hold(id),
                 Submitted::Refused(failure) => return self.fail(id, failure),
             }
+        }
+    }
+
+    #[inline]
+    fn hold(&mut self, id: TaskId) {
+        self.tasks.hold(id);
+        if self.tasks[id].is(Flags::DELEGATE) && !self.network.is_intact() {
+            self.recall_if_stuck(id);
+        }
+    }
+
+    /// A task that waits at a VMM which cannot run it goes back to the nearest VMM above that has another worker for it.
+    fn recall_if_stuck(&mut self, delegate: TaskId) {
+        let mut next = self.tasks.above(delegate);
+        while let Some(above) = next.filter(|&above| !self.has_routes(above, self.tasks[above].worker)) {
+            let (task, original, needs) = (self.tasks[above], self.tasks.original(above), self.needs(above));
+            if self.scheduling.any_meets(
+                task.pool,
+                task.cores,
+                &needs.all,
+                &mut meets(&self.datacenter, &mut self.network),
+            ) {
+                if self.drop_attempt(above) {
+                    self.tasks.recall(original);
+                }
+                return;
+            }
+            next = self.tasks.above(original);
         }
     }
 
@@ -60,7 +88,7 @@ impl Engine<'_> {
         let routing = if self.network.is_intact() { Routing::Send } else { self.route(id, choice) };
         match routing {
             Routing::Send => self.assign(id, choice.worker),
-            Routing::Stranded => self.tasks.hold(id),
+            Routing::Stranded => self.hold(id),
             Routing::Resubmit => return false,
         }
         true
@@ -108,6 +136,7 @@ impl Engine<'_> {
         let required = if self.tasks.has_lost_route(id) { all.len() } else { to_begin };
         // Where the other tasks of its graph will run is not known, so its home stands for them.
         all.extend(node.filter(|node| node.graph.exchanges_data()).map(|_| to_home));
+        all.push(Need { peer: Peer::HostBelow, outward: false });
         Needs { all, required }
     }
 

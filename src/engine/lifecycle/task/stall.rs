@@ -17,15 +17,21 @@ impl Engine<'_> {
         if self.ending.note_stall() && self.scheduling.show_all(self.now, &self.tasks) {
             return false;
         }
-        let worth = self.ending.worth_waiting().unwrap_or_else(|| self.scaling_may_help() || self.repair_may_help());
+        let worth = self.ending.worth_waiting().unwrap_or_else(|| {
+            let scales = self.scaling_may_help();
+            if scales {
+                self.resume_checks();
+            }
+            scales || self.repair_may_help()
+        });
         self.ending.set_worth_waiting(Some(worth));
-        self.resume_checks();
         if worth && self.background.next_time().is_finite() {
             return true;
         }
         if !self.break_deadlock() && !self.reject_waiting() {
             self.fail_all();
         }
+        self.resume_checks();
         false
     }
 

@@ -6,6 +6,7 @@ use crate::engine::Engine;
 use crate::engine::datacenter::{Move, Phase};
 use crate::engine::events::BackgroundEvent;
 use crate::engine::kernel::ids::WorkerId;
+use crate::engine::kernel::moment::with_rounding;
 use crate::engine::network::{Cargo, Endpoint, NoRoute};
 use crate::engine::observer::Happening;
 use crate::engine::records::Migration;
@@ -68,8 +69,10 @@ impl Engine<'_> {
     }
 
     pub(in crate::engine) fn copy_memory(&mut self, vm: VmId) {
-        let Some(Move { from, to, .. }) =
-            self.datacenter.migration(vm).filter(|it| it.phase == Phase::Waking(self.now))
+        let Some(Move { from, to, .. }) = self
+            .datacenter
+            .migration(vm)
+            .filter(|it| matches!(it.phase, Phase::Waking(awake) if awake <= with_rounding(self.now)))
         else {
             return;
         };
