@@ -32,7 +32,7 @@ use self::kernel::moment::with_rounding;
 use self::kernel::periodic::Periodic;
 use self::kernel::queue::Queue;
 pub(crate) use self::kernel::{control, series};
-use self::network::{Cargo, Ended, NetworkRecords, Transport};
+use self::network::{Ended, NetworkRecords, Payload, Transport};
 use self::observer::Observer;
 use self::power::Power;
 use self::recorder::Recorder;
@@ -88,7 +88,7 @@ struct Engine<'a> {
     recorder: Recorder<'a>,
 
     /// Kept for its allocation.
-    ended_flows: Vec<Ended<Cargo>>,
+    ended_flows: Vec<Ended<Payload>>,
 }
 
 impl<'a> Engine<'a> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::engine::observer::{Happening, Observer};
+use crate::engine::observer::{Observer, TraceEvent};
 use crate::model::form::Variants;
 use crate::model::ids::{HostId, VmId, VmmId};
 use crate::model::policies::Policy;
@@ -38,10 +38,10 @@ struct DecisionObserver {
 }
 
 impl Observer for DecisionObserver {
-    fn happened(&mut self, now: f64, happening: Happening) {
-        match happening {
-            Happening::VmWaiting { vm } if vm == self.vm && !self.settled => _ = self.waited_from.get_or_insert(now),
-            Happening::VmPlaced { vm, .. } | Happening::VmRejected { vm, .. } if vm == self.vm => self.settled = true,
+    fn observe(&mut self, now: f64, event: TraceEvent) {
+        match event {
+            TraceEvent::VmWaiting { vm } if vm == self.vm && !self.settled => _ = self.waited_from.get_or_insert(now),
+            TraceEvent::VmPlaced { vm, .. } | TraceEvent::VmRejected { vm, .. } if vm == self.vm => self.settled = true,
             _ => {}
         }
         if self.settled || self.outer.is_stopped() {
@@ -145,14 +145,14 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
             all,
         )));
     }
-    let later = report.records.stays.iter().filter(|stay| stay.vm == vm).skip(1).take(MAX_MOVES);
-    blocks.extend(later.map(|stay| {
-        let cause = match stay.migrated {
+    let later = report.records.intervals.iter().filter(|interval| interval.vm == vm).skip(1).take(MAX_MOVES);
+    blocks.extend(later.map(|interval| {
+        let cause = match interval.migrated {
             true => "consolidation migrated it to",
             false if plan.vm(vm).autoscaling.is_some() => "it was requested again, and placed on",
             false => "after its host had failed, it was placed on",
         };
-        Block::Text(format!("At {} {cause} {}.", Seconds(stay.from), plan.host_name(stay.host)))
+        Block::Text(format!("At {} {cause} {}.", Seconds(interval.from), plan.host_name(interval.host)))
     }));
     Ok(blocks)
 }

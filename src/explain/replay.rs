@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 pub(crate) use super::state::State;
-use crate::engine::observer::{Happening, Observer};
+use crate::engine::observer::{Observer, TraceEvent};
 use crate::plan::Plan;
 use crate::report::outcome::{self, Control, RunError};
 
@@ -15,11 +15,11 @@ pub(crate) const MAX_EVENTS: usize = 200_000;
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub time: f64,
-    pub happening: Happening,
+    pub event: TraceEvent,
     route: Option<Arc<[u32]>>,
 }
 
-/// What a stretch is to hold.
+/// What a segment is to hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Around {
     Time(f64),
@@ -27,7 +27,7 @@ pub(crate) enum Around {
     Event(u64),
 }
 
-pub(crate) struct Stretch {
+pub(crate) struct Segment {
     start: State,
     /// How many events of the run come before it, and the time of the last of them.
     pub skipped: u64,
@@ -41,7 +41,7 @@ pub(crate) struct Stretch {
 }
 
 struct Recorder<'a> {
-    stretch: Stretch,
+    segment: Segment,
     around: Around,
     most: usize,
     route: Option<Arc<[u32]>>,
@@ -54,40 +54,40 @@ impl Observer for Recorder<'_> {
         self.route = Some(links.collect());
     }
 
-    fn happened(&mut self, time: f64, happening: Happening) {
-        let stretch = &mut self.stretch;
-        if stretch.entries.len() == self.most && stretch.until.is_none() {
+    fn observe(&mut self, time: f64, event: TraceEvent) {
+        let segment = &mut self.segment;
+        if segment.entries.len() == self.most && segment.until.is_none() {
             let passed = match self.around {
                 Around::Time(wanted) => time > wanted,
-                Around::Event(wanted) => stretch.skipped + self.most as u64 > wanted,
+                Around::Event(wanted) => segment.skipped + self.most as u64 > wanted,
             };
             if passed {
-                stretch.until = Some(time);
+                segment.until = Some(time);
             } else {
                 // The later half stays, so that what is wanted has events before it.
-                for entry in stretch.entries.drain(..self.most.div_ceil(2)) {
-                    stretch.start.apply(entry.time, entry.happening, entry.route.as_ref());
-                    (stretch.skipped, stretch.from) = (stretch.skipped + 1, entry.time);
+                for entry in segment.entries.drain(..self.most.div_ceil(2)) {
+                    segment.start.apply(entry.time, entry.event, entry.route.as_ref());
+                    (segment.skipped, segment.from) = (segment.skipped + 1, entry.time);
                 }
             }
         }
-        if stretch.until.is_some() || self.outer.is_stopped() {
+        if segment.until.is_some() || self.outer.is_stopped() {
             return self.own.stop();
         }
-        stretch.entries.push(Entry { time, happening, route: self.route.take() });
+        segment.entries.push(Entry { time, event, route: self.route.take() });
     }
 }
 
-impl Stretch {
+impl Segment {
     pub(crate) fn record(plan: &Plan, around: Around, most: usize, control: &Control) -> Result<Self, RunError> {
         let (start, own) = (State::new(plan), Control::default());
-        let stretch =
+        let segment =
             Self { state: start.clone(), start, skipped: 0, from: 0.0, entries: Vec::new(), until: None, position: 0 };
-        let mut recorder = Recorder { stretch, around, most, route: None, own: &own, outer: control };
+        let mut recorder = Recorder { segment, around, most, route: None, own: &own, outer: control };
         let watched = outcome::watch(plan, &own, &mut recorder);
-        let mut stretch = recorder.stretch;
-        stretch.state = stretch.start.clone();
-        watched.or_else(|stopped| stretch.until.map(drop).ok_or(stopped)).map(|()| stretch)
+        let mut segment = recorder.segment;
+        segment.state = segment.start.clone();
+        watched.or_else(|stopped| segment.until.map(drop).ok_or(stopped)).map(|()| segment)
     }
 
     pub(crate) fn holds(&self, time: f64) -> bool {
@@ -113,7 +113,7 @@ impl Stretch {
             (self.state, self.position) = (self.start.clone(), 0);
         }
         for entry in &self.entries[self.position..position] {
-            self.state.apply(entry.time, entry.happening, entry.route.as_ref());
+            self.state.apply(entry.time, entry.event, entry.route.as_ref());
         }
         self.position = position;
     }

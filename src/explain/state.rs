@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::observer::{Cargo, Happening, Site, Step};
+use crate::engine::observer::{Payload, Site, Step, TraceEvent};
 use crate::model::ids::{HostId, VmId};
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
@@ -42,7 +42,7 @@ pub(crate) struct State {
     arrived: rustc_hash::FxHashSet<u32>,
     /// By host: whether it is down, and whether it sleeps.
     off: Vec<[bool; 2]>,
-    flows: FxHashMap<Cargo, Arc<[u32]>>,
+    flows: FxHashMap<Payload, Arc<[u32]>>,
     /// By link: its transfers, and how many of its cables are down.
     pub(super) links: Vec<[i64; 2]>,
 }
@@ -71,18 +71,18 @@ impl State {
     }
 
     /// `route` has the links of a flow that begins.
-    pub(super) fn apply(&mut self, now: f64, happening: Happening, route: Option<&Arc<[u32]>>) {
-        match happening {
-            Happening::TaskArrived { row } => self.present += i64::from(self.arrived.insert(row)),
-            Happening::TaskCompleted { row } | Happening::TaskFailed { row, .. } => {
+    pub(super) fn apply(&mut self, now: f64, event: TraceEvent, route: Option<&Arc<[u32]>>) {
+        match event {
+            TraceEvent::TaskArrived { row } => self.present += i64::from(self.arrived.insert(row)),
+            TraceEvent::TaskCompleted { row } | TraceEvent::TaskFailed { row, .. } => {
                 self.present -= i64::from(self.arrived.remove(&row));
-                *if matches!(happening, Happening::TaskCompleted { .. }) {
+                *if matches!(event, TraceEvent::TaskCompleted { .. }) {
                     &mut self.completed
                 } else {
                     &mut self.failed
                 } += 1;
             }
-            Happening::Task { row, site, cores, step } => {
+            TraceEvent::Task { row, site, cores, step } => {
                 let before = if step == Step::Left {
                     self.steps.remove(&(row, site))
                 } else {
@@ -94,23 +94,23 @@ impl State {
                 load.computing += change(Step::Computing);
                 load.busy_cores += change(Step::Computing) * i64::from(cores);
             }
-            Happening::VmRequested { vm } | Happening::VmWaiting { vm } => self.vms[vm.index()] = VmState::Waiting,
-            Happening::VmRejected { vm, .. } => self.vms[vm.index()] = VmState::Rejected,
-            Happening::VmReleased { vm, .. } => self.vms[vm.index()] = VmState::Absent,
-            Happening::VmPlaced { vm, host, ready } | Happening::MigrationEnded { vm, host, ready } => {
+            TraceEvent::VmRequested { vm } | TraceEvent::VmWaiting { vm } => self.vms[vm.index()] = VmState::Waiting,
+            TraceEvent::VmRejected { vm, .. } => self.vms[vm.index()] = VmState::Rejected,
+            TraceEvent::VmReleased { vm, .. } => self.vms[vm.index()] = VmState::Absent,
+            TraceEvent::VmPlaced { vm, host, ready } | TraceEvent::MigrationEnded { vm, host, ready } => {
                 self.vms[vm.index()] = VmState::On { host, since: now, ready }
             }
-            Happening::MigrationBegan { .. } => {}
-            Happening::HostUp { host, up } => self.off[host.index()][0] = !up,
-            Happening::HostAsleep { host, asleep } => self.off[host.index()][1] = asleep,
-            Happening::LinkUp { link, up, .. } => self.links[link as usize][1] += if up { -1 } else { 1 },
-            Happening::FlowBegan { cargo, .. } => {
+            TraceEvent::MigrationBegan { .. } => {}
+            TraceEvent::HostUp { host, up } => self.off[host.index()][0] = !up,
+            TraceEvent::HostAsleep { host, asleep } => self.off[host.index()][1] = asleep,
+            TraceEvent::LinkUp { link, up, .. } => self.links[link as usize][1] += if up { -1 } else { 1 },
+            TraceEvent::FlowBegan { payload, .. } => {
                 route.into_iter().flat_map(|it| it.iter()).for_each(|&link| self.links[link as usize][0] += 1);
-                self.flows.extend(route.map(|route| (cargo, route.clone())));
+                self.flows.extend(route.map(|route| (payload, route.clone())));
             }
-            Happening::FlowEnded { cargo } => self
+            TraceEvent::FlowEnded { payload } => self
                 .flows
-                .remove(&cargo)
+                .remove(&payload)
                 .iter()
                 .flat_map(|it| it.iter())
                 .for_each(|&link| self.links[link as usize][0] -= 1),
@@ -124,7 +124,7 @@ impl State {
     fn tasks(&self, sites: impl Iterator<Item = Site>) -> String {
         let (computing, queued) =
             sites.map(|site| self.load(site)).fold((0, 0), |sum, it| (sum.0 + it.computing, sum.1 + it.queued));
-        format!("{} running, {} in line", thousands(computing as u64), thousands(queued as u64))
+        format!("{} running, {} queued", thousands(computing as u64), thousands(queued as u64))
     }
 
     fn vm_badge(&self, plan: &Plan, group: usize, now: f64) -> Badge {
@@ -133,12 +133,12 @@ impl State {
         let counts = [
             (count(&|it| matches!(it, VmState::On { ready, .. } if *ready <= now)), "up"),
             (count(&|it| matches!(it, VmState::On { ready, .. } if *ready > now)), "booting"),
-            (count(&|it| *it == VmState::Waiting), "asking"),
+            (count(&|it| *it == VmState::Waiting), "waiting"),
             (count(&|it| *it == VmState::Rejected), "rejected"),
         ];
         let states: Vec<String> =
             counts.iter().filter(|it| it.0 > 0).map(|(count, word)| format!("{} {word}", thousands(*count))).collect();
-        let states = if states.is_empty() { "none up".into() } else { states.join(", ") };
+        let states = if states.is_empty() { "no VM running".into() } else { states.join(", ") };
         let tasks = self.tasks(plan.vms.members(group).map(|vm| Site::Vm(VmId::new(vm))));
         Badge { text: format!("{states}\n{tasks}"), alarming: counts[3].0 > 0, ..Badge::default() }
     }
@@ -190,7 +190,7 @@ impl State {
             let held = (self.present - self.steps.len() as i64).max(0) as u64;
             overlay
                 .badges
-                .insert(vmm.id, Badge { text: format!("Holds {}", counted(held, "task")), ..Badge::default() });
+                .insert(vmm.id, Badge { text: format!("Queues {}", counted(held, "task")), ..Badge::default() });
         }
         for (link, &[flows, down]) in plan.model.links.iter().zip(&self.links).filter(|(_, it)| **it != [0; 2]) {
             let shown = if down > 0 {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::engine::observer::{Happening, Observer};
+use crate::engine::observer::{Observer, TraceEvent};
 use crate::engine::records::TaskRecord;
 use crate::model::ids::HostId;
 use crate::model::policies::Policy;
@@ -54,10 +54,10 @@ struct Outages {
 }
 
 impl Observer for Outages {
-    fn happened(&mut self, now: f64, happening: Happening) {
-        match (happening, self.intervals.last_mut().filter(|last| last[1].is_infinite())) {
-            (Happening::HostUp { host, up: true }, Some(open)) if host == self.host => open[1] = now,
-            (Happening::HostUp { host, up: false }, None) if host == self.host => {
+    fn observe(&mut self, now: f64, event: TraceEvent) {
+        match (event, self.intervals.last_mut().filter(|last| last[1].is_infinite())) {
+            (TraceEvent::HostUp { host, up: true }, Some(open)) if host == self.host => open[1] = now,
+            (TraceEvent::HostUp { host, up: false }, None) if host == self.host => {
                 self.intervals.push([now, f64::INFINITY])
             }
             _ => {}

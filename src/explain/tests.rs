@@ -1,6 +1,6 @@
 //! Replay against the records of a run, and the answers to "why?".
 
-use super::replay::{Around, Stretch};
+use super::replay::{Around, Segment};
 use super::state::VmState;
 use super::{Subject, describe, explain};
 use crate::engine::tests::mixed::random_model;
@@ -8,15 +8,15 @@ use crate::engine::tests::{example, run, run_model};
 use crate::model::ids::{HostId, UserId, VmId};
 use crate::report::outcome::{Control, Report};
 
-fn stretch(report: &Report, around: Around, most: usize) -> Stretch {
-    Stretch::record(&report.plan, around, most, &Control::default()).unwrap()
+fn segment(report: &Report, around: Around, most: usize) -> Segment {
+    Segment::record(&report.plan, around, most, &Control::default()).unwrap()
 }
 
 #[test]
 fn the_replay_agrees_with_the_records_at_any_time() {
     for seed in 0..120 {
         let report = run_model(&random_model(seed));
-        let (records, mut whole) = (&report.records, stretch(&report, Around::Event(0), usize::MAX));
+        let (records, mut whole) = (&report.records, segment(&report, Around::Event(0), usize::MAX));
         for time in [0.61, 0.07, 0.93, 0.29, 0.43].map(|part| part * records.end).into_iter().filter(|&time| time > 0.0)
         {
             whole.seek(whole.position_at(time));
@@ -24,9 +24,10 @@ fn the_replay_agrees_with_the_records_at_any_time() {
             let completed = records.tasks.iter().filter(|it| it.finish.get().is_some_and(|end| end <= time)).count();
             assert_eq!(state.completed, completed as u64, "seed {seed} at {time}");
             for (vm, shown) in state.vms.iter().enumerate() {
-                let stay = records.stays.iter().find(|it| it.vm.index() == vm && it.from <= time && time < it.to);
+                let interval =
+                    records.intervals.iter().find(|it| it.vm.index() == vm && it.from <= time && time < it.to);
                 let host = if let VmState::On { host, .. } = *shown { Some(host) } else { None };
-                assert_eq!(host, stay.map(|stay| stay.host), "seed {seed} at {time}");
+                assert_eq!(host, interval.map(|interval| interval.host), "seed {seed} at {time}");
             }
             state.overlay(&report.plan, time, 1.0);
         }
@@ -34,7 +35,7 @@ fn the_replay_agrees_with_the_records_at_any_time() {
         let state = whole.state();
         assert_eq!((state.present, state.failed), (0, report.summary.tasks.failed), "seed {seed}");
         assert!(state.loads.values().all(|load| (load.queued, load.computing) == (0, 0)), "seed {seed}");
-        assert!(whole.entries.iter().all(|entry| !describe(&report, entry.time, entry.happening).is_empty()));
+        assert!(whole.entries.iter().all(|entry| !describe(&report, entry.time, entry.event).is_empty()));
     }
 }
 
@@ -42,7 +43,7 @@ fn the_replay_agrees_with_the_records_at_any_time() {
 fn a_short_stretch_is_rebuilt_around_any_time_with_the_same_state() {
     let report = run_model(&example("first-cloud"));
     for time in [3.0, 111.0, 555.5] {
-        let mut part = stretch(&report, Around::Time(time), 100);
+        let mut part = segment(&report, Around::Time(time), 100);
         assert!(part.holds(time) && part.entries.len() <= 100);
         part.seek(part.position_at(time));
         let computing = |task: &crate::engine::records::TaskRecord| {

@@ -154,7 +154,7 @@ impl Model {
     }
 
     /// The shift nearest to `by` at which no icon of `piece` covers one of this model.
-    pub(crate) fn room_for(&self, piece: &Self, by: Point) -> Point {
+    pub(crate) fn free_position_for(&self, piece: &Self, by: Point) -> Point {
         const RINGS: i8 = 6;
         let (own, new): (Vec<Point>, Vec<Point>) =
             (self.positions().into_values().collect(), piece.positions().into_values().collect());

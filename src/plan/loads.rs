@@ -25,7 +25,7 @@ const MAX_APPLICATIONS: u64 = 10_000_000;
 const MAX_STEPS: f64 = 2e9;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shipment {
+pub(crate) struct ListedTransfer {
     pub start: f64,
     pub from: Node,
     pub to: Node,
@@ -44,7 +44,7 @@ pub(crate) enum Source {
         terms: JobTerms,
     },
     Applications(Box<Applications>),
-    Transfers(Vec<Shipment>),
+    Transfers(Vec<ListedTransfer>),
     Traffic {
         traffic: Box<Traffic>,
         nodes: Vec<Node>,
@@ -225,10 +225,9 @@ impl Resolver<'_> {
             );
         }
         let node = |to| self.plan.node_of(Some(to));
-        let all = transfers
-            .transfers
-            .iter()
-            .map(|it| Some(Shipment { start: it.start.0, from: node(&it.from)?, to: node(&it.to)?, bytes: it.size.0 }));
+        let all = transfers.transfers.iter().map(|it| {
+            Some(ListedTransfer { start: it.start.0, from: node(&it.from)?, to: node(&it.to)?, bytes: it.size.0 })
+        });
         all.collect::<Option<_>>().map_or(Source::Nothing, Source::Transfers)
     }
 

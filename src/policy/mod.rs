@@ -6,13 +6,13 @@
 //! use cloudsketch::policy::{Allocator, Hosts, VmRequest};
 //! use cloudsketch::{Model, Simulation};
 //!
-//! /// The fastest host with room.
+//! /// The fastest host on which the VM fits.
 //! struct Fastest;
 //!
 //! impl Allocator for Fastest {
 //!     fn choose(&mut self, vm: &VmRequest, hosts: &Hosts<'_>) -> Option<usize> {
 //!         let fitting = hosts.iter().enumerate().filter(|(_, host)| host.free.holds(&vm.need));
-//!         fitting.max_by(|a, b| a.1.speed.total_cmp(&b.1.speed)).map(|(place, _)| place)
+//!         fitting.max_by(|a, b| a.1.speed.total_cmp(&b.1.speed)).map(|(index, _)| index)
 //!     }
 //! }
 //!

@@ -121,7 +121,7 @@ impl fmt::Display for Shortage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::NoHosts => f.write_str("its VMM has no hosts"),
-            Self::Refused => f.write_str("the allocation policy refused every host with room"),
+            Self::Refused => f.write_str("the allocation policy refused every host on which it fits"),
             Self::Short { resource: Resource::Cores, need, most_free } => {
                 write!(f, "needs {}, most free cores on a host is {most_free}", amount_of(Resource::Cores, need))
             }

@@ -8,7 +8,7 @@ use crate::model::ids::UserId;
 /// run on any worker that [takes](Worker::takes) it, and one such worker is up. When the widest
 /// worker goes, the tasks that it holds are [drained](Scheduler::drain) and submitted again.
 pub trait Scheduler {
-    /// A task has arrived. Returns the place in `workers` to send it to now, or none to hold it.
+    /// A task has arrived. Returns the index in `workers` to send it to now, or none to hold it.
     fn submit(&mut self, task: &TaskView, workers: &Workers<'_>) -> Option<usize>;
 
     /// The next thing to do with the tasks held. It is asked until it has none: once after all
@@ -167,7 +167,7 @@ impl Worker {
 
 /// What a scheduler can ask about the tasks that it has sent out.
 pub(crate) trait Progress {
-    /// When the task, or its copy, began to compute on the worker at this place of the run's list.
+    /// When the task, or its copy, began to compute on the worker at this index of the run's list.
     fn started(&self, task: TaskId, worker: u32) -> Option<f64>;
 
     /// Whether the task waits, and has lent its cores to others meanwhile.
@@ -200,17 +200,17 @@ impl Workers<'_> {
         self.members.iter().map(|&worker| self.all.get(worker as usize).unwrap_or(&UNREACHABLE))
     }
 
-    /// The worker at `place`.
+    /// The worker at `index`.
     ///
     /// # Panics
-    /// If `place` is not below [`Workers::count`].
+    /// If `index` is not below [`Workers::count`].
     #[inline]
-    pub fn at(&self, place: usize) -> &Worker {
-        self.all.get(self.members[place] as usize).unwrap_or(&UNREACHABLE)
+    pub fn at(&self, index: usize) -> &Worker {
+        self.all.get(self.members[index] as usize).unwrap_or(&UNREACHABLE)
     }
 
-    /// When `task` began to compute on the worker at `place`, if it has.
-    pub(crate) fn started(&self, task: TaskId, place: usize) -> Option<f64> {
-        self.progress.started(task, self.members[place])
+    /// When `task` began to compute on the worker at `index`, if it has.
+    pub(crate) fn started(&self, task: TaskId, index: usize) -> Option<f64> {
+        self.progress.started(task, self.members[index])
     }
 }

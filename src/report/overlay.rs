@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::outcome::Report;
 use super::tables::part;
-use crate::engine::records::Stay;
+use crate::engine::records::PlacementInterval;
 use crate::model::ids::{HostId, VmId};
 use crate::model::names::Id;
 use crate::model::quantity::{Bytes, Fraction, Seconds};
@@ -17,19 +17,21 @@ const MAX_CELLS: usize = 16;
 
 /// The VMs on hosts at the first instant when they hold the most cores.
 pub(crate) struct PeakPlacement {
-    pub stays: Vec<Stay>,
+    pub intervals: Vec<PlacementInterval>,
     time: f64,
     changes: bool,
 }
 
 impl PeakPlacement {
     pub(crate) fn fullest(report: &Report) -> Self {
-        let (stays, cores) = (&report.records.stays, |stay: &Stay| i64::from(report.plan.vm(stay.vm).cores));
+        let (intervals, cores) =
+            (&report.records.intervals, |interval: &PlacementInterval| i64::from(report.plan.vm(interval.vm).cores));
         // A placement that lasts to the end counts even if the run takes no time.
-        let leaves = |stay: &Stay| if stay.to >= report.records.end { f64::INFINITY } else { stay.to };
+        let leaves =
+            |interval: &PlacementInterval| if interval.to >= report.records.end { f64::INFINITY } else { interval.to };
         let mut time = 0.0;
-        if stays.iter().any(|stay| stay.from > 0.0) {
-            let mut steps: Vec<(u64, i64)> = stays
+        if intervals.iter().any(|interval| interval.from > 0.0) {
+            let mut steps: Vec<(u64, i64)> = intervals
                 .iter()
                 .flat_map(|it| [(it.from.to_bits(), cores(it)), (leaves(it).to_bits(), -cores(it))])
                 .collect();
@@ -42,8 +44,9 @@ impl PeakPlacement {
                 }
             }
         }
-        let there: Vec<Stay> = stays.iter().copied().filter(|stay| stay.from <= time && time < leaves(stay)).collect();
-        Self { changes: there.len() < stays.len(), stays: there, time }
+        let there: Vec<PlacementInterval> =
+            intervals.iter().copied().filter(|interval| interval.from <= time && time < leaves(interval)).collect();
+        Self { changes: there.len() < intervals.len(), intervals: there, time }
     }
 
     pub(crate) fn note(&self) -> String {
@@ -129,18 +132,22 @@ impl Overlay {
     pub(crate) fn of(report: &Report) -> Self {
         let (plan, records, mut overlay) = (&report.plan, &report.records, Self::default());
         if plan.vms.total() > 0 {
-            overlay.add_vms(plan, PeakPlacement::fullest(report).stays.iter().map(|stay| (stay.vm, stay.host, 1.0)));
+            overlay.add_vms(
+                plan,
+                PeakPlacement::fullest(report).intervals.iter().map(|interval| (interval.vm, interval.host, 1.0)),
+            );
         }
         for icon in 0..plan.model.hosts.len() {
             let hosts = &records.hosts[plan.hosts.members(icon)];
             if hosts.iter().any(|host| host.direct_core_seconds > 0.0) {
-                let busy = part(plan.hosts.members(icon).map(|host| report.host_use(host)).sum(), hosts.len() as f64);
+                let busy =
+                    part(plan.hosts.members(icon).map(|host| report.host_utilisation(host)).sum(), hosts.len() as f64);
                 let text = format!(
                     "{}, {:.0}% busy",
                     counted(hosts.iter().map(|host| u64::from(host.used.tasks)).sum(), "task"),
                     busy * 100.0
                 );
-                overlay.fill(plan, icon, text, |host| report.host_use(host));
+                overlay.fill(plan, icon, text, |host| report.host_utilisation(host));
             }
         }
         for (group, vm) in plan.model.vms.iter().enumerate() {

@@ -302,6 +302,13 @@ fn natural_order(a: &str, b: &str) -> Ordering {
     pieces(a).cmp(pieces(b))
 }
 
+/// Whether a number may end exactly between two shortest forms, where the two writers round in different ways.
+fn has_few_digits(value: f64) -> bool {
+    let exponent = (value.to_bits() >> 52 & 0x7ff) as i32 - 1023;
+    let decimal_places = 52 - exponent - value.to_bits().trailing_zeros().min(52) as i32;
+    decimal_places + exponent * 3 / 10 <= 19
+}
+
 /// The shortest digits that read back as the number. Where JSON has the same form, its faster writer is used.
 fn exact(digits: &mut Vec<u8>, value: Option<f64>) -> io::Result<&[u8]> {
     digits.clear();
@@ -310,7 +317,9 @@ fn exact(digits: &mut Vec<u8>, value: Option<f64>) -> io::Result<&[u8]> {
         Some(value) if value.abs() < 1e15 && value as i64 as f64 == value => {
             serde_json::to_writer(&mut *digits, &(value as i64))?
         }
-        Some(value) if (1e-4..1e15).contains(&value.abs()) => serde_json::to_writer(&mut *digits, &value)?,
+        Some(value) if (1e-4..1e15).contains(&value.abs()) && !has_few_digits(value) => {
+            serde_json::to_writer(&mut *digits, &value)?
+        }
         Some(value) if (1e-7..1e21).contains(&value.abs()) => write!(digits, "{value}")?,
         Some(value) => write!(digits, "{value:e}")?,
     }
@@ -373,6 +382,16 @@ pub(crate) fn column_key(label: &str, dimension: Dimension) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn numbers_have_the_digits_of_the_standard_library() {
+        let (mut dice, mut digits) = (crate::engine::tests::mixed::Dice::new(1), Vec::new());
+        for _ in 0..50_000 {
+            let whole = u64::from(dice.roll(1..=1 << 21)) << 32 | u64::from(dice.roll(0..=u32::MAX));
+            let value = (whole >> dice.roll(0..=12)) as f64 / (1u64 << dice.roll(0..=42)) as f64;
+            assert_eq!(exact(&mut digits, Some(value)).unwrap(), value.to_string().as_bytes());
+        }
+    }
 
     fn sample() -> Table {
         const NAMES: [&str; 4] = ["vm-10", "=SUM(A1)", "VM-2", "a, \"b\""];

@@ -34,7 +34,7 @@ impl Report {
     }
 
     /// The mean part of a host's cores that was busy.
-    pub(crate) fn host_use(&self, host: usize) -> f64 {
+    pub(crate) fn host_utilisation(&self, host: usize) -> f64 {
         part(
             self.records.hosts[host].used.core_seconds,
             f64::from(self.plan.host(HostId::new(host)).cores) * self.records.end,
@@ -42,7 +42,7 @@ impl Report {
     }
 
     /// The same for a VM, over the time for which it was on a host.
-    pub(crate) fn vm_use(&self, vm: usize) -> f64 {
+    pub(crate) fn vm_utilisation(&self, vm: usize) -> f64 {
         let record = &self.records.vms[vm];
 
         part(record.used.core_seconds, f64::from(self.plan.vm(VmId::new(vm)).cores) * record.up_seconds)
@@ -188,7 +188,7 @@ pub(crate) fn vms(it: &Arc<Report>) -> Table {
         .number("cost", "Cost", Money, cell!(it, |row| it.costs.vms[row].total))
         .count("cores", "Cores", cell!(it, |row| it.plan.vm(VmId::new(row)).cores.into()))
         .count("tasks", "Tasks", cell!(it, |row| it.records.vms[row].used.tasks.into()))
-        .number("use", "Utilisation", Fraction, cell!(it, |row| it.vm_use(row)))
+        .number("use", "Utilisation", Fraction, cell!(it, |row| it.vm_utilisation(row)))
         .number("energy_j", "Energy", Energy, cell!(it, |row| it.records.vms[row].used.joules))
         .shown_if(it.summary.energy_j > 0.0)
         .count("migrations", "Migrations", cell!(it, |row| it.records.vms[row].migrations.into()))
@@ -222,13 +222,13 @@ fn transfers(it: &Arc<Report>) -> Table {
 fn hosts(it: &Arc<Report>) -> Table {
     let costs = Costs::by_host(&it.plan, &it.records);
     let mut residents = vec![0; costs.len()];
-    it.records.stays.iter().for_each(|stay| residents[stay.host.index()] += 1);
+    it.records.intervals.iter().for_each(|interval| residents[interval.host.index()] += 1);
     Table::new("Hosts", costs.len())
         .text("host", "Host", cell!(it, |row| it.plan.host_name(HostId::new(row))))
         .count("cores", "Cores", cell!(it, |row| it.plan.host(HostId::new(row)).cores.into()))
         .count("vms", "VMs", move |row| residents[row])
         .count("tasks", "Tasks", cell!(it, |row| it.records.hosts[row].used.tasks.into()))
-        .number("use", "Utilisation", Fraction, cell!(it, |row| it.host_use(row)))
+        .number("use", "Utilisation", Fraction, cell!(it, |row| it.host_utilisation(row)))
         .number("cost", "Cost", Money, move |row| costs[row].total)
         .number("energy_j", "Energy", Energy, cell!(it, |row| it.records.hosts[row].used.joules))
         .shown_if(it.summary.energy_j > 0.0)

@@ -89,7 +89,7 @@ impl Compute {
     }
 
     /// Sets the rates that have changed at this instant, and the timers that follow from them. Returns whether any had.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn update(&mut self, now: f64, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) -> bool {
         let stale = !self.stale_guests.is_empty() || !self.stale_hosts.is_empty();
         if stale {
@@ -98,6 +98,7 @@ impl Compute {
         stale
     }
 
+    #[inline(never)]
     fn update_stale(&mut self, now: f64, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) {
         while let Some(index) = self.stale_guests.pop() {
             self.update_guest(now, index, jobs, timer);

@@ -36,7 +36,7 @@ impl Failure {
             Self::NoVm => "no VM that it may use was placed",
             Self::VmRejected => "its VM was rejected",
             Self::VmGone => "its VM had been released",
-            Self::NoPlace => "the scheduling policy never found it a place",
+            Self::NoPlace => "the scheduling policy never chose a VM or a host for it",
             Self::HostFailed => "its host failed",
             Self::RouteLost => "its data lost its route",
             Self::ParentFailed => "a task that it depends on failed",

@@ -127,7 +127,8 @@ impl<T: Copy> Queue<T> {
 
     #[inline]
     pub(in crate::engine) fn next_time(&self) -> f64 {
-        self.peek().map_or(f64::INFINITY, |(time, _)| time)
+        let time = |entry: Option<&Entry<T>>| entry.map_or(f64::INFINITY.to_bits(), |entry| entry.time);
+        f64::from_bits(time(self.heap.peek()).min(time(self.run.last())))
     }
 
     /// The first item, if it is due by `time`.

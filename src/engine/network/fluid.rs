@@ -29,7 +29,7 @@ enum Rates {
 
 impl Rates {
     /// Moves on to a time, which must not be past the next finish.
-    #[inline(always)]
+    #[inline]
     fn move_to(&mut self, now: f64, routes: &Routes) {
         match self {
             Self::Grouped(groups, _) => groups.now = if now > groups.now { now } else { groups.now },
@@ -38,7 +38,7 @@ impl Rates {
     }
 
     /// Which clock a route has, and what that shows.
-    #[inline(always)]
+    #[inline]
     fn clock(&self, route: u32) -> (u32, f64) {
         match self {
             Self::Grouped(groups, _) => (groups.of(route), groups.clock(groups.of(route))),
@@ -46,7 +46,7 @@ impl Rates {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_time(&mut self, routes: &Routes) -> f64 {
         match self {
             Self::Grouped(groups, _) => groups.next_time(),
@@ -54,7 +54,7 @@ impl Rates {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn finishing(&mut self) -> Option<(u32, f64)> {
         match self {
             Self::Grouped(groups, _) => groups.finishing(),
@@ -113,19 +113,19 @@ impl Fluid {
         moving.into_iter().for_each(|(leg, left)| self.begin(leg, left, routes));
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn start(&mut self, now: f64, leg: Leg, route: u32, bytes: f64, routes: &Routes) {
         *beside(&mut self.flows, leg.slot, Flow::default) =
             Flow { ticket: leg.ticket, route, bytes, mark: f64::INFINITY };
         self.waiting.add(now + routes.routes[route].latency, leg);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn next_time(&mut self, routes: &Routes) -> f64 {
         self.rates.next_time(routes).min(self.waiting.first().map_or(f64::INFINITY, |(time, _)| time))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn advance(&mut self, now: f64, routes: &mut Routes, done: &mut Vec<Leg>) {
         self.rates.move_to(now, routes);
         while let Some((clock, reading)) = self.rates.finishing() {
@@ -146,7 +146,7 @@ impl Fluid {
     }
 
     /// Starts the flows whose latency passes before `limit` and before any flow ends.
-    #[inline(always)]
+    #[inline]
     pub(super) fn admit_before(&mut self, limit: f64, routes: &Routes) {
         while let Some((time, _)) = self.waiting.first().filter(|&(time, _)| time < limit)
             && time * (1.0 + 16.0 * f64::EPSILON) < self.rates.next_time(routes)
@@ -156,7 +156,7 @@ impl Fluid {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn admit(&mut self, now: f64, routes: &Routes) {
         while let Some((_, leg)) = self.waiting.first().filter(|&(time, _)| time <= now) {
             self.waiting.drop_first();
@@ -165,7 +165,7 @@ impl Fluid {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn begin(&mut self, leg: Leg, bytes: f64, routes: &Routes) {
         let flow = &mut self.flows[leg.slot as usize];
         let (clock, reading) = self.rates.clock(flow.route);
@@ -200,7 +200,7 @@ impl Fluid {
         left
     }
 
-    #[inline(always)]
+    #[inline]
     fn skip_stopped(&mut self) {
         while self.waiting.first().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket) {
             self.waiting.drop_first();
@@ -208,7 +208,7 @@ impl Fluid {
     }
 
     /// Takes flows that have ended off their clock.
-    #[inline(always)]
+    #[inline]
     fn remove(&mut self, clock: u32, slots: impl ExactSizeIterator<Item = u32>, routes: &Routes) {
         let marks = &mut self.marks[clock as usize];
         while marks.peek().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket) {

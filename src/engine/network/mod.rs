@@ -17,7 +17,7 @@ use self::records::Gauges;
 pub(crate) use self::records::{NetworkRecords, Way};
 use self::routes::{Ends, Place, Routes};
 use self::sharing::Rule;
-pub(crate) use self::transport::Cargo;
+pub(crate) use self::transport::Payload;
 pub(super) use self::transport::{Endpoint, TrafficEvent, Transport};
 use super::kernel::control::Detail;
 use super::kernel::slab::{NONE, Slab};
@@ -128,7 +128,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Starts a transfer. [`Self::advance`] gives the token back when the last byte has arrived.
-    #[inline(always)]
+    #[inline]
     fn start(&mut self, now: f64, transfer: Transfer, token: T) -> Result<FlowId, NoRoute> {
         let route = self.find_route(transfer.into())?;
         let bytes = transfer.bytes.min(1e200);
@@ -139,7 +139,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// When [`Self::advance`] must next be called; infinite if nothing is under way.
-    #[inline(always)]
+    #[inline]
     fn next_time(&mut self) -> f64 {
         self.next_time.unwrap_or_else(|| self.find_next_time())
     }
@@ -150,7 +150,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Like [`Self::next_time`], for a caller that will do nothing before `limit` unless a transfer arrives.
-    #[inline(always)]
+    #[inline]
     fn quiet_until(&mut self, limit: f64) -> f64 {
         *self.next_time.insert(match &mut self.carrier {
             Carrier::Fluid(fluid) => {
@@ -162,7 +162,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Handles all that is due, and appends the transfers that have ended, those that arrived first and oldest first.
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, now: f64, ended: &mut Vec<Ended<T>>) {
         self.next_time = None;
         match &mut self.carrier {
@@ -253,7 +253,7 @@ impl<'a, T: Copy> Network<'a, T> {
         NetworkRecords::new(self.topology, self.routes.into_bytes(), gauges.unwrap_or_default(), end)
     }
 
-    #[inline(always)]
+    #[inline]
     fn find_route(&mut self, ends: Ends) -> Result<u32, NoRoute> {
         if ends.from == ends.to {
             return Err(NoRoute);
@@ -265,7 +265,7 @@ impl<'a, T: Copy> Network<'a, T> {
         Ok(route)
     }
 
-    #[inline(always)]
+    #[inline]
     fn launch(&mut self, now: f64, slot: u32, route: u32, bytes: f64) -> Leg {
         let next = std::mem::replace(&mut self.routes.routes[route].first_flow, slot);
         if next != NONE {
@@ -293,7 +293,7 @@ impl<'a, T: Copy> Network<'a, T> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn unlink(&mut self, slot: u32) {
         let Flow { route, previous, next, .. } = self.flows[slot];
         match previous {
@@ -305,7 +305,7 @@ impl<'a, T: Copy> Network<'a, T> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn release(&mut self, slot: u32, delivered: bool, left: f64) -> Ended<T> {
         self.flows.free(slot);
         let flow = &mut self.flows[slot];

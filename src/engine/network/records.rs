@@ -30,7 +30,7 @@ impl Way {
 /// Utilisation is a fraction of the bandwidth that the background load leaves. On a half-duplex link it
 /// is that of both directions together.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct LinkUse {
+pub(crate) struct LinkUtilisation {
     pub bytes: f64,
     /// Over the whole run.
     pub mean: f64,
@@ -65,12 +65,13 @@ impl Gauges {
         }
     }
 
+    #[inline]
     pub(super) fn set(&mut self, now: f64, link: u32, channel: Place, rate: f64) {
         let [before, since, peak] = self.rates[channel as usize];
         if rate == before {
             return;
         }
-        self.rates[channel as usize] = [rate, now, if now > since { peak.max(before) } else { peak }];
+        self.rates[channel as usize] = [rate, now, if now > since && before > peak { before } else { peak }];
         if let Some(series) = self.channels.get_mut(channel as usize) {
             series.set(now, rate);
         }
@@ -96,7 +97,7 @@ struct LinkRecord {
     cables: Range<usize>,
     bandwidth: f64,
     half_duplex: bool,
-    summary: LinkUse,
+    summary: LinkUtilisation,
 }
 
 /// Links and switches are given by their index in the model's lists. A link has one member for
@@ -123,12 +124,12 @@ impl NetworkRecords {
             cables: topology.cables(link),
             bandwidth: bundle.bandwidth,
             half_duplex: bundle.direction == Direction::HalfDuplex,
-            summary: LinkUse::default(),
+            summary: LinkUtilisation::default(),
         });
         let mut records = Self { end, links: links.collect(), switches, bytes, gauges };
         for link in 0..records.links.len() {
             let uses = (0..records.members(link)).flat_map(|it| Way::BOTH.map(|way| records.cable(link, it, way)));
-            records.links[link].summary = uses.fold(LinkUse::default(), |all, one| LinkUse {
+            records.links[link].summary = uses.fold(LinkUtilisation::default(), |all, one| LinkUtilisation {
                 bytes: all.bytes + one.bytes,
                 mean: all.mean.max(one.mean),
                 peak: all.peak.max(one.peak),
@@ -138,7 +139,7 @@ impl NetworkRecords {
     }
 
     /// The bytes of all members both ways, with the highest mean and peak of any. It takes no time.
-    pub(crate) fn link(&self, link: usize) -> LinkUse {
+    pub(crate) fn link(&self, link: usize) -> LinkUtilisation {
         self.links.get(link).map(|link| link.summary).unwrap_or_default()
     }
 
@@ -146,21 +147,21 @@ impl NetworkRecords {
         self.links.get(link).map_or(0, |link| link.cables.len())
     }
 
-    pub(crate) fn cable(&self, link: usize, member: usize, way: Way) -> LinkUse {
+    pub(crate) fn cable(&self, link: usize, member: usize, way: Way) -> LinkUtilisation {
         let Some(link) = self.links.get(link).filter(|link| member < link.cables.len()) else {
-            return LinkUse::default();
+            return LinkUtilisation::default();
         };
         let channel = 2 * (link.cables.start + member) + way as usize;
         let bytes = self.bytes[channel];
         let (carried, gauged) =
             if link.half_duplex { (bytes + self.bytes[channel ^ 1], channel & !1) } else { (bytes, channel) };
         if carried == 0.0 || self.end <= 0.0 {
-            return LinkUse { bytes, ..LinkUse::default() };
+            return LinkUtilisation { bytes, ..LinkUtilisation::default() };
         }
         let mean = (carried / link.bandwidth / self.end).min(1.0);
         let highest = |&[rate, since, peak]: &[f64; 3]| if self.end > since { peak.max(rate) } else { peak };
         let peak = self.gauges.rates.get(gauged).map_or(0.0, highest) / link.bandwidth;
-        LinkUse { bytes, mean, peak: peak.max(mean).min(1.0) }
+        LinkUtilisation { bytes, mean, peak: peak.max(mean).min(1.0) }
     }
 
     /// The utilisation in each of `steps` equal steps of the run: of one member, or the mean of all.

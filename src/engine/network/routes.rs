@@ -133,7 +133,7 @@ impl<'a> Routes<'a> {
     }
 
     /// The route for a transfer, and whether it is new.
-    #[inline(always)]
+    #[inline]
     pub(super) fn find(&mut self, ends: Ends) -> Result<(u32, bool), NoRoute> {
         let line = FxBuildHasher.hash_one(ends) as usize % REMEMBERED;
         let known = self.by_ends[line];

@@ -18,13 +18,13 @@ use crate::policy::TaskId;
 
 /// What a flow carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Cargo {
+pub(crate) enum Payload {
     Input(TaskId),
     Output(TaskId),
     /// A read or a write stage.
     Storage(TaskId),
     /// A message, or the data of an edge.
-    Parcel(MessageId),
+    Message(MessageId),
     /// A row of the transfer table.
     Transfer(u32),
     /// Background traffic, numbered.
@@ -33,7 +33,7 @@ pub(crate) enum Cargo {
     Memory(VmId),
 }
 
-impl Cargo {
+impl Payload {
     /// Whether some task or transfer waits for it.
     #[inline]
     fn is_awaited(self) -> bool {
@@ -59,7 +59,7 @@ struct Traffic<'a> {
 
 pub(in crate::engine) struct Transport<'a> {
     plan: &'a Plan,
-    network: Network<'a, Cargo>,
+    network: Network<'a, Payload>,
     /// The flows that a task or a transfer waits for.
     awaited: u64,
     /// Of the rows of the transfer table.
@@ -125,7 +125,7 @@ impl<'a> Transport<'a> {
     pub(in crate::engine) fn send(
         &mut self,
         now: f64,
-        cargo: Cargo,
+        payload: Payload,
         [from, to]: [Endpoint; 2],
         bytes: f64,
     ) -> Result<Option<FlowId>, NoRoute> {
@@ -135,9 +135,9 @@ impl<'a> Transport<'a> {
         let cap =
             |vm: Option<VmId>, way: usize| if self.caps.is_empty() { None } else { Some(self.caps.get(&vm?)?[way]) };
         let transfer = Transfer { from: from.0, to: to.0, bytes, caps: [cap(from.1, 0), cap(to.1, 1)] };
-        let flow = self.network.start(now, transfer, cargo)?;
-        self.awaited += u64::from(cargo.is_awaited());
-        self.open_transfers += u64::from(matches!(cargo, Cargo::Transfer(_)));
+        let flow = self.network.start(now, transfer, payload)?;
+        self.awaited += u64::from(payload.is_awaited());
+        self.open_transfers += u64::from(matches!(payload, Payload::Transfer(_)));
         Ok(Some(flow))
     }
 
@@ -152,7 +152,7 @@ impl<'a> Transport<'a> {
         now: f64,
         event: TrafficEvent,
         timer: &mut impl Timer<TrafficEvent>,
-    ) -> Option<(Cargo, [Endpoint; 2], f64)> {
+    ) -> Option<(Payload, [Endpoint; 2], f64)> {
         let traffic = &mut self.traffic[event.0 as usize];
         traffic.left = traffic.left.checked_sub(1)?;
         let count = traffic.nodes.len() as u32;
@@ -161,7 +161,7 @@ impl<'a> Transport<'a> {
         timer.set(now + traffic.gaps.next(), event);
         self.traffic_sent = self.traffic_sent.wrapping_add(1);
         let ends = [from, to].map(|index| Endpoint(traffic.nodes[index as usize], None));
-        Some((Cargo::Traffic(self.traffic_sent), ends, traffic.sizes.next()))
+        Some((Payload::Traffic(self.traffic_sent), ends, traffic.sizes.next()))
     }
 
     /// When a flow may next end, for a caller that will do nothing else before `limit`.
@@ -173,7 +173,7 @@ impl<'a> Transport<'a> {
 
     /// Appends the flows that end now.
     #[inline(always)]
-    pub(in crate::engine) fn advance(&mut self, now: f64, ended: &mut Vec<Ended<Cargo>>) {
+    pub(in crate::engine) fn advance(&mut self, now: f64, ended: &mut Vec<Ended<Payload>>) {
         if self.network.next_time() <= now {
             self.collect(ended, |network, ended| network.advance(now, ended));
         }
@@ -182,8 +182,8 @@ impl<'a> Transport<'a> {
     #[inline]
     fn collect(
         &mut self,
-        ended: &mut Vec<Ended<Cargo>>,
-        change: impl FnOnce(&mut Network<'a, Cargo>, &mut Vec<Ended<Cargo>>),
+        ended: &mut Vec<Ended<Payload>>,
+        change: impl FnOnce(&mut Network<'a, Payload>, &mut Vec<Ended<Payload>>),
     ) {
         let before = ended.len();
         change(&mut self.network, ended);
@@ -191,25 +191,25 @@ impl<'a> Transport<'a> {
     }
 
     #[inline]
-    fn count_ended(&mut self, cargo: Cargo) {
-        self.awaited -= u64::from(cargo.is_awaited());
-        self.open_transfers -= u64::from(matches!(cargo, Cargo::Transfer(_)));
+    fn count_ended(&mut self, payload: Payload) {
+        self.awaited -= u64::from(payload.is_awaited());
+        self.open_transfers -= u64::from(matches!(payload, Payload::Transfer(_)));
     }
 
-    pub(in crate::engine) fn cancel(&mut self, now: f64, flow: FlowId) -> Ended<Cargo> {
+    pub(in crate::engine) fn cancel(&mut self, now: f64, flow: FlowId) -> Ended<Payload> {
         let ended = self.network.cancel(now, flow);
         self.count_ended(ended.token);
         ended
     }
 
     /// Cancels the rows of the transfer table that are on their way.
-    pub(in crate::engine) fn cancel_transfers(&mut self, now: f64) -> Vec<Ended<Cargo>> {
-        let open = self.network.all_flows().into_iter().filter(|(_, cargo)| matches!(cargo, Cargo::Transfer(_)));
+    pub(in crate::engine) fn cancel_transfers(&mut self, now: f64) -> Vec<Ended<Payload>> {
+        let open = self.network.all_flows().into_iter().filter(|(_, payload)| matches!(payload, Payload::Transfer(_)));
         open.map(|(flow, _)| self.cancel(now, flow)).collect()
     }
 
     /// A host or a cable fails or is repaired. Appends the flows that find no other route.
-    pub(in crate::engine) fn set_up(&mut self, now: f64, element: Element, up: bool, ended: &mut Vec<Ended<Cargo>>) {
+    pub(in crate::engine) fn set_up(&mut self, now: f64, element: Element, up: bool, ended: &mut Vec<Ended<Payload>>) {
         let topology = &self.plan.topology;
         self.collect(ended, |network, ended| match element {
             Element::Host(host) => network.set_node_up(now, topology.host(host), up, ended),
@@ -224,10 +224,10 @@ impl<'a> Transport<'a> {
         &mut self,
         now: f64,
         [old, new]: [Node; 2],
-        follows: impl Fn(Cargo) -> bool,
-        ended: &mut Vec<Ended<Cargo>>,
+        follows: impl Fn(Payload) -> bool,
+        ended: &mut Vec<Ended<Payload>>,
     ) {
-        for (flow, _) in self.network.flows_at(old).into_iter().filter(|&(_, cargo)| follows(cargo)) {
+        for (flow, _) in self.network.flows_at(old).into_iter().filter(|&(_, payload)| follows(payload)) {
             self.collect(ended, |network, ended| network.redirect(now, flow, [old, new], ended));
         }
     }

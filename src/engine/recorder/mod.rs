@@ -6,9 +6,10 @@ mod task_table;
 
 use std::cmp::Reverse;
 
-use self::observer::{Happening, Observer};
+use self::observer::{Observer, TraceEvent};
 use self::records::{
-    Detail, Failure, HostSeries, Levels, Migration, Moment, Records, Stay, TaskRecord, Totals, TransferRecord, Use,
+    Detail, Failure, HostSeries, Levels, Migration, Moment, PlacementInterval, Records, TaskRecord, Totals,
+    TransferRecord, Usage,
 };
 use super::faults::Element;
 use super::kernel::ids::{WorkerId, WorkerIds, WorkloadId};
@@ -40,13 +41,13 @@ impl Sums {
 struct Unbooked {
     tasks: u32,
     /// For a VM: its latest placement interval.
-    stay: u32,
+    interval: u32,
     bytes: f64,
 }
 
 /// What a worker has used of a host since that was last booked.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Usage {
+pub(super) struct Consumption {
     pub core_seconds: f64,
     /// The speed of its cores, as a part of the host's.
     pub speed: f64,
@@ -89,7 +90,7 @@ impl<'a> Recorder<'a> {
 
     /// The memory of the records whose number is not known beforehand.
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.records.stays[..]) + size_of_val(&self.records.migrations[..])
+        size_of_val(&self.records.intervals[..]) + size_of_val(&self.records.migrations[..])
     }
 
     #[inline]
@@ -99,9 +100,9 @@ impl<'a> Recorder<'a> {
 
     /// Tells the observer, if there is one.
     #[inline]
-    pub(super) fn trace(&mut self, now: f64, event: impl FnOnce() -> Happening) {
+    pub(super) fn trace(&mut self, now: f64, event: impl FnOnce() -> TraceEvent) {
         if let Some(observer) = &mut self.observer {
-            observer.happened(now, event());
+            observer.observe(now, event());
         }
     }
 
@@ -148,7 +149,7 @@ impl Recorder<'_> {
     #[inline]
     pub(super) fn task_arrived(&mut self, now: f64, row: u32) {
         self.level(now, |levels| &mut levels.tasks_present, 1.0);
-        self.trace(now, || Happening::TaskArrived { row });
+        self.trace(now, || TraceEvent::TaskArrived { row });
     }
 
     /// The number of tasks that have started and are not blocked changes.
@@ -174,7 +175,7 @@ impl Recorder<'_> {
         if !self.users.is_empty() {
             self.credit_user(task, turnaround, wait);
         }
-        self.trace(now, || Happening::TaskCompleted { row });
+        self.trace(now, || TraceEvent::TaskCompleted { row });
     }
 
     fn credit_user(&mut self, task: &TaskRecord, turnaround: f64, wait: f64) {
@@ -209,7 +210,7 @@ impl Recorder<'_> {
             Some((_, count)) => *count += 1,
             None => self.records.failures.push((failure, 1)),
         }
-        self.trace(now, || Happening::TaskFailed { row, failure });
+        self.trace(now, || TraceEvent::TaskFailed { row, failure });
     }
 
     /// Counts a task or an application against its workload's SLA. One that failed has no turnaround.
@@ -275,12 +276,12 @@ impl Recorder<'_> {
 impl Recorder<'_> {
     pub(super) fn vm_requested(&mut self, now: f64, vm: VmId) {
         self.records.vms[vm.index()].requested = true;
-        self.trace(now, || Happening::VmRequested { vm });
+        self.trace(now, || TraceEvent::VmRequested { vm });
     }
 
     pub(super) fn vm_rejected(&mut self, now: f64, vm: VmId, shortage: Shortage) {
         self.records.vms[vm.index()].rejection = Some(shortage);
-        self.trace(now, || Happening::VmRejected { vm, shortage });
+        self.trace(now, || TraceEvent::VmRejected { vm, shortage });
     }
 
     pub(super) fn vm_placed(&mut self, now: f64, vm: VmId, host: HostId, ready: f64) {
@@ -288,50 +289,52 @@ impl Recorder<'_> {
         if record.host.is_none() {
             (record.host, record.start, record.rejection) = (Some(host), now.into(), None);
         }
-        self.begin_stay(now, vm, host, false);
+        self.begin_interval(now, vm, host, false);
         self.level(now, |levels| &mut levels.vms_placed, 1.0);
-        self.trace(now, || Happening::VmPlaced { vm, host, ready });
+        self.trace(now, || TraceEvent::VmPlaced { vm, host, ready });
     }
 
     pub(super) fn vm_released(&mut self, now: f64, vm: VmId, host: HostId) {
-        self.end_stay(now, vm);
+        self.end_interval(now, vm);
         self.level(now, |levels| &mut levels.vms_placed, -1.0);
-        self.trace(now, || Happening::VmReleased { vm, host });
+        self.trace(now, || TraceEvent::VmReleased { vm, host });
     }
 
     /// The VM stands still until `ready`.
     pub(super) fn vm_migrated(&mut self, migration: Migration, ready: f64) {
         let Migration { vm, to, end, .. } = migration;
-        self.end_stay(end, vm);
-        self.begin_stay(end, vm, to, true);
+        self.end_interval(end, vm);
+        self.begin_interval(end, vm, to, true);
         self.records.migrations.push(migration);
         self.records.vms[vm.index()].migrations += 1;
-        self.trace(end, || Happening::MigrationEnded { vm, host: to, ready });
+        self.trace(end, || TraceEvent::MigrationEnded { vm, host: to, ready });
     }
 
-    fn begin_stay(&mut self, now: f64, vm: VmId, host: HostId, migrated: bool) {
-        self.unbooked[vm.index()].stay = self.records.stays.len() as u32;
-        self.records.stays.push(Stay { vm, host, from: now, to: now, migrated, core_seconds: 0.0 });
+    fn begin_interval(&mut self, now: f64, vm: VmId, host: HostId, migrated: bool) {
+        self.unbooked[vm.index()].interval = self.records.intervals.len() as u32;
+        self.records.intervals.push(PlacementInterval { vm, host, from: now, to: now, migrated, core_seconds: 0.0 });
     }
 
-    fn end_stay(&mut self, now: f64, vm: VmId) {
-        let (stay, record) =
-            (&mut self.records.stays[self.unbooked[vm.index()].stay as usize], &mut self.records.vms[vm.index()]);
-        stay.to = now;
-        (record.end, record.up_seconds) = (now.into(), record.up_seconds + (now - stay.from));
+    fn end_interval(&mut self, now: f64, vm: VmId) {
+        let (interval, record) = (
+            &mut self.records.intervals[self.unbooked[vm.index()].interval as usize],
+            &mut self.records.vms[vm.index()],
+        );
+        interval.to = now;
+        (record.end, record.up_seconds) = (now.into(), record.up_seconds + (now - interval.from));
     }
 
-    /// Books a worker's usage, and the tasks and data counted for it, on the host where it is or last was.
-    pub(super) fn book(&mut self, worker: WorkerId, host: HostId, usage: Usage) {
+    /// Books a worker's consumption, and the tasks and data counted for it, on the host where it is or last was.
+    pub(super) fn book(&mut self, worker: WorkerId, host: HostId, consumption: Consumption) {
         let unbooked = &mut self.unbooked[worker.index()];
         let (tasks, bytes) = (std::mem::take(&mut unbooked.tasks), std::mem::take(&mut unbooked.bytes));
-        let used = Use { tasks, bytes, core_seconds: usage.core_seconds, joules: usage.joules };
+        let used = Usage { tasks, bytes, core_seconds: consumption.core_seconds, joules: consumption.joules };
         let record = &mut self.records.hosts[host.index()];
-        record.used.add(Use { core_seconds: used.core_seconds * usage.speed, joules: 0.0, ..used });
+        record.used.add(Usage { core_seconds: used.core_seconds * consumption.speed, joules: 0.0, ..used });
         match self.ids.vm(worker) {
             Some(vm) => {
                 self.records.vms[vm.index()].used.add(used);
-                self.records.stays[unbooked.stay as usize].core_seconds += used.core_seconds;
+                self.records.intervals[unbooked.interval as usize].core_seconds += used.core_seconds;
             }
             None => record.direct_core_seconds += used.core_seconds,
         }
@@ -344,12 +347,12 @@ impl Recorder<'_> {
             Element::Host(host) => {
                 losses.host_failures += u64::from(!up);
                 self.level(now, |levels| &mut levels.hosts_down, change);
-                self.trace(now, || Happening::HostUp { host, up });
+                self.trace(now, || TraceEvent::HostUp { host, up });
             }
             Element::Cable { link, member } => {
                 losses.link_failures += u64::from(!up);
                 self.level(now, |levels| &mut levels.links_down, change);
-                self.trace(now, || Happening::LinkUp { link, member, up });
+                self.trace(now, || TraceEvent::LinkUp { link, member, up });
             }
         }
     }
@@ -381,14 +384,15 @@ mod tests {
         let mut recorder = Recorder::new(&plan, Detail::Summary, None);
         recorder.vm_placed(1.0, vm, from, 1.0);
         recorder.count_data(Some(vm.into()), None, 7.0);
-        recorder.book(vm.into(), from, Usage { core_seconds: 2.0, speed: 0.5, joules: 0.0 });
+        recorder.book(vm.into(), from, Consumption { core_seconds: 2.0, speed: 0.5, joules: 0.0 });
         recorder.vm_migrated(Migration { vm, from, to, start: 2.0, end: 4.0 }, 4.0);
-        recorder.book(vm.into(), to, Usage { core_seconds: 6.0, speed: 0.5, joules: 0.0 });
+        recorder.book(vm.into(), to, Consumption { core_seconds: 6.0, speed: 0.5, joules: 0.0 });
         recorder.vm_released(10.0, vm, to);
         let records = recorder.finish(10.0, None);
         let hosts: Vec<_> = records.hosts.iter().map(|host| (host.used.core_seconds, host.used.bytes)).collect();
-        let stays: Vec<_> = records.stays.iter().map(|stay| (stay.from, stay.to, stay.core_seconds)).collect();
-        assert_eq!((hosts, stays), (vec![(1.0, 7.0), (3.0, 0.0)], vec![(1.0, 4.0, 2.0), (4.0, 10.0, 6.0)]));
+        let intervals: Vec<_> =
+            records.intervals.iter().map(|interval| (interval.from, interval.to, interval.core_seconds)).collect();
+        assert_eq!((hosts, intervals), (vec![(1.0, 7.0), (3.0, 0.0)], vec![(1.0, 4.0, 2.0), (4.0, 10.0, 6.0)]));
         assert_eq!(records.vms[0].up_seconds, 9.0);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::engine::kernel::failure::Failure;
 pub(crate) use crate::engine::kernel::ids::Site;
-pub(crate) use crate::engine::network::Cargo;
+pub(crate) use crate::engine::network::Payload;
 use crate::model::ids::{HostId, VmId, VmmId};
 
 use crate::policy::room::Shortage;
@@ -10,7 +10,7 @@ use crate::policy::{Allocator, Hosts, VmRequest};
 
 pub(crate) trait Observer {
     /// Told of everything, in the order in which it happens.
-    fn happened(&mut self, _now: f64, _happening: Happening) {}
+    fn observe(&mut self, _now: f64, _happening: TraceEvent) {}
 
     /// Told which of the model's links a flow crosses, just before it is told that the flow began.
     fn routed(&mut self, _links: &mut dyn Iterator<Item = u32>) {}
@@ -38,7 +38,7 @@ pub(crate) enum Step {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Happening {
+pub(crate) enum TraceEvent {
     TaskArrived {
         row: u32,
     },
@@ -104,11 +104,11 @@ pub(crate) enum Happening {
         up: bool,
     },
     FlowBegan {
-        cargo: Cargo,
+        payload: Payload,
         bytes: f64,
     },
     /// Delivered, lost or cancelled.
     FlowEnded {
-        cargo: Cargo,
+        payload: Payload,
     },
 }

@@ -86,7 +86,7 @@ pub(crate) struct Totals {
 
 /// What ran on one VM, or directly on one host of a grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Use {
+pub(crate) struct Usage {
     /// Completed tasks.
     pub tasks: u32,
     /// Busy cores × time.
@@ -96,7 +96,7 @@ pub(crate) struct Use {
     pub joules: f64,
 }
 
-impl Use {
+impl Usage {
     pub(super) fn add(&mut self, more: Self) {
         self.tasks += more.tasks;
         self.core_seconds += more.core_seconds;
@@ -116,18 +116,18 @@ pub(crate) struct VmRecord {
     /// The time for which it was on a host.
     pub up_seconds: f64,
     pub rejection: Option<Shortage>,
-    pub used: Use,
+    pub used: Usage,
     pub migrations: u32,
 }
 
 /// A time for which a VM was billed on one host. Migration, failure and autoscaling give a VM several.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Stay {
+pub(crate) struct PlacementInterval {
     pub vm: VmId,
     pub host: HostId,
     pub from: f64,
     pub to: f64,
-    /// Whether it goes on from the VM's stay before, after a migration.
+    /// Whether it goes on from the VM's interval before, after a migration.
     pub migrated: bool,
     /// Busy cores × time.
     pub core_seconds: f64,
@@ -136,7 +136,7 @@ pub(crate) struct Stay {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct HostRecord {
     /// Of everything on the host, in physical cores.
-    pub used: Use,
+    pub used: Usage,
     /// Busy cores × time of the tasks that ran on it directly, in a grid.
     pub direct_core_seconds: f64,
 }
@@ -218,7 +218,7 @@ pub(crate) struct Records {
     /// By [`VmId`].
     pub vms: Vec<VmRecord>,
     /// In the order in which they began.
-    pub stays: Vec<Stay>,
+    pub intervals: Vec<PlacementInterval>,
     /// By [`HostId`].
     pub hosts: Vec<HostRecord>,
     /// Empty under [`Detail::Summary`], as `levels` is.

@@ -3,6 +3,8 @@
 //! A chunk is allocated when its first row is set. Each of its columns keeps the bits in which a value differs from
 //! that of this first row, in as few bytes as the differences need: none for a constant column.
 
+use std::ops::Range;
+
 use crate::engine::kernel::failure::Failure;
 use crate::engine::kernel::moment::Moment;
 use crate::model::ids::{HostId, UserId, VmId};
@@ -192,8 +194,13 @@ impl TaskTable {
         TaskRecord::decode(|column| chunk.base[column] ^ chunk.columns[column].get(row % CHUNK))
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = TaskRecord> + '_ {
-        (0..self.rows).map(|row| self.get(row))
+    pub(crate) fn iter(&self) -> Rows<'_> {
+        self.rows(0..self.rows)
+    }
+
+    /// Those that the table has, of a range of rows.
+    pub(crate) fn rows(&self, rows: Range<usize>) -> Rows<'_> {
+        Rows { table: self, rows: rows.start..rows.end.min(self.rows) }
     }
 
     #[inline]
@@ -204,6 +211,20 @@ impl TaskTable {
         for ((column, base), value) in chunk.columns.iter_mut().zip(chunk.base).zip(values) {
             column.set(row % CHUNK, base ^ value);
         }
+    }
+}
+
+pub(crate) struct Rows<'a> {
+    table: &'a TaskTable,
+    rows: Range<usize>,
+}
+
+impl Iterator for Rows<'_> {
+    type Item = TaskRecord;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<TaskRecord> {
+        Some(self.table.get(self.rows.next()?))
     }
 }
 

@@ -381,7 +381,7 @@ fn an_autoscaler_asks_again_after_a_rejection() {
            workloads: [Random(name: "w", os: "web", count: 2, work: Fixed("100 Gflop"))]"#
     ));
     assert_eq!((report.summary.makespan_s, report.summary.vms.rejected), (140.0, 0));
-    assert_near(&[report.vm_use(1)], &[1.0]);
+    assert_near(&[report.vm_utilisation(1)], &[1.0]);
 }
 
 #[test]

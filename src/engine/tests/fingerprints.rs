@@ -6,13 +6,13 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::mixed::random_model;
 use super::*;
-use crate::engine::observer::{Happening, Observer};
+use crate::engine::observer::{Observer, TraceEvent};
 use crate::report::outcome::Control;
 
 struct Events(DefaultHasher);
 
 impl Observer for Events {
-    fn happened(&mut self, now: f64, event: Happening) {
+    fn observe(&mut self, now: f64, event: TraceEvent) {
         (now.to_bits(), format!("{event:?}")).hash(&mut self.0);
     }
 }

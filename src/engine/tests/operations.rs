@@ -146,6 +146,6 @@ fn an_autoscaler_grows_after_each_cool_down_and_releases_idle_vms() {
         vms: [(name: "v", count: 3, boot: "5 s", autoscaling: (every: "10 s", cool_down: "20 s", low: 0.4))],
         workloads: [Random(name: "w", count: 6, work: Fixed("30 Gflop"))]"#);
     assert_near(&finishes(&report), &[35.0, 45.0, 65.0, 65.0, 75.0, 95.0]);
-    let stays: Vec<_> = report.records.stays.iter().map(|stay| (stay.from, stay.to)).collect();
-    assert_eq!(stays, [(0.0, 95.0), (10.0, 95.0), (30.0, 80.0)]);
+    let intervals: Vec<_> = report.records.intervals.iter().map(|interval| (interval.from, interval.to)).collect();
+    assert_eq!(intervals, [(0.0, 95.0), (10.0, 95.0), (30.0, 80.0)]);
 }

@@ -4,7 +4,7 @@ use std::panic::AssertUnwindSafe;
 
 use super::mixed::{Groups, random_model, varied_model};
 use super::*;
-use crate::engine::observer::{Happening, Observer};
+use crate::engine::observer::{Observer, TraceEvent};
 use crate::engine::records::TaskRecord;
 use crate::model::ids::HostId;
 use crate::model::policies::Scheduling;
@@ -27,11 +27,13 @@ fn all_is_accounted_for(report: &Report) -> bool {
 
 fn no_capacity_is_exceeded(report: &Report) -> bool {
     let (plan, records) = (&report.plan, &report.records);
-    let fits = records.stays.iter().all(|stay| {
-        let beside =
-            records.stays.iter().filter(|it| it.host == stay.host && it.from <= stay.from && stay.from < it.to);
+    let fits = records.intervals.iter().all(|interval| {
+        let beside = records
+            .intervals
+            .iter()
+            .filter(|it| it.host == interval.host && it.from <= interval.from && interval.from < it.to);
         let need = beside.fold(Room::default(), |sum, it| sum.plus(Room::of_vm(plan.vm(it.vm))));
-        Room::of_host(plan.host(stay.host)).holds(&need)
+        Room::of_host(plan.host(interval.host)).holds(&need)
     });
     let hosts = records.hosts.iter().enumerate().map(|(host, record)| (plan.host(HostId::new(host)).cores, record));
     fits && hosts.into_iter().all(|(cores, it)| it.used.core_seconds <= f64::from(cores) * records.end * (1.0 + 1e-9))
@@ -47,7 +49,12 @@ fn speed(report: &Report, vm: Option<crate::model::ids::VmId>, host: HostId) -> 
 fn no_task_is_faster_than_its_cores(report: &Report) -> bool {
     let records = &report.records;
     records.tasks.iter().filter(|task| task.failure.is_none()).all(|task| {
-        let hosts = records.stays.iter().filter(|stay| Some(stay.vm) == task.vm).map(|stay| stay.host).chain(task.host);
+        let hosts = records
+            .intervals
+            .iter()
+            .filter(|interval| Some(interval.vm) == task.vm)
+            .map(|interval| interval.host)
+            .chain(task.host);
         let fastest = hosts.map(|host| speed(report, task.vm, host)).fold(0.0, f64::max);
         task.split().unwrap().computing >= task.work / fastest - 1e-9
     })
@@ -59,8 +66,8 @@ fn busy_cores_equal_work_done(report: &Report) -> bool {
     let mut on_host: Vec<f64> = (records.hosts.iter().zip(0..))
         .map(|(host, index)| host.direct_core_seconds * speed(report, None, HostId::new(index)))
         .collect();
-    for stay in &records.stays {
-        on_host[stay.host.index()] += stay.core_seconds * speed(report, Some(stay.vm), stay.host);
+    for interval in &records.intervals {
+        on_host[interval.host.index()] += interval.core_seconds * speed(report, Some(interval.vm), interval.host);
     }
     let hosts_agree = on_host.iter().zip(0..).all(|(work, index)| {
         let (host, busy) = (HostId::new(index), records.hosts[index].used.core_seconds);
@@ -101,7 +108,7 @@ fn the_summary_needs_no_details(report: &Report) -> bool {
 struct Fuse(u32);
 
 impl Observer for Fuse {
-    fn happened(&mut self, now: f64, event: Happening) {
+    fn observe(&mut self, now: f64, event: TraceEvent) {
         self.0 += 1;
         assert!(self.0 < 100_000, "the run does not end: {event:?} at {now}");
     }

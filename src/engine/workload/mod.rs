@@ -16,7 +16,7 @@ use crate::model::distribution::Distribution;
 use crate::model::log::Log;
 use crate::model::quantity::Seconds;
 use crate::plan::Plan;
-use crate::plan::loads::{Demand, Instance, JobTerms, Shipment, Source};
+use crate::plan::loads::{Demand, Instance, JobTerms, ListedTransfer, Source};
 
 /// When each arrival of a workload comes.
 enum Times {
@@ -34,7 +34,7 @@ enum Rows<'a> {
     Random(Sizes),
     Jobs(&'a Log, &'a JobTerms),
     Applications,
-    Transfers(&'a [Shipment]),
+    Transfers(&'a [ListedTransfer]),
 }
 
 struct Stream<'a> {
@@ -133,7 +133,7 @@ pub(super) enum Arrival {
     /// An index into the plan's applications.
     Application(usize),
     /// With its row of the transfer table.
-    Transfer(u32, Shipment),
+    Transfer(u32, ListedTransfer),
 }
 
 pub(super) struct Arrivals<'a> {

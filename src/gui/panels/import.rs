@@ -161,7 +161,7 @@ impl Import {
         }
         if model.hosts.is_empty() {
             let cloud = Model::cloud_for(log, &model);
-            model.insert(cloud.clone(), model.room_for(&cloud, Point::default()));
+            model.insert(cloud.clone(), model.free_position_for(&cloud, Point::default()));
         }
         let piece = match &self.source {
             Source::File(path) => {

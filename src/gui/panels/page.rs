@@ -45,7 +45,7 @@ impl PageView {
 pub(crate) fn subject((title, item): Click) -> Option<Subject> {
     Some(match title.as_str() {
         "Tasks" | timeline::TASKS => Subject::Task(item),
-        "VMs" | timeline::STAYS => Subject::Vm(VmId::new(item)),
+        "VMs" | timeline::PLACEMENTS => Subject::Vm(VmId::new(item)),
         "Hosts" => Subject::HostCost(HostId::new(item)),
         "Users" => Subject::UserCost(UserId::new(item)),
         "Cost" | "Total" => Subject::TotalCost,

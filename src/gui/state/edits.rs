@@ -33,7 +33,8 @@ pub(crate) fn place(session: &mut Session, label: &str, positions: &FxHashMap<Id
 pub(crate) fn stamp(session: &mut Session, stamp: Stamp, at: Point, onto: Option<Id>) {
     let added = edit(session, &format!("Add {}", stamp.about().1), |model| {
         let under = onto.and_then(|id| model.part(id)?.at()).map(|at| Point::new(at.x, at.y + CELL.y));
-        let added = model.insert(stamp.piece(), under.map_or(at, |under| model.room_for(&stamp.piece(), under)));
+        let added =
+            model.insert(stamp.piece(), under.map_or(at, |under| model.free_position_for(&stamp.piece(), under)));
         // What cannot be joined to it still stands beside it.
         let _ = onto.zip(added.first()).map(|(onto, &new)| model.join(onto, new));
         added
@@ -45,7 +46,7 @@ pub(crate) fn stamp(session: &mut Session, stamp: Stamp, at: Point, onto: Option
 pub(crate) fn insert(session: &mut Session, label: &str, mut piece: Model, by: Point) {
     piece.settle();
     let added = edit(session, label, |model| {
-        let by = model.room_for(&piece, by);
+        let by = model.free_position_for(&piece, by);
         model.insert(piece, by)
     });
     select_icons(session, added);

@@ -9,17 +9,9 @@ use crate::gui::widgets::form;
 use crate::gui::widgets::theme::{self, GAP, ROW};
 use crate::model::Model;
 use crate::model::form::Range;
-use crate::model::nodes::HostPrices;
-use crate::model::quantity::Money;
+use crate::model::resources::{Price, Resource};
 use crate::model::units::Dimension;
 use crate::report::pages::Page;
-
-type Price = fn(&mut HostPrices) -> &mut Money;
-const PRICES: [(&str, Price); 3] = [
-    ("Core-hour", |it| &mut it.core_hour),
-    ("Memory GB-hour", |it| &mut it.memory_gb_hour),
-    ("Disk GB-hour", |it| &mut it.disk_gb_hour),
-];
 
 #[derive(Default)]
 pub(crate) struct Costs {
@@ -53,21 +45,23 @@ fn host_prices(ui: &mut Ui, session: &mut Session) {
         ui.weak("Draw a host, and its prices appear here.");
         return;
     }
-    let width = ((ui.available_width() - 170.0) / 3.0 - GAP).clamp(80.0, 160.0);
+    let columns: Vec<Price> = Resource::priced().map(|(_, price)| price).collect();
+    let width = ((ui.available_width() - 170.0) / columns.len() as f32 - GAP).clamp(80.0, 160.0);
     let table = TableBuilder::new(ui)
         .min_scrolled_height(0.0)
         .max_scroll_height(8.5 * (ROW + 6.0))
         .cell_layout(egui::Layout::left_to_right(egui::Align::Center));
-    let table = table.column(Column::exact(152.0)).columns(Column::exact(width), 3).header(ROW, |mut header| {
-        for label in ["Host"].into_iter().chain(PRICES.map(|it| it.0)) {
-            header.col(|ui| _ = ui.add(Label::new(egui::RichText::new(label).weak()).truncate()));
-        }
-    });
+    let table =
+        table.column(Column::exact(152.0)).columns(Column::exact(width), columns.len()).header(ROW, |mut header| {
+            for label in ["Host"].into_iter().chain(columns.iter().map(|price| price.label)) {
+                header.col(|ui| _ = ui.add(Label::new(egui::RichText::new(label).weak()).truncate()));
+            }
+        });
     table.body(|body| {
         body.rows(ROW, model.hosts.len(), |mut row| {
             let (index, mut prices) = (row.index(), model.hosts[row.index()].price);
             row.col(|ui| _ = ui.add(Label::new(&model.hosts[index].name).truncate()));
-            for (label, price) in PRICES {
+            for &Price { label, field: price, .. } in &columns {
                 row.col(|ui| {
                     let name = format!("{label} of {}", model.hosts[index].name);
                     let field = ui

@@ -25,8 +25,8 @@ impl ByFormula {
         Self { formulas, classes, seed: rng.random(), placed: FxHashMap::default() }
     }
 
-    fn facts(&self, vm: &VmRequest, place: usize) -> Facts {
-        Facts { vm: Some(*vm), place, random: noise(self.seed, vm.number as u64, place), ..Facts::default() }
+    fn facts(&self, vm: &VmRequest, index: usize) -> Facts {
+        Facts { vm: Some(*vm), index, random: noise(self.seed, vm.number as u64, index), ..Facts::default() }
     }
 }
 

@@ -24,7 +24,7 @@ pub(crate) struct Facts {
     pub worker: Option<Worker>,
     pub user: UserFacts,
     pub now: f64,
-    pub place: usize,
+    pub index: usize,
     pub random: f64,
 }
 
@@ -109,7 +109,7 @@ const SCHEDULING: &[Variable] = &[
 ];
 
 const SHARED: &[Variable] = &[
-    candidate("position", "Its position in the list, from 1", |it| Some(it.place as f64 + 1.0)),
+    candidate("position", "Its position in the list, from 1", |it| Some(it.index as f64 + 1.0)),
     subject("random", "A random number from 0 to 1", |it| Some(it.random)),
 ];
 

@@ -41,14 +41,7 @@ impl ByFormula {
 
     fn facts(&self, task: &TaskView, sequence: u64, index: usize, now: f64) -> Facts {
         let user = self.queues.get(&task.user).map(|queue| queue.facts).unwrap_or_default();
-        Facts {
-            task: Some(*task),
-            user,
-            now,
-            place: index,
-            random: noise(self.seed, sequence, index),
-            ..Facts::default()
-        }
+        Facts { task: Some(*task), user, now, index, random: noise(self.seed, sequence, index), ..Facts::default() }
     }
 
     fn choose(&self, task: &TaskView, sequence: u64, workers: &Workers<'_>) -> Option<usize> {
@@ -56,7 +49,7 @@ impl ByFormula {
         let mut candidates = (self.cursor..workers.count()).chain(0..self.cursor).filter_map(|index| {
             let worker = *workers.at(index);
             let full = matches!(self.formulas.limit, Limit::PerResource(max) if worker.tasks >= max);
-            (facts.worker, facts.place) = (Some(Some(worker).filter(|it| it.takes(task.cores) && !full)?), index);
+            (facts.worker, facts.index) = (Some(Some(worker).filter(|it| it.takes(task.cores) && !full)?), index);
             if draws {
                 facts.random = noise(self.seed, sequence, index);
             }

@@ -33,12 +33,7 @@ impl Report {
     /// The mean split of the completed tasks of each workload, and how many there were.
     pub(crate) fn splits(&self) -> &[(Split, u64)] {
         let of = |workload| {
-            let splits = self
-                .plan
-                .task_rows
-                .members(workload)
-                .filter(|&row| row < self.records.tasks.len())
-                .filter_map(|row| self.records.tasks.get(row).split());
+            let splits = self.records.tasks.rows(self.plan.task_rows.members(workload)).filter_map(|task| task.split());
             let (sum, count) = splits.fold(([0.0; 3], 0), |(sum, count), it| {
                 ([sum[0] + it.waiting, sum[1] + it.transfer, sum[2] + it.computing], count + 1)
             });

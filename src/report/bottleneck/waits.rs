@@ -150,10 +150,10 @@ impl Waits {
                 in_transfer.add(worker, [computed, finish], cores);
             }
         }
-        for stay in &report.records.stays {
-            let vm = plan.vm(stay.vm);
-            let ready = [if stay.migrated { stay.from } else { stay.from + vm.boot.0 }, stay.to];
-            is_ready.add(Worker::Vm(stay.vm.index()), ready, 1.0);
+        for interval in &report.records.intervals {
+            let vm = plan.vm(interval.vm);
+            let ready = [if interval.migrated { interval.from } else { interval.from + vm.boot.0 }, interval.to];
+            is_ready.add(Worker::Vm(interval.vm.index()), ready, 1.0);
             all_ready.add((), ready, vm.cores.into());
         }
         let grid_cores = workers.grid_cores();

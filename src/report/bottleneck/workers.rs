@@ -63,8 +63,8 @@ impl<'a> Workers<'a> {
 
     fn utilisation_of(&self, worker: Worker) -> f64 {
         match worker {
-            Worker::Vm(vm) => self.report.vm_use(vm),
-            Worker::Host(host) => self.report.host_use(host),
+            Worker::Vm(vm) => self.report.vm_utilisation(vm),
+            Worker::Host(host) => self.report.host_utilisation(host),
         }
     }
 

@@ -56,7 +56,7 @@ impl Histogram {
         self
     }
 
-    fn place(&self, value: f64) -> f64 {
+    fn position(&self, value: f64) -> f64 {
         if self.logarithmic { value.max(self.edges[0]).log10() } else { value }
     }
 
@@ -65,7 +65,7 @@ impl Histogram {
     }
 
     fn span(&self, bin: usize) -> [f64; 2] {
-        [self.place(self.edges[bin]), self.place(self.edges[bin + 1])]
+        [self.position(self.edges[bin]), self.position(self.edges[bin + 1])]
     }
 }
 
@@ -103,7 +103,7 @@ impl Marks for Histogram {
             scene.block([from + gap, to - gap], [0.0, count as f64], Colour::MAIN);
         }
         for (line, (name, value)) in self.rules.iter().enumerate() {
-            scene.rule(&format!("{name} {}", self.axis.show(*value)), self.place(*value), line, view);
+            scene.rule(&format!("{name} {}", self.axis.show(*value)), self.position(*value), line, view);
         }
         scene
     }

@@ -7,7 +7,7 @@ use std::ops::AddAssign;
 
 use serde::Serialize;
 
-use crate::engine::records::{Records, SlaRecord, Use};
+use crate::engine::records::{Records, SlaRecord, Usage};
 use crate::model::Billing;
 use crate::model::ids::{HostId, VmId};
 use crate::model::operations::Sla;
@@ -148,25 +148,25 @@ impl Costs {
     pub(crate) fn charges<'a>(plan: &'a Plan, records: &'a Records) -> impl Iterator<Item = Charge> + 'a {
         // By VM: when its present lease began. A migration does not begin a new one.
         let mut leases = vec![0.0; if records.migrations.is_empty() { 0 } else { records.vms.len() }];
-        records.stays.iter().map(move |stay| {
-            let (vm, price) = (plan.vm(stay.vm), plan.host(stay.host).price);
-            let lease = leases.get_mut(stay.vm.index()).map_or(stay.from, |lease| {
-                *lease = if stay.migrated { *lease } else { stay.from };
+        records.intervals.iter().map(move |interval| {
+            let (vm, price) = (plan.vm(interval.vm), plan.host(interval.host).price);
+            let lease = leases.get_mut(interval.vm.index()).map_or(interval.from, |lease| {
+                *lease = if interval.migrated { *lease } else { interval.from };
                 *lease
             });
             let hours = match plan.model.billing {
-                Billing::PerSecond => (stay.to - stay.from) / HOUR,
+                Billing::PerSecond => (interval.to - interval.from) / HOUR,
                 Billing::Periods(period) => {
                     // Each period is paid where it began. The margin keeps rounding from beginning another.
                     let begun = |time: f64| {
                         ((time - lease - Seconds::rounding_at(time)).max(0.0) / period.0 * (1.0 - 1e-12)).ceil()
                     };
-                    (begun(stay.to) - begun(stay.from)) * period.0 / HOUR
+                    (begun(interval.to) - begun(interval.from)) * period.0 / HOUR
                 }
-                Billing::CloudSim => f64::from(!stay.migrated),
+                Billing::CloudSim => f64::from(!interval.migrated),
             };
             let core_hours = if plan.model.billing == Billing::CloudSim {
-                stay.core_seconds / HOUR
+                interval.core_seconds / HOUR
             } else {
                 f64::from(vm.cores) * hours
             };
@@ -175,7 +175,15 @@ impl Costs {
                 Resource::Cores => core_hours * price.of(resource).0,
                 _ => resource.units_of(vm) * price.of(resource).0 * hours,
             });
-            Charge { vm: stay.vm, host: stay.host, from: stay.from, to: stay.to, core_hours, hours, cost }
+            Charge {
+                vm: interval.vm,
+                host: interval.host,
+                from: interval.from,
+                to: interval.to,
+                core_hours,
+                hours,
+                cost,
+            }
         })
     }
 
@@ -188,7 +196,7 @@ impl Costs {
     /// By host: the placements on it, the tasks of a grid, its tasks' data and its energy.
     pub(crate) fn by_host(plan: &Plan, records: &Records) -> Vec<Cost> {
         let own = |(host, record): (usize, &crate::engine::records::HostRecord)| {
-            let Use { bytes, joules, .. } = record.used;
+            let Usage { bytes, joules, .. } = record.used;
             let mut cost = Self::direct(plan, records, HostId::new(host));
             cost += Cost::of_use(plan, bytes, joules);
             cost

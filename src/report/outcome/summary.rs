@@ -244,7 +244,7 @@ fn vm_counts(plan: &Plan, records: &Records) -> VmCounts {
 fn hosts_used(records: &Records) -> u64 {
     let mut used: Vec<bool> =
         records.hosts.iter().map(|host| host.used.tasks > 0 || host.direct_core_seconds > 0.0).collect();
-    records.stays.iter().for_each(|stay| used[stay.host.index()] = true);
+    records.intervals.iter().for_each(|interval| used[interval.host.index()] = true);
     used.iter().filter(|&&used| used).count() as u64
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::engine::records::{Failure, Records, Stay};
+use crate::engine::records::{Failure, PlacementInterval, Records};
 use crate::model::ids::VmId;
 use crate::model::quantity::Speed;
 use crate::model::units::{counted, thousands};
@@ -45,11 +45,11 @@ pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
 
 /// VMs whose host gave them less than their own speed.
 fn slower_than_asked(plan: &Plan, records: &Records) -> Option<String> {
-    let is_slowed = |stay: &&Stay| {
-        plan.vm(stay.vm).speed.is_some_and(|speed| speed.0 > plan.host(stay.host).usable_speed() * (1.0 + 1e-9))
+    let is_slowed = |interval: &&PlacementInterval| {
+        plan.vm(interval.vm).speed.is_some_and(|speed| speed.0 > plan.host(interval.host).usable_speed() * (1.0 + 1e-9))
     };
-    let first = records.stays.iter().find(is_slowed)?;
-    let slowed: BTreeSet<VmId> = records.stays.iter().filter(is_slowed).map(|stay| stay.vm).collect();
+    let first = records.intervals.iter().find(is_slowed)?;
+    let slowed: BTreeSet<VmId> = records.intervals.iter().filter(is_slowed).map(|interval| interval.vm).collect();
     Some(format!(
         "{} ran at less than the speed asked for, because a VM is no faster than its host: {}. \"{}\" asks for {} and got {} on \"{}\". Lower the VM's speed, or pin it to a faster host.",
         counted(slowed.len() as u64, "VM"),

@@ -18,9 +18,9 @@ const MAX_GROUPS: usize = 8;
 fn per_host(report: &Report, peak: &PeakPlacement) -> Vec<Block> {
     let (plan, count) = (&report.plan, report.plan.hosts.total());
     let (mut vms, mut cores) = (vec![0.0; count], vec![0.0; count]);
-    for stay in &peak.stays {
-        vms[stay.host.index()] += 1.0;
-        cores[stay.host.index()] += f64::from(plan.vm(stay.vm).cores);
+    for interval in &peak.intervals {
+        vms[interval.host.index()] += 1.0;
+        cores[interval.host.index()] += f64::from(plan.vm(interval.vm).cores);
     }
     let (name, offered) =
         (|host| plan.host_name(HostId::new(host)), |host| Room::of_host(plan.host(HostId::new(host))).cores as f64);
@@ -34,9 +34,9 @@ fn per_host(report: &Report, peak: &PeakPlacement) -> Vec<Block> {
         return charts.map(|chart| Block::Chart(chart.note(peak.note()))).into();
     }
     let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MAX_GROUPS + 1)];
-    for stay in &peak.stays {
-        by_group[plan.vms.locate(stay.vm.index()).0.min(MAX_GROUPS)][stay.host.index()] +=
-            f64::from(plan.vm(stay.vm).cores);
+    for interval in &peak.intervals {
+        by_group[plan.vms.locate(interval.vm.index()).0.min(MAX_GROUPS)][interval.host.index()] +=
+            f64::from(plan.vm(interval.vm).cores);
     }
     let mut reserved = Bars::new("Host", (0..count).map(name).collect(), Axis::count("Cores")).stacked();
     for (group, cores) in by_group.into_iter().enumerate() {

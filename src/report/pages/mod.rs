@@ -45,7 +45,7 @@ impl Page {
             (Self::Turnaround, ran),
             (Self::Cost, true),
             (Self::Usage, true),
-            (Self::Timeline, ran || !report.records.stays.is_empty()),
+            (Self::Timeline, ran || !report.records.intervals.is_empty()),
             (Self::Energy, report.summary.energy_j > 0.0 || report.summary.migrations > 0),
             (Self::Failures, failures),
             (Self::Service, service),

@@ -17,7 +17,7 @@ fn transfer_times(report: &Report) -> Vec<f64> {
         _ => None,
     });
     let rows = listed.flatten().zip(report.records.transfers.iter());
-    rows.filter_map(|(shipment, record)| Some(record.finish.get()? - shipment.start)).collect()
+    rows.filter_map(|(transfer, record)| Some(record.finish.get()? - transfer.start)).collect()
 }
 
 fn ended(label: &str, completed: u64, failed: u64) -> Figure {

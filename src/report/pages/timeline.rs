@@ -79,27 +79,38 @@ fn tasks(report: &Arc<Report>) -> Chart {
     Chart::new(TASKS, Gantt::new(if vms > 0 { "VM" } else { "Host" }, lanes, records.end, groups, describe)).note(note)
 }
 
-fn stays(report: &Arc<Report>) -> Chart {
+fn intervals(report: &Arc<Report>) -> Chart {
     let (plan, own) = (&report.plan, report.clone());
     let mut owners: FxHashMap<usize, Vec<Span>> = FxHashMap::default();
-    for stay in &report.records.stays {
-        let (cores, group) = (plan.vm(stay.vm).cores, plan.vms.locate(stay.vm.index()).0.min(MAX_GROUPS) as u16);
-        let span = Span { start: stay.from, end: stay.to, cores, item: stay.vm.index() as u32, group, marked: false };
-        owners.entry(stay.host.index()).or_default().push(span);
+    for interval in &report.records.intervals {
+        let (cores, group) =
+            (plan.vm(interval.vm).cores, plan.vms.locate(interval.vm.index()).0.min(MAX_GROUPS) as u16);
+        let span = Span {
+            start: interval.from,
+            end: interval.to,
+            cores,
+            item: interval.vm.index() as u32,
+            group,
+            marked: false,
+        };
+        owners.entry(interval.host.index()).or_default().push(span);
     }
     let lanes = lanes(owners, |host| (plan.host_name(HostId::new(host)), plan.host(HostId::new(host)).cores));
     let groups = legend(plan.model.vms.iter().map(|vm| vm.name.as_str()));
-    Chart::new(STAYS, Gantt::new("Host", lanes, report.records.end, groups, move |vm| own.plan.vm_name(VmId::new(vm))))
+    Chart::new(
+        PLACEMENTS,
+        Gantt::new("Host", lanes, report.records.end, groups, move |vm| own.plan.vm_name(VmId::new(vm))),
+    )
 }
 
 /// The titles of the charts whose items are tasks, and VMs.
 pub(crate) const TASKS: &str = "Gantt chart of tasks";
-pub(crate) const STAYS: &str = "VMs on hosts over time";
+pub(crate) const PLACEMENTS: &str = "VMs on hosts over time";
 
 pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
     let charts = [
         (report.summary.tasks.completed > 0).then(|| tasks(report)),
-        (!report.records.stays.is_empty()).then(|| stays(report)),
+        (!report.records.intervals.is_empty()).then(|| intervals(report)),
     ];
     charts.into_iter().flatten().map(Block::Chart).collect()
 }

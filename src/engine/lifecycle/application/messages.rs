@@ -3,7 +3,7 @@
 use crate::engine::Engine;
 use crate::engine::applications::{Message, Posted};
 use crate::engine::kernel::ids::{MessageId, WorkerId};
-use crate::engine::network::{Cargo, NoRoute};
+use crate::engine::network::{NoRoute, Payload};
 use crate::engine::records::Failure;
 use crate::engine::tasks::Flags;
 use crate::policy::TaskId;
@@ -13,7 +13,7 @@ impl Engine<'_> {
     fn send_message(&mut self, message: Message) -> bool {
         let id = self.applications.next_message_id();
         let Some((from, to)) = self.endpoint(message.source).zip(self.endpoint(message.target)) else { return false };
-        match self.send(Cargo::Parcel(id), [from, to], message.bytes) {
+        match self.send(Payload::Message(id), [from, to], message.bytes) {
             Ok(Some(flow)) => self.applications.sent(id, message, flow),
             Ok(None) => self.message_arrived(&message),
             Err(NoRoute) => return false,

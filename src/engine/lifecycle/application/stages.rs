@@ -8,7 +8,7 @@ use crate::engine::applications::Stage;
 use crate::engine::compute::Jobs;
 use crate::engine::kernel::ids::WorkerId;
 use crate::engine::lifecycle::task::Sent;
-use crate::engine::network::Cargo;
+use crate::engine::network::Payload;
 use crate::engine::observer::Step;
 use crate::engine::records::Failure;
 use crate::model::ids::HostId;
@@ -67,7 +67,7 @@ impl Engine<'_> {
     /// Reads or writes at the workload's storage, or else on the host's disk.
     fn access(&mut self, id: TaskId, writes: bool, bytes: f64) -> Sent {
         if self.plan.loads[self.tasks[id].workload.index()].storage.is_some() {
-            return self.exchange(id, Cargo::Storage(id), writes, bytes);
+            return self.exchange(id, Payload::Storage(id), writes, bytes);
         }
         let Some(disk) = self.disk_of(self.tasks[id].worker).filter(|_| bytes > 0.0) else { return Sent::Delivered };
         self.disks.start(self.now, disk, id, bytes, &mut self.events);

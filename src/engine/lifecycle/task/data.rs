@@ -2,10 +2,10 @@
 
 use crate::engine::Engine;
 use crate::engine::kernel::ids::WorkerId;
-use crate::engine::network::{Cargo, Ended, Endpoint, FlowId, NoRoute, TrafficEvent};
-use crate::engine::observer::Happening;
+use crate::engine::network::{Ended, Endpoint, FlowId, NoRoute, Payload, TrafficEvent};
+use crate::engine::observer::TraceEvent;
 use crate::engine::records::Failure;
-use crate::plan::loads::Shipment;
+use crate::plan::loads::ListedTransfer;
 use crate::plan::topology::Node;
 use crate::policy::TaskId;
 
@@ -22,14 +22,14 @@ impl Engine<'_> {
     #[inline(always)]
     pub(in crate::engine::lifecycle) fn send(
         &mut self,
-        cargo: Cargo,
+        payload: Payload,
         ends: [Endpoint; 2],
         bytes: f64,
     ) -> Result<Option<FlowId>, NoRoute> {
-        let flow = self.network.send(self.now, cargo, ends, bytes)?;
+        let flow = self.network.send(self.now, payload, ends, bytes)?;
         if let Some((flow, observer)) = flow.zip(self.recorder.observer()) {
             observer.routed(&mut self.network.links_of(flow));
-            observer.happened(self.now, Happening::FlowBegan { cargo, bytes });
+            observer.observe(self.now, TraceEvent::FlowBegan { payload, bytes });
         }
         Ok(flow)
     }
@@ -52,9 +52,9 @@ impl Engine<'_> {
 
     /// Sends a task's input from its home, or its output back.
     #[inline(always)]
-    pub(super) fn send_task_data(&mut self, id: TaskId, cargo: Cargo, bytes: f64) -> Sent {
+    pub(super) fn send_task_data(&mut self, id: TaskId, payload: Payload, bytes: f64) -> Sent {
         if self.network.carries(bytes) {
-            self.exchange(id, cargo, matches!(cargo, Cargo::Output(_)), bytes)
+            self.exchange(id, payload, matches!(payload, Payload::Output(_)), bytes)
         } else {
             Sent::Delivered
         }
@@ -64,7 +64,7 @@ impl Engine<'_> {
     pub(in crate::engine::lifecycle) fn exchange(
         &mut self,
         id: TaskId,
-        cargo: Cargo,
+        payload: Payload,
         outward: bool,
         bytes: f64,
     ) -> Sent {
@@ -77,7 +77,7 @@ impl Engine<'_> {
         let Some((home, own)) = home.map(|home| Endpoint(home, None)).zip(self.endpoint(worker)) else {
             return Sent::NoRoute;
         };
-        match self.send(cargo, if outward { [own, home] } else { [home, own] }, bytes) {
+        match self.send(payload, if outward { [own, home] } else { [home, own] }, bytes) {
             Ok(None) => Sent::Delivered,
             Ok(Some(flow)) => {
                 self.tasks.set_flow(id, flow);
@@ -87,8 +87,12 @@ impl Engine<'_> {
         }
     }
 
-    pub(in crate::engine) fn start_transfer(&mut self, row: u32, Shipment { from, to, bytes, .. }: Shipment) {
-        match self.send(Cargo::Transfer(row), [from, to].map(|node| Endpoint(node, None)), bytes) {
+    pub(in crate::engine) fn start_transfer(
+        &mut self,
+        row: u32,
+        ListedTransfer { from, to, bytes, .. }: ListedTransfer,
+    ) {
+        match self.send(Payload::Transfer(row), [from, to].map(|node| Endpoint(node, None)), bytes) {
             Ok(Some(_)) => {}
             ended => self.end_transfer(row, ended.is_ok()),
         }
@@ -100,9 +104,9 @@ impl Engine<'_> {
     }
 
     pub(in crate::engine) fn send_traffic(&mut self, event: TrafficEvent) {
-        if let Some((cargo, ends, bytes)) = self.network.next_traffic(self.now, event, &mut self.background) {
+        if let Some((payload, ends, bytes)) = self.network.next_traffic(self.now, event, &mut self.background) {
             // Background traffic that finds no route is not sent.
-            _ = self.send(cargo, ends, bytes);
+            _ = self.send(payload, ends, bytes);
         }
     }
 
@@ -113,19 +117,19 @@ impl Engine<'_> {
 
     /// Counts what has crossed the network. Data that goes through a VMM below counts on its last leg alone.
     #[inline(always)]
-    fn record_flow(&mut self, &Ended { token: cargo, crossed, .. }: &Ended<Cargo>) {
-        let payer = match cargo {
-            Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id) => Some(&self.tasks[id])
+    fn record_flow(&mut self, &Ended { token: payload, crossed, .. }: &Ended<Payload>) {
+        let payer = match payload {
+            Payload::Input(id) | Payload::Output(id) | Payload::Storage(id) => Some(&self.tasks[id])
                 .filter(|task| !self.ids.is_vmm(task.worker))
                 .map(|task| (Some(task.worker), task.user)),
-            Cargo::Parcel(id) => self.applications.message(id).map(|message| (Some(message.source), message.user)),
-            Cargo::Transfer(_) => Some((None, None)),
-            Cargo::Traffic(_) | Cargo::Memory(_) => None,
+            Payload::Message(id) => self.applications.message(id).map(|message| (Some(message.source), message.user)),
+            Payload::Transfer(_) => Some((None, None)),
+            Payload::Traffic(_) | Payload::Memory(_) => None,
         };
         if let Some((worker, user)) = payer {
             self.recorder.count_data(worker, user, crossed);
         }
-        self.recorder.trace(self.now, || Happening::FlowEnded { cargo });
+        self.recorder.trace(self.now, || TraceEvent::FlowEnded { payload });
     }
 
     /// Acts on the flows that end now.
@@ -140,30 +144,30 @@ impl Engine<'_> {
         }
     }
 
-    pub(in crate::engine::lifecycle) fn flows_ended(&mut self, flows: &[Ended<Cargo>]) {
+    pub(in crate::engine::lifecycle) fn flows_ended(&mut self, flows: &[Ended<Payload>]) {
         // All are marked as ended first, since acting on one may withdraw a task whose flow is also among them.
         for flow in flows {
             self.record_flow(flow);
             match flow.token {
-                Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id) => self.tasks.set_flow_ended(id),
-                Cargo::Parcel(id) => _ = self.applications.take_flow(id),
-                Cargo::Memory(vm) => self.memory_flow_ended(vm),
-                Cargo::Transfer(_) | Cargo::Traffic(_) => {}
+                Payload::Input(id) | Payload::Output(id) | Payload::Storage(id) => self.tasks.set_flow_ended(id),
+                Payload::Message(id) => _ = self.applications.take_flow(id),
+                Payload::Memory(vm) => self.memory_flow_ended(vm),
+                Payload::Transfer(_) | Payload::Traffic(_) => {}
             }
         }
-        for &Ended { token: cargo, delivered, .. } in flows {
-            match cargo {
-                Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id) => match cargo {
+        for &Ended { token: payload, delivered, .. } in flows {
+            match payload {
+                Payload::Input(id) | Payload::Output(id) | Payload::Storage(id) => match payload {
                     _ if !self.tasks.take_flow_ended(id) => {}
                     _ if !delivered => self.lose(id, Failure::RouteLost),
-                    Cargo::Input(_) => self.input_arrived(id),
-                    Cargo::Output(_) => self.output_arrived(id),
+                    Payload::Input(_) => self.input_arrived(id),
+                    Payload::Output(_) => self.output_arrived(id),
                     _ => self.stages.unblock(id),
                 },
-                Cargo::Parcel(id) => self.message_ended(id, delivered),
-                Cargo::Transfer(row) => self.end_transfer(row, delivered),
-                Cargo::Memory(vm) => self.end_migration(vm, delivered),
-                Cargo::Traffic(_) => {}
+                Payload::Message(id) => self.message_ended(id, delivered),
+                Payload::Transfer(row) => self.end_transfer(row, delivered),
+                Payload::Memory(vm) => self.end_migration(vm, delivered),
+                Payload::Traffic(_) => {}
             }
         }
     }

@@ -9,8 +9,8 @@ mod stall;
 
 use crate::engine::Engine;
 use crate::engine::kernel::ids::{Site, WorkerId, WorkloadId};
-use crate::engine::network::Cargo;
-use crate::engine::observer::{Happening, Step};
+use crate::engine::network::Payload;
+use crate::engine::observer::{Step, TraceEvent};
 use crate::engine::records::{Failure, Moment, TaskRecord};
 use crate::engine::tasks::{Flags, Timestamps};
 use crate::plan::loads::Demand;
@@ -38,7 +38,7 @@ impl Engine<'_> {
     pub(super) fn trace_step(&mut self, id: TaskId, step: Step) {
         self.recorder.trace(self.now, || {
             let task = &self.tasks[id];
-            Happening::Task { row: task.row, site: self.ids.site(task.worker), cores: task.cores, step }
+            TraceEvent::Task { row: task.row, site: self.ids.site(task.worker), cores: task.cores, step }
         });
     }
 
@@ -59,7 +59,7 @@ impl Engine<'_> {
         if self.tasks[id].is(Flags::MEMBER) && !self.member_assigned(id) {
             return;
         }
-        match self.send_task_data(id, Cargo::Input(id), self.tasks.data(id).0) {
+        match self.send_task_data(id, Payload::Input(id), self.tasks.data(id).0) {
             Sent::Delivered => self.input_arrived(id),
             Sent::UnderWay => {}
             Sent::NoRoute => self.lose(id, Failure::RouteLost),
@@ -83,7 +83,7 @@ impl Engine<'_> {
     fn send_output(&mut self, id: TaskId) {
         self.tasks.set_outgoing(self.now, id);
         self.trace_step(id, Step::Computed);
-        match self.send_task_data(id, Cargo::Output(id), self.tasks.data(id).1) {
+        match self.send_task_data(id, Payload::Output(id), self.tasks.data(id).1) {
             Sent::Delivered => self.output_arrived(id),
             Sent::UnderWay => {}
             Sent::NoRoute => self.lose(id, Failure::RouteLost),

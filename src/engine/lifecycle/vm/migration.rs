@@ -7,8 +7,8 @@ use crate::engine::datacenter::{Move, Phase};
 use crate::engine::events::BackgroundEvent;
 use crate::engine::kernel::ids::WorkerId;
 use crate::engine::kernel::moment::with_rounding;
-use crate::engine::network::{Cargo, Endpoint, NoRoute};
-use crate::engine::observer::Happening;
+use crate::engine::network::{Endpoint, NoRoute, Payload};
+use crate::engine::observer::TraceEvent;
 use crate::engine::records::Migration;
 use crate::model::ids::{HostId, VmId, VmmId};
 use crate::policy::consolidation::{self, ProjectedHost, Resident};
@@ -60,7 +60,7 @@ impl Engine<'_> {
         let Some(from) = self.datacenter.host_of(vm.into()) else { return };
         let awake = self.occupy(to);
         self.datacenter.begin_migration(vm, Move { from, to, start: self.now, downtime, phase: Phase::Waking(awake) });
-        self.recorder.trace(self.now, || Happening::MigrationBegan { vm, from, to });
+        self.recorder.trace(self.now, || TraceEvent::MigrationBegan { vm, from, to });
         if awake > self.now {
             self.background.push(awake, BackgroundEvent::TargetAwake(vm))
         } else {
@@ -77,7 +77,7 @@ impl Engine<'_> {
             return;
         };
         let ends = [from, to].map(|host| Endpoint(self.plan.topology.host(host), None));
-        match self.send(Cargo::Memory(vm), ends, self.plan.vm(vm).memory.0) {
+        match self.send(Payload::Memory(vm), ends, self.plan.vm(vm).memory.0) {
             Ok(Some(flow)) => self.datacenter.set_migration_phase(vm, Phase::Copying(flow)),
             Ok(None) => {
                 self.memory_flow_ended(vm);
@@ -116,12 +116,12 @@ impl Engine<'_> {
 
     /// The data on its way to or from a VM follows it to its new host.
     fn redirect_flows(&mut self, worker: WorkerId, hosts: [HostId; 2]) {
-        let follows = |cargo| match cargo {
-            Cargo::Input(id) | Cargo::Output(id) | Cargo::Storage(id) => self.tasks[id].worker == worker,
-            Cargo::Parcel(id) => {
+        let follows = |payload| match payload {
+            Payload::Input(id) | Payload::Output(id) | Payload::Storage(id) => self.tasks[id].worker == worker,
+            Payload::Message(id) => {
                 self.applications.message(id).is_some_and(|it| it.source == worker || it.target == worker)
             }
-            Cargo::Transfer(_) | Cargo::Traffic(_) | Cargo::Memory(_) => false,
+            Payload::Transfer(_) | Payload::Traffic(_) | Payload::Memory(_) => false,
         };
         let mut ended = Vec::new();
         self.network.redirect(self.now, hosts.map(|host| self.plan.topology.host(host)), follows, &mut ended);
@@ -135,6 +135,6 @@ impl Engine<'_> {
             self.cancel_flow(flow);
         }
         self.vacate(to);
-        self.recorder.trace(self.now, || Happening::MigrationEnded { vm, host: from, ready: self.now });
+        self.recorder.trace(self.now, || TraceEvent::MigrationEnded { vm, host: from, ready: self.now });
     }
 }

@@ -10,8 +10,8 @@ use crate::engine::control::Stopped;
 use crate::engine::datacenter::{Placement, VmState};
 use crate::engine::events::BackgroundEvent;
 use crate::engine::kernel::ids::WorkerId;
-use crate::engine::observer::Happening;
-use crate::engine::recorder::Usage;
+use crate::engine::observer::TraceEvent;
+use crate::engine::recorder::Consumption;
 use crate::engine::records::Failure;
 use crate::engine::scheduling::Availability;
 use crate::model::ids::{HostId, VmId};
@@ -57,7 +57,7 @@ impl Engine<'_> {
         }) {
             match placement {
                 Placement::Placed { host, previous } => self.start_vm(vm, host, previous),
-                Placement::Waiting => self.recorder.trace(now, || Happening::VmWaiting { vm }),
+                Placement::Waiting => self.recorder.trace(now, || TraceEvent::VmWaiting { vm }),
                 Placement::Rejected(shortage) => {
                     self.announce(vm);
                     self.recorder.vm_rejected(now, vm, shortage);
@@ -104,12 +104,12 @@ impl Engine<'_> {
     }
 
     fn book(&mut self, worker: WorkerId, host: HostId) {
-        let usage = Usage {
+        let consumption = Consumption {
             core_seconds: self.compute.take_core_seconds(self.now, worker),
             speed: self.scheduling.worker(worker).speed / self.datacenter.host(host).speed,
             joules: self.power.take_joules(worker),
         };
-        self.recorder.book(worker, host, usage);
+        self.recorder.book(worker, host, consumption);
     }
 
     pub(super) fn pause_until(&mut self, worker: WorkerId, ready: f64) {
@@ -122,7 +122,7 @@ impl Engine<'_> {
     pub(super) fn occupy(&mut self, host: HostId) -> f64 {
         let (awake, woken) = self.power.occupy(self.now, host);
         if woken {
-            self.recorder.trace(self.now, || Happening::HostAsleep { host, asleep: false });
+            self.recorder.trace(self.now, || TraceEvent::HostAsleep { host, asleep: false });
         }
         awake
     }
@@ -130,7 +130,7 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn vacate(&mut self, host: HostId) {
         if self.power.vacate(self.now, host) {
-            self.recorder.trace(self.now, || Happening::HostAsleep { host, asleep: true });
+            self.recorder.trace(self.now, || TraceEvent::HostAsleep { host, asleep: true });
         }
     }
 

@@ -14,7 +14,7 @@ const ROW: f32 = 20.0;
 #[derive(Default)]
 pub(super) struct Events {
     filter: String,
-    /// The entries that match, by the stretch's first event and the filter.
+    /// The entries that match, by the segment's first event and the filter.
     matching: Derived<(u64, String), Vec<usize>>,
     /// The event that was last scrolled to.
     followed: Option<u64>,
@@ -31,34 +31,34 @@ impl Events {
                 .desired_width(f32::INFINITY),
         );
         field.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::TextEdit, true, "Filter the events"));
-        let (stretch, wanted) = (playback.stretch.as_ref()?, self.filter.trim().to_lowercase());
-        if stretch.skipped > 0 || stretch.until.is_some() {
+        let (segment, wanted) = (playback.segment.as_ref()?, self.filter.trim().to_lowercase());
+        if segment.skipped > 0 || segment.until.is_some() {
             let (count, until) = (
-                thousands(stretch.entries.len() as u64),
-                Seconds(stretch.until.unwrap_or(playback.report.records.end)),
+                thousands(segment.entries.len() as u64),
+                Seconds(segment.until.unwrap_or(playback.report.records.end)),
             );
             ui.weak(format!(
                 "{count} events are kept, from {} to {until}. Other parts of the run are simulated again when you move to them.",
-                Seconds(stretch.from)
+                Seconds(segment.from)
             ));
         }
         let search = || {
-            let (entries, report, wanted) = (stretch.entries.clone(), playback.report.clone(), wanted.clone());
+            let (entries, report, wanted) = (segment.entries.clone(), playback.report.clone(), wanted.clone());
             move |_: &_| {
                 (0..entries.len())
                     .filter(|&it| {
-                        describe(&report, entries[it].time, entries[it].happening).to_lowercase().contains(&wanted)
+                        describe(&report, entries[it].time, entries[it].event).to_lowercase().contains(&wanted)
                     })
                     .collect()
             }
         };
-        if !wanted.is_empty() && !self.matching.want(ui.ctx(), (stretch.skipped, wanted.clone()), search) {
+        if !wanted.is_empty() && !self.matching.want(ui.ctx(), (segment.skipped, wanted.clone()), search) {
             self.followed = None;
             return None;
         }
         let matching = self.matching.value().filter(|_| !wanted.is_empty());
-        let (count, past) = matching.map_or((stretch.entries.len(), stretch.position()), |rows| {
-            (rows.len(), rows.partition_point(|&it| it < stretch.position()))
+        let (count, past) = matching.map_or((segment.entries.len(), segment.position()), |rows| {
+            (rows.len(), rows.partition_point(|&it| it < segment.position()))
         });
         let mut area = ScrollArea::vertical().auto_shrink(false);
         if self.followed.replace(playback.event()) != Some(playback.event()) || field.changed() {
@@ -70,8 +70,8 @@ impl Events {
             for row in rows {
                 let index = matching.map_or(row, |rows| rows[row]);
                 let (entry, text_colour) =
-                    (&stretch.entries[index], if row < past { palette.text } else { palette.weak });
-                let text = describe(&playback.report, entry.time, entry.happening);
+                    (&segment.entries[index], if row < past { palette.text } else { palette.weak });
+                let text = describe(&playback.report, entry.time, entry.event);
                 let atoms = (
                     RichText::new(Seconds(entry.time).to_string()).size(11.0).weak(),
                     RichText::new(&text).size(12.0).color(text_colour).atom_shrink(true),
@@ -84,7 +84,7 @@ impl Events {
                 clicked = theme::named(ui.add(button), &text)
                     .on_hover_text(&text)
                     .clicked()
-                    .then_some(stretch.skipped + index as u64 + 1)
+                    .then_some(segment.skipped + index as u64 + 1)
                     .or(clicked);
             }
         });

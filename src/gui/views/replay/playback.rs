@@ -1,10 +1,10 @@
-//! One run being played: the stretch of it that is in memory, and its drawing.
+//! One run being played: the segment of it that is in memory, and its drawing.
 
 use std::sync::Arc;
 
 use egui::{Context, Ui};
 
-use crate::explain::replay::{Around, MAX_EVENTS, Stretch};
+use crate::explain::replay::{Around, MAX_EVENTS, Segment};
 use crate::gui::platform::job::Job;
 use crate::gui::state::document::Selection;
 use crate::gui::widgets::board::{Board, Drawing, Rules};
@@ -16,8 +16,8 @@ use crate::report::outcome::{Report, RunError};
 pub(super) struct Playback {
     title: String,
     pub report: Arc<Report>,
-    pub stretch: Option<Stretch>,
-    recording: Option<Job<Result<Stretch, RunError>>>,
+    pub segment: Option<Segment>,
+    recording: Option<Job<Result<Segment, RunError>>>,
     pub error: Option<String>,
     drawing: Drawing,
     board: Board,
@@ -32,7 +32,7 @@ impl Playback {
         Self {
             title,
             report,
-            stretch: None,
+            segment: None,
             recording: None,
             error: None,
             drawing: Drawing::of(drawn),
@@ -44,11 +44,11 @@ impl Playback {
 
     /// How many events of the run have happened.
     pub(super) fn event(&self) -> u64 {
-        self.stretch.as_ref().map_or(0, |it| it.skipped + it.position() as u64)
+        self.segment.as_ref().map_or(0, |it| it.skipped + it.position() as u64)
     }
 
     pub(super) fn is_at_end(&self) -> bool {
-        self.stretch.as_ref().is_some_and(|it| it.until.is_none() && it.position() == it.entries.len())
+        self.segment.as_ref().is_some_and(|it| it.until.is_none() && it.position() == it.entries.len())
     }
 
     /// Goes to `cursor`, and returns its time; none while that part of the run is being rebuilt.
@@ -56,11 +56,11 @@ impl Playback {
         if let Some(outcome) = self.recording.as_ref().and_then(Job::poll) {
             self.recording = None;
             match outcome {
-                Ok(stretch) => self.stretch = stretch.ok(),
+                Ok(segment) => self.segment = segment.ok(),
                 Err(error) => self.error = Some(error),
             }
         }
-        let found = self.stretch.as_ref().and_then(|it| match cursor {
+        let found = self.segment.as_ref().and_then(|it| match cursor {
             Around::Time(time) => it.holds(time).then(|| (it.position_at(time), time)),
             Around::Event(event) => {
                 let position = event
@@ -71,22 +71,22 @@ impl Playback {
                 Some((position, position.checked_sub(1).map_or(it.from, |last| it.entries[last].time)))
             }
         });
-        if let Some(((position, _), stretch)) = found.zip(self.stretch.as_mut()) {
-            stretch.seek(position);
+        if let Some(((position, _), segment)) = found.zip(self.segment.as_mut()) {
+            segment.seek(position);
         } else if self.recording.is_none() && self.error.is_none() {
             let report = self.report.clone();
             self.recording =
-                Some(Job::start(context, move |control| Stretch::record(&report.plan, cursor, MAX_EVENTS, control)));
+                Some(Job::start(context, move |control| Segment::record(&report.plan, cursor, MAX_EVENTS, control)));
         }
         found.map(|(_, time)| time)
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, time: f64, animation_s: f64) {
-        let (key, Some(stretch)) = (Some((self.event(), time)), &self.stretch) else {
+        let (key, Some(segment)) = (Some((self.event(), time)), &self.segment) else {
             return ui.centered_and_justified(theme::waiting).inner;
         };
         if self.drawn != key && self.recording.is_none() {
-            self.board.set(&self.drawing, &stretch.state().overlay(&self.report.plan, time, animation_s), &[]);
+            self.board.set(&self.drawing, &segment.state().overlay(&self.report.plan, time, animation_s), &[]);
             self.drawn = key;
         }
         let (response, _) = self.board.show(
@@ -103,7 +103,7 @@ impl Playback {
             ui.ctx().request_repaint();
         }
         let (state, mut corner) =
-            (stretch.state(), ui.new_child(egui::UiBuilder::new().max_rect(response.rect.shrink(theme::PAD))));
+            (segment.state(), ui.new_child(egui::UiBuilder::new().max_rect(response.rect.shrink(theme::PAD))));
         corner.horizontal_wrapped(|ui| {
             ui.label(theme::strong(&self.title));
             let failed = if state.failed > 0 { format!(", {} failed", thousands(state.failed)) } else { String::new() };
