@@ -58,7 +58,7 @@ pub(crate) fn describe(report: &Report, now: f64, event: TraceEvent) -> String {
         }
         TraceEvent::HostUp { host: it, up } => format!("{} {}", host(it), if up { "is repaired" } else { "fails" }),
         TraceEvent::HostAsleep { host: it, asleep } => {
-            format!("{} {}", host(it), if asleep { "falls asleep" } else { "wakes" })
+            format!("{} {}", host(it), if asleep { "goes to sleep" } else { "wakes up" })
         }
         TraceEvent::LinkUp { link, up, .. } => {
             format!("Link {} {}", report.link_name(link as usize), if up { "is repaired" } else { "fails" })
@@ -66,6 +66,6 @@ pub(crate) fn describe(report: &Report, now: f64, event: TraceEvent) -> String {
         TraceEvent::FlowBegan { payload: it, bytes } => {
             format!("{} starts to travel: {}", payload(report, it), Bytes(bytes))
         }
-        TraceEvent::FlowEnded { payload: it } => format!("{} is no longer on the network", payload(report, it)),
+        TraceEvent::FlowEnded { payload: it } => format!("{} leaves the network", payload(report, it)),
     }
 }

@@ -190,7 +190,7 @@ impl State {
             let held = (self.present - self.steps.len() as i64).max(0) as u64;
             overlay
                 .badges
-                .insert(vmm.id, Badge { text: format!("Queues {}", counted(held, "task")), ..Badge::default() });
+                .insert(vmm.id, Badge { text: format!("{} queued", counted(held, "task")), ..Badge::default() });
         }
         for (link, &[flows, down]) in plan.model.links.iter().zip(&self.links).filter(|(_, it)| **it != [0; 2]) {
             let shown = if down > 0 {

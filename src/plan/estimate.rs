@@ -421,7 +421,7 @@ impl Estimate {
 
     /// The error for a run to which the system would not give `bytes` more.
     pub(crate) fn out_of_memory(&self, plan: &Plan, bytes: f64) -> Problem {
-        let cause = format!("The run needs at least {} more memory than it has, and that is not free", Bytes(bytes));
+        let cause = format!("The run needs another {} of memory, which is not free", Bytes(bytes));
         self.about_memory(plan, Problem::error, &cause)
     }
 

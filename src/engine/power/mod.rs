@@ -278,7 +278,7 @@ impl<'a> Power<'a> {
         (self.hosts[host.index()].awake.max(now), asleep)
     }
 
-    /// The opposite of [`Self::occupy`]. Returns whether the host falls asleep.
+    /// The opposite of [`Self::occupy`]. Returns whether the host goes to sleep.
     #[inline]
     pub(super) fn vacate(&mut self, now: f64, host: HostId) -> bool {
         let Some(meter) = self.hosts.get_mut(host.index()) else { return false };
