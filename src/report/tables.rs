@@ -28,6 +28,11 @@ impl Report {
         self.plan.task_rows.locate(row).0
     }
 
+    /// The name of a task's user, or nothing.
+    fn user_of(&self, row: usize) -> String {
+        self.records.tasks.get(row).user.map_or(String::new(), |user| self.plan.users[user.index()].clone())
+    }
+
     /// `batch/17`.
     pub(crate) fn full_task_name(&self, row: usize) -> String {
         format!("{}/{}", self.plan.model.workloads[self.workload_of(row)].title(), self.plan.task_name(row))
@@ -74,16 +79,7 @@ pub(crate) fn tasks(it: &Arc<Report>) -> Table {
     Table::new("Tasks", it.records.tasks.len())
         .text("workload", "Workload", cell!(it, |row| it.plan.model.workloads[it.workload_of(row)].title().to_owned()))
         .text("task", "Task", cell!(it, |row| it.plan.task_name(row)))
-        .text(
-            "user",
-            "User",
-            cell!(it, |row| it
-                .records
-                .tasks
-                .get(row)
-                .user
-                .map_or(String::new(), |user| it.plan.users[user.index()].clone())),
-        )
+        .text("user", "User", cell!(it, |row| it.user_of(row)))
         .shown_if(!it.plan.users.is_empty())
         .text("vm", "VM", cell!(it, |row| it.records.tasks.get(row).vm.map_or(String::new(), |vm| it.plan.vm_name(vm))))
         .shown_if(it.plan.vms.total() > 0)
@@ -149,16 +145,7 @@ pub(crate) fn trace(it: &Arc<Report>) -> Table {
         .count("cores", "Cores", cell!(it, |row| it.records.tasks.get(row).cores.into()))
         .number("input_bytes", "Input", Data, cell!(it, |row| it.records.tasks.get(row).input))
         .number("output_bytes", "Output", Data, cell!(it, |row| it.records.tasks.get(row).output))
-        .text(
-            "user",
-            "User",
-            cell!(it, |row| it
-                .records
-                .tasks
-                .get(row)
-                .user
-                .map_or(String::new(), |user| it.plan.users[user.index()].clone())),
-        )
+        .text("user", "User", cell!(it, |row| it.user_of(row)))
         .text("vm", "VM", cell!(it, |row| pin(&it, row).unwrap_or_default()))
         .text("parents", "Parents", cell!(it, |row| parents(&it, row).unwrap_or_default()))
 }
