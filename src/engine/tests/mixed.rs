@@ -206,6 +206,8 @@ impl Writer {
         format!(
             r#"seed: {seed}, network: {network}, billing: {billing}, price: (transfer_gb: 0.1, kwh: 50), {broker}
                users: [(name: "ann"), (name: "bob")], hosts: [{hosts} /*hosts*/], switches: [(name: "s"), (name: "t")],
+               policies: [(name: "tight", kind: Allocation, score: "free_cores - vm.cores"),
+                   (name: "soon", kind: Scheduling, score: "(work / cores + task.work) / speed")],
                storage: [(name: "san")], vmms: [{vmms}], vms: [{vms} /*vms*/], links: [{links}], workloads: [{workloads}]"#
         )
     }
@@ -217,6 +219,11 @@ pub(super) fn varied_model(seed: u64, groups: Groups, cfs: bool, edit: impl FnOn
     let mut cloud = model(&edit(writer.model(seed)));
     cloud.set_allocation(&writer.dice.pick(Allocation::BUILT_IN));
     cloud.set_scheduling(&writer.dice.pick(Scheduling::BUILT_IN));
+    match writer.dice.roll(1..=12) {
+        1 => cloud.set_allocation(&Allocation::Formula(cloud.policies[0].id.into())),
+        2 => cloud.set_scheduling(&Scheduling::Formula(cloud.policies[1].id.into())),
+        _ => {}
+    }
     cloud
 }
 
