@@ -9,6 +9,7 @@ mod exports;
 mod files;
 pub(super) mod headless;
 pub(super) mod launch;
+mod menus;
 mod notices;
 mod pending;
 mod saving;
