@@ -30,6 +30,7 @@ pub(crate) mod study;
 mod task_fields;
 pub(crate) mod templates;
 pub(crate) mod units;
+pub(crate) mod views;
 pub(crate) mod workload;
 
 use std::path::{Path, PathBuf};
@@ -47,6 +48,7 @@ pub(crate) use self::part::Part;
 use self::policies::FormulaPolicy;
 use self::quantity::{Fraction, Money, Point, Seconds};
 use self::study::Study;
+use self::views::{Layout, SavedView};
 use self::workload::Workload;
 
 /// The version of the model format that this release writes.
@@ -101,6 +103,11 @@ pub struct Model {
     pub(crate) study: Study,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) notes: Vec<Note>,
+    /// How the window was arranged when the model was saved. Without it, the model opens on its first view.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) layout: Option<Layout>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) views: Vec<SavedView>,
     /// The folder that relative file names start from: that of the model's own file.
     #[serde(skip)]
     pub(crate) folder: PathBuf,
@@ -130,6 +137,8 @@ impl Default for Model {
             policies: Vec::new(),
             study: Study::default(),
             notes: Vec::new(),
+            layout: None,
+            views: Vec::new(),
             folder: PathBuf::new(),
         }
     }
@@ -160,23 +169,29 @@ impl Model {
             );
         }
     }
-}
 
-/// The settings of the model as a whole, without its parts.
-impl Describe for Model {
-    fn describe(&mut self, form: &mut dyn Form) {
+    /// Describes the settings of the model as a whole, without its prices.
+    pub(crate) fn describe_settings(&mut self, form: &mut dyn Form) {
         form.text(field("name", "Name", "The title of the model and its reports."), &mut self.name, Lines::Long);
         form.text(field("description", "Description", "What the model shows."), &mut self.description, Lines::Many);
         form.whole(field("seed", "Seed", "The same seed gives the same random numbers."), &mut self.seed, 0..=u64::MAX);
         self.network.describe(form);
-        let billed = self.billing != Billing::default() || self.price != SharedPrices::default();
-        form.section("Billing", billed, &mut |form| self.describe_billing(form));
+
         form.section("Several datacenters", self.broker.is_some(), &mut |form| {
             let help = "Manages the VMs and workloads that name no VMM.";
             form.maybe(field("broker", "Broker", help), &mut self.broker, "none", Broker::default, |form, broker| {
                 broker.describe(form)
             });
         });
+    }
+}
+
+/// The model as a whole, without its parts.
+impl Describe for Model {
+    fn describe(&mut self, form: &mut dyn Form) {
+        self.describe_settings(form);
+        let billed = self.billing != Billing::default() || self.price != SharedPrices::default();
+        form.section("Billing", billed, &mut |form| self.describe_billing(form));
     }
 }
 

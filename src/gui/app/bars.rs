@@ -1,6 +1,6 @@
 //! The tabs and the Run button.
 
-use egui::{Button, Color32, Margin, Panel, ProgressBar, RichText, Sides, Ui};
+use egui::{Button, Color32, Margin, Panel, ProgressBar, Rect, RichText, Sides, Ui, UiBuilder, vec2};
 
 use super::App;
 use crate::gui::state::command::{Command, View};
@@ -8,22 +8,33 @@ use crate::gui::state::request::Request;
 use crate::gui::widgets::commands;
 use crate::gui::widgets::theme::{self, icon};
 
+/// In points. In a narrower window than `ONE_ROW`, the tabs stand under the menus.
+const MENUS_WIDTH: f32 = 350.0;
+const ONE_ROW: f32 = 1000.0;
+
 impl App {
     pub(super) fn bars(&mut self, ui: &mut Ui) {
         Panel::top("bars").frame(theme::panel(ui).inner_margin(Margin::symmetric(8, 5))).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 2.0;
-            self.menu_bar(ui);
+            let top = Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), 26.0));
+            let (menus, rest) = top.split_left_right_at_x(top.left() + MENUS_WIDTH);
+            ui.scope_builder(UiBuilder::new().max_rect(menus), |ui| self.menu_bar(ui));
             if !self.start_page {
-                let (view, mut chosen) = (self.views.view, None);
-                let tabs = |ui: &mut Ui| {
-                    ui.spacing_mut().item_spacing.x = 2.0;
-                    chosen =
-                        View::ALL.into_iter().filter(|&it| theme::tab(ui, it.title(), it == view).clicked()).last();
-                };
-                Sides::new().height(26.0).show(ui, tabs, |ui| self.run_controls(ui));
-                self.session.requests.extend(chosen.map(|view| Request::Do(Command::Show(view))));
+                let row = if top.width() >= ONE_ROW { rest } else { top.translate(vec2(0.0, 28.0)) };
+                ui.scope_builder(UiBuilder::new().max_rect(row), |ui| self.tabs(ui));
             }
         });
+    }
+
+    fn tabs(&mut self, ui: &mut Ui) {
+        let (view, mut chosen) = (self.views.view, None);
+        let tabs = |ui: &mut Ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = theme::PAD;
+            chosen = View::ALL.into_iter().filter(|&it| theme::tab(ui, it.title(), it == view).clicked()).last();
+        };
+        Sides::new().height(theme::ROW).show(ui, tabs, |ui| self.run_controls(ui));
+        self.session.requests.extend(chosen.map(|view| Request::Do(Command::Show(view))));
     }
 
     fn run_controls(&mut self, ui: &mut Ui) {
@@ -36,8 +47,11 @@ impl App {
         {
             self.session.request(Request::Do(Command::Run));
         }
-        commands::button(ui, &mut self.session, icon::FILM_STRIP, Command::Replay);
         self.live_box(ui);
+        let help = "Hides the panels, enlarges the text for a projector, and steps through the saved views (F11).";
+        if theme::button(ui, icon::PRESENTATION, "Present").on_hover_text(help).clicked() {
+            self.session.request(Request::Do(Command::Present));
+        }
         if self.session.errors() > 0 {
             self.problem_link(ui, theme::palette(ui).error, icon::WARNING_CIRCLE, "Cannot run");
         } else if !self.session.problems.is_empty() {

@@ -10,7 +10,7 @@ use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
 use crate::gui::panels::why::Why;
 use crate::gui::platform::files;
-use crate::gui::state::command::{Command, SHORTCUTS, View};
+use crate::gui::state::command::{Command, SHORTCUTS, Transport, View};
 use crate::gui::state::edits;
 use crate::gui::state::request::Request;
 use crate::gui::views::replay::Replay;
@@ -32,10 +32,9 @@ impl App {
             return;
         }
         let typing = context.text_edit_focused();
-        let drawing = !typing && !self.start_page && self.views.view == View::Design && self.views.replay.is_none();
+        let drawing = !typing && !self.start_page && self.views.view == View::Model;
         for (command, keys) in SHORTCUTS {
-            let editing = matches!(command, Command::Undo | Command::Redo);
-            let active = if command.needs_canvas() { drawing } else { !(typing && editing) };
+            let active = if command.needs_canvas() { drawing } else { !(typing && command.yields_to_typing()) };
             // The clipboard's keys come as events of their own.
             if active
                 && !matches!(command, Command::Cut | Command::Copy | Command::Paste)
@@ -54,7 +53,7 @@ impl App {
                 _ => {}
             }
         }
-        if drawing {
+        if drawing && self.presentation.is_none() {
             self.read_canvas_keys(context);
         }
     }
@@ -97,20 +96,15 @@ impl App {
     }
 
     fn go_to_canvas(&mut self) {
-        (self.start_page, self.views.view, self.views.replay, self.views.canvas.reveal) =
-            (false, View::Design, None, true);
+        self.show_workbench();
+        self.views.canvas.reveal = true;
     }
 
     fn reveal(&mut self, id: Id) {
         self.session.document.selection.set([id]);
-        (self.start_page, self.views.why) = (false, None);
-        match self.session.document.names().get(id).map(|entry| entry.kind) {
-            Some(Kind::Workload | Kind::User) => {
-                (self.views.view, self.views.workloads.selected) = (View::Workload, Some(id))
-            }
-            Some(Kind::Policy) => (self.views.view, self.views.policies.selected) = (View::Policies, Some(id)),
-            _ => self.go_to_canvas(),
-        }
+        self.views.why = None;
+        self.views.inspector.reveal(id, &self.session);
+        self.go_to_canvas();
     }
 
     /// For a group of VMs, the first that was rejected, if any was.
@@ -139,8 +133,20 @@ impl App {
             Request::Explain(subject) => self.views.why = Some(Why::new(subject)),
             Request::Open(opening) => self.leave(context, Next::Open(opening)),
             Request::Read(path) => self.read(context, path),
-            Request::Replay(models) => {
-                (self.views.replay, self.views.view) = (Some(Replay::side_by_side(context, models)), View::Design)
+            Request::Replay(models) => self.views.side_by_side = Some(Replay::side_by_side(context, models)),
+            Request::Dock(key, place) => self.dock(&key, place),
+            Request::Seek(time) => self.views.replay.seek(context, Some(time)),
+            Request::ShowView(index) => self.show_view(context, index),
+            Request::ReplaceView(index) => self.save_view(Some(index)),
+            Request::ShowRun { is_news } => {
+                let is_live = self.preferences.live && self.views.runner.live_limit().is_none();
+                let is_shown = is_news
+                    && !is_live
+                    && self.views.view == View::Model
+                    && !self.views.workbench.layout.panes().is_empty();
+                if !is_shown && self.presentation.is_none() {
+                    (self.views.view, self.start_page) = (View::Results, false);
+                }
             }
         }
     }
@@ -178,6 +184,14 @@ impl App {
                 views.canvas.board.camera.fit();
             }
             Command::Show(view) => (views.view, self.start_page) = (view, false),
+            Command::Inspect(sheet) => {
+                views.inspector.open(sheet, session);
+                views.why = None;
+                self.show_workbench();
+            }
+            Command::SaveView => self.save_view(None),
+            Command::ResetLayout => self.reset_layout(),
+            Command::Present => self.present(context),
             Command::ShowProblems => (views.problems.open, self.start_page) = (true, false),
             Command::ZoomIn => views.canvas.board.camera.zoom_by(1.25),
             Command::ZoomOut => views.canvas.board.camera.zoom_by(0.8),
@@ -192,8 +206,15 @@ impl App {
             Command::Run => views.runner.run(),
             Command::Stop => views.runner.stop(),
             Command::PinBaseline => views.baseline = session.run.as_ref().map(|run| run.report.summary.clone()),
-            Command::Replay if views.replay.is_some() => views.replay = None,
-            Command::Replay => (views.replay, views.view, views.why) = (Replay::of_run(session), View::Design, None),
+            Command::Replay(action) => match &mut views.side_by_side {
+                Some(variants) if views.view == View::Compare => variants.act(context, action),
+                _ => {
+                    views.replay.act(context, action);
+                    if action == Transport::Play && session.time_cursor.is_none() {
+                        self.show_workbench();
+                    }
+                }
+            },
             Command::Explain => self.views.why = self.subject().map(Why::new),
             Command::Shortcuts => self.dialogs.push(Dialog::Shortcuts),
             Command::About => self.dialogs.push(Dialog::About),

@@ -6,6 +6,7 @@ use egui::{Context, ViewportCommand};
 
 use super::dialogs::{Dialog, RecoveryOffer};
 use super::pending::{Next, Purpose};
+use super::workbench::Workbench;
 use super::{App, Views};
 use crate::gui::panels::import::Import;
 use crate::gui::panels::lesson::LessonPanel;
@@ -185,7 +186,8 @@ impl App {
     }
 
     fn open(&mut self, Opening { model, path, source, lesson, mut warnings }: Opening) {
-        self.views = Views { lesson: lesson.map(LessonPanel::new), ..Views::default() };
+        self.views =
+            Views { lesson: lesson.map(LessonPanel::new), workbench: Workbench::of(&model), ..Views::default() };
         (self.session, self.start_page) = (Session::new(model), false);
         self.session.origin.source = source.map(files::absolute);
         self.set_path(path);

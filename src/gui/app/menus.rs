@@ -1,9 +1,10 @@
 //! The menu bar.
 
+use crate::model::views::Place;
 use egui::{MenuBar, ThemePreference, Ui};
 
 use super::App;
-use crate::gui::state::command::{Align, Command, Export, View};
+use crate::gui::state::command::{Align, Command, Export, Sheet, Transport, View};
 use crate::gui::state::request::Request;
 use crate::gui::widgets::commands::items;
 use crate::model::form::Variants;
@@ -45,9 +46,11 @@ impl App {
             items(
                 ui,
                 &mut self.session,
-                &[if self.views.runner.progress().is_some() { Stop } else { Run }, Replay, PinBaseline],
+                &[if self.views.runner.progress().is_some() { Stop } else { Run }, PinBaseline],
             );
             self.live_box(ui);
+            ui.separator();
+            items(ui, &mut self.session, &Transport::ALL.map(Replay));
         });
         ui.menu_button("Help", |ui| items(ui, &mut self.session, &[Shortcuts, StartPage, About]));
     }
@@ -79,6 +82,11 @@ impl App {
 
     fn view_menu(&mut self, ui: &mut Ui) {
         items(ui, &mut self.session, &View::ALL.map(Command::Show));
+        ui.separator();
+        items(ui, &mut self.session, &Sheet::ALL.map(Command::Inspect));
+        ui.separator();
+        ui.menu_button("Add a chart or a table", |ui| super::workbench::offer(ui, &mut self.session, &Place::Under));
+        items(ui, &mut self.session, &[Command::ResetLayout, Command::SaveView, Command::Present]);
         ui.separator();
         items(ui, &mut self.session, &[Command::ZoomIn, Command::ZoomOut, Command::Fit]);
         ui.checkbox(&mut self.preferences.snap, "Snap to the grid");

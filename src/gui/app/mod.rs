@@ -12,35 +12,40 @@ pub(super) mod launch;
 mod menus;
 mod notices;
 mod pending;
+mod present;
 mod saving;
 mod start;
 mod status_bar;
 #[cfg(test)]
 mod tests;
+mod workbench;
 
 use std::path::PathBuf;
 
-use egui::{Panel, ThemePreference, Ui, ViewportCommand};
+use egui::{ThemePreference, Ui, ViewportCommand};
 use serde::{Deserialize, Serialize};
 
 use self::dialogs::Dialog;
 use self::files::Files;
 use self::notices::Notices;
+use self::present::Presentation;
+use self::workbench::Workbench;
 use crate::gui::panels::lesson::LessonPanel;
 use crate::gui::panels::problems::ProblemList;
 use crate::gui::panels::why::Why;
 use crate::gui::platform::recovery::Recovery;
 use crate::gui::platform::stored_path;
 use crate::gui::state::command::View;
+use crate::gui::state::request::Request;
 use crate::gui::state::runner::Runner;
 use crate::gui::state::session::Session;
 use crate::gui::views::compare::Compare;
-use crate::gui::views::costs::Costs;
-use crate::gui::views::design::{self, Canvas};
-use crate::gui::views::policies::Policies;
+
+use crate::gui::views::design::Canvas;
+use crate::gui::views::inspector::Inspector;
 use crate::gui::views::replay::Replay;
 use crate::gui::views::results::Results;
-use crate::gui::views::workloads::Workloads;
+
 use crate::gui::widgets::clicks::DoubleClickGuard;
 use crate::gui::widgets::theme;
 use crate::model::Model;
@@ -76,13 +81,14 @@ struct Views {
     baseline: Option<Summary>,
     problems: ProblemList,
     canvas: Canvas,
-    workloads: Workloads,
-    costs: Costs,
-    policies: Policies,
+    workbench: Workbench,
+    inspector: Inspector,
     results: Results,
     compare: Compare,
     why: Option<Why>,
-    replay: Option<Replay>,
+    replay: Replay,
+    /// Two variants of a comparison, which are played in place of its results.
+    side_by_side: Option<Replay>,
     lesson: Option<LessonPanel>,
 }
 
@@ -93,6 +99,7 @@ pub(crate) struct App {
     files: Files,
     recovery: Recovery,
     start_page: bool,
+    presentation: Option<Presentation>,
     /// The last is on top.
     dialogs: Vec<Dialog>,
     notices: Notices,
@@ -110,6 +117,7 @@ impl App {
             files: Files::default(),
             recovery: Recovery::new(recovery),
             start_page: true,
+            presentation: None,
             dialogs: Vec::new(),
             notices: Notices::default(),
             title: String::new(),
@@ -129,13 +137,21 @@ impl App {
         if !ui.fonts(|fonts| fonts.families().contains(&theme::bold(theme::TEXT).family)) {
             return context.request_repaint();
         }
-        (self.preferences.theme, self.preferences.zoom) =
-            (context.options(|it| it.theme_preference), context.zoom_factor());
+        self.preferences.theme = context.options(|it| it.theme_preference);
+        if self.presentation.is_none() {
+            self.preferences.zoom = context.zoom_factor();
+        } else if self.start_page {
+            self.present(&context);
+        }
         let revision = self.session.document.revision();
         self.run_in_background(&context);
         self.guard_closing(&context);
         self.read_keys(&context);
-        self.bars(ui);
+        if self.presentation.is_some() {
+            self.presentation_bar(ui)
+        } else {
+            self.bars(ui)
+        }
         if self.start_page {
             self.start(ui)
         } else {
@@ -162,31 +178,36 @@ impl App {
     }
 
     fn workspace(&mut self, ui: &mut Ui) {
-        let (views, session) = (&mut self.views, &mut self.session);
+        let (views, session, has_panels) = (&mut self.views, &mut self.session, self.presentation.is_none());
         status_bar::show(ui, session, views);
         views.problems.show(ui, session);
         if views.problems.open {
             views.runner.mark_seen(&session.problems);
         }
-        views.lesson.take_if(|lesson| !lesson.show(ui, session));
-        views.replay.take_if(|replay| !replay.bar(ui, session));
-        session.time_cursor = views.replay.as_ref().and_then(Replay::time_cursor);
-        views
-            .why
-            .take_if(|why| matches!(views.view, View::Design | View::Results | View::Costs) && !why.show(ui, session));
-        match (views.view, &mut views.replay) {
-            (View::Design, Some(replay)) => replay.show(ui),
-            (View::Design, None) => {
-                if views.why.is_none() {
-                    theme::side(ui, Panel::right("inspector"), 310.0, |ui| design::inspector(ui, session));
+        views.lesson.take_if(|lesson| has_panels && !lesson.show(ui, session));
+        session.requests.extend(views.replay.advance(ui.ctx(), session).err().map(Request::Error));
+        session.time_cursor = views.replay.time_cursor();
+        views.why.take_if(|why| views.view != View::Compare && !why.show(ui, session));
+        match views.view {
+            View::Model => {
+                if has_panels && views.why.is_none() {
+                    views.inspector.show(ui, session);
                 }
-                views.canvas.show(ui, session, self.preferences.snap);
+                if has_panels {
+                    views.canvas.palette(ui, session);
+                }
+                self.workbench(ui);
             }
-            (View::Workload, _) => views.workloads.show(ui, session),
-            (View::Costs, _) => views.costs.show(ui, session),
-            (View::Policies, _) => views.policies.show(ui, session),
-            (View::Results, _) => views.results.show(ui, session),
-            (View::Compare, _) => views.compare.show(ui, session),
+            View::Results => {
+                if session.time_cursor.is_some() {
+                    views.replay.bar(ui, |_| {});
+                }
+                views.results.show(ui, session);
+            }
+            View::Compare if views.side_by_side.is_some() => {
+                _ = views.side_by_side.take_if(|it| !it.show_variants(ui, session))
+            }
+            View::Compare => views.compare.show(ui, session),
         }
     }
 

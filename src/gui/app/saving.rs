@@ -50,6 +50,7 @@ impl App {
     /// With `backup`, a copy of the old file is kept.
     pub(super) fn write(&mut self, context: &Context, path: PathBuf, backup: bool, next: Option<Next>) {
         let mut model = self.session.document.model().clone();
+        model.layout = self.views.workbench.layout_to_save(&model);
         let backup = match files::save_model(&mut model, &path, backup) {
             Ok(backup) => backup,
             Err(error) => return self.tell_not_saved(error),

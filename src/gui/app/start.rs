@@ -92,7 +92,7 @@ impl App {
             let in_use =
                 self.session.run.is_some() || self.session.document.is_modified() || self.session.origin.path.is_some();
             if in_use && theme::button(ui, icon::ARROW_LEFT, &format!("Back to {}", self.name())).clicked() {
-                self.session.request(Request::Do(Command::Show(View::Design)));
+                self.session.request(Request::Do(Command::Show(View::Model)));
             }
         });
         let mut answer = None;

@@ -138,7 +138,7 @@ impl Import {
                     let mut piece = piece();
                     files::move_to(&mut piece, &session.document.model().folder);
                     edits::insert(session, "Import", piece, Point::default());
-                    session.requests.extend([Command::Show(View::Design), Command::Fit].map(Request::Do));
+                    session.requests.extend([Command::Show(View::Model), Command::Fit].map(Request::Do));
                     done = true;
                 }
             }

@@ -46,6 +46,10 @@ pub(crate) enum Command {
     Align(Align),
     Arrange,
     Show(View),
+    Inspect(Sheet),
+    SaveView,
+    ResetLayout,
+    Present,
     ShowProblems,
     ZoomIn,
     ZoomOut,
@@ -55,7 +59,7 @@ pub(crate) enum Command {
     Run,
     Stop,
     PinBaseline,
-    Replay,
+    Replay(Transport),
     Explain,
     Shortcuts,
     About,
@@ -74,7 +78,7 @@ const fn shifted(key: Key) -> KeyboardShortcut {
 }
 
 /// One with Shift comes before the same without, which would match it too.
-pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 32] = [
+pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 38] = [
     (Command::New, control(Key::N)),
     (Command::Open, control(Key::O)),
     (Command::Import, control(Key::I)),
@@ -97,15 +101,21 @@ pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 32] = [
     (Command::ZoomIn, plain(Key::Plus)),
     (Command::ZoomOut, plain(Key::Minus)),
     (Command::Fit, plain(Key::F)),
-    (Command::Show(View::Design), control(Key::Num1)),
-    (Command::Show(View::Workload), control(Key::Num2)),
-    (Command::Show(View::Costs), control(Key::Num3)),
-    (Command::Show(View::Policies), control(Key::Num4)),
-    (Command::Show(View::Results), control(Key::Num5)),
-    (Command::Show(View::Compare), control(Key::Num6)),
+    (Command::Show(View::Model), control(Key::Num1)),
+    (Command::Show(View::Results), control(Key::Num2)),
+    (Command::Show(View::Compare), control(Key::Num3)),
+    (Command::Inspect(Sheet::Fields), control(Key::Num4)),
+    (Command::Inspect(Sheet::Prices), control(Key::Num5)),
+    (Command::Inspect(Sheet::Policies), control(Key::Num6)),
+    (Command::Present, plain(Key::F11)),
+    (Command::SaveView, control(Key::B)),
     (Command::Stop, KeyboardShortcut::new(Modifiers::SHIFT, Key::F5)),
     (Command::Run, plain(Key::F5)),
-    (Command::Replay, plain(Key::F6)),
+    (Command::Replay(Transport::WholeRun), KeyboardShortcut::new(Modifiers::SHIFT, Key::F6)),
+    (Command::Replay(Transport::Play), plain(Key::F6)),
+    (Command::Replay(Transport::Rewind), plain(Key::Home)),
+    (Command::Replay(Transport::Back), plain(Key::Comma)),
+    (Command::Replay(Transport::Forward), plain(Key::Period)),
     (Command::Shortcuts, plain(Key::F1)),
 ];
 
@@ -140,6 +150,12 @@ impl Command {
             Self::Align(how) => how.label(),
             Self::Arrange => "Arrange in layers",
             Self::Show(view) => view.title(),
+            Self::Inspect(Sheet::Fields) => "Fields of the selection",
+            Self::Inspect(Sheet::Views) => "Saved views",
+            Self::Inspect(sheet) => sheet.title(),
+            Self::SaveView => "Save this view",
+            Self::ResetLayout => "Reset the charts",
+            Self::Present => "Present",
             Self::ShowProblems => "Show the problems",
             Self::ZoomIn => "Zoom in",
             Self::ZoomOut => "Zoom out",
@@ -149,11 +165,16 @@ impl Command {
             Self::Run => "Run",
             Self::Stop => "Stop",
             Self::PinBaseline => "Pin as baseline",
-            Self::Replay => "Replay",
+            Self::Replay(action) => action.label(),
             Self::Explain => "Why?",
             Self::Shortcuts => "Shortcuts and gestures",
             Self::About => "About CloudSketch",
         }
+    }
+
+    /// Whether its key means something else in a text field.
+    pub(crate) fn yields_to_typing(self) -> bool {
+        matches!(self, Self::Undo | Self::Redo | Self::Replay(Transport::Rewind | Transport::Back | Transport::Forward))
     }
 
     /// Whether its key works only while the drawing is in view.
@@ -182,20 +203,53 @@ impl Command {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum View {
     #[default]
-    Design,
-    Workload,
-    Costs,
-    Policies,
+    Model,
     Results,
     Compare,
 }
 
 impl View {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Design, Self::Workload, Self::Costs, Self::Policies, Self::Results, Self::Compare];
+    pub(crate) const ALL: [Self; 3] = [Self::Model, Self::Results, Self::Compare];
 
     pub(crate) fn title(self) -> &'static str {
-        ["Design", "Workload", "Costs", "Policies", "Results", "Compare"][self as usize]
+        ["Model", "Results", "Compare"][self as usize]
+    }
+}
+
+/// The tabs of the inspector.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Sheet {
+    #[default]
+    Fields,
+    Prices,
+    Policies,
+    Views,
+}
+
+impl Sheet {
+    pub(crate) const ALL: [Self; 4] = [Self::Fields, Self::Prices, Self::Policies, Self::Views];
+
+    pub(crate) fn title(self) -> &'static str {
+        ["Fields", "Prices", "Policies", "Views"][self as usize]
+    }
+}
+
+/// What moves the time cursor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Transport {
+    /// Or pause.
+    Play,
+    Rewind,
+    Back,
+    Forward,
+    WholeRun,
+}
+
+impl Transport {
+    pub(crate) const ALL: [Self; 5] = [Self::Play, Self::Rewind, Self::Back, Self::Forward, Self::WholeRun];
+
+    fn label(self) -> &'static str {
+        ["Replay or pause", "Back to the start", "Previous event", "Next event", "End the replay"][self as usize]
     }
 }
 

@@ -88,7 +88,7 @@ impl Document {
         self.revision
     }
 
-    /// Like [`Self::revision`], but it ignores what changes no run: positions, notes, the description and the study.
+    /// Like [`Self::revision`], but it ignores what changes no run: positions, notes, views, the description and the study.
     pub(crate) fn run_revision(&self) -> u64 {
         self.run_revision
     }
@@ -120,6 +120,8 @@ impl Document {
 
     fn replace(&mut self, mut next: Model, bind: bool) {
         self.revision = fresh_revision();
+        // Only saving changes the layout, and that is not undone.
+        next.layout.clone_from(&self.model.layout);
         let runs_alike = runs_alike(&self.model, &mut next);
         if !indexes(&self.names, &next) {
             self.names = Arc::new(Names::new(&next));
@@ -206,7 +208,9 @@ fn runs_alike(before: &Model, after: &mut Model) -> bool {
     let notes = std::mem::replace(&mut after.notes, before.notes.clone());
     let description = std::mem::replace(&mut after.description, before.description.clone());
     let study = std::mem::replace(&mut after.study, before.study.clone());
+    let views = std::mem::replace(&mut after.views, before.views.clone());
     let alike = after == before;
+    after.views = views;
     (after.notes, after.description, after.study) = (notes, description, study);
     let mut positions = positions.into_iter();
     for kind in Kind::NODES {

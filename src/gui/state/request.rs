@@ -8,6 +8,7 @@ use crate::gui::platform::files::Content;
 
 use crate::model::Model;
 use crate::model::names::Id;
+use crate::model::views::Place;
 use crate::report::table::{Table, slug};
 
 pub(crate) enum Request {
@@ -29,6 +30,10 @@ pub(crate) enum Request {
     Do(Command),
     /// Shows the model's warnings, and asks whether to run it.
     ConfirmRun,
+    /// Shows the results of a run that the user asked for. They are news unless the same ones were shown before.
+    ShowRun {
+        is_news: bool,
+    },
     /// Selects a part, and goes to the view that shows it.
     Reveal(Id),
     /// Opens the "Why?" panel.
@@ -37,6 +42,14 @@ pub(crate) enum Request {
     Open(Box<Opening>),
     /// Reads a file of any format, and opens or imports it.
     Read(std::path::PathBuf),
+    /// Docks the chart or table with this key. Without a place, it goes under the drawing unless it is docked already.
+    Dock(String, Option<Place>),
+    /// Moves the time cursor, in seconds.
+    Seek(f64),
+    /// Shows the saved view with this index.
+    ShowView(usize),
+    /// Saves what is shown in place of the view with this index.
+    ReplaceView(usize),
     /// Plays models side by side, each under its title.
     Replay(Vec<(String, Model)>),
 }

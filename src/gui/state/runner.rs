@@ -7,7 +7,7 @@ use std::time::Duration;
 use egui::Context;
 use rustc_hash::FxHashSet;
 
-use super::command::{Command, View};
+use super::command::Command;
 use super::request::Request;
 use super::session::{Run, Session};
 use crate::gui::platform::clock::Stopwatch;
@@ -131,8 +131,9 @@ impl Runner {
             Ok(Outcome::Ran(report, overlay)) if asked || attempt.revision == session.document.run_revision() => {
                 self.runs += 1;
                 self.too_slow = asked && attempt.began.is_some_and(|began| began.elapsed() > LIVE_TIMEOUT);
+                let is_news = session.current().is_none();
                 session.run = Some(Run { report, overlay, revision: attempt.revision, number: self.runs });
-                session.requests.extend(asked.then_some(Request::Do(Command::Show(View::Results))));
+                session.requests.extend(asked.then_some(Request::ShowRun { is_news }));
             }
             Ok(Outcome::Warned) if asked && attempt.revision == session.document.run_revision() => {
                 session.request(Request::ConfirmRun)

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::command::{Command, Export};
+use super::command::{Command, Export, Transport};
 use super::document::Document;
 use super::request::Request;
 use crate::formats::EachFile;
@@ -92,7 +92,9 @@ impl Session {
                     && document.selection.len() == 1
                     && document.selected(|kind| matches!(kind, Kind::Vm | Kind::Host)).count() == 1
             }
-            Command::Export(Export::Report) | Command::PinBaseline | Command::Replay => self.run.is_some(),
+            Command::Export(Export::Report) | Command::PinBaseline => self.run.is_some(),
+            Command::Replay(Transport::WholeRun) => self.time_cursor.is_some(),
+            Command::Replay(_) => self.run.is_some(),
             Command::Export(Export::Trace) => self.run.as_ref().is_some_and(|run| run.report.records.tasks.len() > 0),
             _ => true,
         }

@@ -4,6 +4,7 @@ pub(super) mod board;
 pub(super) mod charts;
 pub(super) mod clicks;
 pub(super) mod commands;
+pub(super) mod dock;
 pub(super) mod file_preview;
 pub(super) mod form;
 pub(super) mod keys;

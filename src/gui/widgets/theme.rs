@@ -147,10 +147,13 @@ pub(crate) fn with_icon(icon: &str, label: &str) -> String {
     if icon.is_empty() { label.into() } else { format!("{icon}  {label}") }
 }
 
+pub(crate) fn text_width(ui: &Ui, text: &str) -> f32 {
+    ui.painter().layout_no_wrap(text.into(), bold(TEXT), Color32::PLACEHOLDER).size().x
+}
+
 /// Whether `text` fits in what is left of a row.
 pub(crate) fn fits(ui: &Ui, text: &str) -> bool {
-    let width = ui.painter().layout_no_wrap(text.into(), bold(TEXT), Color32::PLACEHOLDER).size().x;
-    width <= ui.available_size_before_wrap().x
+    text_width(ui, text) <= ui.available_size_before_wrap().x
 }
 
 /// Gives a button the name that screen readers and tests know it by.

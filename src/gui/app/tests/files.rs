@@ -104,7 +104,7 @@ fn the_file_dialog_lists_spreadsheets_in_the_colours_of_the_theme() {
     ["a.xlsx", "b.ods"].iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
     let mut window = Window::in_folder(Some(folder.path()));
     window.ask(Request::open(small()));
-    window.click("Costs");
+    window.click("Prices");
     window.0.ctx.set_theme(egui::Theme::Light);
     window.settle();
     let black = |window: &Window| window.0.output().shapes.iter().filter(|it| has_black_field(&it.shape)).count();
@@ -192,7 +192,7 @@ fn an_imported_model_is_not_exported_over_its_own_file() {
 fn a_slurm_job_does_not_replace_the_open_model() {
     let folder = tempfile::tempdir().unwrap();
     let write_job = |window: &mut Window| {
-        window.press(Modifiers::COMMAND, Key::Num6);
+        window.press(Modifiers::COMMAND, Key::Num3);
         window.0.state_mut().session.picked = Some((egui::Id::new("slurm"), folder.path().into()));
         window.settle();
     };

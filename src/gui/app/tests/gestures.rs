@@ -219,7 +219,7 @@ fn arrange_puts_hosts_under_their_switch_and_a_note_changes_no_run() {
 #[test]
 fn a_problem_selects_its_icon() {
     let (mut window, _) = drawing();
-    window.click("Workload");
+    window.ask(Request::Reveal(window.model().workloads[0].id()));
     window.click("Data");
     window.enter("Input: Amount", "1 MB");
     window.click("1 problem");

@@ -13,7 +13,7 @@ fn closing_why_with_a_double_click_deletes_nothing() {
     }
     let close = window.at("Close Why?");
     window.double_click("Close Why?");
-    assert!(window.0.get_by_label("Delete").rect().contains(close) && *window.model() == start);
+    assert!(window.0.get_by_label("Back to the whole model").rect().contains(close) && *window.model() == start);
     window.click("Delete");
     assert!(window.model().vms.is_empty());
 }
@@ -23,7 +23,7 @@ fn a_double_click_deletes_one_workload_and_leaves_a_new_dialog_open() {
     let mut cloud = small();
     cloud.workloads.push(Workload::Random(Default::default()));
     let mut window = Window::with(cloud);
-    window.click("Workload");
+    window.ask(Request::Reveal(window.model().workloads[0].id()));
     window.double_click("Delete");
     assert_eq!(window.model().workloads.len(), 1);
     window.click("Help");
@@ -70,15 +70,15 @@ fn arrow_keys_move_through_an_open_menu() {
     for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowLeft, Key::ArrowDown, Key::ArrowUp, Key::Enter] {
         window.press(Modifiers::NONE, key);
     }
-    assert_eq!(window.0.state().views.view, crate::gui::state::command::View::Workload);
+    assert_eq!(window.0.state().views.view, crate::gui::state::command::View::Results);
 }
 
 #[test]
 fn a_replay_stands_still_behind_a_menu() {
     let mut window = Window::with(small());
-    window.press(Modifiers::NONE, Key::F6);
+    window.press(Modifiers::NONE, Key::Home);
     window.click("File");
-    for key in [Key::ArrowRight, Key::ArrowRight, Key::ArrowRight, Key::Space] {
+    for key in [Key::Period, Key::Period, Key::Period, Key::Space] {
         window.press(Modifiers::NONE, key);
     }
     assert!(window.0.state().session.time_cursor == Some(0.0) && !window.shows("Pause"));

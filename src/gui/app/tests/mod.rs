@@ -7,6 +7,7 @@ mod input;
 mod problems;
 mod recovery;
 mod views;
+mod workbench;
 
 use std::path::Path;
 
@@ -19,7 +20,7 @@ use crate::engine::tests::{assert_near, model, placement};
 use crate::gui::platform::job;
 use crate::gui::state::request::Request;
 use crate::gui::widgets::theme;
-use crate::model::Model;
+use crate::model::{Model, Part};
 use crate::report::outcome::Report;
 
 struct Window(Harness<'static, App>);
@@ -157,11 +158,11 @@ fn a_cloud_is_drawn_priced_run_saved_and_opened_again() {
     window.click("Empty canvas");
     window.click("Live");
     for (tile, x, y) in [
-        ("VMM", 220.0, 160.0),
-        ("Switch", 500.0, 160.0),
-        ("Host", 380.0, 340.0),
-        ("Host", 660.0, 340.0),
-        ("VM", 220.0, 520.0),
+        ("VMM", 220.0, 100.0),
+        ("Switch", 500.0, 100.0),
+        ("Host", 500.0, 260.0),
+        ("Host", 760.0, 260.0),
+        ("VM", 220.0, 260.0),
     ] {
         window.drag(window.at(&format!("Add {tile}")), pos2(x, y));
     }
@@ -171,14 +172,15 @@ fn a_cloud_is_drawn_priced_run_saved_and_opened_again() {
     window.drop_on("VM vm", "host host2");
     assert_eq!(window.model().links.len(), 3);
 
-    window.press(Modifiers::COMMAND, Key::Num2);
+    window.ask(Request::Reveal(window.model().workloads[0].id()));
     window.enter("Tasks", "4");
-    for label in ["Clear Gap", "Work", "Fixed", "Costs"] {
+    for label in ["Clear Gap", "Work", "Fixed", "Prices"] {
         window.click(label);
     }
     window.enter("Core-hour of host2", "3");
     assert!(window.0.state().session.run.is_none());
     window.click("Run");
+    window.click("Results");
 
     // Two cores of 50 Gflops take 6 s for each of four tasks of 300 Gflop. The VM has 4 GB of memory and 20 of disk.
     let expected = [12.0, 9.0, (2.0 * 3.0 + 4.0 * 0.005 + 20.0 * 0.0001) * 12.0 / 3600.0];

@@ -50,7 +50,7 @@ fn run_shows_a_warning_first_and_only_once() {
         window.click(label);
     }
     assert!(window.shows("Mean turnaround"));
-    for label in ["Design", "Run"] {
+    for label in ["Model", "Run"] {
         window.click(label);
     }
     assert!(window.shows("Mean turnaround") && !window.shows("Run anyway"));

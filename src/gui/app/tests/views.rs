@@ -3,8 +3,8 @@
 use super::*;
 use crate::engine::tests::example;
 use crate::engine::tests::mixed::random_model;
-use crate::gui::state::command::View;
-use crate::model::Part;
+use crate::gui::state::command::{Command, Sheet, View};
+
 use crate::model::policies::Allocation;
 use crate::model::workload::Workload;
 use crate::report::pages::Page;
@@ -81,23 +81,6 @@ fn a_formula_is_marked_as_it_is_typed_and_then_used() {
 }
 
 #[test]
-fn a_replay_steps_plays_and_filters() {
-    let mut window = Window::with(small());
-    window.press(Modifiers::NONE, Key::F6);
-    let host = |window: &Window| window.0.get_by_label("host a").value().unwrap_or_default();
-    let empty = host(&window);
-    (0..3).for_each(|_| window.click("Next event"));
-    assert_ne!(host(&window), empty);
-    window.click("Previous event");
-    assert_eq!(host(&window), empty);
-    window.click("Play");
-    window.0.run_steps(130);
-    assert!(window.shows("4 completed") && window.0.state().session.time_cursor == Some(10.0));
-    window.enter("Filter the events", "vm-2");
-    assert!(window.shows("vm-2") && !window.shows("vm-1"));
-}
-
-#[test]
 fn a_vm_says_why_it_went_where_it_did() {
     let mut window = Window::with(small());
     for label in ["VM vm", "Why?", "Next"] {
@@ -128,7 +111,7 @@ fn a_workflow_is_drawn_in_its_editor() {
     cloud.join(cloud.hosts[1].id, cloud.switches[0].id).unwrap();
     let mut window = Window::with(cloud);
     window.0.set_size(egui::vec2(1280.0, 1200.0));
-    window.click("Workload");
+    window.ask(Request::Reveal(window.model().workloads[0].id()));
     window.click("Add a task");
     window.drop_on("task first", "task task2");
     // 3 s of work, 10 MB over 1 Gbps, and the new task's 50 Gflop.
@@ -142,6 +125,7 @@ fn showing_every_view_page_and_part_changes_no_model() {
         for id in crate::model::Kind::ALL.into_iter().flat_map(|kind| cloud.parts(kind).take(2)).map(|part| part.id()) {
             window.ask(Request::Reveal(id));
         }
+        Sheet::ALL.into_iter().for_each(|sheet| window.ask(Request::Do(Command::Inspect(sheet))));
         View::ALL.iter().for_each(|view| window.click(view.title()));
         window.click("Results");
         Page::of(window.report()).iter().map(|page| page.title()).chain(["Tables"]).for_each(|title| {
@@ -180,6 +164,7 @@ fn the_preview_is_of_the_formula_as_it_stands_after_each_key() {
 #[test]
 fn a_mean_over_no_tasks_is_not_shown_as_a_number() {
     let mut window = Window::with(small());
+    window.click("Compare");
     let set_cores = |window: &mut Window, cores| {
         window.0.state_mut().session.document.edit("Cores", |model| model.vms[0].cores = cores);
         window.settle();

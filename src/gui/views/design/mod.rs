@@ -1,13 +1,11 @@
-//! The Design view: the palette, the drawing and the inspector.
+//! The drawing that is edited, and its palette.
 
-mod inspector;
 mod palette;
 
 use std::sync::Arc;
 
 use egui::{Response, Ui, UiBuilder};
 
-pub(crate) use self::inspector::show as inspector;
 use crate::gui::state::command::{Align, Command};
 use crate::gui::state::edits;
 use crate::gui::state::request::Request;
@@ -49,8 +47,11 @@ impl Canvas {
         }
     }
 
-    pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session, snap: bool) {
+    pub(crate) fn palette(&mut self, ui: &mut Ui, session: &mut Session) {
         palette::show(ui, session, &mut self.linking);
+    }
+
+    pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session, snap: bool) {
         theme::centre(ui, |ui| {
             self.redraw(session);
             if std::mem::take(&mut self.reveal) {

@@ -21,9 +21,13 @@ pub(super) struct Events {
 }
 
 impl Events {
+    /// For another run, with the same filter.
+    pub(super) fn renewed(&self) -> Self {
+        Self { filter: self.filter.clone(), ..Self::default() }
+    }
+
     /// Returns how many events should have happened, if one was clicked.
     pub(super) fn show(&mut self, ui: &mut Ui, playback: &Playback) -> Option<u64> {
-        theme::title(ui, "Events", |_| {});
         let field = ui.add(
             TextEdit::singleline(&mut self.filter)
                 .hint_text("Filter, like a name or \"rejected\"")

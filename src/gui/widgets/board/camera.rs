@@ -18,11 +18,19 @@ pub(crate) struct Camera {
     zoom: f32,
     /// Whether everything is kept in view. It lasts until the user moves the view or draws.
     fitted: bool,
+    /// What is kept in view in place of everything.
+    chosen: Option<Rect>,
 }
 
 impl Default for Camera {
     fn default() -> Self {
-        Self { area: Rect::from_min_size(Pos2::ZERO, vec2(800.0, 600.0)), origin: Pos2::ZERO, zoom: 1.0, fitted: true }
+        Self {
+            area: Rect::from_min_size(Pos2::ZERO, vec2(800.0, 600.0)),
+            origin: Pos2::ZERO,
+            zoom: 1.0,
+            fitted: true,
+            chosen: None,
+        }
     }
 }
 
@@ -55,7 +63,17 @@ impl Camera {
     }
 
     pub(crate) fn fit(&mut self) {
-        self.fitted = true;
+        (self.fitted, self.chosen) = (true, None);
+    }
+
+    /// Keeps a part of the canvas in view, until the user moves the view.
+    pub(crate) fn fit_to(&mut self, area: Rect) {
+        (self.fitted, self.chosen) = (true, Some(area));
+    }
+
+    /// The part of the canvas in view, unless the view follows the whole drawing.
+    pub(crate) fn chosen_view(&self) -> Option<Rect> {
+        if self.fitted { self.chosen } else { Some(self.view()) }
     }
 
     /// Keeps the view where it is, whatever is drawn next.
@@ -102,7 +120,10 @@ impl Camera {
 
     pub(super) fn update(&mut self, ui: &Ui, response: &Response, bounds: Option<Rect>, wheel_pans: bool) {
         self.area = response.rect;
-        if let Some(bounds) = bounds.filter(Rect::is_positive) {
+        self.chosen.take_if(|_| !self.fitted);
+        if let Some(area) = self.chosen.filter(Rect::is_positive) {
+            self.centre(area, (self.area.size() / area.size()).min_elem().clamp(*ZOOMS.start(), *ZOOMS.end()));
+        } else if let Some(bounds) = bounds.filter(Rect::is_positive) {
             self.centre(bounds, self.zoom_for(bounds));
         }
         if response.dragged_by(PointerButton::Middle) || response.dragged_by(PointerButton::Secondary) {
@@ -139,7 +160,9 @@ impl Camera {
             Rect::from_min_max(pos2(self.area.left(), self.area.bottom() - 32.0), self.area.max - vec2(8.0, 8.0));
         let mut ui = ui.new_child(UiBuilder::new().max_rect(corner).layout(Layout::right_to_left(Align::Center)));
         ui.spacing_mut().item_spacing.x = 2.0;
-        self.fitted |= theme::icon_button(&mut ui, icon::CORNERS_OUT, "Fit the drawing").clicked();
+        if theme::icon_button(&mut ui, icon::CORNERS_OUT, "Fit the drawing").clicked() {
+            self.fit();
+        }
         for (icon, label, factor) in [(icon::PLUS, "Zoom in", 1.25), (icon::MINUS, "Zoom out", 0.8)] {
             if theme::icon_button(&mut ui, icon, label).clicked() {
                 self.zoom_by(factor);

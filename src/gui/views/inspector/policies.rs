@@ -1,8 +1,8 @@
-//! The Policies view: writing a policy as formulas, with a preview on the model as it is.
+//! The policies of each VMM, and writing a policy as formulas, with a preview on the model as it is.
 
 use std::sync::Arc;
 
-use egui::{Button, Panel, RichText, TextEdit, TextStyle, Ui, WidgetInfo, WidgetType};
+use egui::{Button, RichText, TextEdit, TextStyle, Ui, WidgetInfo, WidgetType};
 
 use crate::explain::{Subject, explain};
 use crate::gui::platform::job::Derived;
@@ -11,22 +11,25 @@ use crate::gui::state::session::Session;
 use crate::gui::widgets::charts::Blocks;
 use crate::gui::widgets::theme::{self, GAP, icon};
 use crate::gui::widgets::{commands, form, stepper};
-use crate::model::Model;
 use crate::model::form::{Describe, field};
 use crate::model::ids::VmId;
 use crate::model::names::Id;
 use crate::model::policies::{Allocation, FormulaPolicy, Policy, PolicyKind, Scheduling};
+use crate::model::{Kind, Model};
 use crate::plan::Plan;
 use crate::policy::formula::{FUNCTIONS, Role, variables};
 use crate::report::outcome::{self, Control, Options};
 use crate::report::section::Block;
 use crate::report::{pages, tables};
 
+/// The policies of further VMMs are set in their own fields.
+const MAX_VMMS: usize = 20;
 /// A model of more tasks gets no preview.
 const MAX_TASKS: usize = 1_000_000;
 
 #[derive(Default)]
-pub(crate) struct Policies {
+pub(super) struct Policies {
+    /// The formula policy that is being edited.
     pub selected: Option<Id>,
     /// The formula that a click on a variable adds to; the score if none has had the focus.
     focused: Option<Role>,
@@ -99,31 +102,41 @@ fn guidance(kind: PolicyKind, role: Role) -> (&'static str, &'static str) {
     }
 }
 
-impl Policies {
-    pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
-        theme::side(ui, Panel::left("policies"), 230.0, |ui| self.list(ui, session));
-        let model = session.document.snapshot();
-        let Some(index) = model
-            .policies
-            .iter()
-            .position(|it| Some(it.id) == self.selected)
-            .or((!model.policies.is_empty()).then_some(0))
-        else {
-            let text = "Write a formula that chooses a host for each VM, or a VM for each task. To use a built-in policy, select a VMM in Design.";
-            return theme::centre(ui, |ui| {
-                theme::empty_state(ui, icon::FUNCTION, "Write your own policy", text, |ui| {
-                    self.add_buttons(ui, session)
-                })
-            });
-        };
-        self.selected = Some(model.policies[index].id);
-        theme::centre(ui, |ui| {
-            theme::scrolled(ui, self.selected, |ui| {
-                theme::card(ui).show(ui, |ui| self.editor(ui, session, index, model.policies[index].clone()));
-                ui.add_space(GAP);
-                self.show_preview(ui, session, model.policies[index].id);
-            });
+/// The allocation and the scheduling of each VMM.
+fn in_use(ui: &mut Ui, session: &mut Session) {
+    let model = session.document.snapshot();
+    for (index, vmm) in model.vmms.iter().enumerate().take(MAX_VMMS) {
+        theme::title(ui, &theme::with_icon(theme::kind_icon(Kind::Vmm), &vmm.name), |_| {});
+        let mut vmm = vmm.clone();
+        let change = form::show(ui, session, vmm.id, |form| {
+            vmm.allocation.describe(form);
+            vmm.scheduling.describe(form);
         });
+        if let Some(change) = change {
+            session.document.edit_merged(&change.label, change.gesture, |model| model.vmms[index] = vmm);
+        }
+    }
+    if model.vmms.is_empty() {
+        ui.weak("Draw a VMM, and its policies appear here.");
+    } else if model.vmms.len() > MAX_VMMS {
+        ui.weak("Select one of the other VMMs to set its policies.");
+    }
+}
+
+impl Policies {
+    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
+        let model = session.document.snapshot();
+        let Some(index) = model.policies.iter().position(|it| Some(it.id) == self.selected) else {
+            self.selected = None;
+            in_use(ui, session);
+            ui.add_space(GAP);
+            return self.list(ui, session);
+        };
+        let back = theme::button(ui, icon::ARROW_LEFT, "All policies").clicked();
+        self.editor(ui, session, index, model.policies[index].clone());
+        ui.separator();
+        self.show_preview(ui, session, model.policies[index].id);
+        self.selected.take_if(|_| back);
     }
 
     fn add_buttons(&mut self, ui: &mut Ui, session: &mut Session) {
@@ -140,18 +153,20 @@ impl Policies {
     }
 
     fn list(&mut self, ui: &mut Ui, session: &mut Session) {
-        theme::title(ui, "Your policies", |_| {});
+        theme::title(ui, "Your own policies", |_| {});
         let model = session.document.snapshot();
         for policy in &model.policies {
-            if theme::list_row(ui, icon::FUNCTION, &policy.name, self.selected == Some(policy.id)).clicked() {
+            if theme::list_row(ui, icon::FUNCTION, &policy.name, false).clicked() {
                 self.selected = Some(policy.id);
             }
         }
-        if model.policies.is_empty() { _ = ui.weak("None yet.") } else { self.add_buttons(ui, session) }
+        if model.policies.is_empty() {
+            ui.weak("Write a formula that chooses a host for each VM, or a VM for each task.");
+        }
+        ui.horizontal_wrapped(|ui| self.add_buttons(ui, session));
     }
 
     fn editor(&mut self, ui: &mut Ui, session: &mut Session, index: usize, mut policy: FormulaPolicy) {
-        let mut change = None;
         theme::title(ui, &policy.name.clone(), |ui| {
             self.selected = commands::part_tools(ui, session, policy.id).or(self.selected);
             let vmms = &session.document.model().vmms;
@@ -165,30 +180,22 @@ impl Policies {
                 session.document.edit("Use a policy", |model| adopt(model, &policy));
             }
         });
-        ui.columns(2, |columns| {
-            columns[0].vertical(|ui| {
-                ui.set_max_width(ui.available_width() - theme::PAD);
-                change = form::show(ui, session, policy.id, |form| {
-                    form.name(&mut policy.name);
-                    form.variant(field("kind", "Kind", "What the policy decides."), &mut policy.kind);
-                    policy.limit.describe(form);
-                })
-                .map(|change| (change.label, change.gesture));
-                for role in Role::ALL {
-                    if self.formula(ui, &mut policy, role) {
-                        change = Some((
-                            format!("Change {}", role.label()),
-                            egui::Id::new((policy.id, role.label())).value(),
-                        ));
-                    }
-                }
-            });
-            if let Some(name) = columns[1].vertical(|ui| words(ui, policy.kind)).inner {
-                let text = text_of(&mut policy, self.focused.unwrap_or(Role::Score));
-                *text = format!("{} {name}", text.trim_end()).trim_start().into();
-                change = Some(("Add a variable".into(), columns[1].cumulative_pass_nr()));
+        let mut change = form::show(ui, session, policy.id, |form| {
+            form.name(&mut policy.name);
+            form.variant(field("kind", "Kind", "What the policy decides."), &mut policy.kind);
+            policy.limit.describe(form);
+        })
+        .map(|change| (change.label, change.gesture));
+        for role in Role::ALL {
+            if self.formula(ui, &mut policy, role) {
+                change = Some((format!("Change {}", role.label()), egui::Id::new((policy.id, role.label())).value()));
             }
-        });
+        }
+        if let Some(name) = words(ui, policy.kind) {
+            let text = text_of(&mut policy, self.focused.unwrap_or(Role::Score));
+            *text = format!("{} {name}", text.trim_end()).trim_start().into();
+            change = Some(("Add a variable".into(), ui.cumulative_pass_nr()));
+        }
         if let Some((label, gesture)) = change {
             session.document.edit_merged(&label, gesture, |model| {
                 model.policies.get_mut(index).into_iter().for_each(|own| own.clone_from(&policy))
@@ -224,7 +231,7 @@ impl Policies {
         // The editor may have changed the model in this frame, so the model and its revision are read together.
         let (model, revision) = (session.document.snapshot(), session.document.run_revision());
         let Some(policy) = model.policies.iter().find(|policy| policy.id == id).cloned() else { return };
-        theme::title(ui, "Preview: this model with this policy", |ui| {
+        theme::title(ui, "Preview with this policy", |ui| {
             if self.preview.is_working() {
                 ui.weak("Updating…");
             }

@@ -1,9 +1,8 @@
-//! The Costs view: every price in one table, over what the latest run cost.
+//! Every price of the model in one table.
 
 use egui::{Label, Ui};
 use egui_extras::{Column, TableBuilder};
 
-use crate::gui::panels::page::{PageView, warn_if_stale};
 use crate::gui::state::session::Session;
 use crate::gui::widgets::form;
 use crate::gui::widgets::theme::{self, GAP, ROW};
@@ -11,32 +10,13 @@ use crate::model::Model;
 use crate::model::form::Range;
 use crate::model::resources::{Price, Resource};
 use crate::model::units::Dimension;
-use crate::report::pages::Page;
 
-#[derive(Default)]
-pub(crate) struct Costs {
-    results: PageView,
-}
-
-impl Costs {
-    pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
-        theme::centre(ui, |ui| {
-            theme::scrolled(ui, "costs", |ui| {
-                theme::card(ui).show(ui, |ui| {
-                    ui.set_width(ui.available_width());
-                    theme::title(ui, "Prices", |_| {});
-                    host_prices(ui, session);
-                    ui.separator();
-                    form::settings(ui, session, Model::describe_billing);
-                });
-                if let Some(run) = session.run.clone() {
-                    ui.add_space(GAP);
-                    warn_if_stale(ui, session);
-                    self.results.show(ui, session, &run, Page::Cost);
-                }
-            });
-        });
-    }
+pub(super) fn show(ui: &mut Ui, session: &mut Session) {
+    theme::title(ui, "Prices of hosts", |_| {});
+    host_prices(ui, session);
+    ui.add_space(GAP);
+    theme::title(ui, "Other charges", |_| {});
+    form::settings(ui, session, Model::describe_billing);
 }
 
 fn host_prices(ui: &mut Ui, session: &mut Session) {
@@ -46,17 +26,21 @@ fn host_prices(ui: &mut Ui, session: &mut Session) {
         return;
     }
     let columns: Vec<Price> = Resource::priced().map(|(_, price)| price).collect();
-    let width = ((ui.available_width() - 170.0) / columns.len() as f32 - GAP).clamp(80.0, 160.0);
+    let names = (ui.available_width() * 0.22).clamp(50.0, 152.0);
+    let width = ((ui.available_width() - names) / columns.len() as f32 - GAP).clamp(50.0, 160.0);
     let table = TableBuilder::new(ui)
         .min_scrolled_height(0.0)
         .max_scroll_height(8.5 * (ROW + 6.0))
         .cell_layout(egui::Layout::left_to_right(egui::Align::Center));
-    let table =
-        table.column(Column::exact(152.0)).columns(Column::exact(width), columns.len()).header(ROW, |mut header| {
+    let table = table.column(Column::exact(names)).columns(Column::exact(width), columns.len()).header(
+        ROW + 10.0,
+        |mut header| {
             for label in ["Host"].into_iter().chain(columns.iter().map(|price| price.label)) {
-                header.col(|ui| _ = ui.add(Label::new(egui::RichText::new(label).weak()).truncate()));
+                header
+                    .col(|ui| _ = ui.add(Label::new(egui::RichText::new(label.replace(' ', "\n")).size(12.0).weak())));
             }
-        });
+        },
+    );
     table.body(|body| {
         body.rows(ROW, model.hosts.len(), |mut row| {
             let (index, mut prices) = (row.index(), model.hosts[row.index()].price);

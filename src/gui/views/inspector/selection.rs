@@ -1,5 +1,6 @@
 //! The fields of what is selected, or else of the model.
 
+use super::workloads::{self, Workloads};
 use egui::Ui;
 
 use crate::gui::state::command::{Align, Command};
@@ -7,28 +8,26 @@ use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, GAP, icon};
 use crate::gui::widgets::{commands, form};
-use crate::model::Kind;
-use crate::model::form::Describe;
 use crate::model::names::Id;
 use crate::model::templates::presets::{HOST_SIZES, VM_SIZES};
 use crate::model::units::thousands;
+use crate::model::{Kind, Model};
 
 fn heading(kind: Kind, count: usize) -> String {
     let noun = kind.noun()[..1].to_uppercase() + &kind.noun()[1..];
     if count == 1 { noun } else { format!("{noun} × {}", thousands(count as u64)) }
 }
 
-pub(crate) fn show(ui: &mut Ui, session: &mut Session) {
+pub(super) fn show(ui: &mut Ui, session: &mut Session, workloads: &mut Workloads) {
     let groups = Kind::ALL.map(|kind| (kind, session.document.selected(|other| other == kind).collect::<Vec<Id>>()));
-    let groups: Vec<_> = groups
-        .into_iter()
-        .filter(|(kind, ids)| !ids.is_empty() && (kind.is_node() || matches!(kind, Kind::Link | Kind::Note)))
-        .collect();
+    let groups: Vec<_> = groups.into_iter().filter(|(kind, ids)| !ids.is_empty() && *kind != Kind::Policy).collect();
     match &groups[..] {
         [] => {
             theme::title(ui, "Model", |_| {});
-            return form::settings(ui, session, |model, form| model.describe(form));
+            form::settings(ui, session, Model::describe_settings);
+            return workloads::lists(ui, session);
         }
+        [(Kind::Workload | Kind::User, ids)] if let [id] = ids[..] => workloads.editor(ui, session, id),
         [(kind, ids)] => one_kind(ui, session, *kind, ids),
         _ => {
             theme::title(ui, &format!("{} selected", thousands(session.document.selection.len() as u64)), |_| {});
