@@ -15,7 +15,7 @@ use crate::model::workload::Workload;
 use crate::plan::Plan;
 use crate::report::outcome::{self, Detail, Options, Report, RunError};
 use crate::report::output::{Contents, Inputs, ResultFolder, Results};
-use crate::report::pages::Page;
+use crate::report::pages::{Page, Runs};
 use crate::report::section::{Block, Section};
 use crate::report::tables;
 
@@ -161,7 +161,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let printed = if args.json {
         print(serde_json::to_string_pretty(&report.summary).map_err(Failure::other)?)
     } else {
-        let mut blocks = Page::Summary.section(&report).blocks;
+        let mut blocks = Page::Summary.section(&Runs::of(&report)).blocks;
         blocks.retain(|block| !matches!(block, Block::Warning(text) if report.summary.warnings.contains(text)));
         print(Section::new(format!("{} (seed {})", model.name, model.seed).trim_start(), blocks).to_text(20))
     };

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 pub(crate) use self::events::describe;
 use crate::model::ids::{HostId, UserId, VmId};
+use crate::report::item::Item;
 use crate::report::outcome::{Control, Report, RunError};
 use crate::report::section::{Block, Section};
 
@@ -28,6 +29,21 @@ pub(crate) enum Subject {
     UserCost(UserId),
     /// The bottleneck of the run.
     Bottleneck,
+}
+
+impl Subject {
+    /// What a click on an item asks about, if there is an answer for its kind.
+    pub(crate) fn of(item: Item) -> Option<Self> {
+        Some(match item {
+            Item::Vm(vm) => Self::Vm(vm),
+            Item::Task(row) => Self::Task(row),
+            Item::Host(host) => Self::HostCost(host),
+            Item::User(user) => Self::UserCost(user),
+            Item::TotalCost | Item::NoUser => Self::TotalCost,
+            Item::Times => Self::Bottleneck,
+            _ => return None,
+        })
+    }
 }
 
 /// The report must have kept all its records.

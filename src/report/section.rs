@@ -1,6 +1,7 @@
 //! The parts of a report, which the window and the HTML page both show.
 
 use super::chart::Chart;
+use super::item::Item;
 use super::table::Table;
 
 /// A headline number.
@@ -12,15 +13,21 @@ pub(crate) struct Figure {
     pub detail: String,
     /// Whether it reports something that went wrong.
     pub alarming: bool,
+    /// What a click on it asks "Why?" about.
+    pub about: Option<Item>,
 }
 
 impl Figure {
     pub(crate) fn new(label: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { label: label.into(), value: value.into(), detail: String::new(), alarming: false }
+        Self { label: label.into(), value: value.into(), detail: String::new(), alarming: false, about: None }
     }
 
     pub(crate) fn detail(self, detail: impl Into<String>) -> Self {
         Self { detail: detail.into(), ..self }
+    }
+
+    pub(crate) fn about(self, item: Item) -> Self {
+        Self { about: Some(item), ..self }
     }
 
     pub(crate) fn alarming_if(self, alarming: bool) -> Self {

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::rows::Rows;
 use crate::model::units::{Dimension, thousands};
 
 /// A mean, and the ends of its confidence interval if it has one.
@@ -79,6 +80,9 @@ impl Column {
 pub(crate) struct Table {
     pub title: String,
     pub rows: usize,
+    /// Its key in the catalogue, if it is a table of a run.
+    pub key: Option<&'static str>,
+    pub about: Rows,
     columns: Arc<Vec<Column>>,
 }
 
@@ -100,11 +104,15 @@ pub(crate) enum CsvEncoding {
 
 impl Table {
     pub(crate) fn new(title: impl Into<String>, rows: usize) -> Self {
-        Self { title: title.into(), rows, columns: Arc::default() }
+        Self { title: title.into(), rows, key: None, about: Rows::default(), columns: Arc::default() }
     }
 
     pub(crate) fn titled(self, title: impl Into<String>) -> Self {
         Self { title: title.into(), ..self }
+    }
+
+    pub(crate) fn about(self, about: Rows) -> Self {
+        Self { about, ..self }
     }
 
     fn column(mut self, key: impl Into<String>, label: impl Into<String>, values: Values) -> Self {

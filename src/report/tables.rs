@@ -182,7 +182,7 @@ pub(crate) fn vms(it: &Arc<Report>) -> Table {
         .shown_if(it.summary.migrations > 0)
 }
 
-fn transfers(it: &Arc<Report>) -> Table {
+pub(super) fn transfers(it: &Arc<Report>) -> Table {
     let own = |it: &Report, row: usize| {
         let (workload, place) = it.plan.transfer_rows.locate(row);
         if let Workload::Transfers(all) = &it.plan.model.workloads[workload] {
@@ -206,7 +206,7 @@ fn transfers(it: &Arc<Report>) -> Table {
         .text("status", "Status", cell!(it, |row| status(it.records.transfers.failure[row])))
 }
 
-fn hosts(it: &Arc<Report>) -> Table {
+pub(super) fn hosts(it: &Arc<Report>) -> Table {
     let costs = Costs::by_host(&it.plan, &it.records);
     let mut residents = vec![0; costs.len()];
     it.records.intervals.iter().for_each(|interval| residents[interval.host.index()] += 1);
@@ -221,7 +221,7 @@ fn hosts(it: &Arc<Report>) -> Table {
         .shown_if(it.summary.energy_j > 0.0)
 }
 
-fn links(it: &Arc<Report>) -> Table {
+pub(super) fn links(it: &Arc<Report>) -> Table {
     Table::new("Links", it.plan.model.links.len())
         .text("link", "Link", cell!(it, |row| it.link_name(row)))
         .number("bytes", "Data", Data, cell!(it, |row| it.network.link(row).bytes))
@@ -230,7 +230,7 @@ fn links(it: &Arc<Report>) -> Table {
         .number("peak_use", "Peak utilisation", Fraction, cell!(it, |row| it.network.link(row).peak))
 }
 
-fn switches(it: &Arc<Report>) -> Table {
+pub(super) fn switches(it: &Arc<Report>) -> Table {
     Table::new("Switches", it.plan.model.switches.len())
         .text("switch", "Switch", cell!(it, |row| it.plan.model.switches[row].name.clone()))
         .text("role", "Role", cell!(it, |row| format!("{:?}", it.plan.model.switches[row].role)))
@@ -252,7 +252,7 @@ pub(crate) fn users(it: &Arc<Report>) -> Table {
         .number("cost", "Cost", Money, cell!(it, |row| it.costs.users[row].total))
 }
 
-fn applications(it: &Arc<Report>) -> Table {
+pub(super) fn applications(it: &Arc<Report>) -> Table {
     Table::new("Applications", it.plan.applications.len())
         .text(
             "workload",

@@ -16,6 +16,8 @@ use crate::model::quantity::{Fraction, Seconds};
 use crate::model::units::Dimension;
 use crate::model::workload::Workload;
 
+pub(super) const THEORY_TITLE: &str = "Queueing theory and simulation";
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Queue {
     pub name: String,
@@ -112,27 +114,34 @@ impl Report {
 
     /// Empty for a model that theory has nothing to say about.
     pub(crate) fn theory(&self) -> Vec<Block> {
+        self.theory_remark().into_iter().chain(self.theory_table().map(Block::Table)).collect()
+    }
+
+    pub(crate) fn theory_remark(&self) -> Option<Block> {
         if let Some(load) = self.offered_load().filter(|&load| load >= 1.0) {
-            let text = format!(
+            return Some(Block::Warning(format!(
                 "The offered load is {} of the capacity of the cores, so queues grow for as long as tasks arrive at that rate.",
                 Fraction(load)
-            );
-            return vec![Block::Warning(text)];
+            )));
         }
-        let Some(queue) = self.queue() else { return Vec::new() };
+        let queue = self.queue()?;
+        Some(Block::Text(format!(
+            "This is an {} queue at {} load. The formula gives the steady-state value: with more tasks, the simulation comes closer to it.",
+            queue.name,
+            Fraction(queue.load)
+        )))
+    }
+
+    pub(crate) fn theory_table(&self) -> Option<Table> {
+        let queue = self.queue()?;
         let rows = [
             ("Mean wait", queue.wait, self.summary.measured("wait_s.mean")),
             ("Mean turnaround", queue.turnaround, self.summary.measured("turnaround_s.mean")),
         ];
-        let table = Table::new("Queueing theory and simulation", rows.len())
+        let table = Table::new(THEORY_TITLE, rows.len())
             .names("Quantity", move |row| rows[row].0.into())
             .number("formula_s", format!("{} formula", queue.name), Dimension::Time, move |row| rows[row].1)
             .number("measured_s", "Measured", Dimension::Time, move |row| rows[row].2);
-        let text = format!(
-            "This is an {} queue at {} load. The formula gives the steady-state value: with more tasks, the simulation comes closer to it.",
-            queue.name,
-            Fraction(queue.load)
-        );
-        vec![Block::Text(text), Block::Table(table)]
+        Some(table)
     }
 }

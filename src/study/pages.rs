@@ -7,10 +7,12 @@ use crate::model::names::member_name;
 use crate::model::quantity::Fraction;
 use crate::model::units::{Dimension, counted};
 use crate::report::chart::{Axis, Bars, Boxes, Chart, Colour, Heat, Lines, Scatter};
+use crate::report::item::Item;
 use crate::report::outcome::Metric;
 use crate::report::output::Contents;
 use crate::report::overlay::Overlay;
 use crate::report::pages::web_page;
+use crate::report::rows::Rows;
 use crate::report::section::{Block, Section};
 use crate::report::table::Table;
 
@@ -39,7 +41,8 @@ impl Findings {
     pub(crate) fn table(&self, chosen: &'static Metric) -> Table {
         let (design, count) = (self.design.clone(), self.design.variants.len());
         let mut table = Table::new("Means with 95% intervals", count)
-            .names("Variant", move |row| design.variants[row].label.clone());
+            .names("Variant", move |row| design.variants[row].label.clone())
+            .about(Rows::of(Item::Variant));
         for metric in [chosen].into_iter().chain(Metric::ALL.iter().filter(|metric| metric.key != chosen.key)) {
             let column: Vec<_> = (0..count).map(|variant| self.estimate(variant, metric)).collect();
             let means = || column.iter().flatten().map(|it| it.mean);
@@ -90,6 +93,7 @@ impl Findings {
             shown.iter().map(|&it| self.estimate(it, metric).and_then(|it| it.interval).unwrap_or([f64::NAN; 2]));
         let bars = Bars::new("Variant", shown.iter().map(|&it| self.label(it)).collect(), axis(metric))
             .series(metric.label, Colour::MAIN, shown.iter().map(|&it| self.mean(it, metric)).collect())
+            .items(shown.iter().map(|&it| Item::Variant(it)).collect())
             .row_colours(shown.iter().map(|&it| self.colour(it)).collect());
         if self.runs > 1 { bars.intervals(intervals.collect()) } else { bars }
     }

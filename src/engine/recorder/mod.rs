@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 
 use self::observer::{Observer, TraceEvent};
 use self::records::{
-    Detail, Failure, HostSeries, Levels, Migration, Moment, PlacementInterval, Records, TaskRecord, Totals,
-    TransferRecord, Usage,
+    Detail, Failure, HostChange, HostSeries, InterruptedAttempt, Levels, Migration, Moment, PlacementInterval, Records,
+    TaskRecord, Totals, TransferRecord, Usage,
 };
 use super::faults::Element;
 use super::kernel::ids::{WorkerId, WorkerIds, WorkloadId};
@@ -90,7 +90,10 @@ impl<'a> Recorder<'a> {
 
     /// The memory of the records whose number is not known beforehand.
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.records.intervals[..]) + size_of_val(&self.records.migrations[..])
+        size_of_val(&self.records.intervals[..])
+            + size_of_val(&self.records.migrations[..])
+            + size_of_val(&self.records.interrupted[..])
+            + size_of_val(&self.records.host_changes[..])
     }
 
     #[inline]
@@ -223,6 +226,10 @@ impl Recorder<'_> {
         }
     }
 
+    pub(super) fn attempt_interrupted(&mut self, attempt: InterruptedAttempt) {
+        self.records.interrupted.push(attempt);
+    }
+
     pub(super) fn count_retry(&mut self) {
         self.records.losses.retries += 1;
     }
@@ -346,6 +353,7 @@ impl Recorder<'_> {
         match element {
             Element::Host(host) => {
                 losses.host_failures += u64::from(!up);
+                self.records.host_changes.extend(self.detailed.then_some(HostChange { time: now, host, up }));
                 self.level(now, |levels| &mut levels.hosts_down, change);
                 self.trace(now, || TraceEvent::HostUp { host, up });
             }

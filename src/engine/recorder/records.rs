@@ -171,6 +171,33 @@ pub(crate) struct Migration {
     pub end: f64,
 }
 
+/// Why an attempt at a task ended without a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Interruption {
+    Lost(Failure),
+    Preempted,
+    /// Another copy finished first, or the task failed as a whole.
+    Cancelled,
+}
+
+/// An attempt that gave no result, after it had begun to compute or had lost its route.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct InterruptedAttempt {
+    pub row: u32,
+    /// With the site and the times of this attempt.
+    pub task: TaskRecord,
+    pub end: f64,
+    pub cause: Interruption,
+}
+
+/// A host fails, or is repaired.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct HostChange {
+    pub time: f64,
+    pub host: HostId,
+    pub up: bool,
+}
+
 /// What failures cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Losses {
@@ -225,6 +252,9 @@ pub(crate) struct Records {
     pub host_series: Vec<HostSeries>,
     pub levels: Levels,
     pub migrations: Vec<Migration>,
+    /// In order of time. Empty under [`Detail::Summary`], as `host_changes` is.
+    pub interrupted: Vec<InterruptedAttempt>,
+    pub host_changes: Vec<HostChange>,
     pub losses: Losses,
     /// By workload.
     pub slas: Vec<SlaRecord>,

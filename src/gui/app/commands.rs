@@ -205,7 +205,7 @@ impl App {
             }
             Command::Run => views.runner.run(),
             Command::Stop => views.runner.stop(),
-            Command::PinBaseline => views.baseline = session.run.as_ref().map(|run| run.report.summary.clone()),
+            Command::PinBaseline => session.baseline = session.run.clone(),
             Command::Replay(action) => match &mut views.side_by_side {
                 Some(variants) if views.view == View::Compare => variants.act(context, action),
                 _ => {

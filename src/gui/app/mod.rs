@@ -49,7 +49,6 @@ use crate::gui::views::results::Results;
 use crate::gui::widgets::clicks::DoubleClickGuard;
 use crate::gui::widgets::theme;
 use crate::model::Model;
-use crate::report::outcome::Summary;
 
 /// What is remembered from one start to the next, besides the window's size.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,7 +77,6 @@ impl Default for Preferences {
 struct Views {
     view: View,
     runner: Runner,
-    baseline: Option<Summary>,
     problems: ProblemList,
     canvas: Canvas,
     workbench: Workbench,

@@ -114,7 +114,7 @@ fn problem_count(ui: &mut Ui, session: &Session, open: &mut bool) {
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
     Panel::bottom("strip").frame(theme::panel(ui).inner_margin(Margin::symmetric(12, 4))).show(ui, |ui| {
-        let (run, fresh, pinned) = (session.run.clone(), session.shown().is_some(), views.baseline.clone());
+        let (run, fresh, pinned) = (session.run.clone(), session.shown().is_some(), session.baseline.clone());
         let error = session.problems.first().filter(|it| it.is_error() && !views.problems.open);
         let idle = error.map_or("No results yet.".into(), ToString::to_string);
         let left = |ui: &mut Ui| match &run {
@@ -122,7 +122,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
                 ui.set_clip_rect(ui.clip_rect().with_max_x(ui.max_rect().right()));
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                 let mut ui = ui.new_child(egui::UiBuilder::new());
-                numbers(&mut ui, &run.report.summary, pinned.as_ref(), fresh);
+                numbers(&mut ui, &run.report.summary, pinned.as_ref().map(|it| &it.report.summary), fresh);
                 ui.weak(if fresh { "" } else { "(out of date)" });
             }
             None => _ = ui.weak(idle),
@@ -130,7 +130,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
         Sides::new().shrink_left().truncate().height(theme::ROW).show(ui, left, |ui| {
             problem_count(ui, session, &mut views.problems.open);
             if pinned.is_some() && theme::button(ui, icon::PUSH_PIN_SLASH, "Remove the baseline").clicked() {
-                views.baseline = None;
+                session.baseline = None;
             } else if pinned.is_none() && run.is_some() {
                 let help = "Keeps these numbers, and shows how later runs differ from them.";
                 if theme::button(ui, icon::PUSH_PIN, "Pin as baseline").on_hover_text(help).clicked() {

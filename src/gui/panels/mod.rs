@@ -3,5 +3,6 @@
 pub(super) mod import;
 pub(super) mod lesson;
 pub(super) mod page;
+pub(super) mod pane;
 pub(super) mod problems;
 pub(super) mod why;

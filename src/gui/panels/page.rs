@@ -1,4 +1,4 @@
-//! One page of a run's results, for the views that show one.
+//! One page of a run's results, and what pages and docked charts share.
 
 use egui::Ui;
 
@@ -6,34 +6,30 @@ use crate::explain::Subject;
 use crate::gui::platform::job::Derived;
 use crate::gui::state::request::Request;
 use crate::gui::state::session::{Run, Session};
-use crate::gui::widgets::charts::{Blocks, Click};
+use crate::gui::widgets::charts::Blocks;
 use crate::gui::widgets::theme;
-use crate::model::ids::{HostId, UserId, VmId};
-use crate::report::pages::{Page, timeline};
+use crate::report::item::Item;
+use crate::report::pages::{Page, Runs};
 use crate::report::section::Section;
 
 /// One page of a run, made on another thread.
 #[derive(Default)]
 pub(crate) struct PageView {
-    section: Derived<(u64, Page), Section>,
+    section: Derived<(u64, Page), (Run, Section)>,
     blocks: Blocks,
 }
 
 impl PageView {
     pub(crate) fn show(&mut self, ui: &mut Ui, session: &mut Session, run: &Run, page: Page) {
         self.section.want(ui.ctx(), (run.number, page), || {
-            let report = run.report.clone();
-            move |_| page.section(&report)
+            let (run, runs) = (run.clone(), Runs::of(&run.report));
+            move |_| (run, page.section(&runs))
         });
         match self.section.latest().filter(|(key, _)| key.1 == page) {
-            Some((_, Ok(section))) => {
-                let click = self.blocks.show(
-                    ui,
-                    &section.blocks,
-                    &["Cost", "Total", "Makespan", "Mean turnaround", "Mean wait"],
-                    session,
-                );
-                session.requests.extend(click.and_then(subject).map(Request::Explain));
+            Some((_, Ok((run, section)))) => {
+                if let Some(item) = self.blocks.show(ui, &section.blocks, Some(&session.selected_in(run)), session) {
+                    choose(session, run, item);
+                }
             }
             Some((_, Err(error))) => theme::error(ui, error),
             None => _ = ui.spinner(),
@@ -41,17 +37,12 @@ impl PageView {
     }
 }
 
-/// What a click on a chart, a table or a figure asks "Why?" about.
-pub(crate) fn subject((title, item): Click) -> Option<Subject> {
-    Some(match title.as_str() {
-        "Tasks" | timeline::TASKS => Subject::Task(item),
-        "VMs" | timeline::PLACEMENTS => Subject::Vm(VmId::new(item)),
-        "Hosts" => Subject::HostCost(HostId::new(item)),
-        "Users" => Subject::UserCost(UserId::new(item)),
-        "Cost" | "Total" => Subject::TotalCost,
-        "Makespan" | "Mean turnaround" | "Mean wait" => Subject::Bottleneck,
-        _ => return None,
-    })
+/// Selects an item of `run` that was clicked, and asks "Why?" about it.
+pub(crate) fn choose(session: &mut Session, run: &Run, item: Item) {
+    if let Some((part, member)) = item.part(&run.report.plan) {
+        session.select(part, member);
+    }
+    session.requests.extend(Subject::of(item).map(Request::Explain));
 }
 
 /// Says so if the latest run is not of the model as it is now.

@@ -63,7 +63,7 @@ impl Why {
                 .answer
                 .want(ui.ctx(), (run.number, subject), || move |control: &_| explain(&run.report, subject, control));
             theme::faded_unless(ui, current, |ui| match self.answer.latest().map(|it| it.1) {
-                Some(Ok(Ok(section))) => _ = self.blocks.show(ui, &section.blocks, &[], session),
+                Some(Ok(Ok(section))) => _ = self.blocks.show(ui, &section.blocks, None, session),
                 Some(Ok(Err(error))) => theme::error(ui, &error.to_string()),
                 Some(Err(error)) => theme::error(ui, error),
                 None => theme::waiting(ui),

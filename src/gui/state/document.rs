@@ -228,6 +228,8 @@ fn runs_alike(before: &Model, after: &mut Model) -> bool {
 pub(crate) struct Selection {
     order: Vec<Id>,
     members: FxHashSet<Id>,
+    /// Which member of the only selected part is meant. Any change of the parts drops it.
+    pub(super) member: Option<u32>,
 }
 
 impl Selection {
@@ -243,6 +245,7 @@ impl Selection {
 
     pub(crate) fn extend(&mut self, ids: impl IntoIterator<Item = Id>) {
         self.order.extend(ids.into_iter().filter(|&id| self.members.insert(id)));
+        self.member.take_if(|_| self.order.len() != 1);
     }
 
     pub(crate) fn toggle(&mut self, id: Id) {
@@ -252,11 +255,13 @@ impl Selection {
     pub(crate) fn retain(&mut self, keep: impl Fn(Id) -> bool) {
         self.order.retain(|&id| keep(id));
         self.members.retain(|&id| keep(id));
+        self.member.take_if(|_| self.order.is_empty());
     }
 
     pub(crate) fn clear(&mut self) {
         self.order.clear();
         self.members.clear();
+        self.member = None;
     }
 }
 

@@ -8,8 +8,10 @@ use super::document::Document;
 use super::request::Request;
 use crate::formats::EachFile;
 use crate::gui::platform::files::Origin;
+use crate::model::names::Id;
 use crate::model::problem::Problem;
 use crate::model::{Kind, Model};
+use crate::report::item::Items;
 use crate::report::outcome::Report;
 
 use crate::report::overlay::Overlay;
@@ -32,6 +34,8 @@ pub(crate) struct Session {
 
     /// The latest run of this document.
     pub run: Option<Run>,
+    /// The run that later runs are compared with.
+    pub baseline: Option<Run>,
     /// Whether Live is about to replace `run`.
     pub refreshing: bool,
     /// Errors first. They may lag behind the model by a moment.
@@ -50,6 +54,23 @@ impl Session {
 
     pub(crate) fn request(&mut self, request: Request) {
         self.requests.push(request);
+    }
+
+    /// Selects one part alone, or one member of it, counted from 0: a host, a VM, or a task or a transfer of a workload.
+    pub(crate) fn select(&mut self, part: Id, member: Option<u32>) {
+        let exists = self.document.names().get(part).is_some();
+        self.document.selection.set(exists.then_some(part));
+        self.document.selection.member = member.filter(|_| exists);
+    }
+
+    /// The selected part and its member, if the selection is one member.
+    pub(crate) fn member(&self) -> Option<(Id, u32)> {
+        self.document.selection.first().copied().zip(self.document.selection.member)
+    }
+
+    /// What the selection stands for in a run.
+    pub(crate) fn selected_in(&self, run: &Run) -> Items {
+        Items::of(&run.report.plan, &self.document.selection, self.member().map(|(_, member)| member))
     }
 
     /// The answer to [`Request::Pick`] with this key, once.

@@ -72,7 +72,7 @@ impl FileView {
             Err(error) => return theme::error(ui, &error.to_string()),
         };
         ui.label(format!("This is {}.", found.format.described()));
-        figures_ui(ui, &preview.inventory.figures, |_| false);
+        figures_ui(ui, &preview.inventory.figures, false);
         found.warnings.iter().take(30).for_each(|warning| theme::warning(ui, warning));
         if found.warnings.len() > 30 {
             ui.weak(format!("`cloudsketch inspect` lists all {} warnings.", found.warnings.len()));

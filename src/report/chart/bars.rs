@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::scale::{Scale, row_at, row_centre};
 use super::scene::{Label, Probe, Scene, Side, View};
 use super::{Axis, Colour, Marks};
+use crate::report::item::Item;
 use crate::report::table::{Estimate, Table, column_key};
 
 struct Series {
@@ -31,6 +32,7 @@ pub(crate) struct Bars {
     series: Vec<Series>,
     stacked: bool,
     row_colours: Vec<Colour>,
+    items: Vec<Item>,
     rules: Vec<(String, f64)>,
 }
 
@@ -38,7 +40,7 @@ impl Bars {
     /// `what` says what the names are of: "Host".
     pub(crate) fn new(what: impl Into<String>, names: Vec<String>, axis: Axis) -> Self {
         let (what, names) = (what.into(), names.into());
-        Self { what, names, axis, series: vec![], stacked: false, row_colours: vec![], rules: vec![] }
+        Self { what, names, axis, series: vec![], stacked: false, row_colours: vec![], items: vec![], rules: vec![] }
     }
 
     pub(crate) fn series(mut self, name: impl Into<String>, colour: Colour, values: Vec<f64>) -> Self {
@@ -62,6 +64,11 @@ impl Bars {
     /// Gives each row of a single series a colour of its own.
     pub(crate) fn row_colours(self, row_colours: Vec<Colour>) -> Self {
         Self { row_colours, ..self }
+    }
+
+    /// Says what each row stands for.
+    pub(crate) fn items(self, items: Vec<Item>) -> Self {
+        Self { items, ..self }
     }
 
     /// A named line across the bars, such as a bound.
@@ -151,7 +158,12 @@ impl Marks for Bars {
             text += &format!("\n{}: {}", series.name, bar.show(self.axis.dimension));
         }
         let centre = row_centre(row);
-        Some(Probe { text, item: Some(row), x: [f64::MIN, f64::MAX], y: Some([centre - 0.5, centre + 0.5]) })
+        Some(Probe {
+            text,
+            item: self.items.get(row).copied(),
+            x: [f64::MIN, f64::MAX],
+            y: Some([centre - 0.5, centre + 0.5]),
+        })
     }
 
     fn table(self: Arc<Self>) -> Table {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::scale::{Scale, row_at, row_centre};
 use super::scene::{Dot, Probe, Scene, View};
 use super::{Axis, Colour, Marks};
+use crate::report::item::Item;
 use crate::report::table::{Table, column_key};
 
 const PARTS: [&str; 5] = ["Lower whisker", "Lower quartile", "Median", "Upper quartile", "Upper whisker"];
@@ -22,6 +23,7 @@ pub(crate) struct Boxes {
     axis: Axis,
     names: Arc<[String]>,
     spreads: Vec<Option<Spread>>,
+    items: Vec<Item>,
 }
 
 impl Boxes {
@@ -33,7 +35,12 @@ impl Boxes {
     ) -> Self {
         let (names, spreads): (Vec<_>, _) =
             samples.into_iter().map(|(name, colour, values)| (name, Spread::of(values, colour))).unzip();
-        Self { what: what.into(), axis, names: names.into(), spreads }
+        Self { what: what.into(), axis, names: names.into(), spreads, items: vec![] }
+    }
+
+    /// Says what each row stands for.
+    pub(crate) fn items(self, items: Vec<Item>) -> Self {
+        Self { items, ..self }
     }
 }
 
@@ -86,7 +93,12 @@ impl Marks for Boxes {
             text += &format!("\n{name}: {}", self.axis.show(value));
         }
         let centre = row_centre(row);
-        Some(Probe { text, item: Some(row), x: [f64::MIN, f64::MAX], y: Some([centre - 0.5, centre + 0.5]) })
+        Some(Probe {
+            text,
+            item: self.items.get(row).copied(),
+            x: [f64::MIN, f64::MAX],
+            y: Some([centre - 0.5, centre + 0.5]),
+        })
     }
 
     fn table(self: Arc<Self>) -> Table {

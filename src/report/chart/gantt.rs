@@ -13,6 +13,7 @@ use super::scale::{Scale, row_at, row_centre};
 use super::scene::{Block, Label, Probe, Scene, Side, View, text_width};
 use super::{Axis, Colour, Marks};
 use crate::model::units::Dimension;
+use crate::report::item::Item;
 use crate::report::table::Table;
 
 const MAX_BARS: usize = 5000;
@@ -149,6 +150,7 @@ pub(crate) struct Gantt {
     lanes: Vec<Lane>,
     end: f64,
     groups: Vec<(String, Colour)>,
+    item: fn(usize) -> Item,
     describe: Box<dyn Fn(usize) -> String + Send + Sync>,
 }
 
@@ -159,10 +161,11 @@ impl Gantt {
         lanes: Vec<Lane>,
         end: f64,
         groups: Vec<(String, Colour)>,
+        item: fn(usize) -> Item,
         describe: impl Fn(usize) -> String + Send + Sync + 'static,
     ) -> Self {
         let names = lanes.iter().map(|lane| lane.name.clone()).collect();
-        Self { what: what.into(), names, lanes, end, groups, describe: Box::new(describe) }
+        Self { what: what.into(), names, lanes, end, groups, item, describe: Box::new(describe) }
     }
 
     fn whole(&self) -> [[f64; 2]; 2] {
@@ -273,7 +276,7 @@ impl Marks for Gantt {
         let near = lane.within([time - slack, time + slack]).filter(|index| distance(index) < 0.1);
         let index = near.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         let Span { start, end, item, .. } = lane.spans[index];
-        let (text, item) = ((self.describe)(item as usize), Some(item as usize));
+        let (text, item) = ((self.describe)(item as usize), Some((self.item)(item as usize)));
         Some(Probe { text, item, x: [start, end], y: Some(lane.height_of(row, index)) })
     }
 

@@ -1,11 +1,13 @@
 //! A heat map: named rows, across time or across other names.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::scale::{Scale, extent, row_at, row_centre};
 use super::scene::{Probe, Scene, View};
 use super::{Axis, Colour, Marks};
 use crate::model::units::Dimension;
+use crate::report::item::Item;
 use crate::report::table::Table;
 
 enum Across {
@@ -23,6 +25,7 @@ pub(crate) struct Heat {
     columns: usize,
     /// The value that gets the strongest shade.
     top: f64,
+    items: Vec<RangeInclusive<Item>>,
 }
 
 impl Heat {
@@ -52,7 +55,13 @@ impl Heat {
             rows,
             columns,
             top: if whole { 1.0 } else { most },
+            items: vec![],
         }
+    }
+
+    /// Says what each row stands for.
+    pub(crate) fn items(self, items: Vec<RangeInclusive<Item>>) -> Self {
+        Self { items, ..self }
     }
 
     fn column_width(&self) -> f64 {
@@ -118,7 +127,12 @@ impl Marks for Heat {
             Across::Names(names) => names.get(column)?.clone(),
         };
         let text = format!("{}\n{place}\n{}: {value}", self.names[row], self.value.label);
-        Some(Probe { text, item: Some(row), x, y: Some([row_centre(row) - 0.5, row_centre(row) + 0.5]) })
+        Some(Probe {
+            text,
+            item: self.items.get(row).map(|items| *items.start()),
+            x,
+            y: Some([row_centre(row) - 0.5, row_centre(row) + 0.5]),
+        })
     }
 
     fn table(self: Arc<Self>) -> Table {

@@ -38,6 +38,8 @@ pub(crate) struct Chart {
     /// A sentence under the title, which may be empty.
     pub note: String,
     pub marks: Arc<dyn Marks>,
+    /// Its key in the catalogue, if it is a chart of a run.
+    pub key: Option<&'static str>,
 }
 
 /// The data of one kind of chart.
@@ -63,7 +65,7 @@ pub(crate) trait Marks: Send + Sync {
 
 impl Chart {
     pub(crate) fn new(title: impl Into<String>, marks: impl Marks + 'static) -> Self {
-        Self { title: title.into(), note: String::new(), marks: Arc::new(marks) }
+        Self { title: title.into(), note: String::new(), marks: Arc::new(marks), key: None }
     }
 
     pub(crate) fn note(self, note: impl Into<String>) -> Self {

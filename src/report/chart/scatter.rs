@@ -80,7 +80,7 @@ impl Marks for Scatter {
             (there_x - x).hypot(there_y - y)
         };
         let near = self.drawn().filter(|(_, point)| distance(point) < 24.0);
-        let (index, point) = near.min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)))?;
+        let (_, point) = near.min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)))?;
         let together = self.drawn().filter(|(_, other)| other.at == point.at).map(|(_, other)| other.name.as_str());
         let mut text = together.take(8).collect::<Vec<_>>().join(", ");
         for (axis, value) in [&self.x, &self.y].into_iter().zip(point.at) {
@@ -89,7 +89,7 @@ impl Marks for Scatter {
         if point.on_front {
             text += "\nOn the Pareto front";
         }
-        Some(Probe { text, item: Some(index), x: [point.at[0]; 2], y: None })
+        Some(Probe { text, item: None, x: [point.at[0]; 2], y: None })
     }
 
     fn table(self: Arc<Self>) -> Table {

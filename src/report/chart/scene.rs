@@ -2,6 +2,7 @@
 
 use super::Colour;
 pub(crate) use super::scale::{Scale, Ticks};
+use crate::report::item::Item;
 
 /// The mean width in points of a letter in a label, by which room for text is judged.
 pub(super) const LETTER: f32 = 6.6;
@@ -20,8 +21,7 @@ pub(crate) struct View {
 pub(crate) struct Probe {
     /// The first line is a heading.
     pub text: String,
-    /// The index of the bar, box, dot or row, or the item of a Gantt chart's span.
-    pub item: Option<usize>,
+    pub item: Option<Item>,
     /// The ranges to highlight; a vertical rule if there is no range for y.
     pub x: [f64; 2],
     pub y: Option<[f64; 2]>,

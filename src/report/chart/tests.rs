@@ -4,7 +4,7 @@ use super::Chart;
 use super::scene::View;
 use crate::engine::tests::mixed::random_model;
 use crate::engine::tests::{example, run, run_model};
-use crate::report::pages::Page;
+use crate::report::pages::Runs;
 use crate::report::section::{Block, Section};
 use crate::study::tests::study;
 
@@ -36,7 +36,7 @@ fn try_out(chart: &Chart) {
 fn every_chart_of_a_random_run_works() {
     for seed in 0..40 {
         let report = run_model(&random_model(seed));
-        charts(Page::of(&report).into_iter().map(|page| page.section(&report))).iter().for_each(try_out);
+        charts(Runs::of(&report).sections()).iter().for_each(try_out);
         assert!(report.tables().iter().all(|(_, table)| !table.to_csv().contains("NaN")), "seed {seed}");
     }
 }
@@ -56,7 +56,7 @@ fn charts_stay_small_with_thousands_of_hosts() {
     let report =
         run(r#"hosts: [(name: "h", count: 5000, speed: "1 Gflops", price: (core_hour: 1))], vmms: [(name: "m")],
         vms: [(name: "v", count: 5000)], workloads: [Random(name: "w", count: 20000, work: Exponential("1 Gflop"))]"#);
-    for chart in charts(Page::of(&report).into_iter().map(|page| page.section(&report))) {
+    for chart in charts(Runs::of(&report).sections()) {
         assert!(chart.to_svg().len() < 1_500_000, "{}", chart.title);
     }
 }
@@ -70,7 +70,7 @@ fn names_stay_text_in_every_export() {
     );
     let page = report.to_html(&report.plan.model);
     assert!(!page.contains("<script>") && page.contains("&lt;script&gt;"));
-    let all = charts(Page::of(&report).into_iter().map(|page| page.section(&report)));
+    let all = charts(Runs::of(&report).sections());
     all.iter().for_each(try_out);
     for table in report.tables().into_iter().map(|it| it.1).chain(all.iter().map(Chart::table)) {
         let text = table.to_csv();

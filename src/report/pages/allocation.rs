@@ -2,99 +2,149 @@
 
 use std::sync::Arc;
 
-use super::charts::{MAX_BARS, bars};
+use super::charts::{MAX_BARS, bars, chart, each, histogram};
+use super::entry::{Content, Entry, Page, Runs};
+use crate::engine::records::PlacementInterval;
 use crate::model::ids::{HostId, VmId};
 use crate::model::units::{Dimension, counted};
 use crate::policy::Room;
-use crate::report::chart::{Axis, Bars, Chart, Colour, Histogram};
+use crate::report::chart::{Axis, Bars, Colour};
+use crate::report::item::Item;
 use crate::report::outcome::Report;
 use crate::report::overlay::PeakPlacement;
+use crate::report::rows::Rows;
 use crate::report::section::Block;
 use crate::report::table::Table;
 
 /// VM groups past this many share a colour.
 const MAX_GROUPS: usize = 8;
+const TASKS: [(&str, Colour); 1] = [("Tasks", Colour::MAIN)];
+const VMS: [(&str, Colour); 1] = [("VMs", Colour::MAIN)];
 
-fn per_host(report: &Report, peak: &PeakPlacement) -> Vec<Block> {
-    let (plan, count) = (&report.plan, report.plan.hosts.total());
-    let (mut vms, mut cores) = (vec![0.0; count], vec![0.0; count]);
-    for interval in &peak.intervals {
-        vms[interval.host.index()] += 1.0;
-        cores[interval.host.index()] += f64::from(plan.vm(interval.vm).cores);
-    }
-    let (name, offered) =
-        (|host| plan.host_name(HostId::new(host)), |host| Room::of_host(plan.host(HostId::new(host))).cores as f64);
-    if count > MAX_BARS {
-        let parts: Vec<f64> = cores.iter().enumerate().map(|(host, cores)| cores / offered(host)).collect();
-        let full = Histogram::new(Axis::new("Cores reserved", Dimension::Fraction), "Hosts", &parts);
-        let charts = [
-            Chart::new("VMs per host", Histogram::new(Axis::count("VMs on a host"), "Hosts", &vms)),
-            Chart::new("How full the hosts are", full),
-        ];
-        return charts.map(|chart| Block::Chart(chart.note(peak.note()))).into();
-    }
-    let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MAX_GROUPS + 1)];
-    for interval in &peak.intervals {
-        by_group[plan.vms.locate(interval.vm.index()).0.min(MAX_GROUPS)][interval.host.index()] +=
-            f64::from(plan.vm(interval.vm).cores);
-    }
-    let mut reserved = Bars::new("Host", (0..count).map(name).collect(), Axis::count("Cores")).stacked();
-    for (group, cores) in by_group.into_iter().enumerate() {
-        reserved = reserved.series(
-            if group < MAX_GROUPS { &plan.model.vms[group].name } else { "Others" },
-            Colour::nth(group),
-            cores,
-        );
-    }
-    let reserved = reserved.series("Free", Colour::Muted, (0..count).map(|host| offered(host) - cores[host]).collect());
-    vec![
-        Block::Chart(Chart::new("Cores reserved on each host", reserved).note(peak.note())),
-        bars("VMs per host", ("Host", Axis::count("VMs")), [("VMs", Colour::MAIN)], (count, name), |host| [vms[host]]),
-    ]
+pub(super) const PAGE: &[Content] = &[
+    Content::Remarks(|report| {
+        let rejected = Some(report.summary.vms.rejected).filter(|&count| count > 0);
+        rejected.map(|count| Block::Warning(format!("{} found no host.", counted(count, "VM")))).into_iter().collect()
+    }),
+    Content::Entry(&Entry {
+        key: "rejected-vms",
+        title: "Rejected VMs",
+        page: Page::Allocation,
+        has: |report| report.summary.vms.rejected > 0,
+        make: rejected,
+    }),
+    Content::Entry(&Entry {
+        key: "cores-reserved",
+        title: "Cores reserved on each host",
+        page: Page::Allocation,
+        has: |report| report.plan.vms.total() > 0,
+        make: cores_reserved,
+    }),
+    Content::Entry(&Entry {
+        key: "vms-per-host",
+        title: "VMs per host",
+        page: Page::Allocation,
+        has: |report| report.plan.vms.total() > 0,
+        make: vms_per_host,
+    }),
+    Content::Entry(&Entry {
+        key: "tasks-per-vm",
+        title: "Tasks per VM",
+        page: Page::Allocation,
+        has: |report| report.summary.vms.placed > 0 && report.summary.tasks.completed > 0,
+        make: |runs| {
+            bars(runs, ("VM", Axis::count("Tasks")), TASKS, |report| {
+                let placed = report.records.vms.iter().enumerate().filter(|(_, record)| record.host.is_some());
+                placed.map(|(vm, record)| (Item::vm(vm), [record.used.tasks.into()])).collect()
+            })
+        },
+    }),
+    Content::Entry(&Entry {
+        key: "tasks-per-host",
+        title: "Tasks per host",
+        page: Page::Allocation,
+        has: |report| report.summary.tasks.completed > 0,
+        make: |runs| {
+            bars(runs, ("Host", Axis::count("Tasks")), TASKS, |report| {
+                each(report.records.hosts.len(), Item::host, |host| report.records.hosts[host].used.tasks.into())
+            })
+        },
+    }),
+    Content::Entry(&Entry {
+        key: "vms-per-datacenter",
+        title: "VMs per datacenter",
+        page: Page::Allocation,
+        has: |report| report.plan.vms.total() > 0 && report.plan.vmms.len() > 1,
+        make: |runs| {
+            bars(runs, ("VMM", Axis::count("VMs")), VMS, |report| {
+                each(report.plan.vmms.len(), Item::Vmm, |vmm| {
+                    let holds = |host: &HostId| report.plan.vmms[vmm].hosts().any(|it| it.contains(&host.index()));
+                    report.records.vms.iter().filter_map(|vm| vm.host).filter(holds).count() as f64
+                })
+            })
+        },
+    }),
+];
+
+/// For each host, the sum of `amount` over the VMs that it has when the hosts are fullest.
+fn at_peak(report: &Report, amount: impl Fn(&PlacementInterval) -> f64) -> Vec<f64> {
+    let mut sums = vec![0.0; report.plan.hosts.total()];
+    PeakPlacement::fullest(report).intervals.iter().for_each(|it| sums[it.host.index()] += amount(it));
+    sums
 }
 
-pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
-    let (plan, records) = (&report.plan, &report.records);
-    let mut blocks = Vec::new();
-    if report.summary.vms.rejected > 0 {
-        blocks.push(Block::Warning(format!("{} found no host.", counted(report.summary.vms.rejected, "VM"))));
+fn cores_at_peak(report: &Report) -> Vec<f64> {
+    at_peak(report, |interval| report.plan.vm(interval.vm).cores.into())
+}
+
+fn cores_offered(report: &Report, host: usize) -> f64 {
+    Room::of_host(report.plan.host(HostId::new(host))).cores as f64
+}
+
+fn cores_reserved(runs: &Runs) -> Block {
+    let (report, plan) = (&runs.report, &runs.report.plan);
+    let (count, peak) = (plan.hosts.total(), PeakPlacement::fullest(report));
+    if count > MAX_BARS {
+        let shares = histogram(runs, Axis::new("Cores reserved", Dimension::Fraction), "Hosts", |report| {
+            let cores = cores_at_peak(report).into_iter().enumerate();
+            cores.map(|(host, cores)| cores / cores_offered(report, host)).collect::<Vec<_>>()
+        });
+        return chart(shares, peak.note());
     }
-    let (axis, series) = (Axis::count("Tasks"), [("Tasks", Colour::MAIN)]);
-    if plan.vms.total() == 0 {
-        let hosts = (records.hosts.len(), |host| plan.host_name(HostId::new(host)));
-        return vec![bars("Tasks per host", ("Host", axis), series, hosts, |host| {
-            [records.hosts[host].used.tasks.into()]
-        })];
+    let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MAX_GROUPS + 1)];
+    let mut free: Vec<f64> = (0..count).map(|host| cores_offered(report, host)).collect();
+    for interval in &peak.intervals {
+        let cores = f64::from(plan.vm(interval.vm).cores);
+        by_group[plan.vms.locate(interval.vm.index()).0.min(MAX_GROUPS)][interval.host.index()] += cores;
+        free[interval.host.index()] -= cores;
     }
-    blocks.extend(per_host(report, &PeakPlacement::fullest(report)));
-    let placed: Vec<VmId> =
-        (0..records.vms.len()).filter(|&vm| records.vms[vm].host.is_some()).map(VmId::new).collect();
-    if report.summary.tasks.completed > 0 {
-        let vms = (placed.len(), |row: usize| plan.vm_name(placed[row]));
-        blocks.push(bars("Tasks per VM", ("VM", axis), series, vms, |row| {
-            [records.vms[placed[row].index()].used.tasks.into()]
-        }));
+    let hosts: Vec<Item> = (0..count).map(Item::host).collect();
+    let names = hosts.iter().map(|&host| report.name_of(host)).collect();
+    let mut reserved = Bars::new("Host", names, Axis::count("Cores")).stacked();
+    for (group, cores) in by_group.into_iter().enumerate() {
+        let name = if group < MAX_GROUPS { &plan.model.vms[group].name } else { "Others" };
+        reserved = reserved.series(name, Colour::nth(group), cores);
     }
-    if plan.vmms.len() > 1 {
-        let held = |vmm: usize| {
-            placed
-                .iter()
-                .filter_map(|vm| records.vms[vm.index()].host)
-                .filter(|host| plan.vmms[vmm].hosts().any(|it| it.contains(&host.index())))
-                .count()
-        };
-        let vmms = (plan.vmms.len(), |vmm: usize| plan.model.vmms[vmm].name.clone());
-        blocks.push(bars("VMs per datacenter", ("VMM", Axis::count("VMs")), [("VMs", Colour::MAIN)], vmms, |vmm| {
-            [held(vmm) as f64]
-        }));
+    chart(reserved.series("Free", Colour::Muted, free).items(hosts), peak.note())
+}
+
+fn vms_per_host(runs: &Runs) -> Block {
+    if runs.report.plan.hosts.total() > MAX_BARS {
+        let counts = histogram(runs, Axis::count("VMs on a host"), "Hosts", |report| at_peak(report, |_| 1.0));
+        return chart(counts, PeakPlacement::fullest(&runs.report).note());
     }
-    let rejected: Arc<[_]> =
-        records.vms.iter().enumerate().filter_map(|(vm, record)| Some((VmId::new(vm), record.rejection?))).collect();
-    if !rejected.is_empty() {
-        let (report, reasons) = (report.clone(), rejected.clone());
-        let table =
-            Table::new("Rejected VMs", rejected.len()).names("VM", move |row| report.plan.vm_name(rejected[row].0));
-        blocks.insert(1, Block::Table(table.names("Reason", move |row| reasons[row].1.to_string())));
-    }
-    blocks
+    bars(runs, ("Host", Axis::count("VMs")), VMS, |report| {
+        let vms = at_peak(report, |_| 1.0);
+        each(vms.len(), Item::host, |host| vms[host])
+    })
+}
+
+fn rejected(runs: &Runs) -> Block {
+    let records = runs.report.records.vms.iter().enumerate();
+    let rows: Arc<[_]> = records.filter_map(|(vm, record)| Some((VmId::new(vm), record.rejection?))).collect();
+    let (report, [names, reasons]) = (runs.report.clone(), [rows.clone(), rows.clone()]);
+    let table = Table::new("", rows.len())
+        .names("VM", move |row| report.plan.vm_name(names[row].0))
+        .names("Reason", move |row| reasons[row].1.to_string());
+    Block::Table(table.about(Rows::of(move |row| Item::Vm(rows[row].0))))
 }

@@ -1,16 +1,20 @@
-//! The pages of a run's results, which the window and the HTML report both show.
+//! The catalogue of a run's charts and tables, and the pages that list them for the window and the HTML report.
 
 mod allocation;
 mod charts;
 mod cost;
+mod entry;
 mod operations;
+mod records;
 mod summary;
-pub(crate) mod timeline;
+mod timeline;
 mod turnaround;
 mod usage;
 
 use std::sync::Arc;
 
+use self::entry::Content;
+pub(crate) use self::entry::{Entry, Page, Runs};
 pub(crate) use self::summary::figures;
 use super::outcome::Report;
 use super::overlay::Overlay;
@@ -18,75 +22,76 @@ use super::section::{Block, Section};
 use super::{diagram, html, settings};
 use crate::model::Model;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Page {
-    #[default]
-    Summary,
-    Allocation,
-    Turnaround,
-    Cost,
-    Usage,
-    Timeline,
-    Energy,
-    Failures,
-    Service,
+impl Entry {
+    /// Page by page.
+    pub(crate) fn all() -> impl Iterator<Item = &'static Self> {
+        Page::ALL.into_iter().flat_map(|page| page.entries().filter(move |entry| entry.page == page))
+    }
+
+    pub(crate) fn find(key: &str) -> Option<&'static Self> {
+        Self::all().find(|entry| entry.key == key)
+    }
 }
 
 impl Page {
-    /// Those that the run has something for.
+    const ALL: [Self; 10] = [
+        Self::Summary,
+        Self::Allocation,
+        Self::Turnaround,
+        Self::Cost,
+        Self::Usage,
+        Self::Timeline,
+        Self::Energy,
+        Self::Failures,
+        Self::Service,
+        Self::Tables,
+    ];
+
+    /// Those that the run has something for, except [`Self::Tables`].
     pub(crate) fn of(report: &Report) -> Vec<Self> {
-        let (model, ran) = (&report.plan.model, report.summary.tasks.completed > 0);
-        let failures = model.hosts.iter().any(|it| it.failures.any()) || model.links.iter().any(|it| it.failures.any());
-        let service = report.plan.loads.iter().any(|load| load.sla.is_some())
-            || model.vms.iter().any(|vm| vm.autoscaling.is_some());
-        let pages = [
-            (Self::Summary, true),
-            (Self::Allocation, ran || !model.vms.is_empty()),
-            (Self::Turnaround, ran),
-            (Self::Cost, true),
-            (Self::Usage, true),
-            (Self::Timeline, ran || !report.records.intervals.is_empty()),
-            (Self::Energy, report.summary.energy_j > 0.0 || report.summary.migrations > 0),
-            (Self::Failures, failures),
-            (Self::Service, service),
-        ];
-        pages
-            .into_iter()
-            .filter(|(page, has)| {
-                *has && (report.is_detailed() || matches!(page, Self::Summary | Self::Allocation | Self::Cost))
-            })
-            .map(|(page, _)| page)
-            .collect()
+        let has = |page: &Self| match page {
+            // These say so when they have no chart.
+            Self::Cost => true,
+            Self::Usage => report.is_detailed(),
+            Self::Tables => false,
+            _ => page.entries().any(|entry| entry.page == *page && entry.is_in(report)),
+        };
+        Self::ALL.into_iter().filter(has).collect()
+    }
+
+    fn definition(self) -> (&'static str, &'static [Content]) {
+        match self {
+            Self::Summary => ("Summary", summary::PAGE),
+            Self::Allocation => ("Allocation", allocation::PAGE),
+            Self::Turnaround => ("Turnaround", turnaround::PAGE),
+            Self::Cost => ("Cost", cost::PAGE),
+            Self::Usage => ("Utilisation", usage::PAGE),
+            Self::Timeline => ("Timeline", timeline::PAGE),
+            Self::Energy => ("Energy", operations::ENERGY_PAGE),
+            Self::Failures => ("Failures", operations::FAILURES_PAGE),
+            Self::Service => ("Service levels", operations::SERVICE_PAGE),
+            Self::Tables => ("Tables", records::PAGE),
+        }
     }
 
     pub(crate) fn title(self) -> &'static str {
-        [
-            "Summary",
-            "Allocation",
-            "Turnaround",
-            "Cost",
-            "Utilisation",
-            "Timeline",
-            "Energy",
-            "Failures",
-            "Service levels",
-        ][self as usize]
+        self.definition().0
     }
 
-    /// The page must be one of those that the run has.
-    pub(crate) fn section(self, report: &Arc<Report>) -> Section {
-        let blocks = match self {
-            Self::Summary => summary::blocks(report),
-            Self::Allocation => allocation::blocks(report),
-            Self::Turnaround => turnaround::blocks(report),
-            Self::Cost => cost::blocks(report),
-            Self::Usage => usage::blocks(report),
-            Self::Timeline => timeline::blocks(report),
-            Self::Energy => operations::energy(report),
-            Self::Failures => operations::failures(report),
-            Self::Service => operations::service(report),
-        };
-        Section::new(self.title(), blocks)
+    pub(crate) fn entries(self) -> impl Iterator<Item = &'static Entry> {
+        let contents = self.definition().1.iter();
+        contents.filter_map(|content| if let Content::Entry(entry) = content { Some(*entry) } else { None })
+    }
+
+    pub(crate) fn section(self, runs: &Runs) -> Section {
+        let blocks = self.definition().1.iter().flat_map(|content| match content {
+            Content::Entry(entry) => entry.block(runs).into_iter().collect(),
+            Content::EntryIf(test, entry) => {
+                test(&runs.report).then(|| entry.block(runs)).flatten().into_iter().collect()
+            }
+            Content::Remarks(remarks) => remarks(&runs.report),
+        });
+        Section::new(self.title(), blocks.collect())
     }
 }
 
@@ -96,9 +101,15 @@ pub(crate) fn web_page(model: &Model, overlay: &Overlay, sections: Vec<Section>)
     html::page(&model.name, &model.description, &[vec![picture], sections, vec![settings::section(model)]].concat())
 }
 
+impl Runs {
+    pub(crate) fn sections(&self) -> Vec<Section> {
+        Page::of(&self.report).into_iter().map(|page| page.section(self)).collect()
+    }
+}
+
 impl Report {
     /// `drawn` is the model that was run, with the positions to draw it at.
     pub(crate) fn to_html(self: &Arc<Self>, drawn: &Model) -> String {
-        web_page(drawn, &Overlay::of(self), Page::of(self).into_iter().map(|page| page.section(self)).collect())
+        web_page(drawn, &Overlay::of(self), Runs::of(self).sections())
     }
 }

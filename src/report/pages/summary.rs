@@ -1,14 +1,68 @@
 //! The headline numbers, and what to make of them.
 
-use super::charts::levels;
+use super::charts::{chart, has_tasks, histogram, levels};
+use super::entry::{Content, Entry, Page};
 use super::{turnaround, usage};
 use crate::model::quantity::{Fraction, Money, Seconds, Work};
 use crate::model::units::{Dimension, counted, thousands};
 use crate::plan::loads::Source;
-use crate::report::chart::{Axis, Chart, Colour, Histogram};
+use crate::report::chart::{Axis, Colour};
+use crate::report::item::Item;
 use crate::report::measured::NO_VALUE;
 use crate::report::outcome::Report;
 use crate::report::section::{Block, Figure};
+use crate::report::theory::THEORY_TITLE;
+
+pub(super) const PAGE: &[Content] = &[
+    Content::Entry(&Entry {
+        key: "figures",
+        title: "Headline numbers",
+        page: Page::Summary,
+        has: |_| true,
+        make: |runs| Block::Figures(figures(&runs.report)),
+    }),
+    Content::Remarks(remarks),
+    Content::Entry(&Entry {
+        key: "theory",
+        title: THEORY_TITLE,
+        page: Page::Summary,
+        has: |report| report.queue().is_some(),
+        make: |runs| runs.report.theory_table().map_or(Block::Text(String::new()), Block::Table),
+    }),
+    Content::Entry(&TASKS_OVER_TIME),
+    Content::Entry(&turnaround::HISTOGRAM),
+    Content::EntryIf(has_transfers, &usage::LINKS_OVER_TIME),
+    Content::Entry(&Entry {
+        key: "transfer-times",
+        title: "Time of transfers",
+        page: Page::Summary,
+        has: has_transfers,
+        make: |runs| {
+            chart(histogram(runs, Axis::new("Transfer time", Dimension::Time), "Transfers", transfer_times), "")
+        },
+    }),
+];
+
+pub(super) const TASKS_OVER_TIME: Entry = Entry {
+    key: "tasks-over-time",
+    title: "Tasks over time",
+    page: Page::Summary,
+    has: has_tasks,
+    make: |runs| {
+        levels(
+            runs,
+            Axis::count("Tasks"),
+            &[
+                ("In the system", Colour::WAITING, |all| &all.tasks_present),
+                ("Computing", Colour::COMPUTING, |all| &all.tasks_computing),
+            ],
+        )
+    },
+};
+
+fn has_transfers(report: &Report) -> bool {
+    report.is_detailed() && report.records.transfers.finish.iter().any(|finish| finish.get().is_some())
+}
 
 /// How long each listed transfer took that arrived.
 fn transfer_times(report: &Report) -> Vec<f64> {
@@ -37,15 +91,16 @@ fn time(label: &str, seconds: Option<f64>, detail: impl Into<String>) -> Figure 
 pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     let it = &report.summary;
     let of = |some: u64, all: u64| format!("{} of {}", thousands(some), thousands(all));
-    let mut figures = vec![time("Makespan", it.measured("makespan_s"), "until the last result")];
+    let mut figures = vec![time("Makespan", it.measured("makespan_s"), "until the last result").about(Item::Times)];
     if it.tasks.submitted > 0 {
         figures.extend([
             time(
                 "Mean turnaround",
                 it.measured("turnaround_s.mean"),
                 format!("95% within {}", Seconds(it.turnaround_s.p95)),
-            ),
-            time("Mean wait", it.measured("wait_s.mean"), "from arrival to start"),
+            )
+            .about(Item::Times),
+            time("Mean wait", it.measured("wait_s.mean"), "from arrival to start").about(Item::Times),
             ended("Tasks completed", it.tasks.completed, it.tasks.failed),
         ]);
     }
@@ -71,7 +126,7 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     } else {
         String::new()
     };
-    figures.push(Figure::new("Cost", Money(it.cost.total).to_string()).detail(each));
+    figures.push(Figure::new("Cost", Money(it.cost.total).to_string()).detail(each).about(Item::TotalCost));
     if !report.plan.applications.is_empty() {
         let all = &report.records.applications;
         let completed = all.iter().filter(|application| application.finish.get().is_some()).count();
@@ -110,33 +165,12 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     figures
 }
 
-pub(super) fn blocks(report: &Report) -> Vec<Block> {
-    let mut blocks = vec![Block::Figures(figures(report))];
-    blocks.extend(report.is_detailed().then(|| report.bottleneck()).flatten().map(Block::Text));
-    let failed = report
-        .records
-        .failures
-        .iter()
-        .map(|(why, count)| format!("{} failed: {}.", counted(*count, "task"), why.reason()));
-    blocks.extend(failed.chain(report.summary.warnings.iter().take(20).cloned()).map(Block::Warning));
-    blocks.extend(report.theory());
-    if report.summary.tasks.completed > 0 && report.is_detailed() {
-        let all = &report.records.levels;
-        let series = [
-            ("In the system", Colour::WAITING, &all.tasks_present),
-            ("Computing", Colour::COMPUTING, &all.tasks_computing),
-        ];
-        blocks
-            .extend([levels("Tasks over time", Axis::count("Tasks"), report, &series), turnaround::histogram(report)]);
-    }
-    let times = transfer_times(report);
-    if !times.is_empty() && report.is_detailed() {
-        let histogram = Histogram::new(Axis::new("Transfer time", Dimension::Time), "Transfers", &times);
-        let links = usage::used_links(report);
-        blocks.extend((!links.is_empty()).then(|| usage::links_over_time(report, &links)));
-        blocks.push(Block::Chart(Chart::new("Time of transfers", histogram)));
-    }
-    blocks
+fn remarks(report: &Report) -> Vec<Block> {
+    let bottleneck = report.is_detailed().then(|| report.bottleneck()).flatten().map(Block::Text);
+    let failures = report.records.failures.iter();
+    let failed = failures.map(|(why, count)| format!("{} failed: {}.", counted(*count, "task"), why.reason()));
+    let warnings = failed.chain(report.summary.warnings.iter().take(20).cloned()).map(Block::Warning);
+    bottleneck.into_iter().chain(warnings).chain(report.theory_remark()).collect()
 }
 
 #[cfg(test)]
@@ -168,6 +202,7 @@ mod tests {
         let report = run(r#"hosts: [(name: "a", speed: "1 Gflops"), (name: "b", speed: "1 Gflops")],
             workloads: [Transfers(name: "x", transfers: [(from: "a", to: "b", size: "0 B")])]"#);
         let title = |block| if let super::Block::Chart(chart) = block { Some(chart.title) } else { None };
-        assert_eq!(super::blocks(&report).into_iter().filter_map(title).collect::<Vec<_>>(), ["Time of transfers"]);
+        let blocks = super::Page::Summary.section(&crate::report::pages::Runs::of(&report)).blocks;
+        assert_eq!(blocks.into_iter().filter_map(title).collect::<Vec<_>>(), ["Time of transfers"]);
     }
 }

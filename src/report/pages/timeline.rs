@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::charts::has_tasks;
+use super::entry::{Content, Entry, Page};
 use crate::model::ids::{HostId, VmId};
 use crate::model::quantity::Seconds;
 use crate::report::chart::{Chart, Colour, Gantt, Lane, Span};
+use crate::report::item::Item;
 use crate::report::outcome::Report;
 use crate::report::section::Block;
 
@@ -76,7 +79,8 @@ fn tasks(report: &Arc<Report>) -> Chart {
     let groups = legend(plan.model.workloads.iter().map(|it| it.title()));
     let note =
         if records.critical.is_empty() { "" } else { "The outlined tasks are the critical path of their application." };
-    Chart::new(TASKS, Gantt::new(if vms > 0 { "VM" } else { "Host" }, lanes, records.end, groups, describe)).note(note)
+    Chart::new("", Gantt::new(if vms > 0 { "VM" } else { "Host" }, lanes, records.end, groups, Item::Task, describe))
+        .note(note)
 }
 
 fn intervals(report: &Arc<Report>) -> Chart {
@@ -98,19 +102,25 @@ fn intervals(report: &Arc<Report>) -> Chart {
     let lanes = lanes(owners, |host| (plan.host_name(HostId::new(host)), plan.host(HostId::new(host)).cores));
     let groups = legend(plan.model.vms.iter().map(|vm| vm.name.as_str()));
     Chart::new(
-        PLACEMENTS,
-        Gantt::new("Host", lanes, report.records.end, groups, move |vm| own.plan.vm_name(VmId::new(vm))),
+        "",
+        Gantt::new("Host", lanes, report.records.end, groups, Item::vm, move |vm| own.plan.vm_name(VmId::new(vm))),
     )
 }
 
-/// The titles of the charts whose items are tasks, and VMs.
-pub(crate) const TASKS: &str = "Gantt chart of tasks";
-pub(crate) const PLACEMENTS: &str = "VMs on hosts over time";
-
-pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
-    let charts = [
-        (report.summary.tasks.completed > 0).then(|| tasks(report)),
-        (!report.records.intervals.is_empty()).then(|| intervals(report)),
-    ];
-    charts.into_iter().flatten().map(Block::Chart).collect()
-}
+pub(super) const PAGE: &[Content] = &[
+    Content::Entry(&Entry {
+        key: "gantt",
+        title: "Gantt chart of tasks",
+        page: Page::Timeline,
+        has: has_tasks,
+        make: |runs| Block::Chart(tasks(&runs.report)),
+    }),
+    Content::Entry(&Entry {
+        key: "placements",
+        title: "VMs on hosts over time",
+        page: Page::Timeline,
+        has: |report| report.is_detailed() && !report.records.intervals.is_empty(),
+        make: |runs| Block::Chart(intervals(&runs.report)),
+    }),
+    Content::Entry(&super::operations::VMS_OVER_TIME),
+];

@@ -1,23 +1,76 @@
 //! How long tasks took, and on what.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
-use super::charts::bars;
+use super::charts::{bars, chart, has_tasks, histogram};
+use super::entry::{Content, Entry, Page, Runs};
+use super::records;
+use crate::engine::records::Totals;
 use crate::model::quantity::Seconds;
 use crate::model::units::Dimension::Time;
-use crate::report::chart::{Axis, Boxes, Chart, Colour, Histogram};
+use crate::report::chart::{Axis, Boxes, Colour};
+use crate::report::item::Item;
 use crate::report::outcome::Report;
 use crate::report::section::{Block, Figure};
-use crate::report::tables;
 
-pub(super) fn histogram(report: &Report) -> Block {
-    let times = report.summary.turnaround_s;
-    let marks = Histogram::new(Axis::new("Turnaround", Time), "Tasks", &report.records.turnarounds);
-    Block::Chart(Chart::new("Turnaround of tasks", marks.rule("Median", times.p50).rule("95%", times.p95)))
+pub(super) const PAGE: &[Content] = &[
+    Content::Entry(&Entry {
+        key: "turnaround-figures",
+        title: "Turnaround in numbers",
+        page: Page::Turnaround,
+        has: has_tasks,
+        make: figures,
+    }),
+    Content::Entry(&HISTOGRAM),
+    Content::Entry(&Entry {
+        key: "time-spent",
+        title: "How tasks spent their time",
+        page: Page::Turnaround,
+        has: has_tasks,
+        make: time_spent,
+    }),
+    Content::Entry(&Entry {
+        key: "application-turnaround",
+        title: "Turnaround of applications",
+        page: Page::Turnaround,
+        has: |report| has_tasks(report) && !report.plan.applications.is_empty(),
+        make: applications,
+    }),
+    Content::Entry(&Entry {
+        key: "turnaround-by-user",
+        title: "Turnaround by user",
+        page: Page::Turnaround,
+        has: has_users,
+        make: |runs| by_user(runs, "Mean turnaround", ("Turnaround", Colour::MAIN), |totals| totals.turnaround),
+    }),
+    Content::Entry(&Entry {
+        key: "waiting-by-user",
+        title: "Waiting by user",
+        page: Page::Turnaround,
+        has: has_users,
+        make: |runs| by_user(runs, "Mean wait", ("Waiting", Colour::WAITING), |totals| totals.wait),
+    }),
+    Content::Entry(&records::USERS),
+];
+
+pub(super) const HISTOGRAM: Entry = Entry {
+    key: "turnaround",
+    title: "Turnaround of tasks",
+    page: Page::Turnaround,
+    has: has_tasks,
+    make: |runs| {
+        let times = runs.report.summary.turnaround_s;
+        let marks = histogram(runs, Axis::new("Turnaround", Time), "Tasks", |report| &report.records.turnarounds);
+        chart(marks.rule("Median", times.p50).rule("95%", times.p95), "")
+    },
+};
+
+fn has_users(report: &Report) -> bool {
+    has_tasks(report) && report.plan.users.len() > 1
 }
 
-pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
-    let (plan, records, times) = (&report.plan, &report.records, report.summary.turnaround_s);
+fn figures(runs: &Runs) -> Block {
+    let times = runs.report.summary.turnaround_s;
     let figures = [
         ("Mean", times.mean),
         ("Median", times.p50),
@@ -25,40 +78,40 @@ pub(super) fn blocks(report: &Arc<Report>) -> Vec<Block> {
         ("99th percentile", times.p99),
         ("Longest", times.max),
     ];
-    let splits: Vec<_> = report.splits().iter().enumerate().filter(|(_, (_, count))| *count > 0).collect();
+    Block::Figures(figures.map(|(label, time)| Figure::new(label, Seconds(time).to_string())).into())
+}
+
+fn time_spent(runs: &Runs) -> Block {
     let series = [("Waiting", Colour::WAITING), ("Transfer", Colour::TRANSFER), ("Computing", Colour::COMPUTING)];
-    let workloads = (splits.len(), |row: usize| plan.model.workloads[splits[row].0].title().to_owned());
-    let split = |row: usize| Some(splits[row].1.0).map_or([0.0; 3], |it| [it.waiting, it.transfer, it.computing]);
-    let mut blocks = vec![
-        Block::Figures(figures.map(|(label, time)| Figure::new(label, Seconds(time).to_string())).into()),
-        histogram(report),
-        bars("How tasks spent their time", ("Workload", Axis::new("Mean per task", Time)), series, workloads, split),
-    ];
-    if !plan.applications.is_empty() {
-        let mut kinds = std::collections::BTreeMap::<_, Vec<f64>>::new();
-        for (instance, record) in plan.applications.iter().zip(records.applications.iter()) {
-            kinds
-                .entry((instance.workload, instance.kind))
-                .or_default()
-                .extend(record.finish.get().map(|finish| finish - record.arrival));
-        }
-        let samples = kinds.into_iter().map(|((workload, kind), times)| {
-            (plan.loads[workload].kinds[kind].name.clone(), Colour::nth(workload), times)
-        });
-        blocks.push(Block::Chart(Chart::new(
-            "Turnaround of applications",
-            Boxes::new("Application", Axis::new("Turnaround", Time), samples),
-        )));
+    bars(runs, ("Workload", Axis::new("Mean per task", Time)), series, |report| {
+        let splits = report.splits().iter().enumerate().filter(|(_, (_, count))| *count > 0);
+        splits.map(|(workload, (it, _))| (Item::Workload(workload), [it.waiting, it.transfer, it.computing])).collect()
+    })
+}
+
+/// The mean of `sum` over each user's completed tasks. A user with none has no row.
+fn by_user(runs: &Runs, label: &str, series: (&str, Colour), sum: fn(&Totals) -> f64) -> Block {
+    bars(runs, ("User", Axis::new(label, Time)), [series], |report| {
+        let served = report.records.users.iter().enumerate().filter(|(_, totals)| totals.completed > 0);
+        served.map(|(user, totals)| (Item::user(user), [sum(totals) / totals.completed as f64])).collect()
+    })
+}
+
+/// The turnarounds of completed applications, by workload and kind.
+fn application_times(report: &Report) -> BTreeMap<(usize, usize), Vec<f64>> {
+    let mut kinds = BTreeMap::<_, Vec<f64>>::new();
+    for (instance, record) in report.plan.applications.iter().zip(report.records.applications.iter()) {
+        let times = kinds.entry((instance.workload, instance.kind)).or_default();
+        times.extend(record.finish.get().map(|finish| finish - record.arrival));
     }
-    if plan.users.len() > 1 {
-        // A user with no completed task has no mean wait.
-        let served: Vec<_> = plan.users.iter().zip(&records.users).filter(|(_, totals)| totals.completed > 0).collect();
-        let (users, axis) = ((served.len(), |row: usize| served[row].0.clone()), Axis::new("Mean wait", Time));
-        let wait = |row: usize| [served[row].1.wait / served[row].1.completed as f64];
-        blocks.extend([
-            bars("Waiting by user", ("User", axis), [("Waiting", Colour::WAITING)], users, wait),
-            Block::Table(tables::users(report)),
-        ]);
-    }
-    blocks
+    kinds
+}
+
+fn applications(runs: &Runs) -> Block {
+    let (plan, kinds) = (&runs.report.plan, application_times(&runs.report));
+    let items = kinds.keys().map(|&(workload, _)| Item::Workload(workload)).collect();
+    let samples = kinds
+        .into_iter()
+        .map(|((workload, kind), times)| (plan.loads[workload].kinds[kind].name.clone(), Colour::nth(workload), times));
+    chart(Boxes::new("Application", Axis::new("Turnaround", Time), samples).items(items), "")
 }

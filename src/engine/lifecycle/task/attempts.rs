@@ -2,7 +2,7 @@
 
 use crate::engine::Engine;
 use crate::engine::kernel::ids::WorkerId;
-use crate::engine::records::Failure;
+use crate::engine::records::{Failure, InterruptedAttempt, Interruption, Moment};
 use crate::engine::tasks::{Flags, State, Task, Verdict};
 use crate::model::ids::VmmId;
 use crate::policy::TaskId;
@@ -17,6 +17,7 @@ impl Engine<'_> {
     /// Returns whether the task was there, and could be taken.
     pub(super) fn take_back(&mut self, id: TaskId, worker: WorkerId) -> bool {
         let Some(attempt) = self.tasks.attempt_at(id, worker).filter(|&it| self.may_restart(it)) else { return false };
+        self.record_interruption(attempt, Interruption::Preempted);
         if self.drop_attempt(attempt) {
             self.submit(id);
         }
@@ -76,8 +77,19 @@ impl Engine<'_> {
         self.tasks.attempts(id).next().is_none()
     }
 
+    /// Keeps an attempt that is about to be dropped, unless it only waited.
+    fn record_interruption(&mut self, attempt: TaskId, cause: Interruption) {
+        let own = &self.tasks[attempt];
+        let began = own.start.get().is_some() || cause == Interruption::Lost(Failure::RouteLost);
+        if began && self.recorder.is_detailed() && own.is_at_worker() && !self.ids.is_vmm(own.worker) {
+            let (row, (task, _)) = (own.row, self.record_of(attempt, Moment::NEVER));
+            self.recorder.attempt_interrupted(InterruptedAttempt { row, task, end: self.now, cause });
+        }
+    }
+
     fn drop_attempts(&mut self, id: TaskId) {
         for attempt in self.tasks.attempts(id).collect::<Vec<_>>() {
+            self.record_interruption(attempt, Interruption::Cancelled);
             self.drop_attempt(attempt);
         }
     }
@@ -88,6 +100,7 @@ impl Engine<'_> {
         let vmm = self.scheduling.vmm_of(task.pool).or(self.datacenter.placing_vmm(task.worker));
         let allowed =
             vmm.filter(|_| self.may_restart(attempt)).map_or(0, |vmm| self.plan.model.vmms[vmm.index()].retries);
+        self.record_interruption(attempt, Interruption::Lost(failure));
         if !self.drop_attempt(attempt) {
             return self.tasks.count_lost_copy(id);
         }

@@ -5,6 +5,7 @@ mod setup;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::report::item::Item;
 use egui::{Context, Panel, ProgressBar, Ui};
 
 use crate::gui::platform::files;
@@ -151,10 +152,8 @@ impl StudyRun {
             theme::warning(ui, "The model or the study has changed since these results. Press Compare to update them.");
         }
         let first = ui.horizontal_wrapped(|ui| self.actions(ui, session, &findings, metric)).inner;
-        let table = findings.table(metric).title;
-        self.blocks.table(&table).selected = Some(first);
-        if let Some((_, variant)) =
-            self.blocks.show(ui, &section.blocks, &[], session).filter(|(title, _)| *title == table)
+        if let Some(Item::Variant(variant)) =
+            self.blocks.show(ui, &section.blocks, Some(&Item::Variant(first).into()), session)
         {
             self.chosen[0] = Some(variant);
         }

@@ -252,7 +252,7 @@ impl Policies {
         });
         theme::faded_unless(ui, current, |ui| {
             match self.preview.latest().filter(|(key, _)| key.1 == id).map(|it| it.1) {
-                Some(Ok(Ok(blocks))) => _ = self.blocks.show(ui, blocks, &[], session),
+                Some(Ok(Ok(blocks))) => _ = self.blocks.show(ui, blocks, None, session),
                 Some(Ok(Err(cause)) | Err(cause)) => _ = ui.weak(cause),
                 None => theme::waiting(ui),
             }

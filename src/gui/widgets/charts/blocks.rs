@@ -1,20 +1,18 @@
 //! A section of a report on screen.
 
-use egui::Ui;
+use egui::{ScrollArea, Ui};
 use rustc_hash::FxHashMap;
 
-use super::cards::{chart_ui, figures_ui};
+use super::cards::{chart_ui, figures_ui, fill_with_chart};
 use super::table::TableView;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, GAP, icon};
 use crate::report::chart::Chart;
+use crate::report::item::{Item, Items};
 use crate::report::section::Block;
 
 /// From this width on, charts stand two in a row.
 const TWO_COLUMNS: f32 = 860.0;
-
-/// The title of a chart or a table, or the label of a figure, and which of its items was clicked.
-pub(crate) type Click = (String, usize);
 
 /// The state of a section's tables.
 #[derive(Default)]
@@ -23,22 +21,36 @@ pub(crate) struct Blocks {
 }
 
 impl Blocks {
-    pub(crate) fn table(&mut self, title: &str) -> &mut TableView {
+    fn table(&mut self, title: &str) -> &mut TableView {
         self.tables.entry(title.into()).or_default()
     }
 
-    /// Only the figures that are `askable` can be clicked.
+    /// Fills the rest of `ui` with one block, without its title. Returns the item that was clicked.
+    pub(crate) fn fill(&mut self, ui: &mut Ui, block: &Block, selected: &Items, session: &mut Session) -> Option<Item> {
+        match block {
+            Block::Chart(chart) => fill_with_chart(ui, chart, session),
+            Block::Table(table) => self.table(&table.title).fill(ui, table, selected, session),
+            _ => {
+                ScrollArea::vertical()
+                    .show(ui, |ui| self.show(ui, std::slice::from_ref(block), Some(selected), session))
+                    .inner
+            }
+        }
+    }
+
+    /// Marks what is `selected`, and returns the item that was clicked. With None, headline numbers cannot be clicked.
     pub(crate) fn show(
         &mut self,
         ui: &mut Ui,
         mut blocks: &[Block],
-        askable: &[&str],
+        selected: Option<&Items>,
         session: &mut Session,
-    ) -> Option<Click> {
+    ) -> Option<Item> {
         ui.spacing_mut().item_spacing.y = GAP;
         let (mut click, wide) = (None, ui.available_width() >= TWO_COLUMNS);
-        let mut note =
-            |title: &str, item: Option<usize>| click = item.map(|item| (title.to_owned(), item)).or(click.take());
+        let (askable, nothing) = (selected.is_some(), Items::default());
+        let selected = selected.unwrap_or(&nothing);
+        let mut note = |item: Option<Item>| click = item.or(click);
         // Charts grow with a tall window, unless their many rows make them tall already.
         let growth = (ui.ctx().content_rect().height() / 720.0).clamp(1.0, 1.6);
         let height_of = |chart: &Chart| chart.marks.height().max(growth * chart.marks.height().min(240.0));
@@ -51,16 +63,13 @@ impl Blocks {
                     let height = height_of(left).max(height_of(right));
                     ui.columns(2, |columns| {
                         for (ui, chart) in columns.iter_mut().zip([left, right]) {
-                            note(&chart.title, ui.vertical(|ui| chart_ui(ui, chart, height, session)).inner);
+                            note(ui.vertical(|ui| chart_ui(ui, chart, height, session)).inner);
                         }
                     });
                 }
-                (Block::Chart(chart), _) => note(&chart.title, chart_ui(ui, chart, height_of(chart), session)),
-                (Block::Table(table), _) => note(&table.title, self.table(&table.title).ui(ui, table, 300.0, session)),
-                (Block::Figures(figures), _) => {
-                    let clicked = figures_ui(ui, figures, |figure| askable.contains(&figure.label.as_str()));
-                    clicked.into_iter().for_each(|index| note(&figures[index].label, Some(index)));
-                }
+                (Block::Chart(chart), _) => note(chart_ui(ui, chart, height_of(chart), session)),
+                (Block::Table(table), _) => note(self.table(&table.title).ui(ui, table, 300.0, selected, session)),
+                (Block::Figures(figures), _) => note(figures_ui(ui, figures, askable)),
                 (Block::Text(text), _) if wide => theme::callout(ui, icon::INFO, theme::palette(ui).accent, text),
                 (Block::Text(text), _) => _ = ui.label(text),
                 (Block::Warning(text), _) => theme::warning(ui, text),

@@ -1,5 +1,6 @@
 //! The cards that hold a chart or a headline number.
 
+use crate::report::item::Item;
 use egui::{Align, Color32, FontId, Label, Layout, RichText, Sense, Ui, vec2};
 
 use super::{export, plot};
@@ -15,7 +16,7 @@ const LABEL: f32 = 12.0;
 
 /// Draws a chart on a card at the full available width, and returns the item that was clicked.
 /// Charts within one `Ui` need different titles.
-pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<usize> {
+pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<Item> {
     let id = ui.id().with(&chart.title);
     let card = theme::card(ui).show(ui, |ui| {
         ui.set_width(ui.available_width());
@@ -31,24 +32,53 @@ pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Se
         if !chart.note.is_empty() {
             ui.add(Label::new(RichText::new(&chart.note).weak().size(12.0)).wrap());
         }
-        let clicked = state.show(ui, id, chart, bottom, session.time_cursor);
+        plot::legend(ui, state.last_scene(chart, ui.available_width()).legend.as_slice());
+        let height = (bottom - ui.cursor().top()).max(0.8 * chart.marks.height()) + plot::FOOTER;
+        let clicked = state.show(ui, id, chart, height, session.time_cursor);
         state.store(ui, id);
         clicked
     });
     card.inner
 }
 
+/// Fills the rest of `ui` with a chart, under one line for its legend and its buttons.
+pub(super) fn fill_with_chart(ui: &mut Ui, chart: &Chart, session: &mut Session) -> Option<Item> {
+    let id = ui.id().with(&chart.title);
+    let mut state = plot::State::load(ui, id, chart);
+    let scene = state.last_scene(chart, ui.available_width());
+    ui.spacing_mut().item_spacing.y = 0.0;
+    bar(
+        ui,
+        |ui| plot::legend_line(ui, &scene.legend),
+        |ui| {
+            export::menu(ui, chart, state.zoom.window(), session);
+            state.zoom.buttons(ui);
+            if !chart.note.is_empty() {
+                ui.weak(theme::icon::INFO).on_hover_text(&chart.note);
+            }
+        },
+    );
+    let clicked = state.show(ui, id, chart, ui.available_height(), session.time_cursor);
+    state.store(ui, id);
+    clicked
+}
+
 /// A title, cut short if need be, with `controls` added from the right.
 pub(super) fn title_bar(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
+    bar(ui, |ui| _ = ui.add(Label::new(theme::strong(title)).truncate()), controls);
+}
+
+/// One line, in which `left` has the width that `controls` leave.
+pub(super) fn bar(ui: &mut Ui, left: impl FnOnce(&mut Ui), controls: impl FnOnce(&mut Ui)) {
     ui.allocate_ui_with_layout(vec2(ui.available_width(), theme::ROW), Layout::right_to_left(Align::Center), |ui| {
         ui.spacing_mut().item_spacing.x = SMALL;
         controls(ui);
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(theme::strong(title)).truncate()));
+        ui.with_layout(Layout::left_to_right(Align::Center), left);
     });
 }
 
-/// Headline numbers on cards of equal width. Returns the index of the one that was clicked.
-pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: impl Fn(&Figure) -> bool) -> Option<usize> {
+/// Headline numbers on cards of equal width. Returns what the one that was clicked is about.
+pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: bool) -> Option<Item> {
     let width = |figure: &Figure| {
         ui.painter().layout_no_wrap(figure.label.clone(), FontId::proportional(LABEL), Color32::PLACEHOLDER).size().x
     };
@@ -57,14 +87,14 @@ pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: impl Fn(&Fi
     let fitting = (((ui.available_width() + GAP) / (narrowest + GAP)) as usize).max(1);
     let per_row = figures.len().div_ceil(figures.len().div_ceil(fitting).max(1)).max(1);
     let mut clicked = None;
-    for (row, figures) in figures.chunks(per_row).enumerate() {
+    for figures in figures.chunks(per_row) {
         ui.columns(per_row, |columns| {
-            for (index, (ui, figure)) in columns.iter_mut().zip(figures).enumerate() {
+            for (ui, figure) in columns.iter_mut().zip(figures) {
                 let card = ui.vertical(|ui| figure_ui(ui, figure, detailed)).response;
-                if clickable(figure) {
+                if clickable && figure.about.is_some() {
                     let card = theme::named(card.interact(Sense::click()), &format!("Explain {}", figure.label));
                     if card.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Why?").clicked() {
-                        clicked = Some(row * per_row + index);
+                        clicked = figure.about;
                     }
                 }
             }

@@ -9,6 +9,6 @@ mod table;
 mod tests;
 mod zoom;
 
-pub(crate) use self::blocks::{Blocks, Click};
+pub(crate) use self::blocks::Blocks;
 pub(crate) use self::cards::figures_ui;
 pub(crate) use self::export::svg_to_png;

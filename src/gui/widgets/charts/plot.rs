@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Weak};
 
+use crate::report::item::Item;
 use egui::{Align2, Color32, FontId, Id, Mesh, Rect, RichText, Sense, Shape, Stroke, StrokeKind, Ui, pos2, vec2};
 use egui_plot::{
     FilledArea, GridMark, Line, LineStyle, Plot, PlotBounds, PlotGeometry, PlotItem, PlotItemBase, PlotPoint,
@@ -17,6 +18,10 @@ use crate::report::chart::{Chart, Colour, Marks};
 const FONT: FontId = FontId::proportional(11.5);
 /// The height of a line of labels beside the plot.
 const LINE: f32 = 18.0;
+/// The height of the labels and the title of the horizontal axis.
+pub(super) const FOOTER: f32 = SMALL + 2.0 * LINE;
+/// A chart lower than this leaves out the title of its horizontal axis.
+const LOW: f32 = 120.0;
 /// Space for the half of the last label that reaches past the plot.
 const OVERHANG: f32 = 16.0;
 
@@ -56,22 +61,28 @@ impl State {
         self.drawn.get_or_insert_with(made).2.clone()
     }
 
-    /// Returns the item that was clicked. The plot ends at `bottom`, so that charts side by side end level.
+    /// The scene at the size that the plot had last, for its legend.
+    pub(super) fn last_scene(&mut self, chart: &Chart, width: f32) -> Arc<Scene> {
+        self.scene(chart, self.view(width, self.gutter))
+    }
+
+    fn view(&self, width: f32, gutter: f32) -> View {
+        View { size: [(width - OVERHANG - gutter).max(40.0), self.height.max(24.0)], window: self.zoom.window() }
+    }
+
+    /// Draws the plot and its axes in `whole_height` points. Returns the item that was clicked.
     pub(super) fn show(
         &mut self,
         ui: &mut Ui,
         id: Id,
         chart: &Chart,
-        bottom: f32,
+        whole_height: f32,
         cursor: Option<f64>,
-    ) -> Option<usize> {
-        let (width, window) = ((ui.available_width() - OVERHANG).max(120.0), self.zoom.window());
-        let sized = |gutter: f32, height: f32| View { size: [(width - gutter).max(40.0), height.max(40.0)], window };
-        legend(ui, &self.scene(chart, sized(self.gutter, self.height)));
-        let height = (bottom - ui.cursor().top()).max(0.8 * chart.marks.height()).round();
+    ) -> Option<Item> {
+        let (width, footer) = (ui.available_width(), if whole_height < LOW { FOOTER - LINE } else { FOOTER });
+        let height = (whole_height - footer).max(24.0).floor();
         self.height = height;
-        let view_beside = |gutter: f32| sized(gutter, height);
-        let mut scene = self.scene(chart, view_beside(self.gutter));
+        let mut scene = self.scene(chart, self.view(width, self.gutter));
         let up = scene.y.ticks_up(height);
         let label_width =
             |(_, text): &(f64, String)| ui.painter().layout_no_wrap(text.clone(), FONT, Color32::WHITE).size().x;
@@ -79,13 +90,12 @@ impl State {
             up.iter().map(label_width).fold(0.0, f32::max) + PAD + if scene.y.title.is_empty() { 0.0 } else { LINE };
         if gutter.ceil() != self.gutter {
             self.gutter = gutter.ceil();
-            scene = self.scene(chart, view_beside(self.gutter));
+            scene = self.scene(chart, self.view(width, self.gutter));
         }
-        let view = view_beside(self.gutter);
+        let view = self.view(width, self.gutter);
         let across = scene.x.ticks_across(view.size[0]);
 
-        let footer = if scene.x.title.is_empty() { LINE } else { 2.0 * LINE };
-        let (area, _) = ui.allocate_exact_size(vec2(width + OVERHANG, height + SMALL + footer), Sense::hover());
+        let (area, _) = ui.allocate_exact_size(vec2(width, height + footer), Sense::hover());
         if !ui.is_rect_visible(area) {
             return None;
         }
@@ -221,22 +231,34 @@ impl PlotItem for Blocks<'_> {
     }
 }
 
-fn legend(ui: &mut Ui, scene: &Scene) {
-    if scene.legend.is_empty() {
-        return;
-    }
-    ui.scope(|ui| {
-        ui.spacing_mut().interact_size.y = 14.0;
-        ui.horizontal_wrapped(|ui| {
-            for (name, swatch) in &scene.legend {
-                let text = ui.painter().layout_no_wrap(name.clone(), FONT, theme::palette(ui).text);
-                let (rect, _) = ui.allocate_exact_size(text.size() + vec2(18.0, 0.0), Sense::hover());
-                let square = Rect::from_center_size(rect.left_center() + vec2(5.0, 0.0), vec2(10.0, 10.0));
-                ui.painter().rect_filled(square, 2, colour(ui, *swatch));
-                ui.painter().galley(rect.min + vec2(14.0, 0.0), text, Color32::PLACEHOLDER);
-            }
+fn legend_entry(ui: &mut Ui, (name, swatch): &(String, Colour)) {
+    let text = ui.painter().layout_no_wrap(name.clone(), FONT, theme::palette(ui).text);
+    let (rect, _) = ui.allocate_exact_size(text.size() + vec2(18.0, 0.0), Sense::hover());
+    let square = Rect::from_center_size(rect.left_center() + vec2(5.0, 0.0), vec2(10.0, 10.0));
+    ui.painter().rect_filled(square, 2, colour(ui, *swatch));
+    ui.painter().galley(rect.min + vec2(14.0, 0.0), text, Color32::PLACEHOLDER);
+}
+
+pub(super) fn legend(ui: &mut Ui, entries: &[(String, Colour)]) {
+    if !entries.is_empty() {
+        ui.scope(|ui| {
+            ui.spacing_mut().interact_size.y = 14.0;
+            ui.horizontal_wrapped(|ui| entries.iter().for_each(|entry| legend_entry(ui, entry)));
         });
-    });
+    }
+}
+
+/// The entries that fit in one line. The others are shown on hover.
+pub(super) fn legend_line(ui: &mut Ui, entries: &[(String, Colour)]) {
+    for (index, entry) in entries.iter().enumerate() {
+        let needed = ui.painter().layout_no_wrap(entry.0.clone(), FONT, Color32::WHITE).size().x + 18.0;
+        if needed + if index + 1 < entries.len() { 28.0 } else { 0.0 } > ui.available_width() {
+            let more = ui.label(RichText::new(format!("+{}", entries.len() - index)).font(FONT).weak());
+            more.on_hover_ui(|ui| entries.iter().for_each(|entry| legend_entry(ui, entry)));
+            return;
+        }
+        legend_entry(ui, entry);
+    }
 }
 
 /// The labels are the scene's own, so that the screen and an exported picture agree.
@@ -256,7 +278,9 @@ fn label_axes(ui: &Ui, scene: &Scene, transform: &PlotTransform, area: Rect, [ac
             if scene.y.is_names() { palette.text } else { palette.weak },
         );
     }
-    painter.text(pos2(frame.center().x, area.bottom()), Align2::CENTER_BOTTOM, &scene.x.title, FONT, palette.text);
+    if area.bottom() - frame.bottom() > 1.5 * LINE {
+        painter.text(pos2(frame.center().x, area.bottom()), Align2::CENTER_BOTTOM, &scene.x.title, FONT, palette.text);
+    }
     let title = egui::WidgetText::from(RichText::new(&scene.y.title).font(FONT));
     let title = title.into_galley(ui, Some(egui::TextWrapMode::Truncate), area.height(), FONT);
     let at = pos2(area.left(), frame.center().y + title.size().x / 2.0);

@@ -1,9 +1,10 @@
 //! A table that draws only the rows in view, and sorts and filters a long one on another thread.
 
+use crate::report::item::{Item, Items};
 use egui::{Align, Color32, Label, Layout, RichText, ScrollArea, Sense, TextEdit, Ui};
 use egui_extras::{Column, TableBuilder, TableRow};
 
-use super::cards::title_bar;
+use super::cards::{bar, title_bar};
 use crate::gui::platform::job::Job;
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
@@ -12,6 +13,7 @@ use crate::model::units::{counted, thousands};
 use crate::report::table::{Sort, Table};
 
 const ROW: f32 = 22.0;
+const HEADER: f32 = 26.0;
 /// Up to this many rows are arranged within the frame.
 const AT_ONCE: usize = 2000;
 /// Beyond this many rows, an `f32` scroll offset can no longer tell neighbours apart.
@@ -35,9 +37,7 @@ impl Query {
 
 /// The state of one table on screen. It keeps its order and its scroll position when it is given newer data.
 #[derive(Default)]
-pub(crate) struct TableView {
-    /// The row to highlight, as an index into the table.
-    pub selected: Option<usize>,
+pub(super) struct TableView {
     sort: Option<Sort>,
     filter: String,
     page: usize,
@@ -48,18 +48,35 @@ pub(crate) struct TableView {
 }
 
 impl TableView {
-    /// Draws the table on a card, with at most `height` points of rows. Returns the row that was clicked.
-    pub(crate) fn ui(&mut self, ui: &mut Ui, table: &Table, height: f32, session: &mut Session) -> Option<usize> {
+    /// Draws the table on a card, with at most `height` points of rows. Returns the item that was clicked.
+    pub(super) fn ui(
+        &mut self,
+        ui: &mut Ui,
+        table: &Table,
+        height: f32,
+        selected: &Items,
+        session: &mut Session,
+    ) -> Option<Item> {
         let card = theme::card(ui).show(ui, |ui| {
             ui.set_width(ui.available_width());
             ui.push_id(&table.title, |ui| {
                 title_bar(ui, &table.title, |ui| self.controls(ui, table, session));
-                self.arrange(ui, table);
-                ScrollArea::horizontal().auto_shrink([false, true]).show(ui, |ui| self.rows_ui(ui, height)).inner
+                self.body(ui, table, height, selected)
             })
         });
-        // An older table may still be on screen while the new one is sorted.
-        card.inner.inner.filter(|&row| row < table.rows)
+        card.inner.inner
+    }
+
+    /// Fills the rest of `ui` with the table, without its title.
+    pub(super) fn fill(&mut self, ui: &mut Ui, table: &Table, selected: &Items, session: &mut Session) -> Option<Item> {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        bar(ui, |_| {}, |ui| self.controls(ui, table, session));
+        self.body(ui, table, (ui.available_height() - HEADER).max(ROW), selected)
+    }
+
+    fn body(&mut self, ui: &mut Ui, table: &Table, height: f32, selected: &Items) -> Option<Item> {
+        self.arrange(ui, table);
+        ScrollArea::horizontal().auto_shrink([false, true]).show(ui, |ui| self.rows_ui(ui, height, selected)).inner
     }
 
     fn row_count(&self) -> usize {
@@ -115,7 +132,7 @@ impl TableView {
         self.page = self.page.min(self.row_count().saturating_sub(1) / PAGE);
     }
 
-    fn rows_ui(&mut self, ui: &mut Ui, height: f32) -> Option<usize> {
+    fn rows_ui(&mut self, ui: &mut Ui, height: f32, selected: &Items) -> Option<Item> {
         let (first, count) = (self.page * PAGE, self.row_count());
         let (Query { table, .. }, order) = self.shown.as_ref()?;
         let row_at = |index: usize| order.as_ref().map_or(first + index, |order| order[first + index] as usize);
@@ -126,17 +143,17 @@ impl TableView {
         let builder =
             widths.into_iter().fold(builder, |builder, width| builder.column(Column::exact(width).clip(true)));
         let mut clicked = None;
-        builder.header(ROW + 4.0, |mut header| headings(&mut header, table, &mut self.sort)).body(|body| {
+        builder.header(HEADER, |mut header| headings(&mut header, table, &mut self.sort)).body(|body| {
             body.rows(ROW, (count - first).min(PAGE), |mut cells| {
                 let row = row_at(cells.index());
-                cells.set_selected(self.selected == Some(row));
+                cells.set_selected(table.about.shows(row, selected));
                 for column in table.columns() {
                     cells.col(|ui| {
                         ui.with_layout(layout(column.is_text()), |ui| ui.add(Label::new(column.show(row)).truncate()));
                     });
                 }
                 if table.columns().next().is_some() && cells.response().clicked() {
-                    clicked = Some(row);
+                    clicked = table.about.item(row);
                 }
             });
         });

@@ -1,0 +1,71 @@
+//! One chart, table or row of headline numbers, which can be made alone.
+
+use std::sync::Arc;
+
+use crate::report::outcome::Report;
+use crate::report::section::Block;
+
+/// What charts are made from.
+#[derive(Clone)]
+pub(crate) struct Runs {
+    pub report: Arc<Report>,
+}
+
+impl Runs {
+    pub(crate) fn of(report: &Arc<Report>) -> Self {
+        Self { report: report.clone() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Page {
+    #[default]
+    Summary,
+    Allocation,
+    Turnaround,
+    Cost,
+    Usage,
+    Timeline,
+    Energy,
+    Failures,
+    Service,
+    /// The tables that a run writes as CSV. They are shown one at a time, and not in the HTML report.
+    Tables,
+}
+
+pub(crate) struct Entry {
+    /// Models save it, so it never changes.
+    pub key: &'static str,
+    pub title: &'static str,
+    /// The page that it belongs to. Other pages may show it too.
+    pub page: Page,
+    pub(super) has: fn(&Report) -> bool,
+    pub(super) make: fn(&Runs) -> Block,
+}
+
+impl Entry {
+    /// Whether the run has anything to show in it. This reads no task.
+    pub(crate) fn is_in(&self, report: &Report) -> bool {
+        (self.has)(report)
+    }
+
+    /// None if the run has nothing to show in it.
+    pub(crate) fn block(&self, runs: &Runs) -> Option<Block> {
+        let mut block = self.is_in(&runs.report).then(|| (self.make)(runs))?;
+        match &mut block {
+            Block::Chart(chart) => (chart.title, chart.key) = (self.title.into(), Some(self.key)),
+            Block::Table(table) => (table.title, table.key) = (self.title.into(), Some(self.key)),
+            _ => {}
+        }
+        Some(block)
+    }
+}
+
+/// What a page is a list of.
+pub(super) enum Content {
+    Entry(&'static Entry),
+    /// An entry of another page, for the runs that pass the test.
+    EntryIf(fn(&Report) -> bool, &'static Entry),
+    /// Sentences and warnings.
+    Remarks(fn(&Report) -> Vec<Block>),
+}
