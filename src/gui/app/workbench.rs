@@ -4,7 +4,7 @@ use egui::{Context, Popup, Rect, Ui, pos2};
 use rustc_hash::FxHashMap;
 
 use super::App;
-use crate::gui::panels::page::PageView;
+use crate::gui::panels::pane::PaneView;
 use crate::gui::state::command::{Command, Sheet, View};
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
@@ -15,7 +15,7 @@ use crate::gui::widgets::theme::{self, icon};
 use crate::model::Model;
 use crate::model::quantity::{Point, Seconds};
 use crate::model::views::{Layout, Place, SavedView};
-use crate::report::pages::Page;
+use crate::report::pages::{Entry, Page};
 
 /// The key and the title of the list of events. The keys of all other panes are those of the catalogue.
 pub(super) const EVENTS: (&str, &str) = ("events", "Events");
@@ -24,12 +24,12 @@ pub(super) struct Workbench {
     /// It is saved with the model, but changing it is no edit: it cannot be undone, and asks for no saving.
     pub layout: Layout,
     dock: Dock,
-    panes: FxHashMap<String, PageView>,
+    panes: FxHashMap<String, PaneView>,
 }
 
 /// What a model opens on if it has no layout of its own.
 fn opening_layout(model: &Model) -> Layout {
-    let usual = || Layout::over(Layout::tabs(["Timeline", "Turnaround", "Cost"]));
+    let usual = || Layout::over(Layout::tabs(["gantt", "turnaround", "cost-by-resource"]));
     model.views.first().map_or_else(usual, |view| view.layout.clone().normalised())
 }
 
@@ -55,7 +55,7 @@ struct Contents<'a> {
     session: &'a mut Session,
     canvas: &'a mut Canvas,
     replay: &'a mut Replay,
-    panes: &'a mut FxHashMap<String, PageView>,
+    panes: &'a mut FxHashMap<String, PaneView>,
     snap: bool,
     /// Whether the time bar offers to dock a chart, as nothing else does.
     offers_chart: bool,
@@ -69,7 +69,13 @@ pub(super) fn offer(ui: &mut Ui, session: &mut Session, place: &Place) {
             session.request(Request::Dock(key.into(), Some(place.clone())));
         }
     };
-    report.iter().flat_map(|report| Page::of(report)).for_each(|page| entry(ui, page.title(), page.title()));
+    for page in Page::ALL {
+        let has = |item: &&Entry| item.page == page && report.as_ref().is_none_or(|report| item.is_in(report));
+        let items: Vec<&Entry> = Entry::all().filter(has).collect();
+        if !items.is_empty() {
+            ui.menu_button(page.title(), |ui| items.iter().for_each(|item| entry(ui, item.key, item.title)));
+        }
+    }
     entry(ui, EVENTS.0, EVENTS.1);
 }
 
@@ -91,15 +97,14 @@ impl Panes for Contents<'_> {
     fn pane(&mut self, ui: &mut Ui, key: &str) {
         if key == EVENTS.0 {
             egui::Frame::NONE.inner_margin(theme::GAP).show(ui, |ui| self.replay.events(ui));
-        } else if let Some(run) = self.session.run.clone()
-            && let Some(page) = Page::of(&run.report).into_iter().find(|it| it.title() == key)
-        {
-            theme::scrolled(ui, key, |ui| self.panes.entry(key.into()).or_default().show(ui, self.session, &run, page));
+        } else {
+            self.panes.entry(key.into()).or_default().show(ui, self.session, key);
         }
     }
 
     fn title(&self, key: &str) -> String {
-        if key == EVENTS.0 { EVENTS.1 } else { key }.into()
+        let unknown = if key == EVENTS.0 { EVENTS.1 } else { "Unknown chart" };
+        Entry::find(key).map_or(unknown, |item| item.title).into()
     }
 
     fn offer(&mut self, ui: &mut Ui, place: Place) {

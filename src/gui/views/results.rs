@@ -1,5 +1,6 @@
 //! The Results view: the pages of the latest run, and its tables.
 
+use crate::gui::widgets::charts::dock_button;
 use egui::{Margin, Panel, Sides, Ui};
 
 use crate::gui::panels::page::{PageView, warn_if_stale};
@@ -73,6 +74,7 @@ impl Results {
             for entry in all.iter().filter(|entry| theme::tab(ui, entry.title, entry.key == shown.key).clicked()) {
                 self.table = entry.key;
             }
+            dock_button(ui, Some(shown.key), shown.title, session);
             ui.weak("Click a row to select it.");
         });
         theme::card(ui).inner_margin(theme::SMALL).show(ui, |ui| {

@@ -34,7 +34,7 @@ impl Entry {
 }
 
 impl Page {
-    const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Summary,
         Self::Allocation,
         Self::Turnaround,

@@ -21,7 +21,7 @@ impl Window {
 
 /// Two tabs under the drawing.
 fn docked() -> Model {
-    Model { layout: Some(Layout::over(Layout::tabs(["Timeline", "events"]))), ..small() }
+    Model { layout: Some(Layout::over(Layout::tabs(["gantt", "events"]))), ..small() }
 }
 
 #[test]
@@ -34,7 +34,7 @@ fn a_tab_is_dragged_beside_the_drawing_and_is_there_when_the_model_opens_again()
     let canvas = window.0.get_by_label("Canvas").rect();
     window.drag(window.tab("Events"), canvas.lerp_inside(egui::vec2(0.76, 0.55)));
     let top = Layout::Columns(vec![(50, Layout::Drawing), (50, Layout::tabs(["events"]))]);
-    let expected = Layout::Rows(vec![(58, top), (42, Layout::tabs(["Timeline"]))]);
+    let expected = Layout::Rows(vec![(58, top), (42, Layout::tabs(["gantt"]))]);
     assert_eq!(*window.layout(), expected);
     assert!(!window.0.state().session.document.is_modified());
 
@@ -50,7 +50,7 @@ fn a_tab_that_is_dropped_on_the_edge_of_another_stands_beside_it() {
     let canvas = window.0.get_by_label("Canvas").rect();
     let from = window.tab("Events");
     window.drag(from, pos2(canvas.lerp_inside(egui::vec2(0.76, 0.0)).x, from.y + 140.0));
-    let both = Layout::Columns(vec![(50, Layout::tabs(["Timeline"])), (50, Layout::tabs(["events"]))]);
+    let both = Layout::Columns(vec![(50, Layout::tabs(["gantt"])), (50, Layout::tabs(["events"]))]);
     assert_eq!(*window.layout(), Layout::over(both));
 }
 

@@ -25,6 +25,7 @@ pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Se
         ui.push_id(id, |ui| {
             title_bar(ui, &chart.title, |ui| {
                 export::menu(ui, chart, state.zoom.window(), session);
+                export::dock_button(ui, chart.key, &chart.title, session);
                 state.zoom.buttons(ui);
             });
         });

@@ -1,4 +1,4 @@
-//! A chart or a table as a file.
+//! A chart or a table as a file, or in the dock.
 
 use egui::Ui;
 use resvg::{tiny_skia, usvg};
@@ -26,6 +26,14 @@ pub(super) fn menu(ui: &mut Ui, chart: &Chart, window: Option<[[f64; 2]; 2]>, se
             session.request(Request::save_csv(chart.table()));
         }
     });
+}
+
+/// For what is in the catalogue.
+pub(crate) fn dock_button(ui: &mut Ui, key: Option<&str>, title: &str, session: &mut Session) {
+    let label = format!("Dock {title} under the drawing");
+    if let Some(key) = key.filter(|_| theme::icon_button(ui, icon::SQUARE_HALF_BOTTOM, &label).clicked()) {
+        session.request(Request::Dock(key.into(), None));
+    }
 }
 
 /// The fonts built into the program, first choice first, so that a picture needs none installed.

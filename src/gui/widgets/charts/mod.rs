@@ -11,4 +11,4 @@ mod zoom;
 
 pub(crate) use self::blocks::Blocks;
 pub(crate) use self::cards::figures_ui;
-pub(crate) use self::export::svg_to_png;
+pub(crate) use self::export::{dock_button, svg_to_png};

@@ -1,5 +1,6 @@
 //! A table that draws only the rows in view, and sorts and filters a long one on another thread.
 
+use super::export::dock_button;
 use crate::report::item::{Item, Items};
 use egui::{Align, Color32, Label, Layout, RichText, ScrollArea, Sense, TextEdit, Ui};
 use egui_extras::{Column, TableBuilder, TableRow};
@@ -60,7 +61,10 @@ impl TableView {
         let card = theme::card(ui).show(ui, |ui| {
             ui.set_width(ui.available_width());
             ui.push_id(&table.title, |ui| {
-                title_bar(ui, &table.title, |ui| self.controls(ui, table, session));
+                title_bar(ui, &table.title, |ui| {
+                    dock_button(ui, table.key, &table.title, session);
+                    self.controls(ui, table, session)
+                });
                 self.body(ui, table, height, selected)
             })
         });
