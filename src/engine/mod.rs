@@ -20,6 +20,8 @@ mod tasks;
 pub(crate) mod tests;
 mod workload;
 
+use std::hint::cold_path;
+
 use self::applications::{Applications, Disks, Stages};
 use self::compute::Compute;
 use self::control::{Detail, MemoryGuard, Options, Stopped};
@@ -28,7 +30,7 @@ use self::events::{BackgroundEvent, Check, Event};
 use self::faults::Faults;
 use self::kernel::ending::Ending;
 use self::kernel::ids::WorkerIds;
-use self::kernel::moment::with_rounding;
+use self::kernel::moment::{earlier, with_rounding};
 use self::kernel::periodic::Periodic;
 use self::kernel::queue::Queue;
 pub(crate) use self::kernel::{control, series};
@@ -180,6 +182,7 @@ impl<'a> Engine<'a> {
         match event {
             Event::Cpu(event) => self.handle_cpu(event),
             Event::Disk(event) => {
+                cold_path();
                 if let Some(task) = self.disks.handle(self.now, event, &mut self.events) {
                     self.stages.unblock(task);
                 }
@@ -198,7 +201,7 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    #[inline(never)]
+    #[cold]
     fn handle_background_event(&mut self, event: BackgroundEvent) {
         if !matches!(event, BackgroundEvent::Check(_) | BackgroundEvent::Traffic(_)) {
             self.resume_checks();
@@ -220,21 +223,27 @@ impl<'a> Engine<'a> {
     fn settle(&mut self) -> Result<(), Stopped> {
         loop {
             if self.stages.has_resumed() {
+                cold_path();
                 self.resume_next();
             } else if self.applications.has_ended_tasks() {
+                cold_path();
                 self.advance_applications();
             } else if self.tasks.has_resubmissions() {
+                cold_path();
                 // Tasks that have lost their VMs go back before any newer task is given the VMs that replace those.
                 if self.datacenter.may_place() { self.place_vms()? } else { self.resubmit() }
             } else if self.scheduling.has_pending() {
                 self.dispatch();
             } else if self.scheduling.must_recheck_routes() {
+                cold_path();
                 self.recheck_routes();
             } else if self.compute.may_admit() {
                 self.admit_waiting();
             } else if self.datacenter.has_idle() {
+                cold_path();
                 self.release_idle();
             } else if self.datacenter.may_place() {
+                cold_path();
                 self.place_vms()?;
             } else {
                 self.update_rates();
@@ -250,7 +259,7 @@ impl<'a> Engine<'a> {
         self.settle()
     }
 
-    #[inline(never)]
+    #[cold]
     fn make_checks(&mut self) -> Result<(), Stopped> {
         let due = self.checks.take_due(self.now);
         self.checks.close(self.now);
@@ -294,7 +303,8 @@ impl<'a> Engine<'a> {
         while let Some((time, event)) = self.events.peek()
             && !self.is_due(time, event)
         {
-            self.events.pop_at(time);
+            cold_path();
+            self.events.pop();
         }
         let own = self.events.next_time();
         earlier(
@@ -320,10 +330,16 @@ impl<'a> Engine<'a> {
         let next_arrival = self.arrivals.next_time();
         // Times that differ only by rounding, as 0.3 and 0.1 + 0.2 do, are one instant, so that its order holds for them.
         let first = |later: f64, sooner: f64| if sooner <= with_rounding(later) { sooner } else { later };
-        let next = first(first(next_arrival, self.background.next_time()), next_event);
-        let moving = !self.events.is_empty() || self.network.is_awaited();
+        let next = if next_event <= earlier(next_arrival, self.background.next_time()) {
+            next_event
+        } else {
+            first(first(next_arrival, self.background.next_time()), next_event)
+        };
+
         let open = self.tasks.any_open() || self.network.has_open_transfers() || self.applications.any_running();
-        if next.is_finite() && (open && moving || next_arrival.is_finite()) {
+        if next.is_finite()
+            && (open && (!self.events.is_empty() || self.network.is_awaited()) || next_arrival.is_finite())
+        {
             Some(next)
         } else if self.now < self.ending.earliest() {
             Some(earlier(next, self.ending.earliest()))
@@ -357,10 +373,4 @@ impl<'a> Engine<'a> {
         drop((self.tasks, self.compute, self.scheduling));
         (self.recorder.finish(self.now, self.power.finish(self.now)), self.network.finish(self.now))
     }
-}
-
-/// The lesser of two times. No time is NaN, so this needs less work than `f64::min`.
-#[inline]
-fn earlier(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }

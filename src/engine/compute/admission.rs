@@ -56,7 +56,8 @@ impl Status {
     }
 }
 
-/// A first-in, first-out queue as a doubly linked list through the statuses, so that any task can leave at once.
+/// A first-in, first-out queue as a doubly linked list through the statuses, so that any task can leave at once. The
+/// first task's link to the one before it is out of date.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct FifoQueue {
     first: u32,
@@ -75,15 +76,27 @@ impl FifoQueue {
         (self.first != NONE).then_some(TaskId(self.first))
     }
 
+    /// Returns the task's new status.
     #[inline]
-    pub(super) fn push(&mut self, statuses: &mut [Status], id: TaskId) {
-        statuses[id.index()] = Status::between(self.last, NONE);
-        self.link(statuses, self.last, id.0);
-        self.last = id.0;
+    pub(super) fn push(&mut self, statuses: &mut [Status], id: TaskId) -> Status {
+        let before = std::mem::replace(&mut self.last, id.0);
+        self.link(statuses, before, id.0);
+        Status::between(before, NONE)
     }
 
+    /// Takes the first task out, and gives it a new status.
     #[inline]
+    pub(super) fn pop(&mut self, statuses: &mut [Status], status: Status) {
+        self.first = std::mem::replace(&mut statuses[self.first as usize], status).neighbours().1;
+        if self.first == NONE {
+            self.last = NONE;
+        }
+    }
+
     pub(super) fn remove(&mut self, statuses: &mut [Status], id: TaskId) {
+        if id.0 == self.first {
+            return self.pop(statuses, Status::IDLE);
+        }
         let (before, after) = statuses[id.index()].neighbours();
         self.link(statuses, before, after);
         match statuses.get_mut(after as usize) {
@@ -95,7 +108,7 @@ impl FifoQueue {
     #[inline]
     fn link(&mut self, statuses: &mut [Status], before: u32, after: u32) {
         match statuses.get_mut(before as usize) {
-            Some(status) => *status = Status::between(status.neighbours().0, after),
+            Some(status) => status.0 = status.0 & !u64::from(u32::MAX) | u64::from(after),
             None => self.first = after,
         }
     }

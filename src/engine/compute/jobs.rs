@@ -1,5 +1,7 @@
 //! A task at the cores: it asks for them, computes, and gives them back.
 
+use std::hint::cold_path;
+
 use super::admission::{Admission, Status};
 use super::{Compute, CpuEvent, Job, Jobs};
 use crate::engine::kernel::queue::Timer;
@@ -11,23 +13,31 @@ impl Compute {
     /// A task asks for its cores. Returns whether it has them; if not, [`Self::next_admitted`] will give it.
     #[inline(always)]
     pub(in crate::engine) fn request(&mut self, now: f64, job: Job) -> bool {
-        let status = beside(&mut self.statuses, job.task.0, || Status::IDLE);
-        debug_assert_eq!(*status, Status::IDLE);
         let cpu = &mut self.cpus[job.worker.index()];
-        let paused = now < cpu.ready;
-        if cpu.admission == Admission::Backfill {
-            *status = Status::QUEUED;
-            self.backfill.entry(job.worker).or_default().push(job.task, job.cores);
-        } else if cpu.queue.first().is_none() && !paused && cpu.has_free(job.cores) {
-            (*status, cpu.held) = (Status::HOLDING, cpu.held + u64::from(job.cores));
-            return true;
+        let status = if now < cpu.ready || cpu.admission == Admission::Backfill {
+            self.defer(job)
+        } else if cpu.queue.first().is_none() && cpu.has_free(job.cores) {
+            cpu.held += u64::from(job.cores);
+            Status::HOLDING
         } else {
-            cpu.queue.push(&mut self.statuses, job.task);
+            cpu.queue.push(&mut self.statuses, job.task)
+        };
+        let own = beside(&mut self.statuses, job.task.0, || Status::IDLE);
+        debug_assert_eq!(*own, Status::IDLE);
+        *own = status;
+        status == Status::HOLDING
+    }
+
+    /// Queues a task, and leaves it to [`Self::next_admitted`] to see whether it must wait. Returns its status.
+    #[inline(never)]
+    fn defer(&mut self, job: Job) -> Status {
+        let cpu = &mut self.cpus[job.worker.index()];
+        cpu.mark_to_admit(job.worker, &mut self.to_admit);
+        if cpu.admission != Admission::Backfill {
+            return cpu.queue.push(&mut self.statuses, job.task);
         }
-        if paused || cpu.admission == Admission::Backfill {
-            self.mark_to_admit(job.worker);
-        }
-        false
+        self.backfill.entry(job.worker).or_default().push(job.task, job.cores);
+        Status::QUEUED
     }
 
     #[inline]
@@ -42,28 +52,34 @@ impl Compute {
         now: f64,
         jobs: &impl Jobs,
         timer: &mut impl Timer<CpuEvent>,
-    ) -> Option<TaskId> {
+    ) -> Option<Job> {
         while let Some(&worker) = self.to_admit.front() {
-            let cpu = &self.cpus[worker.index()];
-            let next = match cpu.admission {
-                _ if now < cpu.ready => None,
-                Admission::Backfill => {
-                    let first = self.backfill.get(&worker).and_then(|queue| queue.first(cpu.cores - cpu.held as u32));
-                    first.map(|task| jobs.job(task))
+            let cpu = &mut self.cpus[worker.index()];
+            if now < cpu.ready {
+                cold_path();
+                cpu.to_admit = false;
+                if self.has_queue(worker) {
+                    self.await_ready(worker, timer);
                 }
-                _ => cpu.queue.first().map(|task| jobs.job(task)).filter(|job| cpu.has_free(job.cores)),
-            };
-            if let Some(job) = next {
-                self.dequeue(job);
-                self.statuses[job.task.index()] = Status::HOLDING;
-                self.cpus[worker.index()].held += u64::from(job.cores);
-                return Some(job.task);
+            } else if cpu.admission == Admission::Backfill {
+                cold_path();
+                let queue = self.backfill.entry(worker).or_default();
+                if let Some(job) = queue.first(cpu.cores - cpu.held as u32).map(|task| jobs.job(task)) {
+                    queue.remove(job.task, job.cores);
+                    (self.statuses[job.task.index()], cpu.held) = (Status::HOLDING, cpu.held + u64::from(job.cores));
+                    return Some(job);
+                }
+                cpu.to_admit = false;
+            } else if cpu.has_free(1)
+                && let Some(job) = cpu.queue.first().map(|task| jobs.job(task)).filter(|job| cpu.has_free(job.cores))
+            {
+                cpu.held += u64::from(job.cores);
+                cpu.queue.pop(&mut self.statuses, Status::HOLDING);
+                return Some(job);
+            } else {
+                cpu.to_admit = false;
             }
-            if now < cpu.ready && self.has_queue(worker) {
-                self.await_ready(worker, timer);
-            }
-            self.cpus[worker.index()].to_admit = false;
-            self.to_admit.pop_front();
+            self.to_admit.pop();
         }
         None
     }
@@ -90,12 +106,13 @@ impl Compute {
             return self.run_in_guest(now, job, work, priority);
         }
         let due = now + work / cpu.speed;
-        timer.set(due, CpuEvent::Task(job.task));
+        cpu.mark_to_report(job.worker, &mut self.to_report);
         self.statuses[job.task.index()] = Status::computing(due);
-        self.mark_to_report(job.worker);
+        timer.set(due, CpuEvent::Task(job.task));
         true
     }
 
+    #[inline(never)]
     fn run_in_guest(&mut self, now: f64, job: Job, work: f64, priority: Priority) -> bool {
         let (index, deferred) = (self.guest_index(job.worker), self.is_scheduled(job.worker));
         let time = self.time_of(now, index);
@@ -119,19 +136,20 @@ impl Compute {
         cpu.computing -= u64::from(job.cores);
         if !cpu.is_guest {
             cpu.core_seconds.add(work * f64::from(job.cores) / cpu.speed);
-            self.mark_to_report(job.worker);
+            cpu.mark_to_report(job.worker, &mut self.to_report);
         }
     }
 
     /// A task that does not compute gives its cores back, if it has them.
     #[inline(always)]
     pub(in crate::engine) fn release(&mut self, job: Job) {
-        if self.has_cores(job.task) {
-            self.statuses[job.task.index()] = Status::IDLE;
-            self.cpus[job.worker.index()].held -= u64::from(job.cores);
-            if self.has_queue(job.worker) {
-                self.mark_to_admit(job.worker);
-            }
+        let Some(status) = self.statuses.get_mut(job.task.index()).filter(|it| **it == Status::HOLDING) else { return };
+        let cpu = &mut self.cpus[job.worker.index()];
+        (*status, cpu.held) = (Status::IDLE, cpu.held - u64::from(job.cores));
+        if cpu.queue.first().is_some() {
+            cpu.mark_to_admit(job.worker, &mut self.to_admit);
+        } else if cpu.admission == Admission::Backfill && self.has_queue(job.worker) {
+            self.mark_to_admit(job.worker);
         }
     }
 
@@ -139,6 +157,7 @@ impl Compute {
     #[inline(always)]
     pub(in crate::engine) fn leave(&mut self, now: f64, job: Job) {
         if self.is_scheduled(job.worker) {
+            cold_path();
             let index = self.guest_index(job.worker);
             let time = self.time_of(now, index);
             self.guests[index as usize].sharing.remove(time, job.task);
@@ -155,6 +174,7 @@ impl Compute {
             self.statuses[job.task.index()] = Status::IDLE;
             self.mark_to_admit(job.worker);
         } else if let Some(mark) = status.mark() {
+            self.has_interrupted = true;
             let left = match self.guest_of(job.worker) {
                 None => (mark - now) * self.cpus[job.worker.index()].speed,
                 Some(index) => {

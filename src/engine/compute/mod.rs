@@ -15,14 +15,13 @@ mod setup;
 #[cfg(test)]
 mod tests;
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashMap;
 
 use self::admission::{Admission, BackfillQueue, FifoQueue, Status};
 use self::guest::{Activity, Sharing};
 use self::host::{Grant, HostSharing, SharedHost, Tenant};
 pub(super) use self::setup::Setup;
+use super::kernel::fifo::Fifo;
 use super::kernel::ids::WorkerId;
 use super::kernel::queue::Timer;
 use super::kernel::sum::Sum;
@@ -116,21 +115,24 @@ pub(super) struct Compute {
     guests: Vec<Guest>,
     hosts: FxHashMap<HostId, Host>,
     /// Workers that may now admit a waiting task.
-    to_admit: VecDeque<WorkerId>,
-    /// Workers whose load may have changed; kept only if `reports_load`.
-    to_report: Vec<WorkerId>,
-    reports_load: bool,
+    to_admit: Fifo<WorkerId>,
+    /// Workers whose load may have changed, in a run that wants to know.
+    to_report: Option<Vec<WorkerId>>,
     stale_guests: Vec<u32>,
     stale_hosts: Vec<HostId>,
     /// Tasks that have done their work, with their marks; the next is last.
     finished: Vec<(TaskId, f64)>,
     started: Vec<TaskId>,
+    /// Whether any worker has had a CPU scheduler.
+    has_schedulers: bool,
+    /// Whether any task has been taken off its cores. Until then, no [`CpuEvent::Task`] is out of date.
+    has_interrupted: bool,
 }
 
 // Workers.
 impl Compute {
     pub(super) fn new(workers: usize, reports_load: bool) -> Self {
-        Self { cpus: vec![Cpu::default(); workers], reports_load, ..Self::default() }
+        Self { cpus: vec![Cpu::default(); workers], to_report: reports_load.then(Vec::new), ..Self::default() }
     }
 
     /// Puts a worker on a host. Tasks that it has brought along go on at the new speed.
@@ -156,6 +158,7 @@ impl Compute {
             due: f64::INFINITY,
             stale: false,
         };
+        self.has_schedulers |= guest.is_scheduled();
         let Some(index) = cpu.guest else {
             cpu.guest = Some(self.guests.len() as u32);
             return self.guests.push(guest);
@@ -202,8 +205,7 @@ impl Compute {
     /// Whether a CPU scheduler decides when the worker's tasks run, in the worker or on its host.
     #[inline]
     pub(super) fn is_scheduled(&self, worker: WorkerId) -> bool {
-        let guest = self.guest_of(worker).map(|guest| &self.guests[guest as usize]);
-        guest.is_some_and(|guest| guest.under_hypervisor || guest.sharing.is_scheduled())
+        self.has_schedulers && self.guest_of(worker).is_some_and(|guest| self.guests[guest as usize].is_scheduled())
     }
 
     /// The time for which the worker's cores have worked, added up, since this was last asked.
@@ -214,18 +216,18 @@ impl Compute {
         std::mem::take(&mut self.cpus[worker.index()].core_seconds).get()
     }
 
-    /// After [`Self::update`]: a worker whose [`Self::load`] may have changed.
+    /// After [`Self::update`]: a worker whose load may have changed, with that load.
     #[inline]
-    pub(super) fn next_changed(&mut self) -> Option<WorkerId> {
-        self.to_report.pop().inspect(|worker| self.cpus[worker.index()].to_report = false)
+    pub(super) fn next_changed(&mut self) -> Option<(WorkerId, Load)> {
+        let worker = self.to_report.as_mut()?.pop()?;
+        let cpu = &mut self.cpus[worker.index()];
+        cpu.to_report = false;
+        let load = Load { cores: cpu.computing as i64 as f64, stalled: 0.0 };
+        Some((worker, if cpu.is_guest { self.load_of_guest(worker) } else { load }))
     }
 
-    #[inline]
-    pub(super) fn load(&self, worker: WorkerId) -> Load {
-        let Some(guest) = self.guest_of(worker).map(|guest| &self.guests[guest as usize]) else {
-            let cpu = &self.cpus[worker.index()];
-            return Load { cores: cpu.computing as f64, stalled: 0.0 };
-        };
+    fn load_of_guest(&self, worker: WorkerId) -> Load {
+        let guest = &self.guests[self.guest_index(worker) as usize];
         let Activity { cores, stalled } = guest.activity;
         match guest.host.map_or(Grant::Running(1.0), |host| self.hosts[&host].shared.grant(guest.tenant)) {
             Grant::Running(part) => {
@@ -264,7 +266,6 @@ impl Compute {
         time
     }
 
-    #[inline(always)]
     fn has_queue(&self, worker: WorkerId) -> bool {
         match self.cpus[worker.index()].admission {
             Admission::Backfill => self.backfill.get(&worker).is_some_and(|queue| !queue.is_empty()),
@@ -272,7 +273,6 @@ impl Compute {
         }
     }
 
-    #[inline(always)]
     fn dequeue(&mut self, job: Job) {
         match self.cpus[job.worker.index()].admission {
             Admission::Backfill => self.backfill.entry(job.worker).or_default().remove(job.task, job.cores),
@@ -287,18 +287,8 @@ impl Compute {
         }
     }
 
-    #[inline]
     fn mark_to_admit(&mut self, worker: WorkerId) {
-        if !std::mem::replace(&mut self.cpus[worker.index()].to_admit, true) {
-            self.to_admit.push_back(worker);
-        }
-    }
-
-    #[inline]
-    fn mark_to_report(&mut self, worker: WorkerId) {
-        if self.reports_load && !std::mem::replace(&mut self.cpus[worker.index()].to_report, true) {
-            self.to_report.push(worker);
-        }
+        self.cpus[worker.index()].mark_to_admit(worker, &mut self.to_admit);
     }
 
     fn mark_stale(&mut self, index: u32) {
@@ -317,7 +307,29 @@ impl Compute {
     }
 }
 
+impl Guest {
+    fn is_scheduled(&self) -> bool {
+        self.under_hypervisor || self.sharing.is_scheduled()
+    }
+}
+
 impl Cpu {
+    #[inline]
+    fn mark_to_admit(&mut self, worker: WorkerId, list: &mut Fifo<WorkerId>) {
+        if !std::mem::replace(&mut self.to_admit, true) {
+            list.push(worker);
+        }
+    }
+
+    #[inline]
+    fn mark_to_report(&mut self, worker: WorkerId, list: &mut Option<Vec<WorkerId>>) {
+        if let Some(list) = list
+            && !std::mem::replace(&mut self.to_report, true)
+        {
+            list.push(worker);
+        }
+    }
+
     #[inline]
     fn has_free(&self, cores: u32) -> bool {
         self.admission == Admission::All || self.held + u64::from(cores) <= u64::from(self.cores)

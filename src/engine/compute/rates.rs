@@ -24,8 +24,13 @@ fn is_due_on(cpus: &[Cpu], guests: &[Guest], host: HostId) -> impl Fn(WorkerId, 
 
 impl Compute {
     /// Whether an event is not out of date.
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn is_due(&self, time: f64, event: CpuEvent, jobs: &impl Jobs) -> bool {
+        matches!(event, CpuEvent::Task(_)) && !self.has_interrupted || self.is_awaited(time, event, jobs)
+    }
+
+    #[inline(never)]
+    fn is_awaited(&self, time: f64, event: CpuEvent, jobs: &impl Jobs) -> bool {
         match event {
             CpuEvent::Task(task) => {
                 self.statuses[task.index()] == Status::computing(time)
@@ -35,7 +40,7 @@ impl Compute {
                 let guest = self.guest_of(worker).map(|guest| &self.guests[guest as usize]);
                 guest.is_some_and(|guest| guest.host.is_none() && guest.due == time)
             }
-            CpuEvent::Host(host) => self.host_is_due_at(time, host),
+            CpuEvent::Host(host) => self.hosts[&host].due == time,
             CpuEvent::Ready(worker) => {
                 self.cpus[worker.index()].ready == time && self.cpus[worker.index()].awaits_ready
             }
@@ -43,7 +48,7 @@ impl Compute {
     }
 
     /// Returns a task that has done its work, for [`Self::stop`]. [`Self::next_finished`] gives any others.
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn handle(&mut self, now: f64, event: CpuEvent, jobs: &impl Jobs) -> Option<TaskId> {
         match event {
             _ if !self.is_due(now, event, jobs) => return None,
@@ -59,15 +64,15 @@ impl Compute {
     /// The end of one task may have withdrawn another that ended with it, which is then passed over.
     #[inline]
     pub(in crate::engine) fn next_finished(&mut self) -> Option<TaskId> {
-        let mut finished = std::iter::from_fn(|| self.finished.pop());
-        finished.find(|&(task, mark)| self.statuses[task.index()] == Status::computing(mark)).map(|(task, _)| task)
+        loop {
+            let (task, mark) = self.finished.pop()?;
+            if self.statuses[task.index()] == Status::computing(mark) {
+                return Some(task);
+            }
+        }
     }
 
     #[inline(never)]
-    fn host_is_due_at(&self, time: f64, host: HostId) -> bool {
-        self.hosts[&host].due == time
-    }
-
     fn wake_guest(&mut self, now: f64, index: u32, jobs: &impl Jobs) {
         let time = self.time_of(now, index);
         let guest = &mut self.guests[index as usize];
@@ -76,6 +81,7 @@ impl Compute {
         self.mark_stale(index);
     }
 
+    #[inline(never)]
     fn wake_host(&mut self, now: f64, id: HostId, jobs: &impl Jobs) {
         self.touch_host(id);
         let (mut due, Some(host)) = (Vec::new(), self.hosts.get_mut(&id)) else { return };
@@ -89,7 +95,7 @@ impl Compute {
     }
 
     /// Sets the rates that have changed at this instant, and the timers that follow from them. Returns whether any had.
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn update(&mut self, now: f64, jobs: &impl Jobs, timer: &mut impl Timer<CpuEvent>) -> bool {
         let stale = !self.stale_guests.is_empty() || !self.stale_hosts.is_empty();
         if stale {
@@ -116,7 +122,7 @@ impl Compute {
                 if matches!(self.hosts[&id].shared.grant(self.guests[index].tenant), Grant::Running(_)) {
                     self.guests[index].sharing.take_started(&mut self.started);
                 }
-                self.mark_to_report(worker);
+                self.cpus[worker.index()].mark_to_report(worker, &mut self.to_report);
             }
         }
         self.started.reverse();
@@ -146,6 +152,6 @@ impl Compute {
         if supply.paused && computing > 0 {
             self.await_ready(worker, timer);
         }
-        self.mark_to_report(worker);
+        self.cpus[worker.index()].mark_to_report(worker, &mut self.to_report);
     }
 }

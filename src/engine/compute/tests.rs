@@ -1,3 +1,5 @@
+use std::collections::VecDeque;
+
 use super::host::HostSharing;
 use super::run_queue::Overheads;
 use super::*;
@@ -36,7 +38,7 @@ fn ends(setups: &[Setup], batch: Vec<(u32, u32, f64)>, at: (f64, impl Fn(&mut Co
         if now == at.0 {
             at.1(&mut compute);
         }
-        admitted.extend(std::iter::from_fn(|| compute.next_admitted(now, &batch, &mut timer)));
+        admitted.extend(std::iter::from_fn(|| compute.next_admitted(now, &batch, &mut timer)).map(|job| job.task));
         for task in admitted.drain(..) {
             compute.run(now, batch.job(task), batch.0[task.index()].2, Priority::default(), &mut timer);
         }

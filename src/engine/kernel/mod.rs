@@ -3,6 +3,7 @@
 pub(crate) mod control;
 pub(super) mod ending;
 pub(super) mod failure;
+pub(super) mod fifo;
 pub(super) mod ids;
 pub(super) mod moment;
 pub(super) mod periodic;

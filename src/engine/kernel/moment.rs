@@ -8,6 +8,12 @@ pub(in crate::engine) fn with_rounding(time: f64) -> f64 {
     time + Seconds::rounding_at(time)
 }
 
+/// The lesser of two times. No time is NaN, so this needs less work than `f64::min`.
+#[inline]
+pub(in crate::engine) fn earlier(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
 /// A time, or none; as small as an `f64`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moment(f64);

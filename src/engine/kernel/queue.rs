@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use super::fifo::Fifo;
+
 /// Where a component sets the times at which it must be called again.
 pub(in crate::engine) trait Timer<E> {
     fn set(&mut self, time: f64, event: E);
@@ -15,7 +17,7 @@ impl<E, T: Copy + From<E>> Timer<E> for Queue<T> {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Entry<T> {
     /// Its bits, which are in order, since no time is negative.
     time: u64,
@@ -52,6 +54,8 @@ impl<T> Ord for Entry<T> {
     }
 }
 
+/// An item is inserted into the sorted run if at most so many of the run come after it.
+const MAX_SHIFTS: usize = 16;
 /// A heap of up to so many items stays in the processor's cache.
 const MAX_HEAP: usize = 4096;
 /// A long queue sorts one part in so many of its items at a time.
@@ -59,13 +63,16 @@ const PARTS: usize = 8;
 
 /// Items by a time that is not negative; at one time, in the order in which they were pushed.
 ///
-/// A short queue is a binary heap. A long one would miss the cache at every level of a heap, so it keeps only its
-/// earliest items in order, as a ladder queue does.
+/// A new item is mostly among the latest, and goes into a sorted run by insertion. The others go into a binary heap. A
+/// long queue would miss the cache at every level of that, so it keeps only its earliest items in order, as a ladder
+/// queue does.
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct Queue<T> {
-    /// The earliest items: those that were pushed lately, and a sorted run whose first is last.
+    /// Of the first item; infinite if there is none.
+    next_time: f64,
+    /// The earliest items.
+    run: Fifo<Entry<T>>,
     heap: BinaryHeap<Entry<T>>,
-    run: Vec<Entry<T>>,
     /// All others, in no order, and the bits of their least time. It is empty if both of the above are.
     later: Vec<Entry<T>>,
     boundary: u64,
@@ -74,7 +81,8 @@ pub(in crate::engine) struct Queue<T> {
 
 impl<T> Default for Queue<T> {
     fn default() -> Self {
-        Self { heap: BinaryHeap::new(), run: Vec::new(), later: Vec::new(), boundary: u64::MAX, sequence: 0 }
+        let (run, heap) = (Fifo::default(), BinaryHeap::new());
+        Self { next_time: f64::INFINITY, run, heap, later: Vec::new(), boundary: u64::MAX, sequence: 0 }
     }
 }
 
@@ -85,12 +93,32 @@ impl<T: Copy> Queue<T> {
             self.renumber();
         }
         self.sequence += 1;
-        let entry = Entry { time: (time + 0.0).to_bits(), sequence: self.sequence, item };
+        let time = time + 0.0;
+        self.next_time = if time < self.next_time { time } else { self.next_time };
+        let entry = Entry { time: time.to_bits(), sequence: self.sequence, item };
+        let is_too_early =
+            |run: &[Entry<T>]| run.len() > MAX_SHIFTS && run[run.len() - 1 - MAX_SHIFTS].time > entry.time;
+        if entry.time >= self.boundary || is_too_early(self.run.as_mut_slice()) {
+            return self.push_unsorted(entry);
+        }
+        self.run.push(entry);
+        let run = self.run.as_mut_slice();
+        for at in (1..run.len()).rev() {
+            if run[at - 1].time <= entry.time {
+                return run[at] = entry;
+            }
+            run[at] = run[at - 1];
+        }
+        run[0] = entry;
+    }
+
+    #[inline(never)]
+    fn push_unsorted(&mut self, entry: Entry<T>) {
         if entry.time >= self.boundary {
             return self.later.push(entry);
         }
         self.heap.push(entry);
-        if self.heap.len() > MAX_HEAP && self.heap.len() > (self.later.len() + self.run.len()) / PARTS {
+        if self.heap.len() > MAX_HEAP && self.heap.len() > (self.later.len() + self.run.as_mut_slice().len()) / PARTS {
             self.reorder();
         }
     }
@@ -98,62 +126,77 @@ impl<T: Copy> Queue<T> {
     /// Makes a new run of the earliest items.
     #[cold]
     fn reorder(&mut self) {
-        self.later.extend(self.heap.drain().chain(self.run.drain(..)));
+        self.later.extend(self.heap.drain().chain(self.run.drain()));
         let rest = self.later.len().saturating_sub((self.later.len() / PARTS).max(MAX_HEAP / 2));
         self.boundary = rest.checked_sub(1).map_or(u64::MAX, |first| self.later.select_nth_unstable(first).1.time);
-        self.run.extend(self.later.drain(rest..));
-        self.run.sort_unstable();
+        self.later[rest..].sort_unstable();
+        self.run.extend(self.later.drain(rest..).rev());
     }
 
     #[cold]
     fn renumber(&mut self) {
-        self.later.extend(self.heap.drain().chain(self.run.drain(..)));
+        self.later.extend(self.heap.drain().chain(self.run.drain()));
         self.later.sort_unstable();
         self.later.iter_mut().rev().zip(1..).for_each(|(entry, sequence)| entry.sequence = sequence);
         self.sequence = self.later.len() as u32;
         self.reorder();
     }
 
+    /// The heap's first item, if that is the first of all.
     #[inline]
-    fn run_is_first(&self) -> bool {
-        self.run.last().is_some_and(|last| self.heap.peek().is_none_or(|top| last > top))
+    fn first_of_heap(&self) -> Option<&Entry<T>> {
+        self.heap.peek().filter(|&top| self.run.front().is_none_or(|front| top > front))
     }
 
     #[inline]
     pub(in crate::engine) fn peek(&self) -> Option<(f64, T)> {
-        let first = if self.run_is_first() { self.run.last() } else { self.heap.peek() };
-        first.map(|entry| (f64::from_bits(entry.time), entry.item))
+        self.first_of_heap().or_else(|| self.run.front()).map(|entry| (self.next_time, entry.item))
     }
 
     #[inline]
     pub(in crate::engine) fn next_time(&self) -> f64 {
-        let time = |entry: Option<&Entry<T>>| entry.map_or(f64::INFINITY.to_bits(), |entry| entry.time);
-        f64::from_bits(time(self.heap.peek()).min(time(self.run.last())))
+        self.next_time
     }
 
     /// The first item, if it is due by `time`.
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn pop_at(&mut self, time: f64) -> Option<T> {
-        let (_, item) = self.peek().filter(|&(first, _)| first <= time)?;
-        self.drop_first();
-        Some(item)
+        if self.next_time <= time { self.pop() } else { None }
     }
 
     #[inline]
-    fn drop_first(&mut self) {
-        if self.run_is_first() {
-            self.run.pop();
-        } else {
-            self.heap.pop();
+    pub(in crate::engine) fn pop(&mut self) -> Option<T> {
+        if !self.heap.is_empty() {
+            return self.pop_beside_heap();
         }
-        if !self.later.is_empty() && self.is_empty() {
+        let item = self.run.pop()?.item;
+        match self.run.front() {
+            Some(next) => self.next_time = f64::from_bits(next.time),
+            None if self.later.is_empty() => self.next_time = f64::INFINITY,
+            None => self.find_next(),
+        }
+        Some(item)
+    }
+
+    #[inline(never)]
+    fn pop_beside_heap(&mut self) -> Option<T> {
+        let first = if self.first_of_heap().is_some() { self.heap.pop() } else { self.run.pop() };
+        self.find_next();
+        first.map(|entry| entry.item)
+    }
+
+    #[inline(never)]
+    fn find_next(&mut self) {
+        if self.is_empty() && !self.later.is_empty() {
             self.reorder();
         }
+        let time = |entry: Option<&Entry<T>>| entry.map_or(f64::INFINITY.to_bits(), |entry| entry.time);
+        self.next_time = f64::from_bits(time(self.heap.peek()).min(time(self.run.front())));
     }
 
     #[inline]
     pub(in crate::engine) fn is_empty(&self) -> bool {
-        self.heap.is_empty() && self.run.is_empty()
+        self.run.is_empty() && self.heap.is_empty()
     }
 }
 

@@ -16,6 +16,8 @@ pub(crate) struct Series {
 
 impl Series {
     const BINS: usize = 256;
+    /// About a nanosecond.
+    const LEAST_WIDTH: f64 = 1.0 / (1u64 << 30) as f64;
 
     pub(crate) fn level(&self) -> f64 {
         self.level
@@ -40,13 +42,8 @@ impl Series {
     #[inline]
     pub(crate) fn set(&mut self, now: f64, level: f64) {
         if now > self.since {
-            match self.areas.last_mut() {
-                _ if self.level == 0.0 => {}
-                Some(area) if self.since >= self.last_bin[0] && now <= self.last_bin[1] => {
-                    *area += self.level * (now - self.since)
-                }
-                _ if now.is_finite() => self.fill(now),
-                _ => {}
+            if self.level != 0.0 {
+                self.add_interval([self.since, now], self.level);
             }
             self.peak = if self.level > self.peak { self.level } else { self.peak };
             self.since = now;
@@ -54,16 +51,43 @@ impl Series {
         self.level = level;
     }
 
+    /// Adds the area of a level that was held for some time. It counts for no peak.
+    #[inline]
+    pub(crate) fn add_interval(&mut self, [from, to]: [f64; 2], level: f64) {
+        match self.areas.last_mut() {
+            Some(area) if from >= self.last_bin[0] && to <= self.last_bin[1] => *area += level * (to - from),
+            _ => self.fill([from, to], level),
+        }
+    }
+
+    /// Of the bins of a series that lasts until `time`.
+    fn width_at(time: f64) -> f64 {
+        let mut width = Self::LEAST_WIDTH;
+        while time > width * Self::BINS as f64 {
+            width *= 2.0;
+        }
+        width
+    }
+
+    /// The first time after `now` at which a bin may end. Until then, only the mean of a level shows.
+    pub(crate) fn end_of_bin(now: f64) -> f64 {
+        let width = Self::width_at(now);
+        ((now / width).floor() + 1.0) * width
+    }
+
     #[cold]
-    fn fill(&mut self, until: f64) {
-        if self.width == 0.0 {
-            self.width = 1e-9f64.log2().floor().exp2();
+    fn fill(&mut self, [since, until]: [f64; 2], level: f64) {
+        if !until.is_finite() {
+            return;
+        }
+        if self.areas.is_empty() {
+            self.width = Self::width_at(until);
         }
         while until > self.width * Self::BINS as f64 {
             self.areas = self.areas.chunks(2).map(|pair| pair.iter().sum()).collect();
             self.width *= 2.0;
         }
-        let first = (self.since / self.width) as usize;
+        let first = (since / self.width) as usize;
         let end = (until / self.width).ceil() as usize;
         if self.areas.len() < end {
             self.areas.resize(end, 0.0);
@@ -71,7 +95,7 @@ impl Series {
         self.last_bin = [self.areas.len().saturating_sub(1), self.areas.len()].map(|bin| bin as f64 * self.width);
         for bin in first..end {
             let from = bin as f64 * self.width;
-            self.areas[bin] += self.level * (until.min(from + self.width) - self.since.max(from));
+            self.areas[bin] += level * (until.min(from + self.width) - since.max(from));
         }
     }
 

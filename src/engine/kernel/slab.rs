@@ -1,5 +1,6 @@
 //! A list whose slots are used again.
 
+use std::hint::cold_path;
 use std::ops::{Index, IndexMut};
 
 /// No slot in a slab.
@@ -27,6 +28,17 @@ impl<T> Slab<T> {
         }
         self.items.push(item);
         self.items.len() as u32 - 1
+    }
+
+    /// None for [`NONE`].
+    #[inline]
+    pub(in crate::engine) fn get(&self, at: u32) -> Option<&T> {
+        self.items.get(at as usize)
+    }
+
+    #[inline]
+    pub(in crate::engine) fn get_mut(&mut self, at: u32) -> Option<&mut T> {
+        self.items.get_mut(at as usize)
     }
 
     /// The most items that it has held at once.
@@ -67,7 +79,10 @@ impl<T> IndexMut<u32> for Slab<T> {
 /// The item at `at` of a list that runs beside a slab, which grows to hold it.
 #[inline]
 pub(in crate::engine) fn beside<T: Clone>(list: &mut Vec<T>, at: u32, blank: impl FnOnce() -> T) -> &mut T {
-    if list.len() <= at as usize {
+    if list.len() == at as usize {
+        list.push(blank());
+    } else if list.len() < at as usize {
+        cold_path();
         list.resize(at as usize + 1, blank());
     }
     &mut list[at as usize]

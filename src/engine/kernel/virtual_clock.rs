@@ -49,7 +49,7 @@ impl<T: Copy> Clock<T> {
 
     /// Starts from 0 again, which keeps small amounts exact. No job may be left.
     pub(in crate::engine) fn reset(&mut self) {
-        while self.marks.pop_at(f64::INFINITY).is_some() {}
+        while self.marks.pop().is_some() {}
         (self.reading, self.awaited) = (0.0, 0.0);
     }
 
@@ -66,7 +66,7 @@ impl<T: Copy> Clock<T> {
             if is_there(job, mark) {
                 return Some(mark);
             }
-            self.marks.pop_at(mark);
+            self.marks.pop();
         }
     }
 
@@ -95,7 +95,7 @@ impl<T: Copy> Clock<T> {
         self.reading = self.reading.max(self.awaited);
         let last = self.reading * (1.0 + 4.0 * f64::EPSILON);
         while let Some(mark) = self.first(&is_there).filter(|&mark| mark <= last) {
-            ended.extend(self.marks.pop_at(mark).map(|job| (job, mark)));
+            ended.extend(self.marks.pop().map(|job| (job, mark)));
         }
     }
 }

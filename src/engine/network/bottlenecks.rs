@@ -4,8 +4,10 @@
 //! Any other station then has as much capacity for no more flows, and limits none. So under max-min and equal shares
 //! alike, each of the group's n flows has the rate C / n of the bottleneck, and one virtual clock serves them all.
 
-use super::records::{Gauges, MAX_SHOWN_EXACTLY, SHOWN_STEP};
+use super::group_gauges::GroupGauges;
+use super::records::Gauges;
 use super::routes::Routes;
+use crate::engine::kernel::moment::earlier;
 use crate::engine::kernel::slab::beside;
 
 /// All are looked at for every flow.
@@ -20,12 +22,8 @@ struct Group {
     /// What each flow had been given at the time `since`.
     clock: f64,
     since: f64,
-    /// The clock and the time at which it next finishes a flow.
+    /// The clock at which it next finishes a flow.
     next: f64,
-    due: f64,
-    /// The channels that carry its flows, and the rate that their gauges have; kept only with gauges.
-    busy: Vec<u32>,
-    shown: f64,
 }
 
 impl Group {
@@ -35,28 +33,31 @@ impl Group {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Station {
-    group: u32,
-    /// Kept only with gauges, as is its position in the group's `busy`.
-    flows: u32,
-    position: u32,
-}
-
 #[derive(Debug)]
 pub(super) struct BottleneckGroups {
     all: Vec<Group>,
-    stations: Vec<Station>,
-    /// By route.
+    /// By group: when it next finishes a flow. And the least of these.
+    due: [f64; MAX_GROUPS],
+    next_time: f64,
+    /// By station, and by route.
+    group_at: Vec<u32>,
     group_of: Vec<u32>,
     /// The time of the latest change.
     pub now: f64,
-    pub gauges: Option<Gauges>,
+    gauges: Option<Box<GroupGauges>>,
 }
 
 impl BottleneckGroups {
     pub(super) fn new(gauges: Option<Gauges>) -> Self {
-        Self { all: Vec::new(), stations: Vec::new(), group_of: Vec::new(), now: 0.0, gauges }
+        Self {
+            all: Vec::new(),
+            due: [f64::INFINITY; MAX_GROUPS],
+            next_time: f64::INFINITY,
+            group_at: Vec::new(),
+            group_of: Vec::new(),
+            now: 0.0,
+            gauges: gauges.map(|gauges| Box::new(GroupGauges::new(gauges))),
+        }
     }
 
     /// Learns of a new route, and gives its group. None if the routes no longer form a few groups.
@@ -65,7 +66,7 @@ impl BottleneckGroups {
         let limits = || passed().filter(|(_, station)| station.capacity.is_finite());
         let capacity = limits().map(|(_, station)| station.capacity).reduce(f64::min)?;
         let bottlenecks = limits().filter(|(_, station)| station.shared && station.capacity == capacity).map(|it| it.0);
-        let mut met = limits().filter(|(_, it)| it.routes.len() > 1).map(|(id, _)| self.stations[id as usize].group);
+        let mut met = limits().filter(|(_, it)| it.routes.len() > 1).map(|(id, _)| self.group_at[id as usize]);
         let id = met.next().unwrap_or(self.all.len() as u32);
         if met.any(|other| other != id) || id as usize == MAX_GROUPS {
             return None;
@@ -75,19 +76,18 @@ impl BottleneckGroups {
                 group.bottlenecks = bottlenecks.filter(|bottleneck| group.bottlenecks.contains(bottleneck)).collect()
             }
             None => {
-                self.all.push(Group {
-                    bottlenecks: bottlenecks.collect(),
-                    capacity,
-                    due: f64::INFINITY,
-                    ..Group::default()
-                });
+                self.all.push(Group { bottlenecks: bottlenecks.collect(), capacity, ..Group::default() });
             }
         }
         for (station, _) in passed() {
-            beside(&mut self.stations, station, Station::default).group = id;
+            *beside(&mut self.group_at, station, || id) = id;
         }
         *beside(&mut self.group_of, route, || id) = id;
-        (!self.all[id as usize].bottlenecks.is_empty()).then_some(id)
+        let group = Some(&self.all[id as usize]).filter(|group| !group.bottlenecks.is_empty())?;
+        if let Some(gauges) = &mut self.gauges {
+            gauges.open(route, (id, group.capacity), limits());
+        }
+        Some(id)
     }
 
     #[inline]
@@ -106,62 +106,47 @@ impl BottleneckGroups {
     pub(super) fn change(&mut self, group: u32, by: i32, next: f64) {
         let (it, now) = (&mut self.all[group as usize], self.now);
         it.flows = it.flows.wrapping_add_signed(by);
-        if it.flows == 0 {
-            (it.clock, it.rate, it.due) = (0.0, 0.0, f64::INFINITY);
+        self.due[group as usize] = if it.flows == 0 {
+            (it.clock, it.rate) = (0.0, 0.0);
+            f64::INFINITY
         } else {
             (it.clock, it.since, it.rate) = (it.clock_at(now), now, it.capacity / f64::from(it.flows));
-            (it.next, it.due) = (next, now + (next - it.clock).max(0.0) / it.rate);
+            it.next = next;
+            now + (next - it.clock).max(0.0) / it.rate
+        };
+        self.next_time = self.due.into_iter().fold(f64::INFINITY, earlier);
+        if let Some(gauges) = &mut self.gauges {
+            gauges.set_rate(now, group, it.flows, it.rate);
         }
     }
 
     /// When the next flow finishes.
     #[inline]
     pub(super) fn next_time(&self) -> f64 {
-        self.all.iter().fold(f64::INFINITY, |first, it| if it.due < first { it.due } else { first })
+        self.next_time
     }
 
     /// A group that finishes flows now, with its clock. They must be removed before the next call.
     #[inline]
     pub(super) fn finishing(&self) -> Option<(u32, f64)> {
         // Flows that end together must not be parted by rounding.
-        let id = self.all.iter().position(|it| it.due <= self.now * (1.0 + 8.0 * f64::EPSILON))?;
+        let limit = Some(self.now * (1.0 + 8.0 * f64::EPSILON)).filter(|&limit| self.next_time <= limit)?;
+        let id = self.due.iter().position(|&due| due <= limit)?;
         let it = &self.all[id];
         let clock = it.clock_at(self.now);
         Some((id as u32, it.next.max(clock + (it.rate * self.now + clock) * 16.0 * f64::EPSILON)))
     }
 
-    /// Brings the gauges up to date with a flow that has come to a route or left it, after [`Self::change`].
-    pub(super) fn show(&mut self, route: u32, by: i32, routes: &Routes) {
-        let Some(gauges) = &mut self.gauges else { return };
-        let it = &mut self.all[self.group_of[route as usize] as usize];
-        let passed = routes.routes[route].hops.iter().map(|hop| hop.station);
-        let channels =
-            passed.filter(|&id| routes.stations[id].link.is_some() && routes.stations[id].capacity.is_finite());
-        for id in channels.clone() {
-            let station = &mut self.stations[id as usize];
-            station.flows = station.flows.wrapping_add_signed(by);
-            let position = station.position;
-            if station.flows == 0 {
-                it.busy.swap_remove(position as usize);
-                if let Some(&moved) = it.busy.get(position as usize) {
-                    self.stations[moved as usize].position = position;
-                }
-            } else if station.flows == 1 && by > 0 {
-                station.position = it.busy.len() as u32;
-                it.busy.push(id);
-            }
+    /// Tells the gauges of a flow that has come to a route or left it, after [`Self::change`].
+    #[inline]
+    pub(super) fn show(&mut self, route: u32, by: i32) {
+        if let Some(gauges) = &mut self.gauges {
+            gauges.count(self.group_of[route as usize], route, by);
         }
-        let tells_all = it.rate != it.shown
-            && (it.busy.len() <= MAX_SHOWN_EXACTLY || (it.rate - it.shown).abs() > SHOWN_STEP * it.rate);
-        if tells_all {
-            it.shown = it.rate;
-        }
-        for id in channels.chain(it.busy[..if tells_all { it.busy.len() } else { 0 }].iter().copied()) {
-            let (flows, station) = (self.stations[id as usize].flows, &routes.stations[id]);
-            let rate = if flows > 0 && flows >= it.flows { it.capacity } else { f64::from(flows) * it.shown };
-            if let Some(link) = station.link {
-                gauges.set(self.now, link, station.place, rate);
-            }
-        }
+    }
+
+    /// The gauges, with all that has been carried until now. They show every channel as idle from then on.
+    pub(super) fn take_gauges(&mut self) -> Option<Gauges> {
+        self.gauges.take().map(|gauges| gauges.finish(self.now))
     }
 }

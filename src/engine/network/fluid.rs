@@ -3,10 +3,10 @@
 
 use super::Leg;
 use super::bottlenecks::BottleneckGroups;
-use super::heap::EventList;
 use super::records::Gauges;
 use super::routes::Routes;
 use super::sharing::{Rule, Sharing};
+use crate::engine::kernel::moment::earlier;
 use crate::engine::kernel::queue::Queue;
 use crate::engine::kernel::slab::beside;
 
@@ -68,15 +68,17 @@ pub(super) struct Fluid {
     rates: Rates,
     /// By slot.
     flows: Vec<Flow>,
-    waiting: EventList<Leg>,
+    waiting: Queue<Leg>,
     /// By clock. The first is always of a flow that is still there.
     marks: Vec<Queue<Leg>>,
+    /// Whether any flow has ended early. Until then, all that are in the queues are still there.
+    has_stopped: bool,
 }
 
 impl Fluid {
     pub(super) fn new(rule: Rule, gauges: Option<Gauges>) -> Self {
         let rates = Rates::Grouped(BottleneckGroups::new(gauges), rule);
-        Self { rates, flows: Vec::new(), waiting: EventList::new(), marks: Vec::new() }
+        Self { rates, flows: Vec::new(), waiting: Queue::default(), marks: Vec::new(), has_stopped: false }
     }
 
     pub(super) fn open(&mut self, route: u32, routes: &Routes) {
@@ -99,30 +101,30 @@ impl Fluid {
         let Rates::Grouped(groups, rule) = &mut self.rates else { return };
         let mut moving = Vec::new();
         for (mut marks, group) in std::mem::take(&mut self.marks).into_iter().zip(0..) {
-            while let Some(leg) = marks.pop_at(f64::INFINITY) {
+            while let Some(leg) = marks.pop() {
                 let flow = self.flows[leg.slot as usize];
                 if flow.ticket == leg.ticket {
                     moving.push((leg, (flow.mark - groups.clock(group)).max(0.0)));
                 }
             }
         }
-        let mut sharing = Sharing::new(*rule, groups.gauges.take());
+        let mut sharing = Sharing::new(*rule, groups.take_gauges());
         sharing.move_to(groups.now, routes);
         self.rates = Rates::Sharing(sharing);
         routes.live().iter().for_each(|&route| self.open(route, routes));
-        moving.into_iter().for_each(|(leg, left)| self.begin(leg, left, routes));
+        moving.into_iter().for_each(|(leg, left)| self.begin(leg, left));
     }
 
     #[inline]
     pub(super) fn start(&mut self, now: f64, leg: Leg, route: u32, bytes: f64, routes: &Routes) {
         *beside(&mut self.flows, leg.slot, Flow::default) =
             Flow { ticket: leg.ticket, route, bytes, mark: f64::INFINITY };
-        self.waiting.add(now + routes.routes[route].latency, leg);
+        self.waiting.push(now + routes.routes[route].latency, leg);
     }
 
     #[inline]
     pub(super) fn next_time(&mut self, routes: &Routes) -> f64 {
-        self.rates.next_time(routes).min(self.waiting.first().map_or(f64::INFINITY, |(time, _)| time))
+        earlier(self.rates.next_time(routes), self.waiting.next_time())
     }
 
     #[inline]
@@ -138,47 +140,45 @@ impl Fluid {
                     done.push(leg);
                 }
             }
-            self.remove(clock, done[before..].iter().map(|leg| leg.slot), routes);
+            self.remove(clock, done[before..].iter().map(|leg| leg.slot));
         }
-        if self.waiting.first().is_some_and(|(time, _)| time <= now) {
-            self.admit(now, routes);
+        if self.waiting.next_time() <= now {
+            self.admit(now);
         }
     }
 
     /// Starts the flows whose latency passes before `limit` and before any flow ends.
     #[inline]
     pub(super) fn admit_before(&mut self, limit: f64, routes: &Routes) {
-        while let Some((time, _)) = self.waiting.first().filter(|&(time, _)| time < limit)
+        while let time = self.waiting.next_time()
+            && time < limit
             && time * (1.0 + 16.0 * f64::EPSILON) < self.rates.next_time(routes)
         {
             self.rates.move_to(time, routes);
-            self.admit(time, routes);
+            self.admit(time);
         }
     }
 
     #[inline]
-    fn admit(&mut self, now: f64, routes: &Routes) {
-        while let Some((_, leg)) = self.waiting.first().filter(|&(time, _)| time <= now) {
-            self.waiting.drop_first();
-            self.begin(leg, self.flows[leg.slot as usize].bytes, routes);
+    fn admit(&mut self, now: f64) {
+        while let Some(leg) = self.waiting.pop_at(now) {
+            self.begin(leg, self.flows[leg.slot as usize].bytes);
             self.skip_stopped();
         }
     }
 
     #[inline]
-    fn begin(&mut self, leg: Leg, bytes: f64, routes: &Routes) {
+    fn begin(&mut self, leg: Leg, bytes: f64) {
         let flow = &mut self.flows[leg.slot as usize];
         let (clock, reading) = self.rates.clock(flow.route);
         flow.mark = reading.max(0.0) + bytes;
         let marks = &mut self.marks[clock as usize];
-        let next = marks.peek().map_or(flow.mark, |(first, _)| flow.mark.min(first));
         marks.push(flow.mark, leg);
+        let next = marks.next_time();
         match &mut self.rates {
             Rates::Grouped(groups, _) => {
                 groups.change(clock, 1, next);
-                if groups.gauges.is_some() {
-                    groups.show(flow.route, 1, routes);
-                }
+                groups.show(flow.route, 1);
             }
             Rates::Sharing(sharing) => sharing.add(flow.route, next),
         }
@@ -186,7 +186,7 @@ impl Fluid {
 
     /// Ends a flow early, and gives the bytes that it had left.
     pub(super) fn stop(&mut self, now: f64, slot: u32, routes: &mut Routes) -> f64 {
-        self.flows[slot as usize].ticket = 0;
+        (self.flows[slot as usize].ticket, self.has_stopped) = (0, true);
         let Flow { route, bytes, mark, .. } = self.flows[slot as usize];
         if mark == f64::INFINITY {
             self.skip_stopped();
@@ -196,31 +196,33 @@ impl Fluid {
         let (clock, reading) = self.rates.clock(route);
         let left = (mark - reading).max(0.0).min(bytes);
         routes.routes[route].bytes += bytes - left;
-        self.remove(clock, [slot].into_iter(), routes);
+        self.remove(clock, [slot].into_iter());
         left
     }
 
     #[inline]
     fn skip_stopped(&mut self) {
-        while self.waiting.first().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket) {
-            self.waiting.drop_first();
+        while self.has_stopped
+            && self.waiting.peek().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket)
+        {
+            self.waiting.pop();
         }
     }
 
     /// Takes flows that have ended off their clock.
     #[inline]
-    fn remove(&mut self, clock: u32, slots: impl ExactSizeIterator<Item = u32>, routes: &Routes) {
+    fn remove(&mut self, clock: u32, slots: impl ExactSizeIterator<Item = u32>) {
         let marks = &mut self.marks[clock as usize];
-        while marks.peek().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket) {
-            marks.pop_at(f64::INFINITY);
+        while self.has_stopped
+            && marks.peek().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket)
+        {
+            marks.pop();
         }
-        let next = marks.peek().map_or(f64::INFINITY, |(first, _)| first);
+        let next = marks.next_time();
         match &mut self.rates {
             Rates::Grouped(groups, _) => {
                 groups.change(clock, -(slots.len() as i32), next);
-                if groups.gauges.is_some() {
-                    slots.for_each(|slot| groups.show(self.flows[slot as usize].route, -1, routes));
-                }
+                slots.for_each(|slot| groups.show(self.flows[slot as usize].route, -1));
             }
             Rates::Sharing(sharing) => sharing.remove(clock, slots.len() as u32, next),
         }
@@ -229,7 +231,7 @@ impl Fluid {
     pub(super) fn into_gauges(mut self, routes: &Routes) -> Option<Gauges> {
         self.rates.next_time(routes);
         match self.rates {
-            Rates::Grouped(groups, _) => groups.gauges,
+            Rates::Grouped(mut groups, _) => groups.take_gauges(),
             Rates::Sharing(sharing) => sharing.gauges,
         }
     }

@@ -1,7 +1,4 @@
-//! Priority queues keyed by a time or by an amount of data.
-
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+//! A priority queue keyed by a time or by an amount of data.
 
 /// The position of an item that is in no heap.
 pub(super) const ABSENT: u32 = u32::MAX;
@@ -73,56 +70,5 @@ impl Key {
     #[inline]
     pub(super) fn new(value: f64) -> Self {
         Self(value.abs().to_bits())
-    }
-
-    #[inline]
-    pub(super) fn get(self) -> f64 {
-        f64::from_bits(self.0)
-    }
-}
-
-/// Events by time, and at one time in the order that they were added. Those that come in order,
-/// as most do, never enter the heap.
-#[derive(Debug)]
-pub(super) struct EventList<E> {
-    in_order: VecDeque<(Key, u64, E)>,
-    others: BinaryHeap<Reverse<(Key, u64, E)>>,
-    added: u64,
-}
-
-impl<E: Copy + Ord> EventList<E> {
-    pub(super) fn new() -> Self {
-        Self { in_order: VecDeque::new(), others: BinaryHeap::new(), added: 0 }
-    }
-
-    #[inline]
-    pub(super) fn add(&mut self, time: f64, event: E) {
-        self.added += 1;
-        let entry = (Key::new(time), self.added, event);
-        if self.in_order.back().is_none_or(|last| last.0 <= entry.0) {
-            self.in_order.push_back(entry);
-        } else {
-            self.others.push(Reverse(entry));
-        }
-    }
-
-    #[inline]
-    fn heap_is_next(&self) -> bool {
-        self.others.peek().is_some_and(|other| self.in_order.front().is_none_or(|front| other.0 < *front))
-    }
-
-    #[inline]
-    pub(super) fn first(&self) -> Option<(f64, E)> {
-        let entry = if self.heap_is_next() { self.others.peek().map(|other| &other.0) } else { self.in_order.front() };
-        entry.map(|&(time, _, event)| (time.get(), event))
-    }
-
-    #[inline]
-    pub(super) fn drop_first(&mut self) {
-        if self.heap_is_next() {
-            self.others.pop();
-        } else {
-            self.in_order.pop_front();
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod bottlenecks;
 mod fluid;
+mod group_gauges;
 mod heap;
 mod queues;
 mod records;

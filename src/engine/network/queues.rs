@@ -7,9 +7,9 @@
 use std::collections::VecDeque;
 
 use super::Leg;
-use super::heap::EventList;
 use super::records::Gauges;
 use super::routes::{Hop, Routes};
+use crate::engine::kernel::queue::Queue;
 use crate::engine::kernel::slab::beside;
 use crate::plan::estimate::MAX_PACKETS;
 
@@ -60,7 +60,7 @@ pub(super) struct Queues {
     flows: Vec<Flow>,
     /// By station.
     servers: Vec<Server>,
-    events: EventList<(Step, Visit)>,
+    events: Queue<(Step, Visit)>,
     /// Whole messages that have come to a link that is down.
     blocked: Vec<Leg>,
     pub gauges: Option<Gauges>,
@@ -68,7 +68,7 @@ pub(super) struct Queues {
 
 impl Queues {
     pub(super) fn new(packet: Option<f64>, gauges: Option<Gauges>) -> Self {
-        Self { packet, flows: Vec::new(), servers: Vec::new(), events: EventList::new(), blocked: Vec::new(), gauges }
+        Self { packet, flows: Vec::new(), servers: Vec::new(), events: Queue::default(), blocked: Vec::new(), gauges }
     }
 
     pub(super) fn start(&mut self, now: f64, leg: Leg, route: u32, bytes: f64, routes: &Routes) {
@@ -84,19 +84,18 @@ impl Queues {
     }
 
     pub(super) fn next_time(&mut self) -> f64 {
-        while let Some((time, (_, (leg, _)))) = self.events.first() {
+        while let Some((time, (_, (leg, _)))) = self.events.peek() {
             if self.flows[leg.slot as usize].ticket == leg.ticket {
                 return time;
             }
-            self.events.drop_first();
+            self.events.pop();
         }
         f64::INFINITY
     }
 
     /// Appends the transfers that have arrived to `done`, and those that need another route to `blocked`.
     pub(super) fn advance(&mut self, now: f64, routes: &mut Routes, done: &mut Vec<Leg>, blocked: &mut Vec<Leg>) {
-        while let Some((_, (step, visit))) = self.events.first().filter(|&(time, _)| time <= now) {
-            self.events.drop_first();
+        while let Some((step, visit)) = self.events.pop_at(now) {
             if self.flows[visit.0.slot as usize].ticket == visit.0.ticket {
                 match step {
                     Step::Sent => self.sent(now, visit, routes, done),
@@ -149,7 +148,7 @@ impl Queues {
             self.serve_next(now, at.station, routes);
         }
         if self.packet.is_some() && station.latency > 0.0 {
-            self.events.add(now + station.latency, (Step::Arrived, (leg, hop + 1)));
+            self.events.push(now + station.latency, (Step::Arrived, (leg, hop + 1)));
         } else {
             self.arrived(now, (leg, hop + 1), routes, done);
         }
@@ -201,7 +200,7 @@ impl Queues {
         let size = self.flows[visit.0.slot as usize].next_size(visit.1);
         let it = &routes.stations[station];
         let time = size / it.capacity + if self.packet.is_none() { it.latency } else { 0.0 };
-        self.events.add(now + time, (Step::Sent, visit));
+        self.events.push(now + time, (Step::Sent, visit));
         self.show(now, station, if time > 0.0 { size / time } else { 0.0 }, routes);
     }
 

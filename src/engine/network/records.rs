@@ -1,5 +1,6 @@
 //! What the links and switches carried.
 
+use std::hint::cold_path;
 use std::ops::Range;
 
 use super::routes::Place;
@@ -11,9 +12,6 @@ use crate::plan::topology::Topology;
 const MAX_CABLES_FOLLOWED: usize = 2048;
 /// How many directions of links have their utilisation over time kept: the first to carry data.
 const MAX_WAYS_FOLLOWED: usize = 16_384;
-/// A bottleneck whose flows cross more channels than this shows their gauges only changes of [`SHOWN_STEP`].
-pub(super) const MAX_SHOWN_EXACTLY: usize = 64;
-pub(super) const SHOWN_STEP: f64 = 0.01;
 
 /// A direction along a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,20 +73,39 @@ impl Gauges {
         if let Some(series) = self.channels.get_mut(channel as usize) {
             series.set(now, rate);
         }
-        if self.single[link as usize] {
-            return;
-        }
-        let at = &mut self.total_at[(2 * link + channel % 2) as usize];
-        if *at == 0 && self.totals.len() < MAX_WAYS_FOLLOWED {
-            self.totals.push(Series::default());
-            *at = self.totals.len() as u32;
-        }
-        if let Some(at) = at.checked_sub(1) {
-            let total = &mut self.totals[at as usize];
+        if let Some(total) = self.total(link, channel) {
             let level = total.level() + rate - before;
             // What rounding leaves of an idle link would otherwise show as utilisation.
             total.set(now, if level > before * 1e-9 { level } else { 0.0 });
         }
+    }
+
+    /// Records a time that has passed, for a channel whose rate has not been [set](Self::set).
+    #[inline]
+    pub(super) fn add_interval(&mut self, link: u32, channel: Place, interval: [f64; 2], mean: f64, highest: f64) {
+        let peak = &mut self.rates[channel as usize][2];
+        *peak = if highest > *peak { highest } else { *peak };
+        if let Some(series) = self.channels.get_mut(channel as usize) {
+            series.add_interval(interval, mean);
+        }
+        if let Some(total) = self.total(link, channel) {
+            total.add_interval(interval, mean);
+        }
+    }
+
+    /// The series of all the members of a link, in the direction of one of them, if it needs and has one.
+    #[inline]
+    fn total(&mut self, link: u32, channel: Place) -> Option<&mut Series> {
+        if self.single[link as usize] {
+            return None;
+        }
+        let at = &mut self.total_at[(2 * link + channel % 2) as usize];
+        if *at == 0 && self.totals.len() < MAX_WAYS_FOLLOWED {
+            cold_path();
+            self.totals.push(Series::default());
+            *at = self.totals.len() as u32;
+        }
+        self.totals.get_mut(at.checked_sub(1)? as usize)
     }
 }
 

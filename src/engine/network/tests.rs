@@ -56,6 +56,21 @@ fn two_equal_paths_give_twice_the_throughput() {
     assert!((500.0..530.0).contains(&last(&(one + &two))));
 }
 
+#[test]
+fn a_link_behind_a_bottleneck_shows_its_share_at_each_time() {
+    let report = run(r#"switches: [(name: "a"), (name: "b"), (name: "c"), (name: "d")],
+        links: [(from: "a", to: "b", bandwidth: "6 MB/s"), (from: "b", to: "c", bandwidth: "12 MB/s"),
+                (from: "b", to: "d", bandwidth: "12 MB/s")],
+        workloads: [Transfers(name: "w", transfers: [(from: "a", to: "c", size: "33 MB"),
+            (start: "2 s", from: "a", to: "d", size: "12 MB"), (start: "4 s", from: "a", to: "d", size: "3 MB")])]"#);
+    // The flow to c is alone until 2 s, has a half until 4 s, a third until 5.5 s, a half until 6.5 s, and all until 8 s.
+    let to_c = [6.0, 6.0, 3.0, 3.0, 2.0, 2.5, 4.5, 6.0];
+    let shown = |link| report.network.over_time(link, None, Way::Forward, 8).unwrap();
+    assert_near(&shown(1), &to_c.map(|rate| rate / 12.0));
+    assert_near(&shown(2), &to_c.map(|rate| (6.0 - rate) / 12.0));
+    assert_near(&[0, 1, 2].map(|link| report.network.link(link).peak), &[1.0, 0.5, 4.0 / 12.0]);
+}
+
 struct Flow {
     /// When its latency has passed.
     from: f64,

@@ -1,18 +1,19 @@
 //! The utilisation of hosts, the power that they draw, and their sleep.
 //!
-//! A host's utilisation is `load + (1 − load) × busy cores / cores`, and its power curve turns that into watts. What it
-//! draws above idle is shared among its VMs by their busy cores, and the idle part by their cores. Each host keeps two
-//! running sums, of joules per busy core and per core, so that a change on the host touches no other VM.
+//! A host's utilisation is `load + (1 − load) × busy cores / cores`, and its power curve turns that into watts.
 
+mod energy;
+
+use std::hint::cold_path;
 use std::ops::Range;
 
+use self::energy::Energy;
 use super::compute::Load;
 use super::kernel::control::Detail;
 use super::kernel::ids::{WorkerId, WorkerIds};
 use super::kernel::queue::Timer;
 use super::kernel::series::Series;
 use crate::model::ids::{HostId, VmId};
-use crate::model::nodes::Host;
 use crate::model::operations::Sleep;
 use crate::plan::Plan;
 
@@ -27,8 +28,10 @@ pub(super) struct TraceStep;
 
 #[derive(Clone, Copy, Default)]
 struct HostMeter {
-    /// Its group in the model.
+    /// Its group in the model, and its index among the series.
     group: u32,
+    series: u16,
+    cores: u32,
     since: f64,
     /// The physical cores that its workers would keep busy, and how many workers want any.
     demand: f64,
@@ -37,33 +40,23 @@ struct HostMeter {
     occupants: u32,
     /// The cores of its resident VMs.
     vm_cores: f64,
-    watts: f64,
-    joules_per_busy_core: f64,
-    joules_per_core: f64,
     core_seconds: f64,
-    joules: f64,
-    /// When it last became empty, and when it was or will be awake.
-    emptied: f64,
-    awake: f64,
     asleep: bool,
     down: bool,
 }
 
 impl HostMeter {
-    fn busy_cores(&self, spec: &Host) -> f64 {
-        self.demand.min(spec.cores.into())
+    #[inline]
+    fn busy_cores(&self) -> f64 {
+        if self.demand < self.cores.into() { self.demand } else { self.cores.into() }
     }
+}
 
-    /// What the host draws with so many cores busy.
-    fn watts_at(&self, spec: &Host, busy: f64) -> f64 {
-        match &spec.power {
-            Some(power) if !self.down => match power.sleep.filter(|_| self.asleep) {
-                Some(sleep) => sleep.watts.0,
-                None => power.curve.watts(spec.load.0 + (1.0 - spec.load.0) * busy / f64::from(spec.cores)),
-            },
-            _ => 0.0,
-        }
-    }
+/// When a host last became empty, and when it was or will be awake.
+#[derive(Clone, Copy, Default)]
+struct SleepTimes {
+    emptied: f64,
+    awake: f64,
 }
 
 /// A worker on its host.
@@ -72,16 +65,12 @@ struct Share {
     /// None while it is on none.
     host: Option<HostId>,
     traced: bool,
-    cores: f64,
+    cores: u32,
     speeds: [f64; 2],
     load: Load,
     /// In cores of the host: what it keeps busy. And the cores by which it shares the idle draw.
     busy: f64,
-    idle_weight: f64,
-    /// The host's running sums when its joules were last counted.
-    joules_per_busy_core: f64,
-    joules_per_core: f64,
-    joules: f64,
+    idle_weight: u32,
 }
 
 /// What the meters show at the end of a run.
@@ -103,8 +92,10 @@ pub(super) struct Power<'a> {
     shares: Vec<Share>,
     hosts_per_series: usize,
     busy_cores: Vec<Series>,
-    watts: Series,
-    asleep: Series,
+    /// None unless some host has a power curve.
+    energy: Option<Energy<'a>>,
+    /// By host; empty without `energy`.
+    sleep_times: Vec<SleepTimes>,
     trace_step: usize,
     /// The length of the longest trace.
     trace_steps: usize,
@@ -117,9 +108,11 @@ impl<'a> Power<'a> {
         let (powered, detailed) = (model.hosts.iter().any(|host| host.power.is_some()), detail == Detail::Full);
         let needed = detailed || powered || steps.is_some() || model.vmms.iter().any(|vmm| vmm.consolidation.is_some());
         let meters = model.hosts.iter().zip(0..).filter(|_| needed).flat_map(|(host, group)| {
-            std::iter::repeat_n(HostMeter { group, ..HostMeter::default() }, host.count as usize)
+            std::iter::repeat_n(HostMeter { group, cores: host.cores, ..HostMeter::default() }, host.count as usize)
         });
         let hosts_per_series = hosts.div_ceil(MAX_SERIES).max(1);
+        let meters =
+            meters.enumerate().map(|(host, meter)| HostMeter { series: (host / hosts_per_series) as u16, ..meter });
         let mut power = Self {
             plan,
             ids,
@@ -127,8 +120,8 @@ impl<'a> Power<'a> {
             shares: vec![Share::default(); if needed { ids.count() } else { 0 }],
             hosts_per_series,
             busy_cores: vec![Series::default(); if detailed { hosts.div_ceil(hosts_per_series) } else { 0 }],
-            watts: Series::default(),
-            asleep: Series::default(),
+            energy: powered.then(|| Energy::new(plan, ids.count(), detailed)),
+            sleep_times: vec![SleepTimes::default(); if powered { hosts } else { 0 }],
             trace_step: 0,
             trace_steps: steps.unwrap_or(0),
         };
@@ -156,30 +149,21 @@ impl<'a> Power<'a> {
     }
 
     /// Integrates a host's meter up to now, and then changes it.
+    #[inline]
     fn change(&mut self, now: f64, host: HostId, change: impl FnOnce(&mut HostMeter)) {
         let Some(meter) = self.hosts.get_mut(host.index()) else { return };
-        let spec = &self.plan.model.hosts[meter.group as usize];
-        let sleeping = |meter: &HostMeter| f64::from(meter.asleep && !meter.down);
-        let (busy, watts, slept) = (meter.busy_cores(spec), meter.watts, sleeping(meter));
-        let time = now - std::mem::replace(&mut meter.since, now);
+        let (busy, time) = (meter.busy_cores(), now - std::mem::replace(&mut meter.since, now));
         meter.core_seconds += busy * time;
-        if spec.power.is_some() && time > 0.0 {
-            let idle = meter.watts_at(spec, 0.0);
-            meter.joules += watts * time;
-            meter.joules_per_busy_core += if meter.demand > 0.0 { (watts - idle) * time / meter.demand } else { 0.0 };
-            meter.joules_per_core += if meter.vm_cores > 0.0 { idle * time / meter.vm_cores } else { 0.0 };
+        if let Some(energy) = &mut self.energy {
+            energy.integrate(host, meter, time);
         }
         change(meter);
-        meter.watts = meter.watts_at(spec, meter.busy_cores(spec));
-        let Some(series) = self.busy_cores.get_mut(host.index() / self.hosts_per_series) else { return };
-        if meter.watts != watts {
-            self.watts.add(now, meter.watts - watts);
+        if let Some(energy) = &mut self.energy {
+            energy.set_watts(now, host, meter);
         }
-        if sleeping(meter) != slept {
-            self.asleep.add(now, sleeping(meter) - slept);
-        }
-        if meter.busy_cores(spec) != busy {
-            let level = series.level() + meter.busy_cores(spec) - busy;
+        if let Some(series) = self.busy_cores.get_mut(usize::from(meter.series)).filter(|_| meter.busy_cores() != busy)
+        {
+            let level = series.level() + meter.busy_cores() - busy;
             series.set(now, if level < 1e-9 { 0.0 } else { level });
         }
     }
@@ -188,8 +172,7 @@ impl<'a> Power<'a> {
     pub(super) fn attach(&mut self, now: f64, worker: WorkerId, host: HostId, cores: u32, speeds: [f64; 2]) {
         let Some(share) = self.shares.get_mut(worker.index()) else { return };
         let traced = self.ids.vm(worker).is_some_and(|vm| self.plan.vm_group(vm).traces.is_some());
-        *share =
-            Share { host: Some(host), traced, cores: cores.into(), speeds, joules: share.joules, ..Share::default() };
+        *share = Share { host: Some(host), traced, cores, speeds, ..Share::default() };
         self.update(now, worker, true);
     }
 
@@ -208,30 +191,33 @@ impl<'a> Power<'a> {
     }
 
     fn update(&mut self, now: f64, worker: WorkerId, present: bool) {
-        let (before, vm) = (self.shares[worker.index()], self.ids.vm(worker));
-        let (Some(host), Share { load, cores, speeds: [own, full], .. }) = (before.host, before) else { return };
-        let traced = vm.filter(|_| before.traced).map_or(0.0, |vm| self.traced_load(vm) * cores);
-        let busy = (load.cores + traced).min(cores) * own / full + load.stalled;
-        let (busy, idle_weight) = if present { (busy, vm.map_or(0.0, |_| cores)) } else { (0.0, 0.0) };
-        if (busy, idle_weight) == (before.busy, before.idle_weight) {
+        let (share, vm) = (&self.shares[worker.index()], self.ids.vm(worker));
+        let Share { host: Some(host), load, cores, speeds: [own, full], .. } = *share else { return };
+        let mut wanted = load.cores;
+        if let Some(vm) = vm.filter(|_| share.traced) {
+            cold_path();
+            wanted += self.traced_load(vm) * f64::from(cores);
+        }
+        let busy = if wanted < cores.into() { wanted } else { cores.into() } * own / full + load.stalled;
+        let (busy, idle_weight) = if present { (busy, vm.map_or(0, |_| cores)) } else { (0.0, 0) };
+        let share = &mut self.shares[worker.index()];
+        let before = (std::mem::replace(&mut share.busy, busy), std::mem::replace(&mut share.idle_weight, idle_weight));
+        if (busy, idle_weight) == before {
             return;
         }
         self.change(now, host, |meter| {
-            meter.demanding = meter.demanding + u32::from(busy > 0.0) - u32::from(before.busy > 0.0);
-            meter.demand = if meter.demanding == 0 { 0.0 } else { meter.demand + (busy - before.busy) };
-            meter.vm_cores += idle_weight - before.idle_weight;
+            meter.demanding = meter.demanding + u32::from(busy > 0.0) - u32::from(before.0 > 0.0);
+            meter.demand = if meter.demanding == 0 { 0.0 } else { meter.demand + (busy - before.0) };
+            meter.vm_cores += f64::from(idle_weight) - f64::from(before.1);
         });
-        let HostMeter { joules_per_busy_core, joules_per_core, .. } = self.hosts[host.index()];
-        let joules = before.joules
-            + (before.busy * (joules_per_busy_core - before.joules_per_busy_core)
-                + before.idle_weight * (joules_per_core - before.joules_per_core));
-        self.shares[worker.index()] =
-            Share { busy, idle_weight, joules_per_busy_core, joules_per_core, joules, ..before };
+        if let Some(energy) = &mut self.energy {
+            energy.charge(worker, host, before);
+        }
     }
 
     /// A worker's share of energy, up to its last change, since this was last asked.
     pub(super) fn take_joules(&mut self, worker: WorkerId) -> f64 {
-        self.shares.get_mut(worker.index()).map_or(0.0, |share| std::mem::take(&mut share.joules))
+        self.energy.as_mut().map_or(0.0, |energy| energy.take_joules(worker))
     }
 
     /// The flop per second that a VM uses now.
@@ -271,11 +257,11 @@ impl<'a> Power<'a> {
         let asleep = meter.asleep;
         if asleep {
             let awake = now + self.sleep_of(host).map_or(0.0, |sleep| sleep.wake.0);
-            self.change(now, host, |meter| {
-                (meter.asleep, meter.awake) = (false, if now > meter.emptied { awake } else { meter.awake });
-            });
+            self.change(now, host, |meter| meter.asleep = false);
+            let times = &mut self.sleep_times[host.index()];
+            times.awake = if now > times.emptied { awake } else { times.awake };
         }
-        (self.hosts[host.index()].awake.max(now), asleep)
+        (self.sleep_times.get(host.index()).map_or(now, |times| times.awake.max(now)), asleep)
     }
 
     /// The opposite of [`Self::occupy`]. Returns whether the host goes to sleep.
@@ -285,7 +271,8 @@ impl<'a> Power<'a> {
         meter.occupants -= 1;
         let sleeps = meter.occupants == 0 && self.sleep_of(host).is_some();
         if sleeps {
-            self.change(now, host, |meter| (meter.asleep, meter.emptied) = (true, now));
+            self.change(now, host, |meter| meter.asleep = true);
+            self.sleep_times[host.index()].emptied = now;
         }
         sleeps
     }
@@ -300,12 +287,10 @@ impl<'a> Power<'a> {
         let (count, step) = (self.hosts.len(), self.hosts_per_series);
         (0..count).for_each(|host| self.change(now, HostId::new(host), |_| {}));
         let ranges = (0..count).step_by(step).map(|first| first..(first + step).min(count));
-        self.is_metering().then(|| Readings {
-            hosts: self.hosts.iter().map(|meter| (meter.core_seconds, meter.joules)).collect(),
-            busy_cores: ranges.zip(self.busy_cores).collect(),
-            watts: self.watts,
-            asleep: self.asleep,
-        })
+        let joules = |host| self.energy.as_ref().map_or(0.0, |energy| energy.joules_of(HostId::new(host)));
+        let hosts = self.hosts.iter().enumerate().map(|(host, meter)| (meter.core_seconds, joules(host))).collect();
+        let (watts, asleep) = self.energy.and_then(Energy::into_levels).unwrap_or_default();
+        (count > 0).then(|| Readings { hosts, busy_cores: ranges.zip(self.busy_cores).collect(), watts, asleep })
     }
 }
 

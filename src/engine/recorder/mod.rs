@@ -5,6 +5,7 @@ pub(crate) mod records;
 mod task_table;
 
 use std::cmp::Reverse;
+use std::hint::cold_path;
 
 use self::observer::{Observer, TraceEvent};
 use self::records::{
@@ -105,6 +106,7 @@ impl<'a> Recorder<'a> {
     #[inline]
     pub(super) fn trace(&mut self, now: f64, event: impl FnOnce() -> TraceEvent) {
         if let Some(observer) = &mut self.observer {
+            cold_path();
             observer.observe(now, event());
         }
     }
@@ -147,6 +149,12 @@ impl<'a> Recorder<'a> {
     }
 }
 
+/// Of a task that completes now.
+#[inline]
+fn turnaround_and_wait(now: f64, arrival: f64, start: Moment) -> (f64, f64) {
+    (now - arrival, start.get().unwrap_or(now) - arrival)
+}
+
 // Tasks, transfers and applications.
 impl Recorder<'_> {
     #[inline]
@@ -161,28 +169,39 @@ impl Recorder<'_> {
         self.level(now, |levels| &mut levels.tasks_computing, change);
     }
 
+    /// Whether [`Self::record_completed`] must be given each task that completes.
+    #[inline]
+    pub(super) fn needs_records(&self) -> bool {
+        self.detailed || !self.users.is_empty()
+    }
+
     #[inline(always)]
-    pub(super) fn task_completed(&mut self, now: f64, row: u32, task: &TaskRecord, site: WorkerId) {
-        if self.detailed {
-            self.records.levels.tasks_present.add(now, -1.0);
-            self.records.tasks.set(row as usize, task);
-        } else {
-            self.records.turnarounds.push(now - task.arrival);
-        }
-        let (turnaround, wait) = (now - task.arrival, task.start.get().unwrap_or(now) - task.arrival);
+    pub(super) fn task_completed(&mut self, now: f64, row: u32, arrival: f64, start: Moment, site: WorkerId) {
+        let (turnaround, wait) = turnaround_and_wait(now, arrival, start);
         self.records.makespan = now;
         self.records.totals.completed += 1;
         self.all.turnaround.add(turnaround);
         self.all.wait.add(wait);
         self.unbooked[site.index()].tasks += 1;
-        if !self.users.is_empty() {
-            self.credit_user(task, turnaround, wait);
+        if !self.detailed {
+            self.records.turnarounds.push(turnaround);
         }
         self.trace(now, || TraceEvent::TaskCompleted { row });
     }
 
-    fn credit_user(&mut self, task: &TaskRecord, turnaround: f64, wait: f64) {
-        let plan = self.plan;
+    #[inline(always)]
+    pub(super) fn record_completed(&mut self, now: f64, row: u32, task: &TaskRecord) {
+        if self.detailed {
+            self.records.levels.tasks_present.add(now, -1.0);
+            self.records.tasks.set(row as usize, task);
+        }
+        if !self.users.is_empty() {
+            self.credit_user(now, task);
+        }
+    }
+
+    fn credit_user(&mut self, now: f64, task: &TaskRecord) {
+        let (plan, (turnaround, wait)) = (self.plan, turnaround_and_wait(now, task.arrival, task.start));
         let rented = task.vm.is_some_and(|vm| plan.vm_group(vm).user.is_some());
         let common_work = if rented { 0.0 } else { task.work * f64::from(task.cores) };
         self.all.common_work.add(common_work);

@@ -65,6 +65,8 @@ impl TaskRecord {
 
 const CHUNK: usize = 1024;
 const COLUMNS: usize = 15;
+/// A pass over the table unpacks so many rows at a time. It divides [`CHUNK`].
+const BLOCK: usize = 64;
 
 /// One column of one chunk.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -87,8 +89,21 @@ impl Column {
         }
     }
 
+    /// Writes the values of the rows from `first` on, each with the bits of `base` flipped.
+    fn read(&self, first: usize, base: u64, into: &mut [u64; BLOCK]) {
+        fn widen<T: Copy + Into<u64>>(values: &[T], base: u64, into: &mut [u64; BLOCK]) {
+            into.iter_mut().zip(&values[..BLOCK]).for_each(|(own, &value)| *own = base ^ value.into());
+        }
+        match self {
+            Self::Constant => into.fill(base),
+            Self::Bytes(values) => widen(&values[first..], base, into),
+            Self::Words(values) => widen(&values[first..], base, into),
+            Self::Whole(values) => widen(&values[first..], base, into),
+        }
+    }
+
     /// Each row is set once, and is 0 before.
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, index: usize, value: u64) {
         match self {
             _ if value == 0 => {}
@@ -101,12 +116,16 @@ impl Column {
 
     #[cold]
     fn widen(&mut self, index: usize, value: u64) {
-        let at = |row| if row == index { value } else { self.get(row) };
-        *self = match value {
-            ..0x100 => Self::Bytes(Box::new(std::array::from_fn(|row| at(row) as u8))),
-            0x100..0x1_0000_0000 => Self::Words(Box::new(std::array::from_fn(|row| at(row) as u32))),
-            _ => Self::Whole(Box::new(std::array::from_fn(at))),
+        let mut wider = match value {
+            ..0x100 => Self::Bytes(Box::new([0; CHUNK])),
+            0x100..0x1_0000_0000 => Self::Words(Box::new([0; CHUNK])),
+            _ => Self::Whole(Box::new([0; CHUNK])),
         };
+        if !matches!(self, Self::Constant) {
+            (0..CHUNK).for_each(|row| wider.set(row, self.get(row)));
+        }
+        wider.set(index, value);
+        *self = wider;
     }
 }
 
@@ -116,31 +135,35 @@ struct Chunk {
     columns: [Column; COLUMNS],
 }
 
+impl Chunk {
+    #[cold]
+    fn new(first: &TaskRecord) -> Box<Self> {
+        let mut chunk = Box::<Self>::default();
+        first.encode(|column, value| chunk.base[column] = value);
+        chunk
+    }
+}
+
 impl TaskRecord {
     /// Each time is kept as the bits in which it differs from the one before, so a step that takes no time is constant.
-    #[inline]
-    fn encode(&self) -> [u64; COLUMNS] {
-        let [assigned, ready, start, computed, finish] =
-            [self.assigned, self.ready, self.start, self.computed, self.finish].map(Moment::bits);
-        let (arrival, optional) =
-            (self.arrival.to_bits(), |index: Option<usize>| index.map_or(0, |index| index as u64 + 1));
-        [
-            arrival,
-            arrival ^ assigned,
-            assigned ^ ready,
-            ready ^ start,
-            start ^ computed,
-            computed ^ finish,
-            self.work.to_bits(),
-            self.input.to_bits(),
-            self.output.to_bits(),
-            self.cores.into(),
-            optional(self.user.map(UserId::index)),
-            optional(self.vm.map(VmId::index)),
-            optional(self.host.map(HostId::index)),
-            optional(self.failure.map(|failure| failure as usize)),
-            self.retries.into(),
-        ]
+    #[inline(always)]
+    fn encode(&self, mut column: impl FnMut(usize, u64)) {
+        let optional = |index: Option<usize>| index.map_or(0, |index| index as u64 + 1);
+        column(0, self.arrival.to_bits());
+        column(1, self.arrival.to_bits() ^ self.assigned.bits());
+        column(2, self.assigned.bits() ^ self.ready.bits());
+        column(3, self.ready.bits() ^ self.start.bits());
+        column(4, self.start.bits() ^ self.computed.bits());
+        column(5, self.computed.bits() ^ self.finish.bits());
+        column(6, self.work.to_bits());
+        column(7, self.input.to_bits());
+        column(8, self.output.to_bits());
+        column(9, self.cores.into());
+        column(10, optional(self.user.map(UserId::index)));
+        column(11, optional(self.vm.map(VmId::index)));
+        column(12, optional(self.host.map(HostId::index)));
+        column(13, optional(self.failure.map(|failure| failure as usize)));
+        column(14, self.retries.into());
     }
 
     #[inline(always)]
@@ -200,23 +223,47 @@ impl TaskTable {
 
     /// Those that the table has, of a range of rows.
     pub(crate) fn rows(&self, rows: Range<usize>) -> Rows<'_> {
-        Rows { table: self, rows: rows.start..rows.end.min(self.rows) }
+        Rows {
+            table: self,
+            rows: rows.start..rows.end.min(self.rows),
+            block: Box::new([[0; BLOCK]; COLUMNS]),
+            unpacked: 0,
+        }
     }
 
     #[inline]
     pub(super) fn set(&mut self, row: usize, task: &TaskRecord) {
-        let values = task.encode();
-        let chunk =
-            self.chunks[row / CHUNK].get_or_insert_with(|| Box::new(Chunk { base: values, ..Chunk::default() }));
-        for ((column, base), value) in chunk.columns.iter_mut().zip(chunk.base).zip(values) {
-            column.set(row % CHUNK, base ^ value);
-        }
+        let chunk = &mut **self.chunks[row / CHUNK].get_or_insert_with(|| Chunk::new(task));
+        task.encode(
+            #[inline(always)]
+            |column, value| chunk.columns[column].set(row % CHUNK, chunk.base[column] ^ value),
+        );
     }
 }
 
 pub(crate) struct Rows<'a> {
     table: &'a TaskTable,
     rows: Range<usize>,
+    /// By column: the values of the rows that end before `unpacked`.
+    block: Box<[[u64; BLOCK]; COLUMNS]>,
+    unpacked: usize,
+}
+
+impl TaskTable {
+    /// Fills a block with the rows around `row`, and returns the row after them.
+    #[inline(never)]
+    fn unpack(&self, row: usize, block: &mut [[u64; BLOCK]; COLUMNS]) -> usize {
+        let first = row - row % BLOCK;
+        match &self.chunks[row / CHUNK] {
+            Some(chunk) => {
+                for ((column, base), values) in chunk.columns.iter().zip(chunk.base).zip(block) {
+                    column.read(first % CHUNK, base, values);
+                }
+            }
+            None => TaskRecord::default().encode(|column, value| block[column].fill(value)),
+        }
+        first + BLOCK
+    }
 }
 
 impl Iterator for Rows<'_> {
@@ -224,7 +271,11 @@ impl Iterator for Rows<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<TaskRecord> {
-        Some(self.table.get(self.rows.next()?))
+        let row = self.rows.next()?;
+        if row >= self.unpacked {
+            self.unpacked = self.table.unpack(row, &mut self.block);
+        }
+        Some(TaskRecord::decode(|column| self.block[column][row % BLOCK]))
     }
 }
 
@@ -250,6 +301,7 @@ mod tests {
         let mut table = TaskTable::blank(3001);
         (0..3001).map(|step| step * 77 % 3001).for_each(|index| table.set(index, &row(index)));
         assert_eq!(table.iter().collect::<Vec<_>>(), (0..3001).map(row).collect::<Vec<_>>());
+        assert!(table.rows(1000..1100).eq((1000..1100).map(|row| table.get(row))));
         assert!(Failure::ALL.iter().enumerate().all(|(number, &failure)| failure as usize == number));
     }
 

@@ -8,7 +8,7 @@ mod routes;
 mod tests;
 mod workers;
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
 use self::directory::Directory;
 pub(super) use self::planner::{PlannedTask, Planner};
@@ -19,8 +19,9 @@ pub(super) use self::workers::Availability;
 use self::workers::{ScaledGroup, Workers};
 use super::kernel::control::Options;
 use super::kernel::failure::Failure;
+use super::kernel::fifo::Fifo;
 use super::kernel::ids::{PoolId, WorkerId, WorkerIds};
-use super::tasks::{Flags, Tasks};
+use super::tasks::{Flags, Task, Tasks};
 use crate::model::ids::{HostId, VmmId};
 use crate::plan::Plan;
 use crate::policy::{self, Action, Scheduler, TaskId, TaskView, Worker};
@@ -69,7 +70,7 @@ pub(super) struct Scheduling<'a> {
     /// Whether any scheduler wants to hear of the tasks that come and go.
     any_watches: bool,
     /// The pools whose schedulers are due to be asked. They take turns, one action each.
-    pending: VecDeque<PoolId>,
+    pending: Fifo<PoolId>,
     /// The pools with hidden members or stranded tasks, and whether those must be looked at again.
     partitioned: BTreeSet<PoolId>,
     routes_changed: bool,
@@ -89,7 +90,7 @@ impl<'a> Scheduling<'a> {
             first_membership: Vec::new(),
             memberships: Vec::new(),
             any_watches: false,
-            pending: VecDeque::new(),
+            pending: Fifo::default(),
             partitioned: BTreeSet::new(),
             routes_changed: false,
         }
@@ -180,10 +181,11 @@ impl<'a> Scheduling<'a> {
     #[inline(always)]
     pub(super) fn notify(&mut self, now: f64, tasks: &Tasks, worker: WorkerId) {
         if self.any_watches {
-            self.for_each_pool_of(worker, |this, pool, index| {
-                if this.pools[pool.index()].watches {
-                    this.ask(now, tasks, pool, |scheduler, workers| scheduler.changed(index, workers));
-                    this.mark_pending(pool);
+            self.for_each_pool_of(worker, |this, id, index| {
+                let pool = &mut this.pools[id.index()];
+                if pool.watches {
+                    pool.ask(now, &this.workers.views, tasks, |scheduler, workers| scheduler.changed(index, workers));
+                    pool.mark_pending(id, &mut this.pending);
                 }
             });
         }
@@ -191,26 +193,24 @@ impl<'a> Scheduling<'a> {
 
     /// Counts a task that has been sent to its worker. Returns whether it is the only one there. [`Self::notify`] follows.
     #[inline(always)]
-    pub(super) fn add_task(&mut self, tasks: &Tasks, id: TaskId) -> bool {
-        let (task, (input, _)) = (&tasks[id], tasks.data(id));
+    pub(super) fn add_task(&mut self, task: &Task, input: f64) -> bool {
         self.workers.change(task.worker, |view| {
             (view.tasks, view.cores_wanted) = (view.tasks + 1, view.cores_wanted + u64::from(task.cores));
             (view.work, view.data) = (view.work + task.work * f64::from(task.cores), view.data + input);
-        });
-        self.worker(task.worker).tasks == 1
+            view.tasks == 1
+        })
     }
 
-    /// Counts a task that is about to leave its worker. Returns whether it was the last there.
+    /// Counts a task that has left its worker. Returns whether it was the last there.
     #[inline(always)]
-    pub(super) fn remove_task(&mut self, tasks: &Tasks, id: TaskId) -> bool {
-        let (task, (input, _)) = (&tasks[id], tasks.data(id));
+    pub(super) fn remove_task(&mut self, task: &Task, input: f64) -> bool {
         self.workers.change(task.worker, |view| {
             view.tasks -= 1;
             view.cores_wanted -= if task.is(Flags::LENT) { 0 } else { u64::from(task.cores) };
             let rest = |all: f64, own: f64| if view.tasks > 0 && all > own { all - own } else { 0.0 };
             (view.work, view.data) = (rest(view.work, task.work * f64::from(task.cores)), rest(view.data, input));
-        });
-        self.worker(task.worker).tasks == 0
+            view.tasks == 0
+        })
     }
 
     /// A task has lent its cores, or wants them back.
@@ -237,11 +237,8 @@ impl Scheduling<'_> {
         self.pools[pool.index()].ask(now, &self.workers.views, tasks, question)
     }
 
-    #[inline]
     fn mark_pending(&mut self, pool: PoolId) {
-        if !std::mem::replace(&mut self.pools[pool.index()].pending, true) {
-            self.pending.push_back(pool);
-        }
+        self.pools[pool.index()].mark_pending(pool, &mut self.pending);
     }
 
     /// None for the broker.
@@ -256,13 +253,6 @@ impl Scheduling<'_> {
         self.any_watches && self.pools[pool.index()].watches
     }
 
-    /// The member at an index that a policy gave, if it takes a task of `cores`.
-    #[inline]
-    fn choice(&self, pool: PoolId, index: usize, cores: u32) -> Option<Choice> {
-        let worker = self.pools[pool.index()].visible(index)?;
-        self.worker(worker).takes(cores).then_some(Choice { worker, index })
-    }
-
     #[inline(always)]
     pub(super) fn submit(&mut self, now: f64, tasks: &Tasks, task: &TaskView) -> Submitted {
         let id = tasks[task.id].pool;
@@ -271,18 +261,18 @@ impl Scheduling<'_> {
             if let Some(index) =
                 pool.ask(now, &self.workers.views, tasks, |scheduler, workers| scheduler.submit(task, workers))
             {
-                return self
-                    .choice(id, index, task.cores)
+                return pool
+                    .choice(&self.workers.views, index, task.cores)
                     .map_or(Submitted::Refused(Failure::NoPlace), Submitted::Chosen);
             }
             pool.held += 1;
-            self.mark_pending(id);
+            pool.mark_pending(id, &mut self.pending);
         } else if task.cores <= pool.widest_possible() {
             pool.parked.push_back(task.id);
         } else {
             return Submitted::Refused(pool.refusal(task.cores));
         }
-        self.pools[id.index()].backlog += u64::from(task.cores);
+        pool.backlog += u64::from(task.cores);
         Submitted::Held
     }
 
@@ -321,7 +311,7 @@ impl Scheduling<'_> {
     /// The pool whose turn it is. Its turn lasts until [`Self::end_turn`].
     #[inline]
     pub(super) fn begin_turn(&mut self) -> Option<PoolId> {
-        self.pending.pop_front()
+        self.pending.pop()
     }
 
     /// If the pool's widest members have changed: the tasks that it held, which must be submitted again.
@@ -334,18 +324,15 @@ impl Scheduling<'_> {
     /// What the pool's scheduler wants done next. An action that is impossible counts as none.
     #[inline(always)]
     pub(super) fn decide(&mut self, now: f64, tasks: &Tasks, pool: PoolId) -> Option<Decision> {
-        match self.ask(now, tasks, pool, |scheduler, workers| scheduler.next(workers))? {
+        let (pool, all) = (&mut self.pools[pool.index()], &self.workers.views);
+        match pool.ask(now, all, tasks, |scheduler, workers| scheduler.next(workers))? {
             Action::Assign(task, index) => {
-                let choice = self.choice(pool, index, tasks.get(task)?.cores)?;
-                let held = &mut self.pools[pool.index()].held;
-                *held = held.saturating_sub(1);
+                let choice = pool.choice(all, index, tasks.get(task)?.cores)?;
+                pool.held = pool.held.saturating_sub(1);
                 Some(Decision::Assign(task, choice))
             }
-            Action::Copy(task, index) => Some(Decision::Copy(task, self.choice(pool, index, tasks.get(task)?.cores)?)),
-            Action::TakeBack(task, index) => {
-                let pool = &self.pools[pool.index()];
-                (index < pool.len()).then(|| Decision::TakeBack(task, pool.member(index)))
-            }
+            Action::Copy(task, index) => Some(Decision::Copy(task, pool.choice(all, index, tasks.get(task)?.cores)?)),
+            Action::TakeBack(task, index) => (index < pool.len()).then(|| Decision::TakeBack(task, pool.member(index))),
         }
     }
 
@@ -353,7 +340,7 @@ impl Scheduling<'_> {
     #[inline]
     pub(super) fn end_turn(&mut self, pool: PoolId, acted: bool) {
         if acted {
-            self.pending.push_back(pool);
+            self.pending.push(pool);
         } else {
             self.pools[pool.index()].pending = false;
         }

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use super::Choice;
 use super::workers::Availability;
 use crate::engine::kernel::failure::Failure;
-use crate::engine::kernel::ids::WorkerId;
+use crate::engine::kernel::fifo::Fifo;
+use crate::engine::kernel::ids::{PoolId, WorkerId};
 use crate::model::ids::VmmId;
 use crate::plan::topology::Node;
 use crate::policy::{Scheduler, TaskId, Worker, Workers, workers::Progress};
@@ -157,6 +159,21 @@ impl Pool {
     #[inline]
     pub(super) fn visible(&self, index: usize) -> Option<WorkerId> {
         self.members.get(index).filter(|&member| member & HIDDEN == 0).map(|&member| WorkerId(member))
+    }
+
+    /// The member at an index that a policy gave, if it takes a task of `cores`.
+    #[inline]
+    pub(super) fn choice(&self, all: &[Worker], index: usize, cores: u32) -> Option<Choice> {
+        let worker = WorkerId(*self.members.get(index)?);
+        all.get(worker.index())?.takes(cores).then_some(Choice { worker, index })
+    }
+
+    /// Puts the pool, which has this `id`, among those whose schedulers are due to be asked.
+    #[inline]
+    pub(super) fn mark_pending(&mut self, id: PoolId, pending: &mut Fifo<PoolId>) {
+        if !std::mem::replace(&mut self.pending, true) {
+            pending.push(id);
+        }
     }
 
     /// Whether any VM of this range is a member. VMs come first among the members, in order.

@@ -131,7 +131,9 @@ impl Scheduling<'_> {
             return false;
         }
         let mut indices = (own.partition.last_met..own.len()).chain(0..own.partition.last_met);
-        let found = indices.find(|&index| self.choice(pool, index, cores).is_some_and(|it| meets(it.worker, needs)));
+        let found = indices.find(|&index| {
+            self.pools[pool.index()].choice(&self.workers.views, index, cores).is_some_and(|it| meets(it.worker, needs))
+        });
         let partition = &mut self.pools[pool.index()].partition;
         match found {
             Some(index) => partition.last_met = index,

@@ -1,6 +1,7 @@
 //! The workers as schedulers see them: whether each takes tasks, and what it holds.
 
 use std::collections::BTreeSet;
+use std::hint::cold_path;
 
 use rustc_hash::FxHashMap;
 
@@ -72,15 +73,16 @@ impl<'a> Workers<'a> {
 
     /// Changes whether a worker is up, or what it holds.
     #[inline]
-    pub(super) fn change(&mut self, worker: WorkerId, change: impl FnOnce(&mut Worker)) {
+    pub(super) fn change<R>(&mut self, worker: WorkerId, change: impl FnOnce(&mut Worker) -> R) -> R {
         let view = &mut self.views[worker.index()];
-        let counted = |view: &Worker| (if view.up { view.cores_wanted } else { 0 }, view.up && view.tasks == 0);
-        let before = counted(view);
-        change(view);
-        if !self.scaled.is_empty() {
-            let after = counted(view);
-            self.recount(worker, before, after);
+        if self.scaled.is_empty() {
+            return change(view);
         }
+        cold_path();
+        let counted = |view: &Worker| (if view.up { view.cores_wanted } else { 0 }, view.up && view.tasks == 0);
+        let (before, result, after) = (counted(view), change(view), counted(view));
+        self.recount(worker, before, after);
+        result
     }
 
     fn recount(&mut self, worker: WorkerId, before: (u64, bool), after: (u64, bool)) {

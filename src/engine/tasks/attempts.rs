@@ -40,6 +40,7 @@ pub(super) struct Attempts {
 }
 
 impl Attempts {
+    #[cold]
     pub(super) fn forget(&mut self, id: TaskId) {
         self.origins.remove(&id);
         self.copies.remove(&id);
@@ -134,14 +135,15 @@ impl Tasks {
         let above = self.attempts.origins[&delegate];
         self.attempts.delegates.remove(&above);
         if completed {
-            let (mut below, own) = (self.timestamps[delegate.index()], self.timestamps[above.index()]);
+            let [mut below, own] = [delegate, above].map(|id| self.timestamps(id, Moment::NEVER));
             // Both legs of the input count as one, so that the wait between them stays a wait.
             if let (Some(first), Some(ready), Some(second)) =
                 (own.assigned.get(), own.ready.get(), below.assigned.get())
             {
                 below.assigned = (second - (ready - first)).max(first).into();
             }
-            (self.timestamps[above.index()], self.slots[above.index()].start) = (below, self[delegate].start);
+            self.set_timestamps(above, below);
+            self.slots[above.index()].start = self[delegate].start;
         }
         self.remove(delegate);
         above

@@ -7,6 +7,7 @@ mod attempts;
 #[cfg(test)]
 mod tests;
 
+use std::hint::cold_path;
 use std::ops::Index;
 
 use bitflags::bitflags;
@@ -16,7 +17,7 @@ pub(super) use self::attempts::Verdict;
 use super::compute::{Job, Jobs};
 use super::kernel::ids::{PoolId, WorkerId, WorkloadId};
 use super::kernel::moment::Moment;
-use super::kernel::slab::beside;
+use super::kernel::slab::{NONE, Slab, beside};
 use super::network::FlowId;
 use crate::model::ids::UserId;
 use crate::model::network::NetworkModel;
@@ -88,7 +89,6 @@ pub(super) struct Task {
 }
 
 const NO_WORKER: WorkerId = WorkerId(u32::MAX);
-const NO_SLOT: u32 = u32::MAX;
 
 impl Task {
     #[inline]
@@ -96,15 +96,28 @@ impl Task {
         self.flags.intersects(flags)
     }
 
+    #[inline]
+    pub(super) fn job(&self, id: TaskId) -> Job {
+        Job { task: id, worker: self.worker, cores: self.cores }
+    }
+
     pub(super) fn is_at_worker(&self) -> bool {
         !matches!(self.state, State::Vacant | State::Held | State::Abandoned | State::Detached)
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Data {
     input: f64,
     output: f64,
+    /// Its index in `sent`, or [`NONE`] until it is first given a worker.
+    sent: u32,
+}
+
+/// What a task needs only once it has been sent to a worker.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sent {
+    timestamps: Timestamps,
     flow: Option<FlowId>,
 }
 
@@ -124,9 +137,9 @@ pub(super) struct Tasks {
     slots: Vec<Task>,
     /// The slot that was freed last.
     vacant: Option<TaskId>,
-    /// By slot, in a run that has data, graphs or VMMs under VMMs. Both are empty otherwise.
+    /// By slot, in a run that has data, graphs or VMMs under VMMs. It is empty otherwise.
     data: Vec<Data>,
-    timestamps: Vec<Timestamps>,
+    sent: Slab<Sent>,
     has_data: bool,
     /// By slot, in any other run that keeps a row for each task: when it was assigned, if that was after its arrival.
     assigned: Vec<Moment>,
@@ -159,7 +172,9 @@ impl Tasks {
 
     /// About how much memory the tasks present have needed at most, with what `compute` keeps for each.
     pub(super) fn bytes(&self) -> usize {
-        self.slots.len() * (size_of::<Task>() + 16) + size_of_val(&self.data[..]) + size_of_val(&self.timestamps[..])
+        self.slots.len() * (size_of::<Task>() + 16)
+            + size_of_val(&self.data[..])
+            + self.sent.slots() * size_of::<Sent>()
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = TaskId> + use<> {
@@ -194,19 +209,18 @@ impl Tasks {
 
     #[inline(always)]
     fn insert(&mut self, task: Task, input: f64, output: f64) -> TaskId {
-        let data = Data { input, output, flow: None };
+        let data = Data { input, output, sent: NONE };
         if let Some(id) = self.vacant {
-            self.vacant = Some(TaskId(self[id].row)).filter(|before| before.0 != NO_SLOT);
+            self.vacant = Some(TaskId(self[id].row)).filter(|before| before.0 != NONE);
             self.slots[id.index()] = task;
             if self.has_data {
-                (self.data[id.index()], self.timestamps[id.index()]) = (data, Timestamps::default());
+                self.data[id.index()] = data;
             }
             return id;
         }
         self.slots.push(task);
         if self.has_data {
             self.data.push(data);
-            self.timestamps.push(Timestamps::default());
         }
         TaskId(self.slots.len() as u32 - 1)
     }
@@ -226,12 +240,14 @@ impl Tasks {
 
     #[inline(always)]
     fn free(&mut self, id: TaskId) {
-        if self[id].is(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RESUBMITTED) {
+        let task = &mut self.slots[id.index()];
+        (task.state, task.row) = (State::Vacant, self.vacant.replace(id).map_or(NONE, |before| before.0));
+        if task.is(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RESUBMITTED) {
             self.attempts.forget(id);
         }
-        let before = self.vacant.replace(id).map_or(NO_SLOT, |before| before.0);
-        let task = &mut self.slots[id.index()];
-        (task.state, task.row) = (State::Vacant, before);
+        if let Some(data) = self.data.get_mut(id.index()).filter(|data| data.sent != NONE) {
+            self.sent.free(std::mem::replace(&mut data.sent, NONE));
+        }
     }
 
     #[inline]
@@ -253,23 +269,29 @@ impl Tasks {
         Some((cores, state == State::Held))
     }
 
-    /// A new attempt begins: its input starts to travel.
+    /// A new attempt begins: its input starts to travel. Returns the task as it is then.
     #[inline(always)]
-    pub(super) fn assign(&mut self, now: f64, id: TaskId, worker: WorkerId) {
+    pub(super) fn assign(&mut self, now: f64, id: TaskId, worker: WorkerId) -> Task {
         let task = &mut self.slots[id.index()];
         debug_assert_eq!(task.state, State::Detached);
         (task.worker, task.state, task.start) = (worker, State::Incoming, Moment::NEVER);
+        let task = *task;
         self.set_timestamps(id, Timestamps { assigned: now.into(), site: Some(worker), ..Timestamps::default() });
         if let Some(residents) = self.residents.get_mut(worker.index()) {
+            cold_path();
             *beside(&mut self.resident_index, id.0, || 0) = residents.len() as u32;
             residents.push(id);
         }
+        task
     }
 
     #[inline(always)]
     fn set_timestamps(&mut self, id: TaskId, timestamps: Timestamps) {
-        if self.has_data {
-            self.timestamps[id.index()] = timestamps;
+        if let Some(data) = self.data.get_mut(id.index()) {
+            match self.sent.get_mut(data.sent) {
+                Some(sent) => sent.timestamps = timestamps,
+                None => data.sent = self.sent.insert(Sent { timestamps, flow: None }),
+            }
         } else if self.keeps_assigned
             && (id.index() < self.assigned.len() || timestamps.assigned != self[id].arrival.into())
         {
@@ -281,8 +303,8 @@ impl Tasks {
     #[inline(always)]
     pub(super) fn timestamps(&self, id: TaskId, finished: Moment) -> Timestamps {
         let task = &self[id];
-        match self.timestamps.get(id.index()) {
-            Some(&timestamps) => timestamps,
+        match self.data.get(id.index()) {
+            Some(data) => self.sent.get(data.sent).map_or_else(Timestamps::default, |sent| sent.timestamps),
             None if task.worker == NO_WORKER => Timestamps::default(),
             None => {
                 let assigned = self.assigned.get(id.index()).and_then(|at| at.get()).unwrap_or(task.arrival).into();
@@ -291,10 +313,24 @@ impl Tasks {
         }
     }
 
+    /// The VM or host that a task was last sent to, through any VMMs between.
+    #[inline]
+    pub(super) fn site(&self, id: TaskId) -> WorkerId {
+        let sent = self.data.get(id.index()).and_then(|data| self.sent.get(data.sent));
+        sent.and_then(|sent| sent.timestamps.site).unwrap_or(self[id].worker)
+    }
+
+    #[inline]
+    fn sent_mut(&mut self, id: TaskId) -> Option<&mut Sent> {
+        self.sent.get_mut(self.data.get(id.index())?.sent)
+    }
+
     /// All of a task's data has come, unless it had before.
     #[inline]
     pub(super) fn set_ready(&mut self, now: f64, id: TaskId) {
-        if let Some(timestamps) = self.timestamps.get_mut(id.index()).filter(|it| it.ready.get().is_none()) {
+        if let Some(timestamps) =
+            self.sent_mut(id).map(|sent| &mut sent.timestamps).filter(|it| it.ready.get().is_none())
+        {
             timestamps.ready = now.into();
         }
     }
@@ -326,24 +362,29 @@ impl Tasks {
     #[inline]
     pub(super) fn set_outgoing(&mut self, now: f64, id: TaskId) {
         self.slots[id.index()].state = State::Outgoing;
-        if let Some(timestamps) = self.timestamps.get_mut(id.index()).filter(|it| it.computed.get().is_none()) {
+        if let Some(timestamps) =
+            self.sent_mut(id).map(|sent| &mut sent.timestamps).filter(|it| it.computed.get().is_none())
+        {
             timestamps.computed = now.into();
         }
     }
 
-    /// A task leaves its worker.
+    /// A task leaves its worker. Returns it as it was there.
     #[inline(always)]
-    pub(super) fn detach(&mut self, id: TaskId) {
+    pub(super) fn detach(&mut self, id: TaskId) -> Task {
         let task = &mut self.slots[id.index()];
+        let before = *task;
         task.state = State::Detached;
         task.flags.remove(Flags::LENT | Flags::FLOW_ENDED);
         if let Some(residents) = self.residents.get_mut(task.worker.index()) {
+            cold_path();
             let index = self.resident_index[id.index()];
             residents.swap_remove(index as usize);
             if let Some(moved) = residents.get(index as usize) {
                 self.resident_index[moved.index()] = index;
             }
         }
+        before
     }
 
     /// The tasks at a worker that can go while it holds tasks, oldest first.
@@ -365,12 +406,12 @@ impl Tasks {
 
     #[inline]
     pub(super) fn set_flow(&mut self, id: TaskId, flow: FlowId) {
-        self.data[id.index()].flow = Some(flow);
+        self.sent[self.data[id.index()].sent].flow = Some(flow);
     }
 
     #[inline]
     pub(super) fn take_flow(&mut self, id: TaskId) -> Option<FlowId> {
-        self.data.get_mut(id.index())?.flow.take()
+        self.sent_mut(id)?.flow.take()
     }
 
     #[inline]
@@ -400,7 +441,7 @@ impl Index<TaskId> for Tasks {
 impl Jobs for Tasks {
     #[inline]
     fn job(&self, task: TaskId) -> Job {
-        Job { task, worker: self[task].worker, cores: self[task].cores }
+        self[task].job(task)
     }
 }
 

@@ -4,7 +4,6 @@ mod draws;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
 
 use rustc_hash::FxHashMap;
 
@@ -93,7 +92,7 @@ impl<'a> Stream<'a> {
     /// Delays each arrival by a draw. The tasks are numbered in the order that results.
     fn spread(&mut self, mut delays: Draws) {
         let mut times = Vec::with_capacity(self.count);
-        while let Some((time, _)) = self.peek() {
+        while let Some(time) = self.next_time() {
             times.push(time + delays.next());
             self.step();
         }
@@ -101,16 +100,21 @@ impl<'a> Stream<'a> {
         (self.times, self.done) = (Times::Sorted(times.into_iter().zip(0..).collect()), 0);
     }
 
-    /// The time of the next arrival, and its index in the workload.
     #[inline]
-    fn peek(&self) -> Option<(f64, usize)> {
+    fn next_time(&self) -> Option<f64> {
         (self.done < self.count).then(|| match (&self.times, &self.rows) {
-            (Times::Gaps { next, .. }, _) => (*next, self.done),
-            (Times::Sorted(times), _) => (times[self.done].0, times[self.done].1 as usize),
-            (Times::Listed, Rows::Jobs(log, _)) => (log.jobs[self.done].arrival, self.done),
-            (Times::Listed, Rows::Transfers(all)) => (all[self.done].start, self.done),
-            (Times::Listed, _) => (0.0, self.done),
+            (Times::Gaps { next, .. }, _) => *next,
+            (Times::Sorted(times), _) => times[self.done].0,
+            (Times::Listed, Rows::Jobs(log, _)) => log.jobs[self.done].arrival,
+            (Times::Listed, Rows::Transfers(all)) => all[self.done].start,
+            (Times::Listed, _) => 0.0,
         })
+    }
+
+    /// Of the next arrival, in the workload.
+    #[inline]
+    fn index(&self) -> usize {
+        if let Times::Sorted(times) = &self.times { times[self.done].1 as usize } else { self.done }
     }
 
     #[inline]
@@ -136,11 +140,15 @@ pub(super) enum Arrival {
     Transfer(u32, ListedTransfer),
 }
 
+const NO_STREAM: (u64, usize) = (f64::INFINITY.to_bits(), usize::MAX);
+
 pub(super) struct Arrivals<'a> {
     plan: &'a Plan,
     streams: Vec<Stream<'a>>,
-    /// The bits of each stream's next time, and the stream: at one instant, the model's order.
-    order: BinaryHeap<Reverse<(u64, usize)>>,
+    /// The bits of each stream's next time, and the stream: at one instant, the model's order. The first is kept apart,
+    /// since it mostly stays the first.
+    first: (u64, usize),
+    others: BinaryHeap<Reverse<(u64, usize)>>,
     /// By workload and kind of application.
     bags: FxHashMap<(usize, usize), Sizes>,
 }
@@ -148,31 +156,35 @@ pub(super) struct Arrivals<'a> {
 impl<'a> Arrivals<'a> {
     pub(super) fn new(plan: &'a Plan) -> Self {
         let streams: Vec<_> = (0..plan.loads.len()).filter_map(|workload| Stream::new(plan, workload)).collect();
-        let first = |(index, stream): (usize, &Stream<'_>)| Some(Reverse(((stream.peek()?.0 + 0.0).to_bits(), index)));
-        Self {
-            plan,
-            order: streams.iter().enumerate().filter_map(first).collect(),
-            streams,
-            bags: FxHashMap::default(),
-        }
+        let first =
+            |(index, stream): (usize, &Stream<'_>)| Some(Reverse(((stream.next_time()? + 0.0).to_bits(), index)));
+        let mut others: BinaryHeap<_> = streams.iter().enumerate().filter_map(first).collect();
+        let first = others.pop().map_or(NO_STREAM, |first| first.0);
+        Self { plan, streams, first, others, bags: FxHashMap::default() }
     }
 
     #[inline]
     pub(super) fn next_time(&self) -> f64 {
-        self.order.peek().map_or(f64::INFINITY, |first| f64::from_bits(first.0.0))
+        f64::from_bits(self.first.0)
     }
 
     /// The next arrival, if it is due.
     #[inline(always)]
     pub(super) fn pop_at(&mut self, now: f64) -> Option<Arrival> {
-        let mut first = self.order.peek_mut().filter(|first| f64::from_bits(first.0.0) <= now)?;
-        let stream = &mut self.streams[first.0.1];
-        let ((time, index), workload, plan) = (stream.peek()?, stream.workload, self.plan);
+        if self.next_time() > now {
+            return None;
+        }
+        let stream = self.streams.get_mut(self.first.1)?;
+        let (index, workload, plan) = (stream.index(), stream.workload, self.plan);
         stream.step();
-        match stream.peek() {
-            Some((next, _)) if next == time => {}
-            Some((next, _)) => first.0.0 = next.to_bits(),
-            None => _ = PeekMut::pop(first),
+        match stream.next_time() {
+            Some(next) => {
+                self.first.0 = (next + 0.0).to_bits();
+                if let Some(mut other) = self.others.peek_mut().filter(|other| other.0 < self.first) {
+                    std::mem::swap(&mut other.0, &mut self.first);
+                }
+            }
+            None => self.first = self.others.pop().map_or(NO_STREAM, |first| first.0),
         }
         let row = stream.first_row + index as u32;
         let task = |demand| Arrival::Task { workload: WorkloadId(workload as u16), row, demand };

@@ -19,20 +19,26 @@ impl Dispatch {
     }
 }
 
+/// Any of the workers that take a task of `cores`, with equal chances.
+#[inline(never)]
+fn draw(rng: &mut Stream, widths: &Widths, cores: u32, workers: &Workers<'_>) -> Option<usize> {
+    let mut draws = (0..4 * workers.count().isqrt()).map(|_| rng.random_range(0..workers.count() as u32) as usize);
+    draws.find(|&index| workers.at(index).takes(cores)).or_else(|| {
+        let after = |from| widths.first(from, cores);
+        let fitting: Vec<usize> = std::iter::successors(after(0), |index| after(index + 1)).collect();
+        fitting.get(rng.random_range(0..fitting.len().max(1) as u32) as usize).copied()
+    })
+}
+
 impl Scheduler for Dispatch {
-    #[inline]
     fn submit(&mut self, task: &TaskView, workers: &Workers<'_>) -> Option<usize> {
-        let after = |from| self.widths.first(from, task.cores);
-        let Some(rng) = &mut self.rng else {
-            let index = after(self.cursor).or_else(|| after(0))?;
-            self.cursor = index + 1;
-            return Some(index);
+        let index = match &mut self.rng {
+            Some(rng) => return draw(rng, &self.widths, task.cores, workers),
+            None if self.widths.get(self.cursor) >= task.cores => self.cursor,
+            None => self.widths.first(self.cursor, task.cores).or_else(|| self.widths.first(0, task.cores))?,
         };
-        let mut draws = (0..4 * workers.count().isqrt()).map(|_| rng.random_range(0..workers.count() as u32) as usize);
-        draws.find(|&index| workers.at(index).takes(task.cores)).or_else(|| {
-            let fitting: Vec<usize> = std::iter::successors(after(0), |index| after(index + 1)).collect();
-            fitting.get(rng.random_range(0..fitting.len().max(1) as u32) as usize).copied()
-        })
+        self.cursor = if index + 1 < workers.count() { index + 1 } else { 0 };
+        Some(index)
     }
 
     fn changed(&mut self, worker: usize, workers: &Workers<'_>) {

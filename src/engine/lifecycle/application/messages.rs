@@ -96,7 +96,7 @@ impl Engine<'_> {
         let Some((id, may_start)) = self.applications.take_ready(row) else { return };
         self.tasks.set_ready(self.now, id);
         if may_start {
-            self.request_cores(id);
+            self.request_cores(self.tasks[id].job(id));
         }
     }
 

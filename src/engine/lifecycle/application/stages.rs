@@ -31,7 +31,7 @@ impl Engine<'_> {
             self.tasks.set_started(self.now, id);
             self.run_program(id);
         } else if self.compute.has_cores(id) {
-            self.run_on_cores(id, 0.0);
+            self.run_on_cores(self.tasks.job(id), 0.0);
         } else {
             self.reclaim_cores(id);
         }
@@ -44,8 +44,8 @@ impl Engine<'_> {
         for _ in 0..STAGES_AT_ONCE {
             match self.stages.next(id, self.compute.has_cores(id)) {
                 None => return,
-                Some(Stage::End) => return self.finish_computing(id),
-                Some(Stage::Compute(work)) => return self.run_on_cores(id, work),
+                Some(Stage::End) => return self.finish_computing(self.tasks.job(id)),
+                Some(Stage::Compute(work)) => return self.run_on_cores(self.tasks.job(id), work),
                 Some(Stage::RequestCores) => return self.reclaim_cores(id),
                 Some(Stage::Send { to, bytes }) => self.post(id, to, bytes),
                 Some(Stage::Receive { from }) if !self.applications.receive(row, from) => return self.block(id),
@@ -99,7 +99,7 @@ impl Engine<'_> {
 
     fn reclaim_cores(&mut self, id: TaskId) {
         self.set_lent(id, false);
-        self.request_cores(id);
+        self.request_cores(self.tasks.job(id));
     }
 
     fn set_lent(&mut self, id: TaskId, lent: bool) {

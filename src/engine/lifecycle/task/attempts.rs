@@ -28,7 +28,7 @@ impl Engine<'_> {
         !(self.tasks[id].is(Flags::STAGED) && self.applications.has_communicated(self.tasks[id].row))
     }
 
-    #[inline(never)]
+    #[cold]
     pub(super) fn delegate(&mut self, id: TaskId, vmm: VmmId) {
         let Task { workload, user, .. } = self.tasks[id];
         let pool = self.scheduling.pool_at(self.now, &self.tasks, Some(vmm), workload, user);
@@ -37,7 +37,7 @@ impl Engine<'_> {
     }
 
     /// The result of a copy, of a task with copies or of a delegate is back. The other attempts are cancelled.
-    #[inline(never)]
+    #[cold]
     pub(super) fn attempt_succeeded(&mut self, winner: TaskId) {
         let id = self.tasks.original(winner);
         if winner != id {
@@ -95,6 +95,7 @@ impl Engine<'_> {
     }
 
     /// An attempt has lost its worker or its route. The task begins again if its VMM allows that.
+    #[cold]
     pub(in crate::engine::lifecycle) fn lose(&mut self, attempt: TaskId, failure: Failure) {
         let (id, task) = (self.tasks.original(attempt), self.tasks[attempt]);
         let vmm = self.scheduling.vmm_of(task.pool).or(self.datacenter.placing_vmm(task.worker));

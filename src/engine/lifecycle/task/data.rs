@@ -160,7 +160,7 @@ impl Engine<'_> {
                 Payload::Input(id) | Payload::Output(id) | Payload::Storage(id) => match payload {
                     _ if !self.tasks.take_flow_ended(id) => {}
                     _ if !delivered => self.lose(id, Failure::RouteLost),
-                    Payload::Input(_) => self.input_arrived(id),
+                    Payload::Input(_) => self.input_arrived(id, self.tasks[id]),
                     Payload::Output(_) => self.output_arrived(id),
                     _ => self.stages.unblock(id),
                 },

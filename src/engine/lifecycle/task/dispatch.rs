@@ -63,6 +63,7 @@ impl Engine<'_> {
     }
 
     /// A task that waits at a VMM which cannot run it goes back to the nearest VMM above that has another worker for it.
+    #[cold]
     fn recall_if_stuck(&mut self, delegate: TaskId) {
         let mut next = self.tasks.above(delegate);
         while let Some(above) = next.filter(|&above| !self.has_routes(above, self.tasks[above].worker)) {
@@ -94,7 +95,7 @@ impl Engine<'_> {
         true
     }
 
-    #[inline(never)]
+    #[cold]
     fn route(&mut self, id: TaskId, choice: Choice) -> Routing {
         let task = (&self.view(id), &self.needs(id));
         let routing =
@@ -171,6 +172,7 @@ impl Engine<'_> {
         held
     }
 
+    #[inline(never)]
     fn copy_to(&mut self, pool: PoolId, id: TaskId, choice: Choice) -> bool {
         if self.tasks[id].state != State::Vacant && !self.has_routes(id, choice.worker) {
             self.decline(pool, id, choice);
@@ -185,6 +187,7 @@ impl Engine<'_> {
     }
 
     /// Tells a scheduler that a task has not gone where it chose.
+    #[cold]
     fn decline(&mut self, pool: PoolId, id: TaskId, choice: Choice) {
         self.scheduling.tell_left(self.now, &self.tasks, pool, &self.view(id), choice.worker, false);
     }
@@ -204,6 +207,7 @@ impl Engine<'_> {
         tasks
     }
 
+    #[cold]
     fn submit_again(&mut self, pool: PoolId, tasks: Vec<TaskId>) {
         for id in self.take_all_from_pool(pool, tasks) {
             self.submit(id);

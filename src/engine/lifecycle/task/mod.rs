@@ -7,12 +7,14 @@ mod data;
 mod dispatch;
 mod stall;
 
+use std::hint::cold_path;
+
 use crate::engine::Engine;
 use crate::engine::kernel::ids::{Site, WorkerId, WorkloadId};
 use crate::engine::network::Payload;
 use crate::engine::observer::{Step, TraceEvent};
 use crate::engine::records::{Failure, Moment, TaskRecord};
-use crate::engine::tasks::{Flags, Timestamps};
+use crate::engine::tasks::{Flags, Task, Timestamps};
 use crate::plan::loads::Demand;
 use crate::policy::TaskId;
 
@@ -45,8 +47,8 @@ impl Engine<'_> {
     /// Sends a task to a worker.
     #[inline(always)]
     pub(super) fn assign(&mut self, id: TaskId, worker: WorkerId) {
-        self.tasks.assign(self.now, id, worker);
-        if self.scheduling.add_task(&self.tasks, id)
+        let (task, (input, _)) = (self.tasks.assign(self.now, id, worker), self.tasks.data(id));
+        if self.scheduling.add_task(&task, input)
             && let Site::Host(host) = self.ids.site(worker)
         {
             let awake = self.occupy(host);
@@ -56,26 +58,27 @@ impl Engine<'_> {
         }
         self.trace_step(id, Step::Assigned);
         self.scheduling.notify(self.now, &self.tasks, worker);
-        if self.tasks[id].is(Flags::MEMBER) && !self.member_assigned(id) {
+        if task.is(Flags::MEMBER) && !self.member_assigned(id) {
             return;
         }
-        match self.send_task_data(id, Payload::Input(id), self.tasks.data(id).0) {
-            Sent::Delivered => self.input_arrived(id),
+        match self.send_task_data(id, Payload::Input(id), input) {
+            Sent::Delivered => self.input_arrived(id, task),
             Sent::UnderWay => {}
             Sent::NoRoute => self.lose(id, Failure::RouteLost),
         }
     }
 
     #[inline(always)]
-    fn input_arrived(&mut self, id: TaskId) {
-        if self.receives_from_tasks(id) {
-            self.applications.input_arrived(self.tasks[id].row);
-            return self.start_if_ready(self.tasks[id].row);
+    fn input_arrived(&mut self, id: TaskId, task: Task) {
+        if task.is(Flags::MEMBER) && self.receives_from_tasks(id) {
+            cold_path();
+            self.applications.input_arrived(task.row);
+            return self.start_if_ready(task.row);
         }
         self.tasks.set_ready(self.now, id);
-        match self.ids.site(self.tasks[id].worker) {
+        match self.ids.site(task.worker) {
             Site::Vmm(vmm) => self.delegate(id, vmm),
-            _ => self.request_cores(id),
+            _ => self.request_cores(task.job(id)),
         }
     }
 
@@ -92,39 +95,39 @@ impl Engine<'_> {
 
     #[inline(always)]
     fn output_arrived(&mut self, id: TaskId) {
-        self.leave_worker(id, true);
-        if self.tasks[id].is(Flags::COPY | Flags::COPIED | Flags::DELEGATE) {
+        let task = self.leave_worker(id, true);
+        if task.is(Flags::COPY | Flags::COPIED | Flags::DELEGATE) {
             self.attempt_succeeded(id)
         } else {
             self.complete(id)
         }
     }
 
-    /// Takes a task off its worker, and tells the schedulers.
+    /// Takes a task off its worker, and tells the schedulers. Returns the task as it was there.
     #[inline(always)]
-    fn leave_worker(&mut self, id: TaskId, completed: bool) {
+    fn leave_worker(&mut self, id: TaskId, completed: bool) -> Task {
         self.trace_step(id, Step::Left);
-        let (worker, pool) = (self.tasks[id].worker, self.tasks[id].pool);
-        let emptied = self.scheduling.remove_task(&self.tasks, id);
-        self.tasks.detach(id);
-        match self.ids.site(worker) {
-            Site::Vm(vm) if emptied => self.datacenter.note_idle(vm),
-            Site::Host(host) if emptied => self.vacate(host),
-            _ => {}
+        let task @ Task { worker, pool, .. } = self.tasks.detach(id);
+        if self.scheduling.remove_task(&task, self.tasks.data(id).0) {
+            match self.ids.site(worker) {
+                Site::Vm(vm) => self.datacenter.note_idle(vm),
+                Site::Host(host) => self.vacate(host),
+                Site::Vmm(_) => {}
+            }
         }
         if self.scheduling.watches(pool) {
             let view = self.view(self.tasks.original(id));
             self.scheduling.tell_left(self.now, &self.tasks, pool, &view, worker, completed);
         }
         self.scheduling.notify(self.now, &self.tasks, worker);
+        task
     }
 
-    /// A task's record, and the VM or host that it was last sent to.
     #[inline(always)]
-    fn record_of(&self, id: TaskId, finish: Moment) -> (TaskRecord, Option<WorkerId>) {
+    fn record_of(&self, id: TaskId, finish: Moment) -> TaskRecord {
         let (task, (input, output)) = (&self.tasks[id], self.tasks.data(id));
         let Timestamps { assigned, ready, computed, site } = self.tasks.timestamps(id, finish);
-        let record = TaskRecord {
+        TaskRecord {
             arrival: task.arrival,
             assigned,
             ready,
@@ -140,20 +143,28 @@ impl Engine<'_> {
             host: site.filter(|_| self.recorder.is_detailed()).and_then(|site| self.datacenter.host_of(site)),
             failure: None,
             retries: self.tasks.retries(id) as u16,
-        };
-        (record, site)
+        }
     }
 
     /// The result of a task is back at its VMM.
     #[inline(always)]
     fn complete(&mut self, id: TaskId) {
-        let (record, site) = self.record_of(id, self.now.into());
-        let site = site.unwrap_or(self.tasks[id].worker);
-        self.recorder.task_completed(self.now, self.tasks[id].row, &record, site);
-        self.end(id, Some(site));
+        if self.recorder.needs_records() {
+            self.record_completed(id);
+        }
+        let (task, site) = (self.tasks[id], self.tasks.site(id));
+        self.recorder.task_completed(self.now, task.row, task.arrival, task.start, site);
+        self.end(id, &task, Some(site));
+    }
+
+    #[inline(never)]
+    fn record_completed(&mut self, id: TaskId) {
+        let record = self.record_of(id, self.now.into());
+        self.recorder.record_completed(self.now, self.tasks[id].row, &record);
     }
 
     /// Fails a task that is at no worker, and so the task above it, if it is a delegate.
+    #[cold]
     pub(super) fn fail(&mut self, id: TaskId, failure: Failure) {
         if self.tasks[id].is(Flags::DELEGATE) {
             let above = self.tasks.remove_delegate(id, false);
@@ -162,16 +173,15 @@ impl Engine<'_> {
                 self.fail(original, failure);
             }
         } else {
-            let (record, _) = self.record_of(id, Moment::NEVER);
-            self.recorder.task_failed(self.now, self.tasks[id].row, &record, failure, true);
-            self.end(id, None);
+            let (task, record) = (self.tasks[id], self.record_of(id, Moment::NEVER));
+            self.recorder.task_failed(self.now, task.row, &record, failure, true);
+            self.end(id, &task, None);
         }
     }
 
     /// Forgets a task that has completed on `site`, or else failed.
     #[inline(always)]
-    fn end(&mut self, id: TaskId, site: Option<WorkerId>) {
-        let task = &self.tasks[id];
+    fn end(&mut self, id: TaskId, task: &Task, site: Option<WorkerId>) {
         if task.is(Flags::MEMBER) {
             self.applications.task_ended(task.row, site);
         } else {

@@ -2,7 +2,10 @@
 
 use super::{Crossing, Sharing};
 use crate::engine::kernel::slab::NONE;
-use crate::engine::network::records::{MAX_SHOWN_EXACTLY, SHOWN_STEP};
+
+/// A bottleneck whose flows cross more channels than this shows their gauges only changes of [`SHOWN_STEP`].
+const MAX_SHOWN_EXACTLY: usize = 64;
+const SHOWN_STEP: f64 = 0.01;
 
 impl Sharing {
     /// Gives a route to an owner. `clock` is the route's own.
