@@ -46,7 +46,7 @@ use self::workload::{Arrival, Arrivals};
 use crate::model::ids::VmmId;
 use crate::plan::Plan;
 
-/// After so many steps, a run reports its progress and looks for a request to stop.
+/// After so many steps, a run reports its progress, looks for a request to stop, and prefetches for the next steps.
 const STEPS_PER_REPORT: u64 = 128;
 
 /// Runs a plan to its end.
@@ -57,8 +57,7 @@ pub(crate) fn run<'a>(
 ) -> Result<(Records, NetworkRecords), Stopped> {
     MemoryGuard::reserve(plan.estimate.memory(options.detail == Detail::Full))?;
     let mut engine = Engine::new(plan, options, observer);
-    engine.start()?;
-    while engine.step()? {}
+    engine.simulate()?;
     Ok(engine.finish())
 }
 
@@ -73,6 +72,8 @@ struct Engine<'a> {
     checks: Periodic<Check>,
     ending: Ending,
     steps: u64,
+    /// The time of the last event whose state has been prefetched.
+    prefetched: f64,
     memory: MemoryGuard,
 
     arrivals: Arrivals<'a>,
@@ -124,6 +125,7 @@ impl<'a> Engine<'a> {
             background,
             ending,
             steps: 0,
+            prefetched: 0.0,
             memory: MemoryGuard::default(),
             arrivals: Arrivals::new(plan),
             tasks: Tasks::new(plan, ids.count(), options.detail == Detail::Full),
@@ -142,16 +144,19 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// The VMs that ask at time 0 are placed before any task arrives.
-    fn start(&mut self) -> Result<(), Stopped> {
+    #[inline(never)]
+    fn simulate(&mut self) -> Result<(), Stopped> {
+        // The VMs that ask at time 0 are placed before any task arrives.
         self.start_grids();
         self.handle_background()?;
-        self.settle_once()
+        self.settle_once()?;
+        while self.step()? {}
+        Ok(())
     }
 
     /// Simulates one instant: finishes and releases, then placements, then periodic checks, then arrivals. Returns
     /// whether there is another.
-    #[inline]
+    #[inline(always)]
     fn step(&mut self) -> Result<bool, Stopped> {
         self.count_step()?;
         while let Some(event) = self.events.pop_at(self.now) {
@@ -187,8 +192,14 @@ impl<'a> Engine<'a> {
                     self.stages.unblock(task);
                 }
             }
-            Event::Sleep(event) => self.stages.handle(self.now, event),
-            Event::Release(event) => self.release(event.0),
+            Event::Sleep(event) => {
+                cold_path();
+                self.stages.handle(self.now, event)
+            }
+            Event::Release(event) => {
+                cold_path();
+                self.release(event.0)
+            }
         }
     }
 
@@ -318,8 +329,14 @@ impl<'a> Engine<'a> {
     fn is_due(&self, time: f64, event: Event) -> bool {
         match event {
             Event::Cpu(event) => self.compute.is_due(time, event, &self.tasks),
-            Event::Disk(event) => self.disks.is_due(time, event),
-            Event::Sleep(event) => self.stages.is_due(time, event),
+            Event::Disk(event) => {
+                cold_path();
+                self.disks.is_due(time, event)
+            }
+            Event::Sleep(event) => {
+                cold_path();
+                self.stages.is_due(time, event)
+            }
             Event::Release(_) => true,
         }
     }
@@ -356,6 +373,7 @@ impl<'a> Engine<'a> {
 
     #[cold]
     fn report(&mut self) -> Result<(), Stopped> {
+        self.prefetch();
         self.memory.check(self.tasks.bytes() + self.network.bytes() + self.recorder.bytes())?;
         let total = (self.plan.task_rows.total() + self.plan.transfer_rows.total()).max(1);
         self.options

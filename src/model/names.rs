@@ -1,6 +1,8 @@
 //! Names. Files refer to parts by name; in memory a reference holds an identity, so that renaming a part or
 //! resizing a group breaks nothing.
 
+use std::fmt::Write as _;
+
 use rustc_hash::FxHashMap;
 
 use super::form::{Field, Form};
@@ -21,7 +23,12 @@ pub(crate) struct Entry {
 
 /// The name of a group's member, counted from 0: `rack-1`, or `rack` itself in a group of one.
 pub(crate) fn member_name(group: &str, count: u64, member: u32) -> String {
-    if count == 1 && member == 0 { group.into() } else { format!("{group}-{}", u64::from(member) + 1) }
+    // With room for the number, since a table may ask for millions of names.
+    let mut name = String::with_capacity(group.len() + 11) + group;
+    if count != 1 || member != 0 {
+        _ = write!(name, "-{}", u64::from(member) + 1);
+    }
+    name
 }
 
 /// Splits `rack-12` into `rack` and member 11.

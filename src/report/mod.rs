@@ -3,6 +3,7 @@
 pub(crate) mod bottleneck;
 pub(crate) mod chart;
 pub(crate) mod contents;
+mod csv_writer;
 pub(crate) mod diagram;
 mod escape;
 pub(crate) mod html;

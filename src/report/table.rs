@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::csv_writer::CsvWriter;
 use super::rows::Rows;
 use crate::model::units::{Dimension, thousands};
 
@@ -219,33 +220,31 @@ impl Table {
 
     /// Streams every column, with numbers in base units at full precision.
     pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut csv = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out);
-        let (mut record, mut digits) = (csv::ByteRecord::new(), Vec::new());
+        let mut csv = CsvWriter::new(out);
         for column in self.columns.iter() {
             let estimates = matches!(column.values, Values::Estimates(..));
             for suffix in ["", "_low", "_high"].iter().take(if estimates { 3 } else { 1 }) {
-                record.push_field(inert(&format!("{}{suffix}", column.key)).as_bytes());
+                csv.text(&format!("{}{suffix}", column.key));
             }
         }
-        csv.write_byte_record(&record)?;
+        csv.end_row()?;
         for row in 0..self.rows {
-            record.clear();
             for column in self.columns.iter() {
                 match &column.values {
-                    Values::Text(text) => record.push_field(inert(&text(row)).as_bytes()),
-                    Values::Numbers(_, number) => record.push_field(exact(&mut digits, number(row))?),
+                    Values::Text(text) => csv.text(&text(row)),
+                    Values::Numbers(_, number) => csv.number(number(row))?,
                     Values::Estimates(_, estimate) => {
                         let estimate = estimate(row);
                         let end = |end: usize| Some(estimate?.interval?[end]);
                         for value in [estimate.map(|estimate| estimate.mean), end(0), end(1)] {
-                            record.push_field(exact(&mut digits, value)?);
+                            csv.number(value)?;
                         }
                     }
                 }
             }
-            csv.write_byte_record(&record)?;
+            csv.end_row()?;
         }
-        csv.flush()
+        csv.finish()
     }
 
     /// Like [`Self::write_csv`], with a byte-order mark first if `encoding` has one.
@@ -310,54 +309,6 @@ fn natural_order(a: &str, b: &str) -> Ordering {
     pieces(a).cmp(pieces(b))
 }
 
-/// Whether a number may end exactly between two shortest forms, where the two writers round in different ways.
-fn has_few_digits(value: f64) -> bool {
-    let exponent = (value.to_bits() >> 52 & 0x7ff) as i32 - 1023;
-    let decimal_places = 52 - exponent - value.to_bits().trailing_zeros().min(52) as i32;
-    decimal_places + exponent * 3 / 10 <= 19
-}
-
-/// The shortest digits that read back as the number. Where JSON has the same form, its faster writer is used.
-fn exact(digits: &mut Vec<u8>, value: Option<f64>) -> io::Result<&[u8]> {
-    digits.clear();
-    match value.filter(|value| value.is_finite()) {
-        None => {}
-        Some(value) if value.abs() < 1e15 && value as i64 as f64 == value => {
-            serde_json::to_writer(&mut *digits, &(value as i64))?
-        }
-        Some(value) if (1e-4..1e15).contains(&value.abs()) && !has_few_digits(value) => {
-            serde_json::to_writer(&mut *digits, &value)?
-        }
-        Some(value) if (1e-7..1e21).contains(&value.abs()) => write!(digits, "{value}")?,
-        Some(value) => write!(digits, "{value:e}")?,
-    }
-    Ok(digits)
-}
-
-/// Puts an apostrophe before text that a spreadsheet would take for a formula.
-///
-/// A spreadsheet that splits on semicolons or tabs ignores the quotes around a field. A cell then also begins after
-/// each of those and after each line break, so the text that follows them is treated in the same way.
-fn inert(text: &str) -> Cow<'_, str> {
-    const CELL_ENDS: [char; 4] = [';', '\t', '\r', '\n'];
-    if text.bytes().next().is_none_or(|first| first.is_ascii_alphanumeric())
-        && !text.bytes().any(|byte| CELL_ENDS.contains(&byte.into()))
-    {
-        return text.into();
-    }
-    let is_formula = |cell: &str| {
-        cell.trim_start_matches(|letter: char| letter.is_whitespace() || letter == '"')
-            .starts_with(['=', '+', '-', '@'])
-    };
-    let cells = || text.split_inclusive(CELL_ENDS);
-    let begins_with_control = text.starts_with(['\t', '\r']);
-    if !begins_with_control && !cells().any(is_formula) {
-        return text.into();
-    }
-    let marked = cells().flat_map(|cell| [if is_formula(cell) { "'" } else { "" }, cell]);
-    begins_with_control.then_some("'").into_iter().chain(marked).collect::<String>().into()
-}
-
 /// A value for reading: rounded with its unit, and large plain numbers with their thousands apart.
 pub(crate) fn readable(dimension: Dimension, value: f64) -> String {
     match dimension {
@@ -391,16 +342,6 @@ pub(crate) fn column_key(label: &str, dimension: Dimension) -> String {
 mod tests {
     use super::*;
 
-    #[test]
-    fn numbers_have_the_digits_of_the_standard_library() {
-        let (mut dice, mut digits) = (crate::engine::tests::mixed::Dice::new(1), Vec::new());
-        for _ in 0..50_000 {
-            let whole = u64::from(dice.roll(1..=1 << 21)) << 32 | u64::from(dice.roll(0..=u32::MAX));
-            let value = (whole >> dice.roll(0..=12)) as f64 / (1u64 << dice.roll(0..=42)) as f64;
-            assert_eq!(exact(&mut digits, Some(value)).unwrap(), value.to_string().as_bytes());
-        }
-    }
-
     fn sample() -> Table {
         const NAMES: [&str; 4] = ["vm-10", "=SUM(A1)", "VM-2", "a, \"b\""];
         const TIMES: [Option<f64>; 4] = [Some(0.1 + 0.2), None, Some(-90.0), Some(1e-9)];
@@ -416,21 +357,6 @@ mod tests {
         let expected =
             "name,time_s,row\nvm-10,0.30000000000000004,0\n'=SUM(A1),,1\nVM-2,-90,2\n\"a, \"\"b\"\"\",1e-9,3\n";
         assert_eq!(sample().to_csv(), expected);
-    }
-
-    #[test]
-    fn a_name_stays_text_wherever_a_spreadsheet_splits_it() {
-        for (name, written) in [
-            ("a;=1+1", "a;'=1+1"),
-            ("a\t=1;@b; -c", "a\t'=1;'@b;' -c"),
-            ("a\n+1", "a\n'+1"),
-            ("a;\"=1\"", "a;'\"=1\""),
-            ("=a;=b", "'=a;'=b"),
-            ("\t=1", "'\t'=1"),
-            ("vm-1;vm=2", "vm-1;vm=2"),
-        ] {
-            assert_eq!(inert(name), written);
-        }
     }
 
     #[test]

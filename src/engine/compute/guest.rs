@@ -91,6 +91,11 @@ impl Sharing {
         matches!(self, Self::Scheduled(_))
     }
 
+    /// The task that is likely to end next.
+    pub(super) fn next_due(&self) -> Option<TaskId> {
+        if let Self::Even(even) = self { even.clock.peek() } else { None }
+    }
+
     /// A task wants its cores for `work`. Returns its mark. With `deferred`, [`Self::take_started`] will name it.
     #[inline]
     pub(super) fn add(&mut self, time: f64, task: TaskId, want: (u32, Priority), work: f64, deferred: bool) -> f64 {

@@ -4,8 +4,6 @@
 //! host a busy virtual core gets `share = min(1, host cores / busy virtual cores)` of a real one, so that time passes
 //! at `min(1, share × host speed / worker's speed)`. Under a hypervisor it passes while the worker has its cores.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
 use super::run_queue::{EntityId, Overheads, RunQueue};
@@ -24,7 +22,8 @@ pub(super) enum HostSharing {
 struct SpeedClass {
     speed: f64,
     clock: Clock<WorkerId>,
-    busy: BTreeSet<WorkerId>,
+    /// Ascending.
+    busy: Vec<WorkerId>,
     /// What [`SharedHost::grant`] gives for them.
     reported: f64,
 }
@@ -41,7 +40,7 @@ pub(super) struct Overcommitted {
 impl Overcommitted {
     fn class(&mut self, speed: f64) -> &mut SpeedClass {
         let index = self.classes.iter().position(|class| class.speed == speed).unwrap_or_else(|| {
-            self.classes.push(SpeedClass { speed, clock: Clock::default(), busy: BTreeSet::new(), reported: 1.0 });
+            self.classes.push(SpeedClass { speed, clock: Clock::default(), busy: Vec::new(), reported: 1.0 });
             self.classes.len() - 1
         });
         &mut self.classes[index]
@@ -109,6 +108,11 @@ impl SharedHost {
         }
     }
 
+    /// The worker that is likely to be due next.
+    pub(super) fn next_due(&self) -> Option<WorkerId> {
+        if let Self::Overcommitted(host) = self { host.classes.get(host.first)?.clock.peek() } else { None }
+    }
+
     /// A worker's own time.
     pub(super) fn time_of(&mut self, now: f64, tenant: Tenant) -> f64 {
         match self {
@@ -127,10 +131,12 @@ impl SharedHost {
             Self::Overcommitted(host) => {
                 host.busy_cores = host.busy_cores - u64::from(before) + u64::from(after);
                 let class = host.class(tenant.speed);
-                match (before, after) {
-                    (0, 1..) => _ = class.busy.insert(tenant.worker),
-                    (1.., 0) => _ = class.busy.remove(&tenant.worker),
-                    _ => {}
+                if (before == 0) != (after == 0) {
+                    match class.busy.binary_search(&tenant.worker) {
+                        Err(index) if after > 0 => class.busy.insert(index, tenant.worker),
+                        Ok(index) if after == 0 => _ = class.busy.remove(index),
+                        _ => {}
+                    }
                 }
                 if let Some(due) = due.filter(|due| due.is_finite()) {
                     class.clock.add_mark(due, tenant.worker);

@@ -9,6 +9,7 @@ mod admission;
 mod guest;
 mod host;
 mod jobs;
+mod prefetch;
 mod rates;
 mod run_queue;
 mod setup;
@@ -216,16 +217,23 @@ impl Compute {
         std::mem::take(&mut self.cpus[worker.index()].core_seconds).get()
     }
 
-    /// After [`Self::update`]: a worker whose load may have changed, with that load.
+    /// After [`Self::update`]: a worker whose [`Self::load`] may have changed.
     #[inline]
-    pub(super) fn next_changed(&mut self) -> Option<(WorkerId, Load)> {
-        let worker = self.to_report.as_mut()?.pop()?;
-        let cpu = &mut self.cpus[worker.index()];
-        cpu.to_report = false;
-        let load = Load { cores: cpu.computing as i64 as f64, stalled: 0.0 };
-        Some((worker, if cpu.is_guest { self.load_of_guest(worker) } else { load }))
+    pub(super) fn next_changed(&mut self) -> Option<WorkerId> {
+        self.to_report.as_mut()?.pop().inspect(|worker| self.cpus[worker.index()].to_report = false)
     }
 
+    #[inline]
+    pub(super) fn load(&self, worker: WorkerId) -> Load {
+        let cpu = &self.cpus[worker.index()];
+        if cpu.is_guest {
+            self.load_of_guest(worker)
+        } else {
+            Load { cores: cpu.computing as i64 as f64, stalled: 0.0 }
+        }
+    }
+
+    #[inline(never)]
     fn load_of_guest(&self, worker: WorkerId) -> Load {
         let guest = &self.guests[self.guest_index(worker) as usize];
         let Activity { cores, stalled } = guest.activity;

@@ -17,6 +17,7 @@ use self::capacity::Capacity;
 pub(super) use self::migrations::{Move, Phase};
 pub(super) use self::placement::Placement;
 use self::placement::Requests;
+use super::kernel::cache::prefetch;
 use super::kernel::control::Options;
 use super::kernel::ids::{Site, WorkerId, WorkerIds};
 use crate::model::ids::{HostId, VmId, VmmId};
@@ -120,6 +121,10 @@ impl<'a> Datacenter<'a> {
             Site::Vmm(vmm) => Some(self.plan.vmms[vmm.index()].node),
             _ => self.host_of(worker).map(|host| self.plan.topology.host(host)),
         }
+    }
+
+    pub(super) fn prefetch(&self, worker: WorkerId) {
+        prefetch(self.vms.get(worker.index()));
     }
 
     pub(super) fn plan(&self) -> &'a Plan {

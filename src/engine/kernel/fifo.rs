@@ -34,17 +34,24 @@ impl<T: Copy> Fifo<T> {
 
     #[inline]
     pub(in crate::engine) fn push(&mut self, item: T) {
-        if self.items.len() < self.items.capacity() { self.items.push(item) } else { self.make_room_for(item) }
-    }
-
-    #[cold]
-    fn make_room_for(&mut self, item: T) {
-        self.items.drain(..std::mem::take(&mut self.gone));
-        self.items.reserve(self.items.len().max(64 / size_of::<T>()));
+        if self.items.len() == self.items.capacity() {
+            self.make_room();
+        }
         self.items.push(item);
     }
 
+    #[cold]
+    fn make_room(&mut self) {
+        self.items.drain(..std::mem::take(&mut self.gone));
+        self.items.reserve(self.items.len().max(64 / size_of::<T>()).max(1));
+    }
+
     /// From the first to the last.
+    #[inline]
+    pub(super) fn as_slice(&self) -> &[T] {
+        &self.items[self.gone..]
+    }
+
     #[inline]
     pub(super) fn as_mut_slice(&mut self) -> &mut [T] {
         &mut self.items[self.gone..]

@@ -1,5 +1,6 @@
 //! Time, the event queues, the end of a run, and the small types that components exchange. It knows no component.
 
+pub(super) mod cache;
 pub(crate) mod control;
 pub(super) mod ending;
 pub(super) mod failure;

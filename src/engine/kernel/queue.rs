@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::fifo::Fifo;
+use super::moment::earlier;
 
 /// Where a component sets the times at which it must be called again.
 pub(in crate::engine) trait Timer<E> {
@@ -94,31 +95,33 @@ impl<T: Copy> Queue<T> {
         }
         self.sequence += 1;
         let time = time + 0.0;
-        self.next_time = if time < self.next_time { time } else { self.next_time };
-        let entry = Entry { time: time.to_bits(), sequence: self.sequence, item };
-        let is_too_early =
-            |run: &[Entry<T>]| run.len() > MAX_SHIFTS && run[run.len() - 1 - MAX_SHIFTS].time > entry.time;
-        if entry.time >= self.boundary || is_too_early(self.run.as_mut_slice()) {
-            return self.push_unsorted(entry);
+        self.next_time = earlier(time, self.next_time);
+        let (time, sequence, run) = (time.to_bits(), self.sequence, self.run.as_slice());
+        if time >= self.boundary || run.len() > MAX_SHIFTS && run[run.len() - 1 - MAX_SHIFTS].time > time {
+            return self.push_unsorted(time, item);
         }
-        self.run.push(entry);
-        let run = self.run.as_mut_slice();
-        for at in (1..run.len()).rev() {
-            if run[at - 1].time <= entry.time {
-                return run[at] = entry;
-            }
-            run[at] = run[at - 1];
+        self.run.push(Entry { time, sequence, item });
+        let mut run = self.run.as_mut_slice();
+        while let [.., before, last] = run
+            && before.time > time
+        {
+            *last = *before;
+            let rest = run.len() - 1;
+            run = &mut run[..rest];
         }
-        run[0] = entry;
+        if let Some(last) = run.last_mut() {
+            *last = Entry { time, sequence, item };
+        }
     }
 
     #[inline(never)]
-    fn push_unsorted(&mut self, entry: Entry<T>) {
-        if entry.time >= self.boundary {
+    fn push_unsorted(&mut self, time: u64, item: T) {
+        let entry = Entry { time, sequence: self.sequence, item };
+        if time >= self.boundary {
             return self.later.push(entry);
         }
         self.heap.push(entry);
-        if self.heap.len() > MAX_HEAP && self.heap.len() > (self.later.len() + self.run.as_mut_slice().len()) / PARTS {
+        if self.heap.len() > MAX_HEAP && self.heap.len() > (self.later.len() + self.run.as_slice().len()) / PARTS {
             self.reorder();
         }
     }
@@ -192,6 +195,19 @@ impl<T: Copy> Queue<T> {
         }
         let time = |entry: Option<&Entry<T>>| entry.map_or(f64::INFINITY.to_bits(), |entry| entry.time);
         self.next_time = f64::from_bits(time(self.heap.peek()).min(time(self.run.front())));
+    }
+
+    /// Whether it has more items than it keeps in order.
+    pub(in crate::engine) fn is_long(&self) -> bool {
+        !self.later.is_empty()
+    }
+
+    /// Of the first `count` items, most of those that are due after `time`.
+    pub(in crate::engine) fn upcoming(&self, count: usize, time: f64) -> impl DoubleEndedIterator<Item = (f64, T)> {
+        let run = self.run.as_slice();
+        let first = &run[..count.min(run.len())];
+        let after = &first[first.partition_point(|entry| entry.time <= time.to_bits())..];
+        after.iter().map(|entry| (f64::from_bits(entry.time), entry.item))
     }
 
     #[inline]

@@ -58,6 +58,11 @@ impl<T: Copy> Clock<T> {
         self.marks.push(mark, job);
     }
 
+    /// The job with the least mark, which may have left.
+    pub(in crate::engine) fn peek(&self) -> Option<T> {
+        self.marks.peek().map(|(_, job)| job)
+    }
+
     /// The least mark of a job that is still there.
     #[inline]
     fn first(&mut self, is_there: impl Fn(T, f64) -> bool) -> Option<f64> {

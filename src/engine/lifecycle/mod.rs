@@ -4,5 +4,6 @@
 //! ties. They keep no state and hold no formulas.
 
 mod application;
+mod prefetch;
 mod task;
 mod vm;

@@ -22,8 +22,9 @@ struct Group {
     /// What each flow had been given at the time `since`.
     clock: f64,
     since: f64,
-    /// The clock at which it next finishes a flow.
+    /// The clock and the time at which it next finishes a flow.
     next: f64,
+    due: f64,
 }
 
 impl Group {
@@ -36,8 +37,7 @@ impl Group {
 #[derive(Debug)]
 pub(super) struct BottleneckGroups {
     all: Vec<Group>,
-    /// By group: when it next finishes a flow. And the least of these.
-    due: [f64; MAX_GROUPS],
+    /// When the first of them is due.
     next_time: f64,
     /// By station, and by route.
     group_at: Vec<u32>,
@@ -51,7 +51,7 @@ impl BottleneckGroups {
     pub(super) fn new(gauges: Option<Gauges>) -> Self {
         Self {
             all: Vec::new(),
-            due: [f64::INFINITY; MAX_GROUPS],
+
             next_time: f64::INFINITY,
             group_at: Vec::new(),
             group_of: Vec::new(),
@@ -76,7 +76,12 @@ impl BottleneckGroups {
                 group.bottlenecks = bottlenecks.filter(|bottleneck| group.bottlenecks.contains(bottleneck)).collect()
             }
             None => {
-                self.all.push(Group { bottlenecks: bottlenecks.collect(), capacity, ..Group::default() });
+                self.all.push(Group {
+                    bottlenecks: bottlenecks.collect(),
+                    capacity,
+                    due: f64::INFINITY,
+                    ..Group::default()
+                });
             }
         }
         for (station, _) in passed() {
@@ -106,7 +111,7 @@ impl BottleneckGroups {
     pub(super) fn change(&mut self, group: u32, by: i32, next: f64) {
         let (it, now) = (&mut self.all[group as usize], self.now);
         it.flows = it.flows.wrapping_add_signed(by);
-        self.due[group as usize] = if it.flows == 0 {
+        it.due = if it.flows == 0 {
             (it.clock, it.rate) = (0.0, 0.0);
             f64::INFINITY
         } else {
@@ -114,10 +119,11 @@ impl BottleneckGroups {
             it.next = next;
             now + (next - it.clock).max(0.0) / it.rate
         };
-        self.next_time = self.due.into_iter().fold(f64::INFINITY, earlier);
+
         if let Some(gauges) = &mut self.gauges {
             gauges.set_rate(now, group, it.flows, it.rate);
         }
+        self.next_time = self.all.iter().fold(f64::INFINITY, |first, it| earlier(it.due, first));
     }
 
     /// When the next flow finishes.
@@ -131,7 +137,7 @@ impl BottleneckGroups {
     pub(super) fn finishing(&self) -> Option<(u32, f64)> {
         // Flows that end together must not be parted by rounding.
         let limit = Some(self.now * (1.0 + 8.0 * f64::EPSILON)).filter(|&limit| self.next_time <= limit)?;
-        let id = self.due.iter().position(|&due| due <= limit)?;
+        let id = self.all.iter().position(|it| it.due <= limit)?;
         let it = &self.all[id];
         let clock = it.clock_at(self.now);
         Some((id as u32, it.next.max(clock + (it.rate * self.now + clock) * 16.0 * f64::EPSILON)))

@@ -36,7 +36,7 @@ pub(super) struct Hop {
     pub station: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Ends {
     pub from: Node,
     pub to: Node,
@@ -135,9 +135,11 @@ impl<'a> Routes<'a> {
     /// The route for a transfer, and whether it is new.
     #[inline]
     pub(super) fn find(&mut self, ends: Ends) -> Result<(u32, bool), NoRoute> {
-        let line = FxBuildHasher.hash_one(ends) as usize % REMEMBERED;
+        let Ends { from, to, caps: [sending, receiving], .. } = ends;
+        let caps = sending.map_or(0, |cap| cap.0) ^ receiving.map_or(0, |cap| cap.0);
+        let line = FxBuildHasher.hash_one((from, to, caps)) as usize % REMEMBERED;
         let known = self.by_ends[line];
-        if known != NONE && self.routes[known].only_in == self.epoch && self.routes[known].ends == Some(ends) {
+        if self.routes.get(known).is_some_and(|route| route.only_in == self.epoch && route.ends == Some(ends)) {
             return Ok((known, false));
         }
         let found = self.search(ends)?;

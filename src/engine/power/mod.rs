@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use self::energy::Energy;
 use super::compute::Load;
+use super::kernel::cache::prefetch;
 use super::kernel::control::Detail;
 use super::kernel::ids::{WorkerId, WorkerIds};
 use super::kernel::queue::Timer;
@@ -138,6 +139,12 @@ impl<'a> Power<'a> {
     /// Whether it must be told of the load of workers.
     pub(super) fn is_metering(&self) -> bool {
         !self.hosts.is_empty()
+    }
+
+    pub(super) fn prefetch(&self, worker: WorkerId) {
+        let share = self.shares.get(worker.index());
+        prefetch(share);
+        prefetch(share.and_then(|share| self.hosts.get(share.host?.index())));
     }
 
     pub(super) fn end_of_traces(&self) -> f64 {

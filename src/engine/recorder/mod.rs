@@ -13,6 +13,7 @@ use self::records::{
     TaskRecord, Totals, TransferRecord, Usage,
 };
 use super::faults::Element;
+use super::kernel::cache::prefetch;
 use super::kernel::ids::{WorkerId, WorkerIds, WorkloadId};
 use super::kernel::series::Series;
 use super::kernel::sum::Sum;
@@ -89,6 +90,14 @@ impl<'a> Recorder<'a> {
         self.detailed
     }
 
+    pub(super) fn prefetch_worker(&self, worker: WorkerId) {
+        prefetch(self.unbooked.get(worker.index()));
+    }
+
+    pub(super) fn prefetch_row(&self, row: u32) {
+        self.records.tasks.prefetch(row as usize);
+    }
+
     /// The memory of the records whose number is not known beforehand.
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.records.intervals[..])
@@ -100,6 +109,11 @@ impl<'a> Recorder<'a> {
     #[inline]
     pub(super) fn observer(&mut self) -> Option<&mut (dyn Observer + 'a)> {
         self.observer.as_deref_mut()
+    }
+
+    #[inline]
+    pub(super) fn is_observed(&self) -> bool {
+        self.observer.is_some()
     }
 
     /// Tells the observer, if there is one.

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::engine::kernel::cache::prefetch;
 use crate::engine::kernel::failure::Failure;
 use crate::engine::kernel::moment::Moment;
 use crate::model::ids::{HostId, UserId, VmId};
@@ -73,8 +74,8 @@ const BLOCK: usize = 64;
 enum Column {
     #[default]
     Constant,
-    Bytes(Box<[u8; CHUNK]>),
-    Words(Box<[u32; CHUNK]>),
+    Narrow(Box<[u16; CHUNK]>),
+    Half(Box<[u32; CHUNK]>),
     Whole(Box<[u64; CHUNK]>),
 }
 
@@ -83,8 +84,8 @@ impl Column {
     fn get(&self, index: usize) -> u64 {
         match self {
             Self::Constant => 0,
-            Self::Bytes(values) => values[index].into(),
-            Self::Words(values) => values[index].into(),
+            Self::Narrow(values) => values[index].into(),
+            Self::Half(values) => values[index].into(),
             Self::Whole(values) => values[index],
         }
     }
@@ -96,8 +97,8 @@ impl Column {
         }
         match self {
             Self::Constant => into.fill(base),
-            Self::Bytes(values) => widen(&values[first..], base, into),
-            Self::Words(values) => widen(&values[first..], base, into),
+            Self::Narrow(values) => widen(&values[first..], base, into),
+            Self::Half(values) => widen(&values[first..], base, into),
             Self::Whole(values) => widen(&values[first..], base, into),
         }
     }
@@ -108,8 +109,8 @@ impl Column {
         match self {
             _ if value == 0 => {}
             Self::Whole(values) => values[index] = value,
-            Self::Bytes(values) if value <= u8::MAX.into() => values[index] = value as u8,
-            Self::Words(values) if value <= u32::MAX.into() => values[index] = value as u32,
+            Self::Narrow(values) if value <= u16::MAX.into() => values[index] = value as u16,
+            Self::Half(values) if value <= u32::MAX.into() => values[index] = value as u32,
             _ => self.widen(index, value),
         }
     }
@@ -117,8 +118,8 @@ impl Column {
     #[cold]
     fn widen(&mut self, index: usize, value: u64) {
         let mut wider = match value {
-            ..0x100 => Self::Bytes(Box::new([0; CHUNK])),
-            0x100..0x1_0000_0000 => Self::Words(Box::new([0; CHUNK])),
+            ..0x1_0000 => Self::Narrow(Box::new([0; CHUNK])),
+            0x1_0000..0x1_0000_0000 => Self::Half(Box::new([0; CHUNK])),
             _ => Self::Whole(Box::new([0; CHUNK])),
         };
         if !matches!(self, Self::Constant) {
@@ -217,6 +218,12 @@ impl TaskTable {
         TaskRecord::decode(|column| chunk.base[column] ^ chunk.columns[column].get(row % CHUNK))
     }
 
+    pub(super) fn prefetch(&self, row: usize) {
+        if let Some(Some(chunk)) = self.chunks.get(row / CHUNK) {
+            prefetch(Some(&chunk.columns.iter().fold(0, |all, column| all ^ column.get(row % CHUNK))));
+        }
+    }
+
     pub(crate) fn iter(&self) -> Rows<'_> {
         self.rows(0..self.rows)
     }
@@ -311,11 +318,11 @@ mod tests {
         (0..CHUNK).for_each(|row| table.set(row, &plain(row)));
         let width = |column: &Column| match column {
             Column::Constant => 0,
-            Column::Bytes(_) => 1,
-            Column::Words(_) => 4,
+            Column::Narrow(_) => 2,
+            Column::Half(_) => 4,
             Column::Whole(_) => 8,
         };
-        // Three times, and one byte for the VM.
-        assert_eq!(table.chunks[0].as_ref().unwrap().columns.iter().map(width).sum::<usize>(), 25);
+        // Three times, and two bytes for the VM.
+        assert_eq!(table.chunks[0].as_ref().unwrap().columns.iter().map(width).sum::<usize>(), 26);
     }
 }

@@ -17,6 +17,7 @@ pub(super) use self::pool::{Need, Peer};
 pub(super) use self::routes::{Needs, Routing, meets};
 pub(super) use self::workers::Availability;
 use self::workers::{ScaledGroup, Workers};
+use super::kernel::cache::prefetch;
 use super::kernel::control::Options;
 use super::kernel::failure::Failure;
 use super::kernel::fifo::Fifo;
@@ -99,6 +100,16 @@ impl<'a> Scheduling<'a> {
     #[inline]
     pub(super) fn worker(&self, worker: WorkerId) -> &Worker {
         &self.workers.views[worker.index()]
+    }
+
+    pub(super) fn prefetch(&self, worker: WorkerId) {
+        prefetch(self.workers.views.get(worker.index()));
+        prefetch(
+            self.first_membership
+                .get(worker.index())
+                .filter(|_| self.any_watches)
+                .and_then(|&first| self.memberships.get(first as usize)),
+        );
     }
 
     pub(super) fn availability(&self, worker: WorkerId) -> Availability {
@@ -201,7 +212,7 @@ impl<'a> Scheduling<'a> {
         })
     }
 
-    /// Counts a task that has left its worker. Returns whether it was the last there.
+    /// Counts a task that is about to leave its worker. Returns whether it was the last there.
     #[inline(always)]
     pub(super) fn remove_task(&mut self, task: &Task, input: f64) -> bool {
         self.workers.change(task.worker, |view| {

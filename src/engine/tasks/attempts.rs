@@ -9,12 +9,13 @@ use super::{Flags, NO_WORKER, State, Task, Tasks};
 use crate::engine::kernel::failure::Failure;
 use crate::engine::kernel::ids::{PoolId, WorkerId};
 use crate::engine::kernel::moment::Moment;
+use crate::engine::kernel::slab::beside;
 use crate::policy::TaskId;
 
 /// How often a task that has not started may lose its worker before that counts as a retry.
-const FREE_MOVES: u32 = 100;
+const FREE_MOVES: u8 = 100;
 /// A task that has lost so many attempts beside others is copied no more, or it might never fail.
-const MAX_LOST_COPIES: u32 = 3;
+const MAX_LOST_COPIES: u8 = 3;
 
 /// The attempts that a task has lost.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,9 +23,9 @@ struct Losses {
     /// Those that count against the VMM's limit.
     retries: u32,
     /// Before they had started.
-    moves: u32,
+    moves: u8,
     /// While another went on.
-    copies: u32,
+    copies: u8,
     lost_route: bool,
 }
 
@@ -34,7 +35,8 @@ pub(super) struct Attempts {
     /// The original of a copy, and the task above a delegate.
     origins: FxHashMap<TaskId, TaskId>,
     delegates: FxHashMap<TaskId, TaskId>,
-    losses: FxHashMap<TaskId, Losses>,
+    /// By slot, up to the last task that has lost any.
+    losses: Vec<Losses>,
     /// To be submitted again once VMs have been placed.
     to_resubmit: Vec<TaskId>,
 }
@@ -44,7 +46,17 @@ impl Attempts {
     pub(super) fn forget(&mut self, id: TaskId) {
         self.origins.remove(&id);
         self.copies.remove(&id);
-        self.losses.remove(&id);
+        if let Some(losses) = self.losses.get_mut(id.index()) {
+            *losses = Losses::default();
+        }
+    }
+
+    fn losses(&self, id: TaskId) -> Losses {
+        self.losses.get(id.index()).copied().unwrap_or_default()
+    }
+
+    fn losses_mut(&mut self, id: TaskId) -> &mut Losses {
+        beside(&mut self.losses, id.0, Losses::default)
     }
 }
 
@@ -87,7 +99,7 @@ impl Tasks {
     /// A copy for `worker`, unless the task is not running, is there already or has lost too many.
     pub(in crate::engine) fn copy(&mut self, id: TaskId, worker: WorkerId) -> Option<TaskId> {
         let running = self.attempts(id).next().is_some() && !self[id].is(Flags::COPY);
-        let spent = self.attempts.losses.get(&id).is_some_and(|losses| losses.copies >= MAX_LOST_COPIES);
+        let spent = self.attempts.losses(id).copies >= MAX_LOST_COPIES;
         if !running || spent || self.attempt_at(id, worker).is_some() {
             return None;
         }
@@ -151,7 +163,8 @@ impl Tasks {
 
     /// A task has lost an attempt while another goes on.
     pub(in crate::engine) fn count_lost_copy(&mut self, id: TaskId) {
-        self.attempts.losses.entry(id).or_default().copies += 1;
+        let losses = self.attempts.losses_mut(id);
+        losses.copies = losses.copies.saturating_add(1);
     }
 
     pub(in crate::engine) fn mark_resubmitted(&mut self, id: TaskId) {
@@ -173,7 +186,7 @@ impl Tasks {
         allowed: u32,
     ) -> Verdict {
         self.mark_resubmitted(id);
-        let losses = self.attempts.losses.entry(id).or_default();
+        let losses = self.attempts.losses_mut(id);
         losses.lost_route |= failure == Failure::RouteLost;
         let verdict = if !started && failure != Failure::RouteLost && losses.moves < FREE_MOVES {
             losses.moves += 1;
@@ -190,11 +203,11 @@ impl Tasks {
 
     #[inline]
     pub(in crate::engine) fn retries(&self, id: TaskId) -> u32 {
-        if self[id].is(Flags::RESUBMITTED) { self.attempts.losses.get(&id).map_or(0, |it| it.retries) } else { 0 }
+        if self[id].is(Flags::RESUBMITTED) { self.attempts.losses(id).retries } else { 0 }
     }
 
     pub(in crate::engine) fn has_lost_route(&self, id: TaskId) -> bool {
-        self.attempts.losses.get(&self.original(id)).is_some_and(|losses| losses.lost_route)
+        self.attempts.losses(self.original(id)).lost_route
     }
 
     #[inline]

@@ -15,6 +15,7 @@ use bitflags::bitflags;
 use self::attempts::Attempts;
 pub(super) use self::attempts::Verdict;
 use super::compute::{Job, Jobs};
+use super::kernel::cache::prefetch;
 use super::kernel::ids::{PoolId, WorkerId, WorkloadId};
 use super::kernel::moment::Moment;
 use super::kernel::slab::{NONE, Slab, beside};
@@ -88,6 +89,8 @@ pub(super) struct Task {
     pub flags: Flags,
 }
 
+/// About 100 kB, which stay in the processor's cache.
+const SLOTS_AHEAD: usize = 2048;
 const NO_WORKER: WorkerId = WorkerId(u32::MAX);
 
 impl Task {
@@ -150,6 +153,8 @@ pub(super) struct Tasks {
     attempts: Attempts,
     /// Without copies and delegates.
     open: u64,
+    /// [`Self::prefetch_waiting`] is done with so many slots.
+    prefetched: usize,
 }
 
 impl Tasks {
@@ -185,6 +190,27 @@ impl Tasks {
     #[inline]
     pub(super) fn get(&self, id: TaskId) -> Option<&Task> {
         self.slots.get(id.index())
+    }
+
+    pub(super) fn prefetch(&self, id: TaskId) {
+        prefetch(self.slots.get(id.index()));
+        prefetch(self.resident_index.get(id.index()));
+        prefetch(self.assigned.get(id.index()));
+        prefetch(self.data.get(id.index()).and_then(|data| self.sent.get(data.sent)));
+    }
+
+    /// Tasks that wait mostly start in the order of their slots. This loads those after `started`, each only once.
+    pub(super) fn prefetch_waiting(&mut self, started: TaskId) {
+        let end = (started.index() + SLOTS_AHEAD).min(self.slots.len());
+        let slots = self.prefetched.max(started.index())..end;
+        self.prefetched = self.prefetched.max(end);
+        prefetch(Some(&self.slots.get(slots).unwrap_or_default().iter().fold(0, |all, task| all ^ task.row)));
+    }
+
+    pub(super) fn prefetch_residents(&self, worker: WorkerId) {
+        let residents = self.residents.get(worker.index()).map_or(&[][..], Vec::as_slice);
+        prefetch(residents.first());
+        prefetch(residents.last().and_then(|last| self.resident_index.get(last.index())));
     }
 
     /// A task arrives. `flags` may be [`Flags::MEMBER`] and [`Flags::STAGED`].
@@ -369,11 +395,11 @@ impl Tasks {
         }
     }
 
-    /// A task leaves its worker. Returns it as it was there.
+    /// A task leaves its worker.
     #[inline(always)]
-    pub(super) fn detach(&mut self, id: TaskId) -> Task {
+    pub(super) fn detach(&mut self, id: TaskId) {
         let task = &mut self.slots[id.index()];
-        let before = *task;
+
         task.state = State::Detached;
         task.flags.remove(Flags::LENT | Flags::FLOW_ENDED);
         if let Some(residents) = self.residents.get_mut(task.worker.index()) {
@@ -384,7 +410,6 @@ impl Tasks {
                 self.resident_index[moved.index()] = index;
             }
         }
-        before
     }
 
     /// The tasks at a worker that can go while it holds tasks, oldest first.
@@ -401,7 +426,10 @@ impl Tasks {
     /// Its input and its output, in bytes.
     #[inline]
     pub(super) fn data(&self, id: TaskId) -> (f64, f64) {
-        self.data.get(id.index()).map_or((0.0, 0.0), |data| (data.input, data.output))
+        match self.data.get(id.index()) {
+            Some(data) => (data.input, data.output),
+            None => (0.0, 0.0),
+        }
     }
 
     #[inline]

@@ -27,7 +27,7 @@ fn a_copy_that_wins_gives_its_times_to_the_original() {
     let copy = tasks.copy(id, WorkerId(1)).unwrap();
     tasks.assign(3.0, copy, WorkerId(1));
     tasks.set_started(4.0, copy);
-    [copy, id].into_iter().for_each(|attempt| _ = tasks.detach(attempt));
+    [copy, id].into_iter().for_each(|attempt| tasks.detach(attempt));
     tasks.unlist_copy(copy);
     tasks.remove_copy(copy, true);
     let expected =

@@ -116,8 +116,8 @@ impl Engine<'_> {
                 self.running(id);
             }
         }
-        while let Some((worker, load)) = self.compute.next_changed() {
-            self.power.set_load(self.now, worker, load);
+        while let Some(worker) = self.compute.next_changed() {
+            self.power.set_load(self.now, worker, self.compute.load(worker));
         }
     }
 }

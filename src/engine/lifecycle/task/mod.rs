@@ -36,12 +36,17 @@ impl Engine<'_> {
         self.tasks.add(self.now, (workload, row), &Demand { user, ..demand }, pool, flags)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn trace_step(&mut self, id: TaskId, step: Step) {
-        self.recorder.trace(self.now, || {
-            let task = &self.tasks[id];
-            TraceEvent::Task { row: task.row, site: self.ids.site(task.worker), cores: task.cores, step }
-        });
+        if self.recorder.is_observed() {
+            self.report_step(id, step);
+        }
+    }
+
+    #[cold]
+    fn report_step(&mut self, id: TaskId, step: Step) {
+        let Task { row, worker, cores, .. } = self.tasks[id];
+        self.recorder.trace(self.now, || TraceEvent::Task { row, site: self.ids.site(worker), cores, step });
     }
 
     /// Sends a task to a worker.
@@ -95,20 +100,22 @@ impl Engine<'_> {
 
     #[inline(always)]
     fn output_arrived(&mut self, id: TaskId) {
-        let task = self.leave_worker(id, true);
-        if task.is(Flags::COPY | Flags::COPIED | Flags::DELEGATE) {
+        self.leave_worker(id, true);
+        if self.tasks[id].is(Flags::COPY | Flags::COPIED | Flags::DELEGATE) {
             self.attempt_succeeded(id)
         } else {
             self.complete(id)
         }
     }
 
-    /// Takes a task off its worker, and tells the schedulers. Returns the task as it was there.
+    /// Takes a task off its worker, and tells the schedulers.
     #[inline(always)]
-    fn leave_worker(&mut self, id: TaskId, completed: bool) -> Task {
+    fn leave_worker(&mut self, id: TaskId, completed: bool) {
         self.trace_step(id, Step::Left);
-        let task @ Task { worker, pool, .. } = self.tasks.detach(id);
-        if self.scheduling.remove_task(&task, self.tasks.data(id).0) {
+        let Task { worker, pool, .. } = self.tasks[id];
+        let emptied = self.scheduling.remove_task(&self.tasks[id], self.tasks.data(id).0);
+        self.tasks.detach(id);
+        if emptied {
             match self.ids.site(worker) {
                 Site::Vm(vm) => self.datacenter.note_idle(vm),
                 Site::Host(host) => self.vacate(host),
@@ -120,7 +127,6 @@ impl Engine<'_> {
             self.scheduling.tell_left(self.now, &self.tasks, pool, &view, worker, completed);
         }
         self.scheduling.notify(self.now, &self.tasks, worker);
-        task
     }
 
     #[inline(always)]
