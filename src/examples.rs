@@ -1,6 +1,7 @@
 //! The example models, built into the program.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use crate::formats::{self, FileError};
 use crate::model::Model;
@@ -28,6 +29,13 @@ impl Example {
             .iter()
             .find(|example| (path == Path::new(example.file) || path == Path::new(example.name())) && !path.is_file())
     }
+}
+
+/// Every example with its model, read once.
+pub(crate) fn models() -> &'static [(&'static Example, Model)] {
+    static MODELS: LazyLock<Vec<(&Example, Model)>> =
+        LazyLock::new(|| EXAMPLES.iter().filter_map(|it| Some((it, it.model().ok()?))).collect());
+    &MODELS
 }
 
 macro_rules! examples {

@@ -9,7 +9,7 @@ use crate::model::policies::Policy;
 use crate::model::quantity::Seconds;
 use crate::model::resources::Resource;
 use crate::model::units::Dimension;
-use crate::policy::room::amount_of;
+use crate::policy::room::{Shortage, amount_of};
 use crate::policy::{Allocator, Hosts, Room, VmRequest};
 use crate::report::outcome::{self, Control, Report, RunError};
 use crate::report::section::Block;
@@ -124,7 +124,14 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
     };
     let mut blocks = vec![Block::Text(text)];
     if let Some(pin) = &plan.vm(vm).host {
-        blocks.push(Block::Text(format!("It is pinned to {}, so no policy was used.", plan.names.show(pin))));
+        let verdict = match record.rejection {
+            Some(Shortage::Pinned { .. }) => {
+                " The pin caused the rejection. Unpin the VM to let the policy choose a host."
+            }
+            Some(_) => " The pin is not the cause: no other host could take it either.",
+            None => "",
+        };
+        blocks.push(Block::Text(format!("It is pinned to {}, so no policy was used.{verdict}", plan.names.show(pin))));
     } else if let Some(broker) =
         plan.model.broker.as_ref().filter(|_| plan.vm_groups[plan.vms.locate(vm.index()).0].vmm.is_none())
     {

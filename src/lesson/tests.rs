@@ -10,6 +10,7 @@ use crate::model::operations::{Autoscaling, Consolidation};
 use crate::model::policies::{Allocation, Scheduling};
 use crate::model::quantity::{Bandwidth, Fraction, Seconds};
 use crate::report::outcome::Control;
+use crate::report::pages::Entry;
 
 fn solve(name: &str, model: &mut Model) {
     match name {
@@ -49,6 +50,16 @@ fn every_lesson_starts_unsolved_and_has_a_solution() {
         solve(name, &mut model);
         assert_eq!(missed(&lesson, &Model::from_ron(&model.to_ron()).unwrap()), [""; 0], "{name}");
         assert!(lesson.question.is_some() && !lesson.steps.is_empty() && !lesson.hints.is_empty(), "{name}");
+    }
+}
+
+#[test]
+fn every_lesson_opens_on_charts_that_its_run_has() {
+    for (name, _) in LESSONS {
+        let model = lesson(name).model;
+        let (report, panes) = (run_model(&model), model.views[0].layout.panes());
+        assert!(Entry::find(panes[0]).is_some_and(|entry| entry.is_in(&report)), "{name}");
+        assert!(panes.iter().all(|&key| key == "events" || Entry::find(key).is_some()), "{name}");
     }
 }
 

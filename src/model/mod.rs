@@ -5,6 +5,7 @@ pub(crate) mod cpu;
 mod defaults;
 pub(crate) mod distribution;
 pub(crate) mod edit;
+pub(crate) mod fix;
 pub(crate) mod form;
 mod graph;
 pub(crate) mod ids;
@@ -31,6 +32,7 @@ mod task_fields;
 pub(crate) mod templates;
 pub(crate) mod units;
 pub(crate) mod views;
+pub(crate) mod wiring;
 pub(crate) mod workload;
 
 use std::path::{Path, PathBuf};

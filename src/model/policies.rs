@@ -76,7 +76,7 @@ macro_rules! policies {
         variants!($name {
             Self::$first => Self::$first, $first_label, $first_rule;
             $(Self::$variant => Self::$variant, $own_label, $rule;)*
-            Self::Formula(_) => Self::Formula(Ref::default()), "Your own", "A policy written as formulas, in the Policies view.";
+            Self::Formula(_) => Self::Formula(Ref::default()), "Your own", "A policy written as formulas, under Policies at the top of this panel.";
         });
 
         impl Policy for $name {

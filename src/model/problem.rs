@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use super::Model;
+use super::fix::Fix;
 use super::names::Id;
-use super::policies::Scheduling;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Severity {
@@ -27,31 +26,6 @@ pub struct Problem {
     pub(crate) fix: Option<Fix>,
 }
 
-/// An edit of the model that removes a problem.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Fix {
-    /// Gives this VMM, or else the broker, the Workqueue policy.
-    UseWorkqueue(Option<Id>),
-}
-
-impl Fix {
-    /// The text of its button.
-    pub(crate) fn label(self) -> &'static str {
-        match self {
-            Self::UseWorkqueue(_) => "Use Workqueue",
-        }
-    }
-
-    pub(crate) fn apply(self, model: &mut Model) {
-        let Self::UseWorkqueue(vmm) = self;
-        let policy = match vmm {
-            Some(id) => model.vmms.iter_mut().find(|vmm| vmm.id == id).map(|vmm| &mut vmm.scheduling),
-            None => model.broker.as_mut().map(|broker| &mut broker.scheduling),
-        };
-        policy.into_iter().for_each(|policy| *policy = Scheduling::Workqueue);
-    }
-}
-
 impl Problem {
     pub(crate) fn error(part: impl Into<Option<Id>>, message: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { severity: Severity::Error, part: part.into(), message: message.into(), remedy: remedy.into(), fix: None }
@@ -59,6 +33,10 @@ impl Problem {
 
     pub(crate) fn warning(part: impl Into<Option<Id>>, message: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(part, message, remedy) }
+    }
+
+    pub(crate) fn with_fix(self, fix: impl Into<Option<Fix>>) -> Self {
+        Self { fix: fix.into(), ..self }
     }
 
     /// Whether the model cannot run as long as this stands.

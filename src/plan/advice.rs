@@ -6,10 +6,13 @@ use super::Plan;
 use super::fleet::VmGroup;
 use super::loads::Source;
 use super::template::{AppKind, Body};
+use crate::model::fix::Fix;
 use crate::model::ids::{HostId, VmmId};
+use crate::model::names::Ref;
 use crate::model::nodes::Vm;
 use crate::model::policies::Policy;
-use crate::model::problem::{Fix, Problem};
+use crate::model::problem::Problem;
+use crate::model::wiring::MissingRoute;
 use crate::model::workload::Workload;
 use crate::model::{Kind, Part};
 use crate::policy::room::{Room, Shortage};
@@ -18,20 +21,15 @@ pub(super) fn give(plan: &Plan, problems: &mut Vec<Problem>) {
     let model = &plan.model;
     let only_data = !model.workloads.is_empty() && model.workloads.iter().all(|workload| workload.terms().is_none());
     if model.hosts.is_empty() && !only_data {
-        return problems.push(Problem::error(
-            None,
-            "The model has no hosts.",
-            "Add a host or a cluster to the drawing.",
-        ));
+        let problem = Problem::error(None, "The model has no hosts.", "Add a host or a cluster to the drawing.");
+        return problems.insert(0, problem.with_fix(Fix::AddHost));
     }
     if model.workloads.iter().all(|it| matches!(it, Workload::Traffic(_)))
         && model.vms.iter().all(|vm| vm.load_trace.is_none())
     {
-        problems.push(Problem::warning(
-            None,
-            "The model has no workload, so no task will run.",
-            "Add one in the Workload view.",
-        ));
+        let problem =
+            Problem::warning(None, "The model has no workload, so no task will run.", "Add one to the drawing.");
+        problems.push(problem.with_fix(Fix::AddWorkload));
     }
     vms_that_fit_nowhere(plan, problems);
     tasks_that_fit_nowhere(plan, problems);
@@ -59,24 +57,33 @@ pub(super) fn give(plan: &Plan, problems: &mut Vec<Problem>) {
 fn vms_that_fit_nowhere(plan: &Plan, problems: &mut Vec<Problem>) {
     let room_at = |host: usize| Room::of_host(&plan.model.hosts[plan.hosts.locate(host).0]);
     let mut sizes: FxHashMap<Option<VmmId>, FxHashSet<Room>> = FxHashMap::default();
-    for (vm, group) in plan.model.vms.iter().zip(&plan.vm_groups) {
-        let need = Room::of_vm(vm);
-        let (shortage, cause) = match group.pin.as_ref().filter(|hosts| !hosts.is_empty()) {
-            Some(hosts) => {
-                (Shortage::among(need, [room_at(hosts.start)]), "does not fit the host that it is pinned to")
-            }
-            None => {
-                let sizes = sizes.entry(group.vmm).or_insert_with(|| match group.vmm {
-                    Some(vmm) => plan.vmms[vmm.index()].hosts().map(|hosts| room_at(hosts.start)).collect(),
-                    None => plan.model.hosts.iter().map(Room::of_host).collect(),
-                });
-                (Shortage::among(need, sizes.iter().copied()), "fits no host")
-            }
+    // Without a VMM, which is a problem of its own, no host is under one.
+    for (vm, group) in plan.model.vms.iter().zip(&plan.vm_groups).filter(|_| !plan.vmms.is_empty()) {
+        let sizes = sizes
+            .entry(group.vmm)
+            .or_insert_with(|| plan.hosts_under(group.vmm).map(|hosts| room_at(hosts.start)).collect());
+        let unpinned = || Shortage::among(group.need, sizes.iter().copied());
+        let shortage = match group.pin.as_ref().filter(|hosts| !hosts.is_empty()) {
+            Some(hosts) => Shortage::among(group.need, [room_at(hosts.start)]).of_pinned(unpinned),
+            None => unpinned(),
         };
-        if shortage != Shortage::Refused {
-            let message = format!("VM \"{}\" {cause}, and will be rejected: {shortage}.", vm.name);
-            problems.push(Problem::warning(vm.id, message, "Make the VM smaller, or a host larger."));
-        }
+        problems.extend(match shortage {
+            Shortage::Refused => None,
+            Shortage::Pinned { .. } => Some(plan.rejected_for_pin(vm, "will be rejected", shortage)),
+            _ => {
+                let message = format!("VM \"{}\" fits no host, and will be rejected: {shortage}.", vm.name);
+                Some(Problem::warning(vm.id, message, "Make the VM smaller, or a host larger."))
+            }
+        });
+    }
+}
+
+impl Plan {
+    /// The warning for a VM that its pin keeps from a host. `outcome` is like "was rejected".
+    pub(crate) fn rejected_for_pin(&self, vm: &Vm, outcome: &str, shortage: Shortage) -> Problem {
+        let host = vm.host.as_ref().map(|host| self.names.show(host)).unwrap_or_default();
+        let message = format!("VM \"{}\" {outcome}: {shortage}.", vm.name);
+        Problem::warning(vm.id, message, format!("Unpin it from \"{host}\".")).with_fix(Fix::Unpin(vm.id))
     }
 }
 
@@ -110,9 +117,13 @@ fn tasks_that_fit_nowhere(plan: &Plan, problems: &mut Vec<Problem>) {
 /// In a model that links some hosts, one without a link has probably been forgotten.
 fn hosts_without_links(plan: &Plan, problems: &mut Vec<Problem>) {
     let is_linked = |&host: &usize| plan.topology.channels_from(plan.topology.host(HostId::new(host))).next().is_some();
-    if plan.model.links.is_empty() || !(0..plan.hosts.total()).any(|host| is_linked(&host)) {
+    let Some(linked) = (0..plan.hosts.total()).take_while(|_| !plan.model.links.is_empty()).find(is_linked) else {
         return;
-    }
+    };
+    let reference = |host: usize| {
+        let (group, member) = plan.hosts.locate(host);
+        Ref::To(plan.model.hosts[group].id, Some(member))
+    };
     let reported: FxHashSet<_> = problems.iter().filter(|it| it.is_error()).filter_map(|it| it.part).collect();
     for (group, host) in plan.model.hosts.iter().enumerate().filter(|(_, host)| !reported.contains(&host.id)) {
         let mut unlinked = plan.hosts.members(group).filter(|host| !is_linked(host));
@@ -124,7 +135,8 @@ fn hosts_without_links(plan: &Plan, problems: &mut Vec<Problem>) {
         };
         let message =
             format!("Host \"{name}\" has no link, while other hosts have. It can run only tasks without data.");
-        problems.push(Problem::warning(host.id, message, "Link it, or delete it."));
+        let fix = Fix::Link(vec![MissingRoute { node: reference(first), source: reference(linked) }]);
+        problems.push(Problem::warning(host.id, message, "Link it, or delete it.").with_fix(fix));
     }
 }
 
@@ -166,6 +178,6 @@ fn autoscaling_without_a_queue(plan: &Plan, problems: &mut Vec<Problem>) {
         );
         let remedy = "Use a scheduling policy that queues tasks until cores are free, such as Workqueue.";
         let id = vmm.map(|vmm| vmm.id);
-        problems.push(Problem { fix: Some(Fix::UseWorkqueue(id)), ..Problem::warning(id, message, remedy) });
+        problems.push(Problem::warning(id, message, remedy).with_fix(Fix::UseWorkqueue(id)));
     }
 }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use crate::model::distribution::Distribution;
+use crate::model::fix::Fix;
 use crate::model::form::{Describe, Field, FileKind, Form, Range, Rows};
 use crate::model::names::{Id, Names, Ref, Target, split_member};
 use crate::model::problem::Problem;
@@ -53,13 +54,18 @@ impl Check<'_> {
     }
 
     fn report(&mut self, field: Field, cause: String, remedy: String) {
+        self.report_with_fix(field, cause, remedy, None);
+    }
+
+    fn report_with_fix(&mut self, field: Field, cause: String, remedy: String, fix: Option<Fix>) {
         let mut location = title(self.names, self.part);
         for (label, row) in &self.within {
             location += &format!(", {}", label.to_lowercase());
             location += &row.map_or_else(String::new, |row| format!(" row {}", row + 1));
         }
         if !self.is_full() {
-            self.problems.push(Problem::error(self.part, format!("{location}: {} {cause}.", field.label), remedy));
+            let message = format!("{location}: {} {cause}.", field.label);
+            self.problems.push(Problem::error(self.part, message, remedy).with_fix(fix));
         }
     }
 
@@ -82,7 +88,8 @@ impl Check<'_> {
             };
             if !self.is_full() {
                 let message = format!("{} {cause}.", title(self.names, Some(entry.id)));
-                self.problems.push(Problem::error(entry.id, message, "Give it a name of its own."));
+                let problem = Problem::error(entry.id, message, "Give it a name of its own.");
+                self.problems.push(problem.with_fix(Fix::Rename(entry.id)));
             }
         }
     }
@@ -129,14 +136,16 @@ impl Form for Check<'_> {
         }
         let group =
             split_member(&name).and_then(|(group, _)| self.names.called(group).find(|it| target.admits(it.kind)));
-        let remedy = match (group, self.names.nearest(&name, target)) {
+        let nearest = self.names.nearest(&name, target).filter(|_| group.is_none());
+        let fix = nearest.map(|name| Fix::Refer { part: self.part, unknown: to.clone(), name: name.into() });
+        let remedy = match (group, nearest) {
             (Some(group), _) => {
                 format!("The count of \"{}\" is {}: choose another, or raise it.", group.name, group.count)
             }
             (_, Some(nearest)) => format!("Did you mean \"{nearest}\"?"),
             _ => format!("Choose a {noun} that exists, or add this one."),
         };
-        self.report(field, format!("is \"{name}\", and no {noun} has that name"), remedy);
+        self.report_with_fix(field, format!("is \"{name}\", and no {noun} has that name"), remedy, fix);
     }
 
     fn distribution(&mut self, field: Field, distribution: &mut Distribution<f64>, dimension: Dimension) {

@@ -7,12 +7,13 @@ use std::sync::Arc;
 use super::fields::title;
 use super::topology::Node;
 use super::{Files, Plan};
-use crate::model::Kind;
+use crate::model::fix::Fix;
 use crate::model::ids::{HostId, UserId, VmId, VmmId};
 use crate::model::names::{Id, Ref};
 use crate::model::operations::{Failures, Placement, PowerCurve};
 use crate::model::policies::Scheduling;
 use crate::model::problem::Problem;
+use crate::model::{Kind, Part};
 use crate::policy::Room;
 
 /// How many VMMs may be nested.
@@ -76,8 +77,13 @@ impl Plan {
     /// The hosts on which a VM may be placed.
     pub(crate) fn hosts_for(&self, vm: VmId) -> impl Iterator<Item = Range<usize>> {
         let group = self.vm_group(vm);
-        let vmms = group.vmm.map_or(&self.vmms[..], |vmm| std::slice::from_ref(&self.vmms[vmm.index()]));
-        group.pin.clone().into_iter().chain(vmms.iter().filter(|_| group.pin.is_none()).flat_map(|vmm| vmm.hosts()))
+        group.pin.clone().into_iter().chain(self.hosts_under(group.vmm).take_while(|_| group.pin.is_none()))
+    }
+
+    /// The hosts of a VMM, or else of all the broker's VMMs.
+    pub(crate) fn hosts_under(&self, vmm: Option<VmmId>) -> impl Iterator<Item = Range<usize>> {
+        let vmms = vmm.map_or(&self.vmms[..], |vmm| std::slice::from_ref(&self.vmms[vmm.index()]));
+        vmms.iter().flat_map(VmmPlan::hosts)
     }
 
     /// The scheduling policy of a VMM, or else of the broker.
@@ -152,12 +158,22 @@ impl Plan {
         };
         match self.model.vmms.len() {
             _ if named.is_some() => self.index_of(named).map(VmmId::new),
-            0 => complain("has no VMM", "Add a VMM to the drawing."),
+            0 => None,
             _ if self.model.broker.is_some() && !self.model.vms.is_empty() => None,
             1 => Some(VmmId::new(0)),
             _ => {
                 complain("does not say which VMM it belongs to", "Choose its VMM, or give the model a broker and VMs.")
             }
+        }
+    }
+
+    /// One problem is enough for all the workloads and VMs that need a VMM.
+    pub(super) fn check_has_vmm(&self, problems: &mut Vec<Problem>) {
+        let workloads = self.model.workloads.iter().filter(|it| it.terms().is_some_and(|terms| terms.vmm.is_none()));
+        let vms = self.model.vms.iter().filter(|vm| vm.vmm.is_none()).map(|vm| vm.id);
+        if let Some(part) = workloads.map(Part::id).chain(vms).next().filter(|_| self.model.vmms.is_empty()) {
+            let message = format!("{} has no VMM.", title(&self.names, Some(part)));
+            problems.push(Problem::error(part, message, "Add one to the drawing.").with_fix(Fix::AddVmm));
         }
     }
 
@@ -200,7 +216,8 @@ impl Plan {
         ranges.sort_by_key(|range| range.start);
         if ranges.windows(2).any(|pair| pair[0].end > pair[1].start) {
             let message = format!("VMM \"{}\" lists a host twice.", vmm.name);
-            problems.push(Problem::error(vmm.id, message, "Remove the duplicate from its hosts."));
+            let problem = Problem::error(vmm.id, message, "Remove the duplicate from its hosts.");
+            problems.push(problem.with_fix(Fix::RemoveDuplicateHosts(vmm.id)));
         }
         plan
     }
@@ -264,15 +281,6 @@ impl Plan {
                 );
             }
         }
-        for vm in &self.model.vms {
-            if vm.autoscaling.is_some_and(|scaling| scaling.least > vm.count) {
-                error(
-                    Some(vm.id),
-                    "has fewer VMs than its autoscaler must keep",
-                    "Raise its count, which is the maximum number of VMs.",
-                );
-            }
-        }
         if self
             .model
             .broker
@@ -284,6 +292,13 @@ impl Plan {
                 "has a broker that chooses the nearest VMM, but the broker has no node",
                 "Choose the broker's node.",
             );
+        }
+        for vm in &self.model.vms {
+            if let Some(scaling) = vm.autoscaling.filter(|scaling| scaling.least > vm.count) {
+                let message = format!("VM \"{}\" has fewer VMs than its autoscaler must keep.", vm.name);
+                let problem = Problem::error(vm.id, message, "Raise its count, which is the maximum number of VMs.");
+                problems.push(problem.with_fix(Fix::SetVmCount { vm: vm.id, count: scaling.least }));
+            }
         }
     }
 }

@@ -98,12 +98,14 @@ impl Plan {
         };
         plan.resolve_fleet(files, &mut problems);
         plan.resolve_loads(files, &mut problems);
+        plan.check_has_vmm(&mut problems);
         routes::check(&plan, &mut problems);
         advice::give(&plan, &mut problems);
         if !problems.iter().any(Problem::is_error) {
             plan.estimate = Estimate::new(&plan, &mut problems);
         }
         problems.sort_by_key(|problem| problem.severity);
+        explain_vmm(&mut problems);
         if problems.iter().any(Problem::is_error) {
             return Err(problems);
         }
@@ -177,6 +179,13 @@ impl Plan {
         let (entry, member) = self.names.resolve(to?).filter(|(entry, _)| entry.count > 0)?;
         (entry.kind.is_node() && entry.kind != Kind::Vm)
             .then(|| self.topology.node(entry.kind, entry.index, member.unwrap_or(0)))
+    }
+}
+
+/// Says what a VMM is, in the first problem that uses the word.
+fn explain_vmm(problems: &mut [Problem]) {
+    if let Some(first) = problems.iter_mut().find(|it| it.message.contains("VMM") || it.remedy.contains("VMM")) {
+        first.remedy += " A VMM (virtual machine manager) places VMs on hosts, and sends tasks to them.";
     }
 }
 

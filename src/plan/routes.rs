@@ -8,10 +8,13 @@ use super::Plan;
 use super::loads::{Load, Source};
 use super::template::Op;
 use super::topology::{Node, Router};
+use crate::model::fix::Fix;
 use crate::model::ids::{HostId, VmmId};
 use crate::model::names::{Id, Ref};
 use crate::model::network::NetworkModel;
 use crate::model::problem::Problem;
+use crate::model::units::counted;
+use crate::model::wiring::MissingRoute;
 use crate::model::workload::Workload;
 
 const MAX_PROBLEMS: usize = 50;
@@ -35,6 +38,8 @@ struct Check<'a> {
     done: FxHashSet<(Node, Range<usize>, Ways)>,
     walked: FxHashSet<(Option<VmmId>, Option<Node>, Ways)>,
     problems: Vec<Problem>,
+    /// Those beyond `MAX_PROBLEMS`.
+    unlisted: Vec<MissingRoute>,
 }
 
 pub(super) fn check(plan: &Plan, problems: &mut Vec<Problem>) {
@@ -46,6 +51,7 @@ pub(super) fn check(plan: &Plan, problems: &mut Vec<Problem>) {
         done: <_>::default(),
         walked: <_>::default(),
         problems: Vec::new(),
+        unlisted: Vec::new(),
     };
     for (workload, load) in plan.model.workloads.iter().zip(&plan.loads) {
         check.workload(workload, load);
@@ -54,6 +60,10 @@ pub(super) fn check(plan: &Plan, problems: &mut Vec<Problem>) {
         check.among(&plan.vmms[index].hosts().collect::<Vec<_>>(), &format!("the VMs that \"{}\" migrates", vmm.name));
     }
     problems.extend(check.problems);
+    if !check.unlisted.is_empty() {
+        let message = format!("There is no route for {}.", counted(check.unlisted.len() as u64, "further node"));
+        problems.push(Problem::error(None, message, "Link each of them.").with_fix(Fix::Link(check.unlisted)));
+    }
 }
 
 impl Check<'_> {
@@ -80,16 +90,18 @@ impl Check<'_> {
     }
 
     fn pair(&mut self, near: End, far: End, ways: Ways, data: &str) {
-        if self.joined(near.node, far.node, ways)
-            || self.problems.len() >= MAX_PROBLEMS
-            || !self.reported.insert(far.part)
-        {
+        if self.joined(near.node, far.node, ways) || !self.reported.insert(far.part) {
             return;
+        }
+        let route = MissingRoute { node: Ref::To(far.part, far.member), source: Ref::To(near.part, near.member) };
+        if self.problems.len() >= MAX_PROBLEMS {
+            return self.unlisted.push(route);
         }
         let (from, to) = if self.joined(near.node, far.node, (ways.0, false)) { (far, near) } else { (near, far) };
         let name = |end: End| self.plan.names.show(&Ref::To(end.part, end.member));
         let message = format!("There is no route from \"{}\" to \"{}\" for {data}.", name(from), name(to));
-        self.problems.push(Problem::error(far.part, message, "Link them, directly or through a switch."));
+        let problem = Problem::error(far.part, message, "Link them, directly or through a switch.");
+        self.problems.push(problem.with_fix(Fix::Link(vec![route])));
     }
 
     fn reach(&mut self, near: End, hosts: Range<usize>, ways: Ways, data: &str) {

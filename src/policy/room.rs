@@ -97,6 +97,12 @@ pub(crate) enum Shortage {
         need: u64,
         most_free: u64,
     },
+    /// Like `Short`, among the hosts that the VM is pinned to, while another host could take it.
+    Pinned {
+        resource: Resource,
+        need: u64,
+        most_free: u64,
+    },
     /// The VM fitted on a host, but the policy took none.
     Refused,
 }
@@ -115,6 +121,17 @@ impl Shortage {
             Self::Short { resource, need: need.get(resource), most_free }
         })
     }
+
+    /// The reason for a VM that has this shortage on the hosts that it is pinned to, and `unpinned` on those that it
+    /// could have otherwise. The pin is blamed only if the VM fits one of those.
+    pub(crate) fn of_pinned(self, unpinned: impl FnOnce() -> Self) -> Self {
+        let Self::Short { resource, need, most_free } = self else { return self };
+        match unpinned() {
+            Self::Refused => Self::Pinned { resource, need, most_free },
+            Self::NoHosts => self,
+            everywhere => everywhere,
+        }
+    }
 }
 
 impl fmt::Display for Shortage {
@@ -122,6 +139,10 @@ impl fmt::Display for Shortage {
         match *self {
             Self::NoHosts => f.write_str("its VMM has no hosts"),
             Self::Refused => f.write_str("the allocation policy refused every host on which it fits"),
+            Self::Pinned { resource, need, most_free } => {
+                let (need, free) = (amount_of(resource, need), amount_of(resource, most_free));
+                write!(f, "it is pinned to a host with {free} free, and needs {need}; another host could take it")
+            }
             Self::Short { resource: Resource::Cores, need, most_free } => {
                 write!(f, "needs {}, most free cores on a host is {most_free}", amount_of(Resource::Cores, need))
             }

@@ -1,5 +1,8 @@
 //! Finding hosts for the VMs that ask: pins, allocation policies, the broker, and waiting for capacity.
 
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
 
@@ -44,6 +47,8 @@ pub(super) struct Requests {
     /// While they are tried: the later batches, and the present one. The next is last in both.
     later: Vec<VmId>,
     batch: Vec<VmId>,
+    /// Pinned VMs that did not fit. They are rejected last, when it is known whether another host could take them.
+    unplaced_pinned: VecDeque<VmId>,
     waiting: Waiting,
     /// The hosts on which capacity has been freed since those that wait were tried.
     freed: Vec<HostId>,
@@ -90,9 +95,14 @@ impl Datacenter<'_> {
             return Some(placed);
         }
         while let Some(vm) = self.requests.batch.pop().or_else(|| self.begin_batch(now)) {
-            if self.state(vm) == VmState::Pending {
-                return Some((vm, self.try_to_place(vm, observer).unwrap_or_else(|| self.wait_or_reject(vm))));
+            if self.state(vm) == VmState::Pending
+                && let Some(placement) = self.try_to_place(vm, observer).or_else(|| self.wait_or_reject(vm))
+            {
+                return Some((vm, placement));
             }
+        }
+        if let Some(vm) = self.requests.unplaced_pinned.pop_front() {
+            return Some((vm, self.reject(vm)));
         }
         self.requests.reasons.clear();
         None
@@ -267,25 +277,41 @@ impl Datacenter<'_> {
         best.map(|(_, offer)| offer)
     }
 
-    /// A VM that has had a host before always waits for another.
-    fn wait_or_reject(&mut self, vm: VmId) -> Placement {
+    /// A VM that has had a host before always waits for another. Gives none for a rejection that is put off.
+    fn wait_or_reject(&mut self, vm: VmId) -> Option<Placement> {
         let (class, vmms) = (self.class_of(vm), &self.plan.model.vmms);
         let waits = |vmm: &Vmm| vmm.when_full == WhenFull::Wait;
         if self.vms[vm.index()].host.is_some()
             || class.vmm.map_or_else(|| vmms.iter().any(waits), |vmm| waits(&vmms[vmm.index()]))
         {
             self.requests.waiting.push(class, vm);
-            return Placement::Waiting;
+            return Some(Placement::Waiting);
         }
+        if class.pin.is_some() {
+            self.requests.unplaced_pinned.push_back(vm);
+            return None;
+        }
+        Some(self.reject(vm))
+    }
+
+    fn reject(&mut self, vm: VmId) -> Placement {
         // An autoscaler may ask for it again.
         self.set_state(vm, if self.plan.vm(vm).autoscaling.is_some() { VmState::Off } else { VmState::Gone });
         Placement::Rejected(self.shortage(vm))
     }
 
     fn shortage(&mut self, vm: VmId) -> Shortage {
-        let class = self.class_of(vm);
+        let (plan, class) = (self.plan, self.class_of(vm));
+        let own = self.shortage_among(class, plan.hosts_for(vm));
+        if class.pin.is_none() {
+            return own;
+        }
+        own.of_pinned(|| self.shortage_among(Class { pin: None, ..class }, plan.hosts_under(class.vmm)))
+    }
+
+    fn shortage_among(&mut self, class: Class, hosts: impl Iterator<Item = Range<usize>>) -> Shortage {
         let known = self.requests.reasons.get(&class).filter(|_| self.plan.hosts.total() > FEW_HOSTS).copied();
-        let free = self.plan.hosts_for(vm).flat_map(|hosts| &self.capacity.hosts.hosts[hosts]).map(|host| host.free);
+        let free = hosts.flat_map(|hosts| &self.capacity.hosts.hosts[hosts]).map(|host| host.free);
         let shortage = known.unwrap_or_else(|| Shortage::among(class.need, free));
         self.requests.reasons.insert(class, shortage);
         shortage

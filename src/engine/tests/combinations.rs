@@ -392,7 +392,7 @@ fn autoscaling_under_a_policy_that_sends_on_arrival_is_announced_with_a_fix() {
     ));
     let [problem] = &plan::problems(&cloud)[..] else { panic!() };
     assert_near(&[run_model(&cloud).summary.makespan_s], &[200.0]);
-    problem.fix.unwrap().apply(&mut cloud);
+    problem.fix.as_ref().unwrap().apply(&mut cloud);
     assert_eq!((plan::problems(&cloud), run_model(&cloud).summary.makespan_s), (vec![], 110.0));
 }
 

@@ -6,16 +6,17 @@ use super::App;
 use super::dialogs::Dialog;
 use super::pending::{Next, Purpose};
 use crate::explain::Subject;
+use crate::gui::panels::command_palette::CommandPalette;
 use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
 use crate::gui::panels::why::Why;
 use crate::gui::platform::files;
-use crate::gui::state::command::{Command, SHORTCUTS, Transport, View};
+use crate::gui::state::command::{Command, Preference, SHORTCUTS, Transport, View};
 use crate::gui::state::edits;
-use crate::gui::state::request::Request;
+use crate::gui::state::request::{Owner, Request};
 use crate::gui::views::replay::Replay;
 use crate::gui::widgets::board::{GRID, snapped};
-use crate::gui::widgets::keys;
+use crate::gui::widgets::form;
 use crate::model::ids::{HostId, VmId};
 use crate::model::names::Id;
 use crate::model::quantity::Point;
@@ -25,10 +26,7 @@ use crate::model::{Kind, Model};
 impl App {
     pub(super) fn read_keys(&mut self, context: &Context) {
         // `Context::any_popup_open` knows only the menus that this frame has drawn so far.
-        if Popup::is_any_open(context) {
-            return keys::navigate_menu(context);
-        }
-        if !self.dialogs.is_empty() || self.files.is_choosing() {
+        if Popup::is_any_open(context) || !self.dialogs.is_empty() || self.files.is_choosing() {
             return;
         }
         let typing = context.text_edit_focused();
@@ -130,6 +128,19 @@ impl App {
             Request::Do(_) => {}
             Request::ConfirmRun => self.dialogs.push(Dialog::Warnings(Rows::default())),
             Request::Reveal(id) => self.reveal(id),
+            Request::RevealField(owner, address) => {
+                if self.presentation.is_some() {
+                    self.present(context);
+                }
+                match owner {
+                    Owner::Part(id) => self.reveal(id),
+                    Owner::Model(sheet) => {
+                        self.session.document.selection.clear();
+                        self.execute(context, Command::Inspect(sheet));
+                    }
+                }
+                form::reveal::reveal(context, address);
+            }
             Request::Explain(subject) => self.views.why = Some(Why::new(subject)),
             Request::Open(opening) => self.leave(context, Next::Open(opening)),
             Request::Read(path) => self.read(context, path),
@@ -175,7 +186,10 @@ impl App {
             Command::Duplicate => self.insert("Duplicate", edits::copy(&self.session), Point::default()),
             Command::Delete => edits::delete(session, "Delete"),
             Command::SelectAll => edits::select_all(session),
-            Command::Find => self.dialogs.push(Dialog::Find(String::new())),
+            Command::Find => {
+                let palette = CommandPalette::new(session, super::workbench::panes(session));
+                self.dialogs.push(Dialog::Find(palette))
+            }
             Command::Link => edits::link_selected(session),
             Command::Unpin => edits::unpin(session),
             Command::Align(how) => edits::align(session, how),
@@ -216,6 +230,13 @@ impl App {
                 }
             },
             Command::Explain => self.views.why = self.subject().map(Why::new),
+            Command::Prefer(Preference::Live) => {
+                self.preferences.live ^= true;
+                views.runner.retry_live();
+            }
+            Command::Prefer(Preference::Snap) => self.preferences.snap ^= true,
+            Command::Prefer(Preference::Theme(theme)) => context.set_theme(theme),
+            Command::Prefer(Preference::Size(size)) => context.set_zoom_factor(size.factor()),
             Command::Shortcuts => self.dialogs.push(Dialog::Shortcuts),
             Command::About => self.dialogs.push(Dialog::About),
         }

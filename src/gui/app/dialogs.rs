@@ -2,38 +2,22 @@
 
 use std::path::PathBuf;
 
-use egui::{Context, Key, TextEdit, Ui};
+use egui::{Context, Ui};
 
 use super::App;
 use super::pending::{Next, Purpose};
 use crate::formats::export::Exported;
+use crate::gui::panels::command_palette::CommandPalette;
 use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
 use crate::gui::platform::recovery::Recoverable;
-use crate::gui::state::command::{Command, SHORTCUTS};
 use crate::gui::state::request::Request;
-use crate::gui::state::session::Session;
-use crate::gui::widgets::{form, theme};
+
+use crate::gui::widgets::{focus, form, theme};
 use crate::model::form::Describe;
 use crate::model::quantity::Point;
 use crate::model::templates::topologies::Blueprint;
 use crate::model::units::counted;
-
-const GESTURES: [(&str, &str); 13] = [
-    ("Add an icon", "Drag it from the palette"),
-    ("Link two icons", "Drop one on the other"),
-    ("Link many to one", "Select them, drag a border dot"),
-    ("Pin a VM", "Drop it on a host"),
-    ("Select several", "Drag a box, or Shift+click"),
-    ("Move", "Drag, or the arrow keys"),
-    ("Pan", "Wheel, or right-drag"),
-    ("Zoom", "Ctrl+wheel"),
-    ("Select by keyboard", "Tab, then Enter or Space"),
-    ("Change a number", "Type it, or drag sideways"),
-    ("Interface size", "Ctrl+Plus, Ctrl+Minus"),
-    ("Play or pause a replay", "Space"),
-    ("Step a replay", "Left, Right"),
-];
 
 pub(super) enum Dialog {
     Error(String),
@@ -50,7 +34,7 @@ pub(super) enum Dialog {
     /// With the file, unless the text was pasted.
     Import(Box<Import>, Option<PathBuf>),
     Recover(Box<RecoveryOffer>),
-    Find(String),
+    Find(CommandPalette),
     Shortcuts,
     About,
 }
@@ -86,7 +70,9 @@ impl RecoveryOffer {
 fn ask(context: &Context, title: &str, width: f32, buttons: &[&str], body: impl FnOnce(&mut Ui)) -> Option<usize> {
     let mut pressed = None;
     let closed = theme::dialog(context, title, width, |ui| {
-        egui::ScrollArea::vertical().max_height(context.content_rect().height() - 180.0).show(ui, body);
+        egui::ScrollArea::vertical()
+            .max_height(context.content_rect().height() - 180.0)
+            .show(ui, |ui| focus::follow(ui, body));
         theme::footer(ui, |ui| {
             let mut button = |index: usize| {
                 if index == 0 { theme::default_button(ui, buttons[0]) } else { ui.button(buttons[index]) }
@@ -99,56 +85,6 @@ fn ask(context: &Context, title: &str, width: f32, buttons: &[&str], body: impl 
 
 fn say(text: impl Into<String>) -> impl FnOnce(&mut Ui) {
     move |ui| _ = ui.add(egui::Label::new(text.into()).selectable(true))
-}
-
-/// Returns whether something was chosen.
-fn find(ui: &mut Ui, session: &mut Session, text: &mut String) -> bool {
-    let field = ui.add(TextEdit::singleline(text).hint_text("Name").desired_width(f32::INFINITY).margin(6));
-    field.request_focus();
-    let wanted = text.trim().to_lowercase();
-    let group = crate::model::names::split_member(&wanted).map(|it| it.0);
-    let all = session
-        .document
-        .names()
-        .entries()
-        .iter()
-        .filter(|it| !it.name.is_empty())
-        .map(|it| (it.name.to_lowercase(), it));
-    let mut found: Vec<_> = all.filter(|(name, _)| name.contains(&wanted) || Some(name.as_str()) == group).collect();
-    found.sort_by_key(|(name, _)| (*name != wanted, !name.starts_with(&wanted)));
-    let rows = found.iter().take(10).enumerate();
-    let clicked = rows
-        .filter(|(row, (_, it))| theme::list_row(ui, theme::kind_icon(it.kind), &it.name, *row == 0).clicked())
-        .last();
-    if found.is_empty() {
-        ui.weak("Nothing has this name.");
-    }
-    let chosen = clicked
-        .map(|it| it.1)
-        .or(found.first().filter(|_| ui.input(|input| input.key_pressed(Key::Enter))))
-        .map(|it| it.1.id);
-    session.requests.extend(chosen.map(Request::Reveal));
-    chosen.is_some()
-}
-
-fn shortcuts(ui: &mut Ui) {
-    let mut commands: Vec<Command> = SHORTCUTS.iter().map(|it| it.0).collect();
-    commands.dedup();
-    let keys: Vec<(&str, String)> =
-        commands.iter().map(|it| (it.label().trim_end_matches('…'), it.keys(ui.ctx()))).collect();
-    let gestures = GESTURES.map(|(what, how)| (what, how.to_owned()));
-    ui.horizontal_top(|ui| {
-        for (column, rows) in keys.chunks(keys.len().div_ceil(2)).chain([&gestures[..]]).enumerate() {
-            egui::Grid::new(column).min_row_height(18.0).show(ui, |ui| {
-                for (what, how) in rows {
-                    ui.label(*what);
-                    ui.weak(how);
-                    ui.end_row();
-                }
-            });
-            ui.add_space(theme::PAD);
-        }
-    });
 }
 
 impl App {
@@ -220,12 +156,8 @@ impl App {
             Dialog::Recover(offer) => {
                 ask(context, "Recover unsaved work?", 460.0, &["Recover", "Discard it", "Not now"], |ui| offer.show(ui))
             }
-            Dialog::Find(text) => {
-                let mut chosen = false;
-                (theme::dialog(context, "Find", 360.0, |ui| chosen = find(ui, &mut self.session, text)) || chosen)
-                    .then_some(0)
-            }
-            Dialog::Shortcuts => ask(context, "Shortcuts and gestures", 900.0, &["Close"], shortcuts),
+            Dialog::Find(palette) => palette.show(context, &mut self.session).then_some(0),
+            Dialog::Shortcuts => ask(context, "Shortcuts and gestures", 980.0, &["Close"], super::shortcuts::show),
             Dialog::About => {
                 let text = "Draw a datacenter, simulate it, and read the charts.\n\nLicence: MIT or Apache-2.0. The typeface is Inter (SIL Open Font License), and the icons are Phosphor (MIT).";
                 ask(context, concat!("CloudSketch ", env!("CARGO_PKG_VERSION")), 420.0, &["Close"], say(text))

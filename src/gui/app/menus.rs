@@ -1,15 +1,15 @@
 //! The menu bar.
 
-use crate::model::views::Place;
-use egui::{MenuBar, ThemePreference, Ui};
+use egui::{MenuBar, Ui};
 
 use super::App;
-use crate::gui::state::command::{Align, Command, Export, Sheet, Transport, View};
+use crate::gui::state::command::{Align, Command, Export, Preference, Sheet, Transport, View};
 use crate::gui::state::request::Request;
 use crate::gui::widgets::commands::items;
-use crate::model::form::Variants;
+use crate::gui::widgets::menu;
 use crate::model::templates::presets::Stamp;
 use crate::model::templates::topologies::Topology;
+use crate::model::views::Place;
 
 impl App {
     pub(super) fn menu_bar(&mut self, ui: &mut Ui) {
@@ -21,38 +21,34 @@ impl App {
 
     fn menus(&mut self, ui: &mut Ui) {
         use Command::*;
-        ui.menu_button("File", |ui| self.file_menu(ui));
+        menu::in_bar(ui, "File", |ui| self.file_menu(ui));
         let session = &mut self.session;
-        ui.menu_button("Edit", |ui| {
+        menu::in_bar(ui, "Edit", |ui| {
             for group in [&[Undo, Redo][..], &[Cut, Copy, Paste, Duplicate, Delete], &[SelectAll, Find]] {
                 items(ui, session, group);
                 ui.separator();
             }
-            items(ui, session, &[Link, Unpin, Arrange]);
+            items(ui, session, &[Link, Unpin, Explain, Arrange]);
             ui.menu_button("Align", |ui| items(ui, session, &self::Align::ALL.map(Align)));
         });
-        ui.menu_button("View", |ui| self.view_menu(ui));
+        menu::in_bar(ui, "View", |ui| self.view_menu(ui));
         let session = &mut self.session;
-        ui.menu_button("Insert", |ui| {
+        menu::in_bar(ui, "Insert", |ui| {
             items(ui, session, &Stamp::ALL.map(Add));
             ui.separator();
-            items(
-                ui,
-                session,
-                &(0..Topology::CHOICES.len()).map(|it| Build(Topology::variant(it))).collect::<Vec<_>>(),
-            );
+            items(ui, session, &Topology::ALL.map(Build));
         });
-        ui.menu_button("Simulate", |ui| {
+        menu::in_bar(ui, "Simulate", |ui| {
             items(
                 ui,
                 &mut self.session,
-                &[if self.views.runner.progress().is_some() { Stop } else { Run }, PinBaseline],
+                &[if self.views.runner.progress().is_some() { Stop } else { Run }, ShowProblems, PinBaseline],
             );
             self.live_box(ui);
             ui.separator();
             items(ui, &mut self.session, &Transport::ALL.map(Replay));
         });
-        ui.menu_button("Help", |ui| items(ui, &mut self.session, &[Shortcuts, StartPage, About]));
+        menu::in_bar(ui, "Help", |ui| items(ui, &mut self.session, &[Find, Shortcuts, StartPage, About]));
     }
 
     fn file_menu(&mut self, ui: &mut Ui) {
@@ -89,23 +85,21 @@ impl App {
         items(ui, &mut self.session, &[Command::ResetLayout, Command::SaveView, Command::Present]);
         ui.separator();
         items(ui, &mut self.session, &[Command::ZoomIn, Command::ZoomOut, Command::Fit]);
-        ui.checkbox(&mut self.preferences.snap, "Snap to the grid");
+        ui.checkbox(&mut self.preferences.snap, Preference::Snap.label());
         ui.separator();
-        ui.menu_button("Theme", |ui| {
-            for (theme, label) in [
-                (ThemePreference::Light, "Light"),
-                (ThemePreference::Dark, "Dark"),
-                (ThemePreference::System, "Follow the system"),
-            ] {
-                if ui.radio(self.preferences.theme == theme, label).clicked() {
-                    ui.ctx().set_theme(theme);
-                }
-            }
+        let (theme, zoom) = (self.preferences.theme, self.preferences.zoom);
+        self.radio_menu(ui, "Theme", |it| if let Preference::Theme(it) = it { Some(it == theme) } else { None });
+        self.radio_menu(ui, "Interface size", |it| {
+            if let Preference::Size(it) = it { Some(it.factor() == zoom) } else { None }
         });
-        ui.menu_button("Interface size", |ui| {
-            for zoom in [0.8, 1.0, 1.25, 1.5, 2.0] {
-                if ui.radio(self.preferences.zoom == zoom, format!("{:.0}%", zoom * 100.0)).clicked() {
-                    ui.ctx().set_zoom_factor(zoom);
+    }
+
+    /// A submenu of the preferences for which `is_set` has an answer.
+    fn radio_menu(&mut self, ui: &mut Ui, title: &str, is_set: impl Fn(Preference) -> Option<bool>) {
+        ui.menu_button(title, |ui| {
+            for preference in Preference::ALL {
+                if is_set(preference).is_some_and(|set| ui.radio(set, preference.label()).clicked()) {
+                    self.session.request(Request::Do(Command::Prefer(preference)));
                 }
             }
         });

@@ -14,6 +14,7 @@ mod notices;
 mod pending;
 mod present;
 mod saving;
+mod shortcuts;
 mod start;
 mod status_bar;
 #[cfg(test)]
@@ -29,6 +30,7 @@ use self::dialogs::Dialog;
 use self::files::Files;
 use self::notices::Notices;
 use self::present::Presentation;
+use self::start::StartPage;
 use self::workbench::Workbench;
 use crate::gui::panels::lesson::LessonPanel;
 use crate::gui::panels::problems::ProblemList;
@@ -47,6 +49,8 @@ use crate::gui::views::replay::Replay;
 use crate::gui::views::results::Results;
 
 use crate::gui::widgets::clicks::DoubleClickGuard;
+use crate::gui::widgets::focus::FocusRing;
+use crate::gui::widgets::menu::MenuKeys;
 use crate::gui::widgets::theme;
 use crate::model::Model;
 
@@ -97,6 +101,7 @@ pub(crate) struct App {
     files: Files,
     recovery: Recovery,
     start_page: bool,
+    start: StartPage,
     presentation: Option<Presentation>,
     /// The last is on top.
     dialogs: Vec<Dialog>,
@@ -115,6 +120,7 @@ impl App {
             files: Files::default(),
             recovery: Recovery::new(recovery),
             start_page: true,
+            start: StartPage::default(),
             presentation: None,
             dialogs: Vec::new(),
             notices: Notices::default(),
@@ -129,6 +135,8 @@ impl App {
         if !std::mem::replace(&mut self.installed, true) {
             theme::install(&context);
             context.add_plugin(DoubleClickGuard::default());
+            context.add_plugin(FocusRing::default());
+            context.add_plugin(MenuKeys::default());
             context.set_theme(self.preferences.theme);
             context.set_zoom_factor(self.preferences.zoom.clamp(0.5, 3.0));
         }

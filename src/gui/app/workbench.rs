@@ -1,5 +1,6 @@
 //! The Model tab: the drawing with its time bar, and the charts and tables that are docked under and beside it.
 
+use crate::gui::panels::command_palette::Pane;
 use egui::{Context, Popup, Rect, Ui, pos2};
 use rustc_hash::FxHashMap;
 
@@ -77,6 +78,14 @@ pub(super) fn offer(ui: &mut Ui, session: &mut Session, place: &Place) {
         }
     }
     entry(ui, EVENTS.0, EVENTS.1);
+}
+
+/// Every pane, for the command palette. Those that the latest run lacks are disabled.
+pub(super) fn panes(session: &Session) -> Vec<Pane> {
+    let is_offered = |entry: &Entry| session.run.as_ref().is_none_or(|run| entry.is_in(&run.report));
+    let pane =
+        |it: &'static Entry| Pane { key: it.key, title: it.title, page: it.page.title(), enabled: is_offered(it) };
+    Entry::all().map(pane).chain([Pane { key: EVENTS.0, title: EVENTS.1, page: "Replay", enabled: true }]).collect()
 }
 
 impl Panes for Contents<'_> {

@@ -1,5 +1,9 @@
 //! The model's problems, each with its fix.
 
+use crate::gui::widgets::focus;
+use crate::model::fix::Fix;
+use crate::model::ids::VmId;
+use crate::policy::room::Shortage;
 use egui::{Margin, Panel, RichText, ScrollArea, Sense, Sides, Ui};
 
 use crate::gui::state::request::Request;
@@ -14,21 +18,51 @@ const PAGE: usize = 100;
 /// The part of the window's height that the rows may take.
 const MAX_SHARE: f32 = 0.24;
 
-/// Offers the problem's fix, if it has one, as one undo step. Returns whether it was applied.
-fn fix_button(ui: &mut Ui, session: &mut Session, problem: &Problem) -> bool {
-    let pressed = problem.fix.filter(|fix| theme::button(ui, icon::WRENCH, fix.label()).clicked());
-    pressed.inspect(|fix| session.document.edit(fix.label(), |model| fix.apply(model))).is_some()
+/// Offers a fix as one undo step. Returns whether it was applied.
+pub(crate) fn fix_button(ui: &mut Ui, session: &mut Session, fix: &Fix) -> bool {
+    let pressed = theme::button(ui, icon::WRENCH, &fix.label()).clicked();
+    if pressed {
+        session.document.edit(&fix.label(), |model| fix.apply(model));
+    }
+    pressed
 }
 
-/// Those of one part, above its fields.
-pub(crate) fn of_part(ui: &mut Ui, session: &mut Session, id: Id) {
-    for problem in session.problems.clone().iter().filter(|problem| problem.part == Some(id)).take(3) {
+/// Offers to link all the nodes that are cut off, if several problems are about them.
+fn link_all_button(ui: &mut Ui, session: &mut Session) -> bool {
+    let problems = session.problems.clone();
+    let links = || problems.iter().filter_map(|it| it.fix.as_ref()).filter(|fix| !fix.routes().is_empty());
+    links().nth(1).is_some() && fix_button(ui, session, &Fix::link_all(links()))
+}
+
+/// Those of one part, or else of the model as a whole, above its fields.
+pub(crate) fn of_part(ui: &mut Ui, session: &mut Session, part: impl Into<Option<Id>>) {
+    let part = part.into();
+    for problem in session.problems.clone().iter().filter(|problem| problem.part == part).take(3) {
         if problem.is_error() {
             theme::error(ui, &problem.to_string())
         } else {
             theme::warning(ui, &problem.to_string())
         }
-        fix_button(ui, session, problem);
+        if let Some(fix) = &problem.fix {
+            // The id makes the second click of a double click miss the button of the next problem.
+            ui.push_id(&problem.message, |ui| {
+                ui.horizontal_wrapped(|ui| {
+                    fix_button(ui, session, fix);
+                    _ = part.is_some() && !fix.routes().is_empty() && link_all_button(ui, session);
+                })
+            });
+        }
+    }
+}
+
+/// Offers to unpin a VM of the latest run, if its pin is why it was rejected.
+pub(crate) fn unpin_button(ui: &mut Ui, session: &mut Session, vm: VmId) {
+    let report = session.shown().map(|run| &run.report);
+    let report = report.filter(|it| {
+        it.records.vms.get(vm.index()).is_some_and(|vm| matches!(vm.rejection, Some(Shortage::Pinned { .. })))
+    });
+    if let Some(group) = report.map(|report| report.plan.vm(vm).id) {
+        fix_button(ui, session, &Fix::Unpin(group));
     }
 }
 
@@ -56,7 +90,9 @@ fn row(ui: &mut Ui, session: &mut Session, problem: &Problem) -> bool {
                     ui.add(egui::Label::new(problem.to_string()).wrap());
                 });
             };
-            Sides::new().shrink_left().show(ui, text, |ui| fixed = fix_button(ui, session, problem));
+            Sides::new()
+                .shrink_left()
+                .show(ui, text, |ui| fixed = problem.fix.iter().any(|fix| fix_button(ui, session, fix)));
         });
     });
     let response = theme::named(shown.response, &problem.message);
@@ -125,21 +161,23 @@ impl ProblemList {
             // A bar that is always drawn shows that there is more, and covers no button.
             ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
             let area = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0);
-            let needed = area.show(ui, |ui| self.rows.show(ui, session)).content_size.y;
+            let needed = area.show(ui, |ui| focus::follow(ui, |ui| self.rows.show(ui, session))).content_size.y;
             if (std::mem::replace(&mut self.height, needed) - needed).abs() > 0.5 {
                 ui.ctx().request_repaint();
             }
         });
     }
 
-    fn heading(&mut self, ui: &mut Ui, session: &Session) {
+    fn heading(&mut self, ui: &mut Ui, session: &mut Session) {
         let verdict = if session.errors() > 0 { "The model cannot run" } else { "The model can run" };
+        let text = format!("{verdict}: {}", count(session));
         let title = |ui: &mut Ui| {
             ui.add_space(SMALL);
-            ui.label(theme::strong(format!("{verdict}: {}", count(session))));
+            ui.label(theme::strong(text));
         };
         Sides::new().shrink_left().truncate().height(ROW).show(ui, title, |ui| {
             self.open = !theme::icon_button(ui, icon::X, "Close the list of problems").clicked();
+            link_all_button(ui, session);
         });
     }
 }

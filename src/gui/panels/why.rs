@@ -59,6 +59,9 @@ impl Why {
             warn_if_stale(ui, session);
             self.neighbours(ui, &run.report.plan);
             let subject = self.subject;
+            if let Subject::Vm(vm) = subject {
+                super::problems::unpin_button(ui, session, vm);
+            }
             let current = self
                 .answer
                 .want(ui.ctx(), (run.number, subject), || move |control: &_| explain(&run.report, subject, control));

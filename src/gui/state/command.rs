@@ -1,6 +1,6 @@
 //! Everything that a menu, a button or a key can ask for.
 
-use egui::{Context, Key, KeyboardShortcut, Modifiers};
+use egui::{Context, Key, KeyboardShortcut, Modifiers, ThemePreference};
 
 use crate::model::form::Variants;
 use crate::model::templates::presets::Stamp;
@@ -21,6 +21,30 @@ impl Export {
         [Self::Report, Self::DiagramSvg, Self::DiagramPng, Self::Trace, Self::Ispd, Self::SimGrid];
 }
 
+/// Declares the enum with a list of all its values, so that the command palette cannot miss one. The type of a
+/// variant's field must have a constant `ALL`.
+macro_rules! listed {
+    ($(#[$meta:meta])* pub(crate) enum $name:ident { $($(#[$doc:meta])* $variant:ident $(($field:ty))?,)* }) => {
+        $(#[$meta])*
+        pub(crate) enum $name {
+            $($(#[$doc])* $variant $(($field))?),*
+        }
+
+        impl $name {
+            pub(crate) fn all() -> Vec<Self> {
+                [$(&listed!(@values $variant $($field)?)[..]),*].concat()
+            }
+        }
+    };
+    (@values $variant:ident) => {
+        [Self::$variant]
+    };
+    (@values $variant:ident $field:ty) => {
+        <$field>::ALL.map(Self::$variant)
+    };
+}
+
+listed! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Command {
     New,
@@ -61,8 +85,10 @@ pub(crate) enum Command {
     PinBaseline,
     Replay(Transport),
     Explain,
+    Prefer(Preference),
     Shortcuts,
     About,
+}
 }
 
 const fn plain(key: Key) -> KeyboardShortcut {
@@ -78,7 +104,7 @@ const fn shifted(key: Key) -> KeyboardShortcut {
 }
 
 /// One with Shift comes before the same without, which would match it too.
-pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 38] = [
+pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 40] = [
     (Command::New, control(Key::N)),
     (Command::Open, control(Key::O)),
     (Command::Import, control(Key::I)),
@@ -95,6 +121,8 @@ pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 38] = [
     (Command::Delete, plain(Key::Delete)),
     (Command::Delete, plain(Key::Backspace)),
     (Command::SelectAll, control(Key::A)),
+    (Command::Find, control(Key::K)),
+    (Command::Find, shifted(Key::P)),
     (Command::Find, control(Key::F)),
     (Command::Arrange, shifted(Key::L)),
     (Command::Link, control(Key::L)),
@@ -144,7 +172,7 @@ impl Command {
             Self::Duplicate => "Duplicate",
             Self::Delete => "Delete",
             Self::SelectAll => "Select all",
-            Self::Find => "Find…",
+            Self::Find => "Find anything…",
             Self::Link => "Link together",
             Self::Unpin => "Unpin",
             Self::Align(how) => how.label(),
@@ -167,9 +195,24 @@ impl Command {
             Self::PinBaseline => "Pin as baseline",
             Self::Replay(action) => action.label(),
             Self::Explain => "Why?",
+            Self::Prefer(preference) => preference.label(),
             Self::Shortcuts => "Shortcuts and gestures",
             Self::About => "About CloudSketch",
         }
+    }
+
+    /// Its label with what the menu around it says.
+    pub(crate) fn title(self) -> String {
+        let verb = match self {
+            Self::Export(_) => "Export: ",
+            Self::Add(_) | Self::Build(_) => "Insert: ",
+            Self::Show(_) | Self::Inspect(_) => "Go to: ",
+            Self::Prefer(Preference::Live | Preference::Snap) => "Switch on or off: ",
+            Self::Prefer(Preference::Theme(_)) => "Theme: ",
+            Self::Prefer(Preference::Size(_)) => "Interface size: ",
+            _ => "",
+        };
+        format!("{verb}{}", self.label())
     }
 
     /// Whether its key means something else in a text field.
@@ -196,6 +239,51 @@ impl Command {
 
     pub(crate) fn keys(self, context: &Context) -> String {
         SHORTCUTS.iter().find(|it| it.0 == self).map_or(String::new(), |it| context.format_shortcut(&it.1))
+    }
+}
+
+/// What a command can switch or set, of the settings that are remembered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Preference {
+    Live,
+    Snap,
+    Theme(ThemePreference),
+    Size(InterfaceSize),
+}
+
+impl Preference {
+    pub(crate) const ALL: [Self; 10] = [
+        Self::Live,
+        Self::Snap,
+        Self::Theme(ThemePreference::Light),
+        Self::Theme(ThemePreference::Dark),
+        Self::Theme(ThemePreference::System),
+        Self::Size(InterfaceSize(80, "80%")),
+        Self::Size(InterfaceSize(100, "100%")),
+        Self::Size(InterfaceSize(125, "125%")),
+        Self::Size(InterfaceSize(150, "150%")),
+        Self::Size(InterfaceSize(200, "200%")),
+    ];
+
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Live => "Live",
+            Self::Snap => "Snap to the grid",
+            Self::Theme(ThemePreference::Light) => "Light",
+            Self::Theme(ThemePreference::Dark) => "Dark",
+            Self::Theme(ThemePreference::System) => "Follow the system",
+            Self::Size(size) => size.1,
+        }
+    }
+}
+
+/// A percentage, and its label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct InterfaceSize(u8, &'static str);
+
+impl InterfaceSize {
+    pub(crate) fn factor(self) -> f32 {
+        f32::from(self.0) / 100.0
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::command::Command;
+use super::command::{Command, Sheet};
 use crate::explain::Subject;
 use crate::gui::platform::files::Content;
+use crate::model::form::outline::Address;
 
 use crate::model::Model;
 use crate::model::names::Id;
@@ -36,6 +37,8 @@ pub(crate) enum Request {
     },
     /// Selects a part, and goes to the view that shows it.
     Reveal(Id),
+    /// Goes to a field, and gives it the focus.
+    RevealField(Owner, Address),
     /// Opens the "Why?" panel.
     Explain(Subject),
     /// Replaces the document, after asking about unsaved work.
@@ -52,6 +55,14 @@ pub(crate) enum Request {
     ReplaceView(usize),
     /// Plays models side by side, each under its title.
     Replay(Vec<(String, Model)>),
+}
+
+/// What a field belongs to.
+#[derive(Clone, Copy)]
+pub(crate) enum Owner {
+    Part(Id),
+    /// The model itself, whose fields are on this sheet of the inspector.
+    Model(Sheet),
 }
 
 /// A model to open as the document.

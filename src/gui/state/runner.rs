@@ -7,13 +7,14 @@ use std::time::Duration;
 use egui::Context;
 use rustc_hash::FxHashSet;
 
-use super::command::Command;
+use super::command::{Command, View};
 use super::request::Request;
 use super::session::{Run, Session};
 use crate::gui::platform::clock::Stopwatch;
 use crate::gui::platform::job::Job;
-use crate::model::Model;
+use crate::model::fix::Fix;
 use crate::model::problem::Problem;
+use crate::model::{Kind, Model};
 use crate::plan::Plan;
 use crate::report::outcome::{self, Control, Detail, Options, Report, RunError};
 use crate::report::overlay::Overlay;
@@ -23,6 +24,8 @@ const LIVE_TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_LIVE_TASKS: usize = 3_000_000;
 /// A run of more tasks keeps only its totals.
 const MAX_TASKS_KEPT: usize = 20_000_000;
+
+const NOTHING_DRAWN: &str = "There is nothing to run yet. Drag a host and a VMM (virtual machine manager) from the left onto the canvas, or open an example from the File menu.";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Mode {
@@ -39,6 +42,8 @@ enum Outcome {
     /// The run began and could not end, because memory ran out.
     Failed(String),
     NotRun,
+    /// Nothing has been drawn yet.
+    Empty,
 }
 
 struct Attempt {
@@ -58,6 +63,8 @@ pub(crate) struct Runner {
     asked: bool,
     /// The problems that the user was last shown.
     seen: Arc<Vec<Problem>>,
+    /// The problems that only the latest run showed. They stay listed while Live works on the next.
+    of_run: Vec<Problem>,
     runs: u64,
     /// Live has fallen back to Run, until a run is quick again.
     too_slow: bool,
@@ -72,7 +79,15 @@ fn has_unseen(warnings: &[Problem], seen: &[Problem]) -> bool {
 
 fn attempt(model: &Model, mode: Mode, seen: &[Problem], control: &Control, tell: impl FnOnce(Vec<Problem>)) -> Outcome {
     let plan = Plan::new(model);
-    tell(plan.as_ref().map_or_else(Vec::clone, |plan| plan.warnings.clone()));
+    let mut problems = plan.as_ref().map_or_else(Vec::clone, |plan| plan.warnings.clone());
+    // What an empty canvas lacks is no mistake.
+    let is_empty = Kind::NODES.into_iter().all(|kind| model.parts(kind).next().is_none());
+    problems.retain(|it| !(is_empty && matches!(it.fix, Some(Fix::AddHost | Fix::AddVmm))));
+    let is_empty = plan.is_err() && problems.is_empty();
+    tell(problems);
+    if is_empty {
+        return Outcome::Empty;
+    }
     let Some(plan) = plan.ok().filter(|_| mode != Mode::Check) else { return Outcome::NotRun };
     if mode == Mode::Run && has_unseen(&plan.warnings, seen) {
         return Outcome::Warned;
@@ -123,9 +138,26 @@ impl Runner {
         own.map(|attempt| attempt.job.control.progress()).or(self.asked.then_some(0.0))
     }
 
+    /// Lists the problems of the model, and after them those of its run.
+    fn publish(&self, mut problems: Vec<Problem>, session: &mut Session) {
+        problems.extend(self.of_run.iter().cloned());
+        if *session.problems != problems {
+            session.problems = Arc::new(problems);
+        }
+    }
+
+    fn set_problems_of_run(&mut self, found: Vec<Problem>, session: &mut Session) {
+        let old = std::mem::replace(&mut self.of_run, found);
+        self.publish(session.problems.strip_suffix(&old[..]).unwrap_or(&session.problems).to_vec(), session);
+    }
+
     fn finish(&mut self, attempt: &Attempt, outcome: Result<Outcome, String>, session: &mut Session) {
         let asked = attempt.mode == Mode::Run && !attempt.job.control.is_stopped();
         self.too_large &= attempt.mode != Mode::Live;
+        if attempt.revision == session.document.run_revision() {
+            let found = if let Ok(Outcome::Ran(report, _)) = &outcome { report.problems() } else { Vec::new() };
+            self.set_problems_of_run(found, session);
+        }
         match outcome {
             // A run that the user asked for is kept after an edit, but under its own revision: it is shown as out of date.
             Ok(Outcome::Ran(report, overlay)) if asked || attempt.revision == session.document.run_revision() => {
@@ -145,6 +177,10 @@ impl Runner {
                 session.requests.extend(asked.then_some(Request::Error(cause)));
             }
             Ok(Outcome::TooLarge) => self.too_large = true,
+            Ok(Outcome::Empty) if asked => {
+                session.request(Request::Do(Command::Show(View::Model)));
+                session.request(Request::Notice(NOTHING_DRAWN.into()));
+            }
             Ok(Outcome::NotRun) if asked => {
                 session.request(Request::Do(Command::ShowProblems));
                 session.request(Request::Notice("Nothing was run. Fix the problems below first.".into()));
@@ -161,8 +197,8 @@ impl Runner {
             let outcome = attempt.job.poll();
             if let Ok(problems) = attempt.problems.try_recv() {
                 attempt.began = Some(Stopwatch::start());
-                if attempt.revision == revision && *session.problems != problems {
-                    session.problems = Arc::new(problems);
+                if attempt.revision == revision {
+                    self.publish(problems, session);
                 }
             }
             if let Some(outcome) = outcome {

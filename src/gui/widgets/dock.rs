@@ -185,17 +185,8 @@ impl Behavior<Pane> for Look<'_> {
     }
 
     fn on_tab_button(&mut self, tiles: &mut Tiles<Pane>, id: TileId, tab: Response) -> Response {
-        if tab.has_focus() {
-            let painter = tab.ctx.layer_painter(tab.layer_id);
-            painter.rect_stroke(
-                tab.rect,
-                2.0,
-                tab.ctx.global_style().visuals.selection.stroke,
-                egui::StrokeKind::Inside,
-            );
-        }
         if let Some(key) = key_of(tiles, id).filter(|_| self.editable) {
-            tab.context_menu(|ui| self.tab_menu(ui, &key));
+            super::menu::context(&tab, |ui| self.tab_menu(ui, &key));
         }
         tab
     }

@@ -177,7 +177,7 @@ pub(crate) fn scrolled(ui: &mut Ui, id_salt: impl egui::AsIdSalt, body: impl FnO
     egui::ScrollArea::vertical()
         .id_salt(id_salt)
         .auto_shrink(false)
-        .show(ui, |ui| Frame::NONE.inner_margin(PAD).show(ui, body));
+        .show(ui, |ui| Frame::NONE.inner_margin(PAD).show(ui, |ui| super::focus::follow(ui, body)));
 }
 
 /// A side panel that scrolls. Nothing in it can make it wider.

@@ -8,6 +8,7 @@
 
 mod distribution;
 mod labels;
+pub(crate) mod outline;
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;

@@ -1,7 +1,7 @@
 //! Whole networks from a few numbers.
 
 use crate::model::Model;
-use crate::model::form::{Describe, Form, Range, choices, field};
+use crate::model::form::{Describe, Form, Range, Variants, choices, field};
 use crate::model::names::Id;
 use crate::model::network::{Link, Role, Switch};
 use crate::model::nodes::{Host, Vm, Vmm};
@@ -15,6 +15,11 @@ choices! {
         LeafSpine, "Leaf-spine", "Every rack's switch is linked to every spine.";
         FatTree, "Fat tree", "k pods of k switches each, with k³/4 hosts and equal links throughout.";
     }
+}
+
+impl Topology {
+    pub(crate) const ALL: [Self; Self::CHOICES.len()] =
+        [Self::Rack, Self::Star, Self::Tree, Self::LeafSpine, Self::FatTree];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use self::graph::Graph;
 pub(crate) use self::router::Router;
+use crate::model::fix::Fix;
 use crate::model::ids::{Groups, HostId};
 use crate::model::names::{Names, Ref, Target};
 use crate::model::network::{Direction, Link, NetworkModel};
@@ -235,7 +236,8 @@ pub(crate) fn problems(model: &Model, names: &Names) -> Vec<Problem> {
         let (Some(from), Some(to)) = (names.resolve(&link.from), names.resolve(&link.to)) else { continue };
         if link.from == link.to {
             let message = format!("{} joins a node to itself.", title(link, names));
-            problems.push(Problem::error(link.id, message, "Choose another node for one end, or delete the link."));
+            let problem = Problem::error(link.id, message, "Choose another node for one end, or delete the link.");
+            problems.push(problem.with_fix(Fix::DeleteLink(link.id)));
             continue;
         }
         if link.direction == Direction::OneWay {
@@ -254,7 +256,9 @@ pub(crate) fn problems(model: &Model, names: &Names) -> Vec<Problem> {
     for (switch, taken) in model.switches.iter().zip(taken) {
         if let Some(ports) = switch.ports.filter(|&ports| u64::from(ports) < taken) {
             let message = format!("The links of switch \"{}\" need {taken} ports, and it has {ports}.", switch.name);
-            problems.push(Problem::error(switch.id, message, "Give it more ports, or move links to another switch."));
+            let problem = Problem::error(switch.id, message, "Give it more ports, or move links to another switch.");
+            let fix = u32::try_from(taken).ok().map(|ports| Fix::SetPorts { switch: switch.id, ports });
+            problems.push(problem.with_fix(fix));
         }
     }
     problems

@@ -42,6 +42,11 @@ impl Report {
         &self.summary
     }
 
+    /// The problems of the model that only its run shows.
+    pub(crate) fn problems(&self) -> Vec<Problem> {
+        warnings::rejections_by_pins(&self.plan, &self.records)
+    }
+
     /// Whether the run kept its tasks and its levels over time, and not just their totals.
     pub(crate) fn is_detailed(&self) -> bool {
         self.records.tasks.len() == self.plan.task_rows.total()

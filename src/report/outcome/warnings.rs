@@ -3,13 +3,17 @@
 use std::collections::BTreeSet;
 
 use crate::engine::records::{Failure, PlacementInterval, Records};
+use crate::model::fix::Fix;
 use crate::model::ids::VmId;
+use crate::model::problem::Problem;
 use crate::model::quantity::Speed;
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
+use crate::policy::room::Shortage;
 
 pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
     let mut warnings: Vec<String> = plan.warnings.iter().map(ToString::to_string).collect();
+    warnings.extend(rejections_by_pins(plan, records).iter().map(ToString::to_string));
     if plan.skipped > 0 {
         warnings.push(format!("{} could not be tasks, and were skipped.", counted(plan.skipped, "trace record")));
     }
@@ -41,6 +45,24 @@ pub(super) fn of(plan: &Plan, records: &Records) -> Vec<String> {
         );
     }
     warnings
+}
+
+/// One warning for each group of VMs that a pin kept from a host, unless the plan foresaw it.
+pub(super) fn rejections_by_pins(plan: &Plan, records: &Records) -> Vec<Problem> {
+    let foreseen: BTreeSet<_> =
+        plan.warnings.iter().filter(|it| matches!(it.fix, Some(Fix::Unpin(_)))).map(|it| it.part).collect();
+    let pinned = plan.model.vms.iter().enumerate().filter(|(_, vm)| vm.host.is_some());
+    let warnings = pinned.filter(|(_, vm)| !foreseen.contains(&Some(vm.id))).filter_map(|(group, vm)| {
+        let reasons = records.vms[plan.vms.members(group)].iter().filter_map(|record| record.rejection);
+        let mut reasons = reasons.filter(|reason| matches!(reason, Shortage::Pinned { .. }));
+        let first = reasons.next()?;
+        let outcome = match vm.count {
+            1 => "was rejected".into(),
+            count => format!("had {} of its {} VMs rejected", thousands(reasons.count() as u64 + 1), thousands(count)),
+        };
+        Some(plan.rejected_for_pin(vm, &outcome, first))
+    });
+    warnings.collect()
 }
 
 /// VMs whose host gave them less than their own speed.

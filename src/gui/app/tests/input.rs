@@ -67,7 +67,7 @@ fn keys_do_nothing_behind_a_menu_or_a_dialog() {
 fn arrow_keys_move_through_an_open_menu() {
     let mut window = Window::with(small());
     window.click("View");
-    for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowLeft, Key::ArrowDown, Key::ArrowUp, Key::Enter] {
+    for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowDown, Key::ArrowUp, Key::Enter] {
         window.press(Modifiers::NONE, key);
     }
     assert_eq!(window.0.state().views.view, crate::gui::state::command::View::Results);
@@ -77,7 +77,7 @@ fn arrow_keys_move_through_an_open_menu() {
 fn a_replay_stands_still_behind_a_menu() {
     let mut window = Window::with(small());
     window.press(Modifiers::NONE, Key::Home);
-    window.click("File");
+    window.click("View");
     for key in [Key::Period, Key::Period, Key::Period, Key::Space] {
         window.press(Modifiers::NONE, key);
     }

@@ -4,8 +4,10 @@ mod files;
 mod gestures;
 mod history;
 mod input;
+mod keyboard;
 mod problems;
 mod recovery;
+mod search;
 mod views;
 mod workbench;
 

@@ -91,6 +91,63 @@ fn a_fix_is_one_undo_step_wherever_it_is_offered() {
 }
 
 #[test]
+fn an_untouched_canvas_has_no_errors_and_the_fixes_lead_to_a_run() {
+    let mut window = Window::with(Model::blank());
+    window.click("Run");
+    assert!(window.shows("nothing to run yet") && window.shows("No problems") && !window.shows("Cannot run"));
+    let with_data = model(r#"workloads: [Random(name: "w", count: 4, work: Fixed("1 Gflop"), input: Fixed("1 MB"))]"#);
+    let mut window = Window::with(with_data);
+    for label in ["Add Switch", "Cannot run", "Add a host"] {
+        window.click(label);
+    }
+    assert!(window.shows("virtual machine manager"));
+    for label in ["Add a VMM", "Link it"] {
+        window.click(label);
+    }
+    assert!(window.shows("No problems") && window.report().summary.tasks.completed == 4);
+}
+
+#[test]
+fn hosts_without_links_are_linked_one_by_one_or_all_at_once() {
+    let mut start = small();
+    start.links.pop();
+    start.workloads = model(r#"workloads: [Tasks(name: "w", tasks: [(work: "1 flop", input: "1 B")])]"#).workloads;
+    let mut window = Window::with(start.clone());
+    for (labels, links) in
+        [(["host b", "Link it"], 2), (["host b", "Link all 2"], 3), (["2 problems", "Link all 2"], 3)]
+    {
+        labels.into_iter().for_each(|label| window.click(label));
+        assert_eq!((window.model().links.len(), window.shows("No problems")), (links, links == 3), "{labels:?}");
+        window.press(Modifiers::COMMAND, Key::Z);
+        window.press(Modifiers::NONE, Key::Escape);
+        assert!(*window.model() == start);
+    }
+}
+
+#[test]
+fn a_vm_that_its_pin_kept_from_a_host_can_be_unpinned() {
+    let mut start = small();
+    start.join(start.hosts[1].id, start.switches[0].id).unwrap();
+    start.vms[0].host = Some(start.hosts[0].id.into());
+    let ways: [fn(&mut Window); 3] = [
+        |window| window.click("1 warning"),
+        |window| window.ask(Request::Reveal(window.model().vms[0].id)),
+        |window| {
+            window.ask(Request::Reveal(window.model().vms[0].id));
+            window.click("Why?");
+            assert!(window.shows("The pin caused the rejection"));
+        },
+    ];
+    for way in ways {
+        let mut window = Window::with(start.clone());
+        way(&mut window);
+        assert!(window.shows("it is pinned to a host with 0 cores free"));
+        window.click("Unpin it");
+        assert!(placement(window.report()) == "a b" && window.shows("No problems"));
+    }
+}
+
+#[test]
 fn live_leaves_a_huge_run_to_the_user_and_goes_on_when_it_is_small_again() {
     // Each of 400 inputs is a million packets of one byte.
     let mut cloud = small();

@@ -11,8 +11,8 @@ use crate::gui::state::edits;
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::board::{Board, Drawing, Gesture, Rules, snapped};
-use crate::gui::widgets::commands;
 use crate::gui::widgets::theme::{self, icon};
+use crate::gui::widgets::{commands, menu};
 use crate::model::problem::Problem;
 use crate::model::templates::presets::Stamp;
 use crate::model::templates::topologies::Topology;
@@ -65,7 +65,7 @@ impl Canvas {
                 None => {}
             }
             self.take_drop(&response, session, snap);
-            response.context_menu(|ui| context_menu(ui, session));
+            menu::context_of_view(ui, &response, |ui| context_menu(ui, session));
             let model = session.document.model();
             if crate::model::Kind::NODES.iter().all(|&kind| model.parts(kind).next().is_none())
                 && model.notes.is_empty()

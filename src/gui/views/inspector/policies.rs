@@ -220,6 +220,7 @@ impl Policies {
                 .desired_width(f32::INFINITY),
         );
         field.widget_info(|| WidgetInfo::labeled(WidgetType::TextEdit, true, format!("{} formula", role.label())));
+        form::reveal::drawn(ui, &field, None, &role.label().to_lowercase());
         self.focused = field.has_focus().then_some(role).or(self.focused);
         if let Err(cause) = role.compile(policy) {
             ui.colored_label(theme::palette(ui).error, cause);

@@ -4,8 +4,8 @@ use egui::{Label, Ui};
 use egui_extras::{Column, TableBuilder};
 
 use crate::gui::state::session::Session;
-use crate::gui::widgets::form;
 use crate::gui::widgets::theme::{self, GAP, ROW};
+use crate::gui::widgets::{form, menu};
 use crate::model::Model;
 use crate::model::form::Range;
 use crate::model::resources::{Price, Resource};
@@ -58,7 +58,7 @@ fn host_prices(ui: &mut Ui, session: &mut Session) {
                             model.hosts[index].price = prices
                         });
                     }
-                    field.context_menu(|ui| {
+                    menu::context(&field, |ui| {
                         if ui.button("Give every host this price").clicked() {
                             let all = *price(&mut prices);
                             session.document.edit(&format!("Change {label}"), |model| {

@@ -24,6 +24,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, workloads: &mut Workloads
     match &groups[..] {
         [] => {
             theme::title(ui, "Model", |_| {});
+            crate::gui::panels::problems::of_part(ui, session, None);
             form::settings(ui, session, Model::describe_settings);
             return workloads::lists(ui, session);
         }

@@ -10,6 +10,7 @@ mod number;
 mod pick;
 mod picture;
 mod reference;
+pub(crate) mod reveal;
 #[cfg(test)]
 mod tests;
 mod values;

@@ -1,5 +1,6 @@
 //! Pickers, whose every entry gives its rule in a sentence.
 
+use crate::gui::widgets::focus;
 use egui::text::LayoutJob;
 use egui::{FontId, Id, Popup, Response, Sense, TextFormat, Ui, WidgetType, vec2};
 
@@ -30,12 +31,19 @@ pub(super) fn choose(
         ui.set_width(response.rect.width().max(if is_explained { 300.0 } else { 120.0 }));
         let height = (ui.ctx().content_rect().height() * 0.6).min(ui.spacing().combo_height);
         egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-            for (index, choice) in choices.iter().enumerate() {
-                if explained(ui, choice.label, choice.help, !mixed && index == *picked).clicked() {
-                    chosen = Some(index);
-                    ui.close();
+            focus::follow(ui, |ui| {
+                for (index, choice) in choices.iter().enumerate() {
+                    let entry = explained(ui, choice.label, choice.help, !mixed && index == *picked);
+                    // The keyboard starts at the present choice.
+                    if index == *picked && entry.enabled() && response.has_focus() {
+                        entry.request_focus();
+                    }
+                    if entry.clicked() {
+                        chosen = Some(index);
+                        ui.close();
+                    }
                 }
-            }
+            })
         });
     });
     if let Some(index) = chosen.filter(|&index| mixed || index != *picked) {

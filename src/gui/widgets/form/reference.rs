@@ -1,5 +1,6 @@
 //! Choosing a part, or one member of a group, from a list that can be searched.
 
+use crate::gui::widgets::focus;
 use egui::{Button, Id, Key, Popup, PopupCloseBehavior, Response, TextEdit, Ui, vec2};
 
 use super::entry;
@@ -28,7 +29,7 @@ pub(super) fn popup(
         ui.set_width(button.rect.width().max(220.0));
         let stored = ui.data(|data| data.get_temp::<Search>(id));
         let mut search = stored.filter(|_| !button.clicked()).unwrap_or_default();
-        let chosen = list(ui, id, &mut search, names, target, absent, taken);
+        let chosen = list(ui, button.id, &mut search, names, target, absent, taken);
         ui.data_mut(|data| data.insert_temp(id, search));
         if chosen.is_some() {
             ui.close();
@@ -40,18 +41,21 @@ pub(super) fn popup(
 
 fn list(
     ui: &mut Ui,
-    id: Id,
+    button: Id,
     search: &mut Search,
     names: &Names,
     target: Target,
     absent: Option<&str>,
     taken: &[Ref],
 ) -> Option<Option<Ref>> {
-    let edit = TextEdit::singleline(&mut search.text).id(id).hint_text("Search").margin(vec2(theme::GAP, 4.0));
+    let edit = TextEdit::singleline(&mut search.text)
+        .id(button.with("search"))
+        .hint_text("Search")
+        .margin(vec2(theme::GAP, 4.0));
     let field = ui.add(edit.desired_width(f32::INFINITY));
     entry::name(&field, "Search");
     let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-    if ui.memory(|memory| memory.focused().is_none()) {
+    if field.enabled() && ui.memory(|memory| memory.focused().is_none_or(|it| it == button)) {
         field.request_focus();
     }
 
@@ -70,31 +74,33 @@ fn list(
         ROW,
         rows.len(),
         |ui, range| {
-            for row in &rows[range] {
-                let found = row.as_ref().and_then(|to| names.resolve(to));
-                let name = row.as_ref().map_or_else(|| absent.unwrap_or_default().into(), |to| names.show(to));
-                ui.horizontal(|ui| {
-                    let text = match found {
-                        Some((part, None)) => theme::with_icon(theme::kind_icon(part.kind), &name),
-                        Some(_) => format!("       {name}"),
-                        None => name.clone(),
-                    };
-                    let group =
-                        found.filter(|(part, member)| part.count > 1 && member.is_none() && target.admits_members());
-                    let size = vec2(ui.available_width() - if group.is_some() { ROW } else { 0.0 }, ROW);
-                    let button = Button::new(text).right_text("").truncate().min_size(size);
-                    if theme::named(ui.add_sized(size, button), &format!("Choose {name}")).clicked() {
-                        chosen = Some(row.clone());
-                    }
-                    if let Some((part, _)) = group {
-                        let open = search.unfolded == Some(part.id);
-                        let caret = if open { icon::CARET_DOWN } else { icon::CARET_RIGHT };
-                        if theme::icon_button(ui, caret, &format!("Members of {name}")).clicked() {
-                            search.unfolded = (!open).then_some(part.id);
+            focus::follow(ui, |ui| {
+                for row in &rows[range] {
+                    let found = row.as_ref().and_then(|to| names.resolve(to));
+                    let name = row.as_ref().map_or_else(|| absent.unwrap_or_default().into(), |to| names.show(to));
+                    ui.horizontal(|ui| {
+                        let text = match found {
+                            Some((part, None)) => theme::with_icon(theme::kind_icon(part.kind), &name),
+                            Some(_) => format!("       {name}"),
+                            None => name.clone(),
+                        };
+                        let group = found
+                            .filter(|(part, member)| part.count > 1 && member.is_none() && target.admits_members());
+                        let size = vec2(ui.available_width() - if group.is_some() { ROW } else { 0.0 }, ROW);
+                        let button = Button::new(text).right_text("").truncate().min_size(size);
+                        if theme::named(ui.add_sized(size, button), &format!("Choose {name}")).clicked() {
+                            chosen = Some(row.clone());
                         }
-                    }
-                });
-            }
+                        if let Some((part, _)) = group {
+                            let open = search.unfolded == Some(part.id);
+                            let caret = if open { icon::CARET_DOWN } else { icon::CARET_RIGHT };
+                            if theme::icon_button(ui, caret, &format!("Members of {name}")).clicked() {
+                                search.unfolded = (!open).then_some(part.id);
+                            }
+                        }
+                    });
+                }
+            })
         },
     );
     chosen

@@ -11,12 +11,12 @@ use egui::{Id, Rect, Response, RichText, Sense, Stroke, StrokeKind, TextEdit, Ui
 use super::change::{Change, gesture};
 use super::entry::{self, Entry, Tone, tool};
 use super::values::{Each, Key, MIXED, Mixed, Value};
-use super::{number, pick, picture, reference};
+use super::{number, pick, picture, reference, reveal};
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, GAP, PAD, RADIUS, ROW, SMALL, icon};
 use crate::model::distribution::Distribution;
-use crate::model::form::{Choice, Field, FileKind, Form, Lines, Range, Rows, field};
+use crate::model::form::{Choice, Field, FileKind, Form, Lines, Range, Rows, outline};
 use crate::model::names::{Ref, Target};
 use crate::model::units::Dimension;
 
@@ -95,7 +95,19 @@ impl<'a, 's> Fields<'a, 's> {
         if response.changed() {
             self.set(field, gesture(&response), Key::Value(field.key), value);
         }
+        self.finish(response, field, hint);
+    }
+
+    /// What the widget of every field gets: its help, and the focus if the user has asked to go to the field.
+    fn finish(&self, response: Response, field: Field, hint: &str) {
+        self.mark(&response, field);
         explain(response, field, hint);
+    }
+
+    pub(super) fn mark(&self, response: &Response, field: Field) {
+        if self.cells.is_none() {
+            reveal::drawn(self.ui, response, self.within.filter(|&label| label != field.label), field.key);
+        }
     }
 
     pub(super) fn id(&self, field: Field) -> Id {
@@ -182,8 +194,7 @@ impl Form for Fields<'_, '_> {
         if self.shared.mixed.is_some() {
             return;
         }
-        let field = field("name", "Name", "If you change the name, all references to it are updated.");
-        self.widget(field, "", |ui, id, label, _| {
+        self.widget(outline::NAME, "", |ui, id, label, _| {
             let entry = Entry { id, label, shown: name, exact: name, tone: Tone::Plain, draggable: false };
             let (response, typed) = entry.show(ui, |text| match text.trim() {
                 "" => Err("A name cannot be empty.".into()),
@@ -220,7 +231,7 @@ impl Form for Fields<'_, '_> {
             text.clone_from(&typed);
             self.set(field, visit, Key::Value(field.key), Value::Text(typed));
         }
-        explain(response, field, "");
+        self.finish(response, field, "");
     }
 
     fn flag(&mut self, field: Field, flag: &mut bool) {
@@ -273,7 +284,7 @@ impl Form for Fields<'_, '_> {
         let entry = Entry { id, label: &label, shown: &shown, exact: &exact, tone, draggable: false };
         let (response, typed) = entry.show(&mut entry::child(self.ui, space), |text| Ok(PathBuf::from(text.trim())));
         let gesture = gesture(&response);
-        explain(response, field, &exact);
+        self.finish(response, field, &exact);
         if let Some(new) = typed.or_else(|| self.shared.session.picked(id)) {
             let folder = &self.shared.session.document.model().folder;
             *path = new.strip_prefix(folder).map_or_else(|_| new.clone(), PathBuf::from);
@@ -293,7 +304,7 @@ impl Form for Fields<'_, '_> {
             to.clone_from(&chosen);
             self.set(field, gesture(&response), Key::Value(field.key), Value::Reference(chosen));
         }
-        explain(response, field, "");
+        self.finish(response, field, "");
     }
 
     fn references(&mut self, field: Field, to: &mut Vec<Ref>, target: Target, empty: &'static str) {
@@ -335,7 +346,7 @@ impl Form for Fields<'_, '_> {
         if *to != before {
             self.set(field, gesture(&response), Key::Value(field.key), Value::References(to.clone()));
         }
-        explain(response, field, "");
+        self.finish(response, field, "");
     }
 
     fn optional(
@@ -369,6 +380,7 @@ impl Form for Fields<'_, '_> {
             explain(response.clone(), field, "Click to set it.");
             response
         };
+        self.mark(&response, field);
         if response.clicked() {
             *present = !*present;
             self.set(field, gesture(&response), Key::Presence(field.key), Value::Flag(*present));
@@ -413,7 +425,7 @@ impl Form for Fields<'_, '_> {
             self.ui.data_mut(|data| data.get_temp(choice).unwrap_or_else(|| *data.get_temp_mut_or(id, used)));
         let (_, rect) = self.ui.allocate_space(vec2(self.ui.available_width(), ROW + 2.0));
         let response = self.ui.interact(rect, id, Sense::click());
-        if response.clicked() {
+        if response.clicked() || !open && reveal::must_unfold(self.ui, title) {
             open = !open;
             self.ui.data_mut(|data| data.insert_temp(choice, open));
         }

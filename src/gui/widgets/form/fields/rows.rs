@@ -56,7 +56,7 @@ fn heading(form: &mut Fields, field: Field, count: usize) -> Option<Response> {
         ui.weak(thousands(count as u64));
         Some(theme::named(ui.button(theme::with_icon(icon::PLUS, "Add")), &format!("Add to {}", field.label)))
     });
-    title.inner
+    title.inner.inspect(|add| form.mark(add, field))
 }
 
 fn apply(form: &mut Fields, field: Field, rows: &mut dyn Rows, add: &Response, step: Option<Step>) {
