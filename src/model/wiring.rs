@@ -150,17 +150,25 @@ impl Wiring<'_> {
                 let spare = |it: &mut Self, switch| it.model.switches.len() == 1 || !it.cables.contains_key(&switch);
                 let between_hosts = [node, source].iter().all(|&end| self.kind(end) == Some(Kind::Host));
                 let switch = self.nearest_switch(&node.into(), spare);
-                let Some(switch) = switch.or_else(|| between_hosts.then(|| self.add_switch(node, source)).flatten())
-                else {
+                let hub = switch.or_else(|| {
+                    between_hosts.then(|| self.vmm_of(source).or_else(|| self.add_switch(node, source))).flatten()
+                });
+                let Some(hub) = hub else {
                     return self.add(source.into(), node.into());
                 };
                 for end in [source, node] {
-                    if !self.components.are_joined(switch, end) {
-                        self.add(switch.into(), end.into());
+                    if !self.components.are_joined(hub, end) {
+                        self.add(hub.into(), end.into());
                     }
                 }
             }
         }
+    }
+
+    /// The VMM that a host is linked to directly.
+    fn vmm_of(&mut self, host: Id) -> Option<Id> {
+        let mut vmms = self.model.vmms.iter().map(|vmm| vmm.id);
+        vmms.find(|vmm| self.host_links.contains_key(vmm) && self.components.are_joined(*vmm, host))
     }
 
     fn add_switch(&mut self, a: Id, b: Id) -> Option<Id> {

@@ -112,6 +112,7 @@ fn missing_links_are_added_where_a_user_would_draw_them() {
         (near_and_far, "far>vmm far>near far>rack near>a", WITH_DATA, "near>b"),
         (near_and_far, "far>vmm far>rack near>a near>b", WITH_DATA, "far>near"),
         ("", "", exchange, "switch>a switch>b"),
+        ("", "vmm>a", "", "vmm>b vmm>rack"),
     ] {
         let ends = links.split_whitespace().filter_map(|link| link.split_once('>'));
         let links: String =

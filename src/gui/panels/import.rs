@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::gui::widgets::focus;
 use egui::{Context, Ui};
 
 use crate::formats::{self, Contents, Format, Found};
@@ -48,8 +49,10 @@ impl Import {
         let closed = theme::dialog(context, &title, 760.0, |ui| {
             let height = context.content_rect().height() - 190.0;
             egui::ScrollArea::vertical().min_scrolled_height(height).max_height(height).show(ui, |ui| {
-                self.view.show(ui, 240.0);
-                self.columns(ui, session);
+                focus::follow(ui, |ui| {
+                    self.view.show(ui, 240.0);
+                    self.columns(ui, session);
+                })
             });
             theme::footer(ui, |ui| done = self.buttons(ui, session, ready));
         });

@@ -1,6 +1,6 @@
 //! Showing where the keyboard is: a ring around the focused widget, and scrolling to it.
 
-use egui::{Context, Event, Id, Key, Popup, RawInput, StrokeKind, Ui};
+use egui::{Context, Event, Id, Key, Popup, RawInput, Sense, StrokeKind, Ui, WidgetInfo, WidgetType};
 
 #[derive(Clone, Copy, Default)]
 struct State {
@@ -24,17 +24,35 @@ pub(crate) fn follow<R>(ui: &mut Ui, body: impl FnOnce(&mut Ui) -> R) -> R {
     let count = |ui: &Ui| ui.ctx().viewport(|it| it.this_pass.widgets.get_layer(ui.layer_id()).count());
     let (first, outcome) = (count(ui), body(ui));
     turn_pages(ui);
-    let State { by_keyboard, in_view } = state(ui.ctx(), |state| *state);
-    if let Some(id) = ui.memory(|memory| memory.focused()).filter(|&id| by_keyboard && in_view != Some(id)) {
+    if let Some(id) = newly_focused(ui) {
         let rect = ui.ctx().viewport(|viewport| {
             viewport.this_pass.widgets.get_layer(ui.layer_id()).skip(first).find(|it| it.id == id).map(|it| it.rect)
         });
-        if let Some(rect) = rect {
-            ui.scroll_to_rect(rect.expand(8.0), None);
-            state(ui.ctx(), |state| state.in_view = Some(id));
-        }
+        rect.into_iter().for_each(|rect| scroll_to(ui, id, rect));
     }
     outcome
+}
+
+/// Lets the keyboard reach a cell of a table, and returns whether it pressed it. egui's own cells lose the focus when
+/// the table scrolls.
+pub(crate) fn cell(ui: &Ui, name: impl Fn() -> String) -> bool {
+    let response = ui.interact(ui.max_rect(), ui.id().with("focus"), Sense::focusable_noninteractive());
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, name()));
+    if newly_focused(ui) == Some(response.id) {
+        scroll_to(ui, response.id, response.rect);
+    }
+    response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter) || input.key_pressed(Key::Space))
+}
+
+fn newly_focused(ui: &Ui) -> Option<Id> {
+    let focused = ui.memory(|memory| memory.focused())?;
+    state(ui.ctx(), |state| state.by_keyboard && state.in_view != Some(focused)).then_some(focused)
+}
+
+/// The margin brings the next row of a long list into view, so that the focus can move on to it.
+fn scroll_to(ui: &Ui, id: Id, rect: egui::Rect) {
+    ui.scroll_to_rect_animation(rect.expand(16.0), None, egui::style::ScrollAnimation::none());
+    state(ui.ctx(), |state| state.in_view = Some(id));
 }
 
 /// Page Up and Page Down scroll the area that has the focus, or else the one under the pointer or in a dialog.

@@ -108,3 +108,14 @@ fn tab_reaches_the_last_card_of_the_start_page_and_the_tabs() {
     window.keys(&[Key::Enter]);
     assert_eq!(window.0.state().views.view, View::Compare);
 }
+
+#[test]
+fn arrows_scroll_through_a_long_table_and_enter_chooses_a_row() {
+    let mut window = Window::with(crate::engine::tests::example("first-cloud"));
+    window.ask(Request::Dock("tasks".into(), None));
+    window.move_to(Key::Tab, "Column");
+    window.keys(&[Key::ArrowDown; 40]);
+    assert_eq!(window.focused(), "Row 40");
+    window.keys(&[Key::Enter]);
+    assert!(window.shows("Why?  Task"));
+}

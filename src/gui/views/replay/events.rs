@@ -1,5 +1,6 @@
 //! The list of events, which follows a replay.
 
+use crate::gui::widgets::focus;
 use egui::{AtomExt, Button, RichText, ScrollArea, TextEdit, Ui};
 
 use super::playback::Playback;
@@ -71,26 +72,28 @@ impl Events {
         let (palette, mut clicked) = (theme::palette(ui), None);
         ui.spacing_mut().item_spacing.y = 0.0;
         area.show_rows(ui, ROW, count, |ui, rows| {
-            for row in rows {
-                let index = matching.map_or(row, |rows| rows[row]);
-                let (entry, text_colour) =
-                    (&segment.entries[index], if row < past { palette.text } else { palette.weak });
-                let text = describe(&playback.report, entry.time, entry.event);
-                let atoms = (
-                    RichText::new(Seconds(entry.time).to_string()).size(11.0).weak(),
-                    RichText::new(&text).size(12.0).color(text_colour).atom_shrink(true),
-                    egui::Atom::grow(),
-                );
-                let button = Button::selectable(row + 1 == past, atoms)
-                    .small()
-                    .truncate()
-                    .min_size(egui::vec2(ui.available_width(), ROW));
-                clicked = theme::named(ui.add(button), &text)
-                    .on_hover_text(&text)
-                    .clicked()
-                    .then_some(segment.skipped + index as u64 + 1)
-                    .or(clicked);
-            }
+            focus::follow(ui, |ui| {
+                for row in rows {
+                    let index = matching.map_or(row, |rows| rows[row]);
+                    let (entry, text_colour) =
+                        (&segment.entries[index], if row < past { palette.text } else { palette.weak });
+                    let text = describe(&playback.report, entry.time, entry.event);
+                    let atoms = (
+                        RichText::new(Seconds(entry.time).to_string()).size(11.0).weak(),
+                        RichText::new(&text).size(12.0).color(text_colour).atom_shrink(true),
+                        egui::Atom::grow(),
+                    );
+                    let button = Button::selectable(row + 1 == past, atoms)
+                        .small()
+                        .truncate()
+                        .min_size(egui::vec2(ui.available_width(), ROW));
+                    clicked = theme::named(ui.add(button), &text)
+                        .on_hover_text(&text)
+                        .clicked()
+                        .then_some(segment.skipped + index as u64 + 1)
+                        .or(clicked);
+                }
+            })
         });
         clicked
     }

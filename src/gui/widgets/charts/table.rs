@@ -1,6 +1,7 @@
 //! A table that draws only the rows in view, and sorts and filters a long one on another thread.
 
 use super::export::dock_button;
+use crate::gui::widgets::focus;
 use crate::report::item::{Item, Items};
 use egui::{Align, Color32, Label, Layout, RichText, ScrollArea, Sense, TextEdit, Ui};
 use egui_extras::{Column, TableBuilder, TableRow};
@@ -142,7 +143,7 @@ impl TableView {
         let row_at = |index: usize| order.as_ref().map_or(first + index, |order| order[first + index] as usize);
         ui.spacing_mut().item_spacing.y = 0.0;
         let widths = widths(ui, table);
-        let mut builder = TableBuilder::new(ui).id_salt(widths.len()).striped(true).sense(Sense::click());
+        let mut builder = TableBuilder::new(ui).id_salt(widths.len()).striped(true).sense(Sense::CLICK);
         builder = builder.min_scrolled_height(height).max_scroll_height(height).auto_shrink(true);
         let builder =
             widths.into_iter().fold(builder, |builder, width| builder.column(Column::exact(width).clip(true)));
@@ -151,12 +152,14 @@ impl TableView {
             body.rows(ROW, (count - first).min(PAGE), |mut cells| {
                 let row = row_at(cells.index());
                 cells.set_selected(table.about.shows(row, selected));
-                for column in table.columns() {
+                let mut pressed = false;
+                for (index, column) in table.columns().enumerate() {
                     cells.col(|ui| {
+                        pressed |= index == 0 && focus::cell(ui, || format!("Row {}", row + 1));
                         ui.with_layout(layout(column.is_text()), |ui| ui.add(Label::new(column.show(row)).truncate()));
                     });
                 }
-                if table.columns().next().is_some() && cells.response().clicked() {
+                if pressed || table.columns().next().is_some() && cells.response().clicked() {
                     clicked = table.about.item(row);
                 }
             });
@@ -173,7 +176,9 @@ fn layout(is_text: bool) -> Layout {
 fn headings(header: &mut TableRow, table: &Table, sort: &mut Option<Sort>) {
     for (index, column) in table.columns().enumerate() {
         let descending = sort.filter(|sort| sort.column == index).map(|sort| sort.descending);
+        let mut pressed = false;
         let (_, cell) = header.col(|ui| {
+            pressed = focus::cell(ui, || format!("Column {}", column.label));
             ui.with_layout(layout(column.is_text()), |ui| {
                 ui.spacing_mut().item_spacing.x = 2.0;
                 ui.label(theme::strong(&column.label).color(theme::palette(ui).weak));
@@ -184,7 +189,7 @@ fn headings(header: &mut TableRow, table: &Table, sort: &mut Option<Sort>) {
             });
         });
         let cell = theme::named(cell, &format!("Sort by {}", column.label));
-        if cell.clicked() {
+        if cell.clicked() || pressed {
             *sort = (descending != Some(true)).then_some(Sort { column: index, descending: descending.is_some() });
         }
         if !column.help.is_empty() {

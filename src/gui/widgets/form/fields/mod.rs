@@ -6,6 +6,7 @@ mod rows;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use crate::gui::widgets::focus;
 use egui::{Id, Rect, Response, RichText, Sense, Stroke, StrokeKind, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
 
 use super::change::{Change, gesture};
@@ -328,13 +329,15 @@ impl Form for Fields<'_, '_> {
             self.ui.scope(|ui| {
                 ui.spacing_mut().item_spacing.y = 0.0;
                 area.show_rows(ui, ROW, names.len(), |ui, range| {
-                    for (index, (name, tone)) in range.clone().zip(&names[range]) {
-                        let (_, rect) = ui.allocate_space(vec2(ui.available_width().min(380.0), ROW));
-                        let (words, asked) = rows::order_tools(ui, id.with(index), rect, name, index, names.len());
-                        let text = format!("{}.  {name}", index + 1);
-                        entry::paint_text(ui, words.with_min_x(words.left() + PAD), &text, tone.colour(ui));
-                        step = step.or(asked);
-                    }
+                    focus::follow(ui, |ui| {
+                        for (index, (name, tone)) in range.clone().zip(&names[range]) {
+                            let (_, rect) = ui.allocate_space(vec2(ui.available_width().min(380.0), ROW));
+                            let (words, asked) = rows::order_tools(ui, id.with(index), rect, name, index, names.len());
+                            let text = format!("{}.  {name}", index + 1);
+                            entry::paint_text(ui, words.with_min_x(words.left() + PAD), &text, tone.colour(ui));
+                            step = step.or(asked);
+                        }
+                    })
                 });
             });
             match step {

@@ -1,5 +1,6 @@
 //! Tables, of which only the rows in view are drawn, and short lists of nested forms.
 
+use crate::gui::widgets::focus;
 use egui::{Id, Rect, Response, Sense, Ui, vec2};
 
 use super::{Cells, Fields};
@@ -118,16 +119,18 @@ pub(super) fn table(form: &mut Fields, field: Field, rows: &mut dyn Rows) {
             area = area.vertical_scroll_offset((count as f32 * (ROW + 2.0) - height).max(0.0));
         }
         area.show_rows(ui, ROW, count, |ui, range| {
-            for row in range {
-                let (_, rect) = ui.allocate_space(size);
-                entry::paint_text(ui, rect, &thousands(row as u64 + 1), Tone::Weak.colour(ui));
-                let cells: Vec<_> =
-                    columns.iter().enumerate().map(|(at, column)| (column.key, cell(rect, at))).collect();
-                let mut fields = Fields::new(ui, shared, id.with(row));
-                fields.cells = Some(Cells { cells: &cells, row });
-                rows.describe(row, &mut fields);
-                step = step.or(order_tools(ui, id.with(row), rect, &format!("row {}", row + 1), row, count).1);
-            }
+            focus::follow(ui, |ui| {
+                for row in range {
+                    let (_, rect) = ui.allocate_space(size);
+                    entry::paint_text(ui, rect, &thousands(row as u64 + 1), Tone::Weak.colour(ui));
+                    let cells: Vec<_> =
+                        columns.iter().enumerate().map(|(at, column)| (column.key, cell(rect, at))).collect();
+                    let mut fields = Fields::new(ui, shared, id.with(row));
+                    fields.cells = Some(Cells { cells: &cells, row });
+                    rows.describe(row, &mut fields);
+                    step = step.or(order_tools(ui, id.with(row), rect, &format!("row {}", row + 1), row, count).1);
+                }
+            })
         });
     });
     apply(form, field, rows, &add, step);
