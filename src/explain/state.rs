@@ -8,7 +8,7 @@ use crate::engine::observer::{Payload, Site, Step, TraceEvent};
 use crate::model::ids::{HostId, VmId};
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
-use crate::report::overlay::{Badge, Overlay};
+use crate::report::overlay::{Badge, Member, Off, Overlay};
 
 /// What is at a VM, or on a host of a grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -167,7 +167,7 @@ impl State {
             .map(|(vm, host, since, ready)| (vm, host, (now - since) / (ready - since).max(glide)))
             .filter(|it| it.2 < 1.0);
         overlay.arrivals =
-            moving.take(200).map(|(vm, host, part)| (plan.vm(vm).id, plan.host(host).id, part as f32)).collect();
+            moving.take(200).map(|(vm, host, part)| (plan.vm(vm).id, Member::host(plan, host), part as f32)).collect();
         for (icon, host) in plan.model.hosts.iter().enumerate() {
             let sites = || plan.hosts.members(icon).map(|host| Site::Host(HostId::new(host)));
             if plan.vms.total() == 0 || sites().any(|site| self.loads.contains_key(&site)) {
@@ -181,7 +181,9 @@ impl State {
                 badge.text += &if count > 0 { format!("\n{} {word}", thousands(count)) } else { String::new() };
                 badge.alarming |= count > 0 && which == 0;
             }
-            badge.off = (0..off.len()).filter(|&it| badge.cells.len() == off.len() && off[it] != [false; 2]).collect();
+            let reason =
+                |&[down, asleep]: &[bool; 2]| if down { Some(Off::Down) } else { asleep.then_some(Off::Asleep) };
+            badge.off = (0..).zip(off).filter_map(|(host, off)| Some((host, reason(off)?))).collect();
         }
         overlay
             .badges

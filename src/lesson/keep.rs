@@ -43,8 +43,9 @@ impl Keep {
     /// What is to be kept, as text without positions and paths, and the files that it names.
     fn of(self, model: &Model) -> (Vec<String>, Vec<PathBuf>) {
         let (mut kept, mut files) = (model.unbound(), Vec::new());
-        for kind in Kind::NODES {
+        for kind in Kind::ICONS {
             kept.parts_mut(kind).filter_map(|part| part.at_mut()).for_each(|at| *at = None);
+            kept.parts_mut(kind).filter_map(|part| part.folded_mut()).for_each(|folded| *folded = None);
         }
         for (keep, kind) in [(Self::Workloads, Kind::Workload), (Self::Vms, Kind::Vm)] {
             let mut take = EachFile(|file: &mut PathBuf| {

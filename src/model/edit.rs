@@ -1,12 +1,12 @@
-//! Changes to the drawing: adding, linking, deleting and copying parts.
+//! Changes to the drawing: adding, deleting and copying parts.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::form::{Field, Form};
 use super::names::{EachRef, Id, Names, Ref, Target, split_member};
-use super::network::Link;
+
 use super::policies::{Allocation, Policy, Scheduling};
-use super::quantity::{Point, Seconds};
+use super::quantity::Point;
 use super::{Kind, Model};
 
 /// Generates names that no part has, and that no member of a group has.
@@ -62,6 +62,7 @@ impl Form for Forget<'_> {
 impl Model {
     /// Takes in the parts of `piece` under fresh names and identities, moved by `by`, and returns those identities.
     pub(crate) fn insert(&mut self, mut piece: Self, by: Point) -> Vec<Id> {
+        piece.broker.take_if(|_| self.broker.is_some());
         let (mut namer, mut renewed, mut added) = (Namer::new(self), FxHashMap::default(), Vec::new());
         for kind in Kind::ALL {
             for part in piece.parts_mut(kind) {
@@ -73,7 +74,7 @@ impl Model {
                     *name = namer.fresh(name);
                 }
                 if let Some(Some(at)) = part.at_mut() {
-                    *at = Point::new(at.x + by.x, at.y + by.y);
+                    *at = *at + by;
                 }
             }
         }
@@ -82,6 +83,12 @@ impl Model {
                 *id = renewed.get(id).copied().unwrap_or(*id);
             }
         }));
+        // A datacenter that joins others keeps its own hosts, and so do they.
+        if [&*self, &piece].iter().all(|model| !model.vmms.is_empty() && !model.hosts.is_empty()) {
+            self.list_hosts();
+            piece.list_hosts();
+        }
+        self.broker = self.broker.take().or(piece.broker.take());
         let only_vmm = self.vmms.first().filter(|_| self.vmms.len() == 1 && self.broker.is_none()).map(|vmm| vmm.id);
         let Self { users, hosts, switches, internets, storage, vmms, vms, links, workloads, policies, notes, .. } =
             piece;
@@ -115,6 +122,13 @@ impl Model {
         added
     }
 
+    /// Gives each VMM that manages all hosts the list of those that there are now.
+    fn list_hosts(&mut self) {
+        for vmm in self.vmms.iter_mut().filter(|vmm| vmm.hosts.is_empty()) {
+            vmm.hosts = self.hosts.iter().map(|host| host.id.into()).collect();
+        }
+    }
+
     /// These parts alone, with the links between them. What they refer to outside is kept by name.
     pub(crate) fn excerpt(&self, ids: &[Id]) -> Self {
         let (names, mut kept): (_, FxHashSet<Id>) = (Names::new(self), ids.iter().copied().collect());
@@ -122,7 +136,7 @@ impl Model {
             let inner = [&link.from, &link.to].iter().all(|end| end.id().is_some_and(|id| kept.contains(&id)));
             _ = if inner { kept.insert(link.id) } else { kept.remove(&link.id) };
         }
-        let mut piece = Self { broker: None, study: Default::default(), ..self.clone() };
+        let mut piece = Self { study: Default::default(), ..self.clone() };
         piece.retain_parts(|id| kept.contains(&id));
         piece.describe_all(&mut EachRef(|to: &mut Ref, _| {
             if !to.id().is_some_and(|id| kept.contains(&id)) {
@@ -156,40 +170,9 @@ impl Model {
         }));
     }
 
-    /// Joins two nodes as suits their kinds: a VM is pinned to a host or given to a VMM, and others get a link like
-    /// the latest one. Returns the part that says so, or else why they cannot be joined.
-    pub(crate) fn join(&mut self, a: Id, b: Id) -> Result<Id, &'static str> {
-        let kind =
-            |id| self.part(id).map(|part| part.kind()).filter(|kind| kind.is_node()).ok_or("Only nodes can be linked.");
-        let (vm, other, other_kind) = match (kind(a)?, kind(b)?) {
-            _ if a == b => return Err("A node cannot be linked to itself."),
-            (Kind::Vm, other) => (a, b, other),
-            (other, Kind::Vm) => (b, a, other),
-            _ => {
-                let ends = [Ref::from(a), Ref::from(b)];
-                if self.links.iter().any(|link| ends.contains(&link.from) && ends.contains(&link.to)) {
-                    return Err("These are linked already.");
-                }
-                let (mut link, like) = (Link::new(a.into(), b.into()), self.links.last());
-                (link.bandwidth, link.latency) =
-                    like.map_or((link.bandwidth, Seconds(1e-4)), |it| (it.bandwidth, it.latency));
-                let id = link.id;
-                self.links.push(link);
-                return Ok(id);
-            }
-        };
-        let vm = self.vms.iter_mut().find(|it| it.id == vm).ok_or("Only nodes can be linked.")?;
-        match other_kind {
-            Kind::Host => vm.host = Some(other.into()),
-            Kind::Vmm => vm.vmm = Some(other.into()),
-            _ => return Err("A VM uses its host's links. Join it to a host or a VMM."),
-        }
-        Ok(vm.id)
-    }
-
-    /// Gives each of these nodes and notes a new position.
+    /// Gives each of these icons a new position.
     pub(crate) fn place(&mut self, positions: &FxHashMap<Id, Point>) {
-        for kind in Kind::NODES.into_iter().chain([Kind::Note]) {
+        for kind in Kind::ICONS {
             for part in self.parts_mut(kind) {
                 if let Some((&to, at)) = positions.get(&part.id()).zip(part.at_mut()) {
                     *at = Some(to);

@@ -29,6 +29,7 @@ kinds! {
     Storage "storage",
     Vmm "VMM",
     Vm "VM",
+    Broker "broker",
     Link "link",
     Workload "workload",
     Policy "policy",
@@ -36,8 +37,25 @@ kinds! {
 }
 
 impl Kind {
-    /// The kinds that are icons on the canvas. They share one set of names.
+    /// The hosts, the VMs, the VMMs and the network's equipment. They share one set of names.
     pub(crate) const NODES: [Self; 6] = [Self::Host, Self::Switch, Self::Internet, Self::Storage, Self::Vmm, Self::Vm];
+
+    /// The kinds that are icons on the canvas, in the order of drawing.
+    pub(crate) const ICONS: [Self; 9] = [
+        Self::Note,
+        Self::Host,
+        Self::Switch,
+        Self::Internet,
+        Self::Storage,
+        Self::Vmm,
+        Self::Vm,
+        Self::Broker,
+        Self::Workload,
+    ];
+
+    pub(crate) fn is_icon(self) -> bool {
+        Self::ICONS.contains(&self)
+    }
 
     pub(crate) fn is_node(self) -> bool {
         Self::NODES.contains(&self)

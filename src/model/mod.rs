@@ -6,9 +6,11 @@ mod defaults;
 pub(crate) mod distribution;
 pub(crate) mod edit;
 pub(crate) mod fix;
+mod flow;
 pub(crate) mod form;
 mod graph;
 pub(crate) mod ids;
+pub(crate) mod join;
 mod kind;
 pub(crate) mod layout;
 pub(crate) mod list;
@@ -172,12 +174,26 @@ impl Model {
         }
     }
 
+    /// Describes the fields that belong to no part.
+    pub(crate) fn describe_own(&mut self, form: &mut dyn Form) {
+        self.describe_settings(form);
+        let billed = self.billing != Billing::default() || self.price != SharedPrices::default();
+        form.section("Billing", billed, &mut |form| self.describe_billing(form));
+    }
+
     /// Describes the settings of the model as a whole, without its prices.
     pub(crate) fn describe_settings(&mut self, form: &mut dyn Form) {
         form.text(field("name", "Name", "The title of the model and its reports."), &mut self.name, Lines::Long);
         form.text(field("description", "Description", "What the model shows."), &mut self.description, Lines::Many);
         form.whole(field("seed", "Seed", "The same seed gives the same random numbers."), &mut self.seed, 0..=u64::MAX);
         self.network.describe(form);
+    }
+}
+
+/// The fields that a sweep reaches without naming a part: the model's own, and those of the broker.
+impl Describe for Model {
+    fn describe(&mut self, form: &mut dyn Form) {
+        self.describe_own(form);
 
         form.section("Several datacenters", self.broker.is_some(), &mut |form| {
             let help = "Manages the VMs and workloads that name no VMM.";
@@ -185,15 +201,6 @@ impl Model {
                 broker.describe(form)
             });
         });
-    }
-}
-
-/// The model as a whole, without its parts.
-impl Describe for Model {
-    fn describe(&mut self, form: &mut dyn Form) {
-        self.describe_settings(form);
-        let billed = self.billing != Billing::default() || self.price != SharedPrices::default();
-        form.section("Billing", billed, &mut |form| self.describe_billing(form));
     }
 }
 

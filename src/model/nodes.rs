@@ -48,6 +48,8 @@ pub(crate) struct Host {
     #[serde(default, skip_serializing_if = "is_default")]
     pub hypervisor: Option<Hypervisor>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub folded: Option<bool>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub at: Option<Point>,
 }
 
@@ -71,6 +73,7 @@ impl Default for Host {
             power: None,
             failures: Failures::default(),
             hypervisor: None,
+            folded: None,
             at: None,
         }
     }
@@ -320,6 +323,8 @@ pub(crate) struct Vmm {
     pub retries: u32,
     #[serde(default, skip_serializing_if = "is_default")]
     pub consolidation: Option<Consolidation>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub folded: Option<bool>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub at: Option<Point>,
 }

@@ -7,20 +7,24 @@ use super::defaults::{is_default, is_one, one};
 use super::distribution::Distribution;
 use super::form::{Describe, Form, Range, choices, field, variants};
 use super::list::List;
-use super::names::{Ref, Target};
+use super::names::{Id, Ref, Target};
 use super::policies::Scheduling;
-use super::quantity::{Fraction, Money, Seconds, Watts};
+use super::quantity::{Fraction, Money, Point, Seconds, Watts};
 
 /// Places the VMs that name no VMM, and schedules the workloads that name none over all VMs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Broker {
+    #[serde(skip)]
+    pub id: Id,
     #[serde(default)]
     pub placement: Placement,
     #[serde(default)]
     pub scheduling: Scheduling,
     #[serde(default, skip_serializing_if = "is_default")]
     pub node: Option<Ref>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub at: Option<Point>,
 }
 
 choices! {

@@ -5,10 +5,22 @@ use super::kind::Kind;
 use super::names::Id;
 use super::network::{Internet, Link, Storage, Switch};
 use super::nodes::{Host, Vm, Vmm};
+use super::operations::Broker;
 use super::part::Part;
 use super::policies::FormulaPolicy;
 use super::quantity::Point;
 use super::{Model, Note, User};
+
+/// Lets the optional broker be treated as a list.
+trait Retain<T> {
+    fn retain(&mut self, keep: impl FnOnce(&T) -> bool);
+}
+
+impl<T> Retain<T> for Option<T> {
+    fn retain(&mut self, keep: impl FnOnce(&T) -> bool) {
+        self.take_if(|it| !keep(it));
+    }
+}
 
 macro_rules! first {
     ($first:expr $(, $rest:expr)?) => {
@@ -17,7 +29,7 @@ macro_rules! first {
 }
 
 macro_rules! lists {
-    ($($kind:ident: $type:ident in $list:ident $({ $(name: $name:ident,)? $(at: $at:ident,)? $(count: $count:ident,)? })?;)*) => {
+    ($($kind:ident: $type:ident in $list:ident $({ $(name: $name:ident,)? $(at: $at:ident,)? $(count: $count:ident,)? $(folded: $folded:ident,)? })?;)*) => {
         impl Model {
             pub(crate) fn parts(&self, kind: Kind) -> Box<dyn Iterator<Item = &dyn Part> + '_> {
                 match kind {
@@ -33,13 +45,13 @@ macro_rules! lists {
 
             pub(crate) fn part_at(&self, kind: Kind, index: usize) -> Option<&dyn Part> {
                 match kind {
-                    $(Kind::$kind => self.$list.get(index).map(|part| part as &dyn Part)),*
+                    $(Kind::$kind => self.$list.as_slice().get(index).map(|part| part as &dyn Part)),*
                 }
             }
 
             pub(crate) fn part_at_mut(&mut self, kind: Kind, index: usize) -> Option<&mut dyn Part> {
                 match kind {
-                    $(Kind::$kind => self.$list.get_mut(index).map(|part| part as &mut dyn Part)),*
+                    $(Kind::$kind => self.$list.as_mut_slice().get_mut(index).map(|part| part as &mut dyn Part)),*
                 }
             }
 
@@ -71,6 +83,12 @@ macro_rules! lists {
             fn at_mut(&mut self) -> Option<&mut Option<Point>> {
                 first!($(Some(&mut self.$at),)? None)
             }
+            $(fn folded(&self) -> Option<bool> {
+                self.$folded
+            }
+            fn folded_mut(&mut self) -> Option<&mut Option<bool>> {
+                Some(&mut self.$folded)
+            })?
             fn count(&self) -> u64 {
                 first!($(self.$count,)? 1)
             }
@@ -83,12 +101,13 @@ macro_rules! lists {
 
 lists! {
     User: User in users { name: name, };
-    Host: Host in hosts { name: name, at: at, count: count, };
+    Host: Host in hosts { name: name, at: at, count: count, folded: folded, };
     Switch: Switch in switches { name: name, at: at, };
     Internet: Internet in internets { name: name, at: at, };
     Storage: Storage in storage { name: name, at: at, };
-    Vmm: Vmm in vmms { name: name, at: at, };
+    Vmm: Vmm in vmms { name: name, at: at, folded: folded, };
     Vm: Vm in vms { name: name, at: at, count: count, };
+    Broker: Broker in broker { at: at, };
     Link: Link in links {};
     Workload: Workload in workloads;
     Policy: FormulaPolicy in policies { name: name, };
@@ -108,7 +127,7 @@ impl Model {
 
     /// Describes the settings, every part and the study.
     pub(crate) fn describe_all(&mut self, form: &mut dyn Form) {
-        self.describe(form);
+        self.describe_own(form);
         for kind in Kind::ALL {
             self.parts_mut(kind).for_each(|part| part.describe(form));
         }

@@ -36,6 +36,14 @@ pub(crate) struct Terms<'a> {
     pub sla: Option<Sla>,
 }
 
+/// Those of the [`Terms`] that say where tasks and their data go.
+pub(crate) struct TermsMut<'a> {
+    pub user: &'a mut Option<Ref>,
+    pub vmm: &'a mut Option<Ref>,
+    pub storage: &'a mut Option<Ref>,
+    pub os: &'a mut String,
+}
+
 /// Declares a workload that brings tasks: its own fields between its name and its [`Terms`].
 macro_rules! task_workload {
     ($(#[$doc:meta])* $name:ident { $($(#[$attribute:meta])* $field:ident: $type:ty = $default:expr,)* }) => {
@@ -57,18 +65,24 @@ macro_rules! task_workload {
             #[serde(default, skip_serializing_if = "is_default")]
             pub sla: Option<Sla>,
             $($(#[$attribute])* pub $field: $type,)*
+            #[serde(default, skip_serializing_if = "is_default")]
+            pub at: Option<Point>,
         }
 
         impl Default for $name {
             fn default() -> Self {
                 let name = stringify!($name).to_lowercase();
-                Self { id: Id::fresh(), name, user: None, vmm: None, storage: None, os: String::new(), sla: None, $($field: $default),* }
+                Self { id: Id::fresh(), name, user: None, vmm: None, storage: None, os: String::new(), sla: None, at: None, $($field: $default),* }
             }
         }
 
         impl $name {
             fn terms(&self) -> Terms<'_> {
                 Terms { user: self.user.as_ref(), vmm: self.vmm.as_ref(), storage: self.storage.as_ref(), os: &self.os, sla: self.sla }
+            }
+
+            fn terms_mut(&mut self) -> TermsMut<'_> {
+                TermsMut { user: &mut self.user, vmm: &mut self.vmm, storage: &mut self.storage, os: &mut self.os }
             }
 
             fn describe_terms(&mut self, form: &mut dyn Form) {
@@ -273,6 +287,8 @@ pub(crate) struct Transfers {
     pub name: String,
     #[serde(default)]
     pub transfers: List<Transfer>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub at: Option<Point>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -320,12 +336,14 @@ pub(crate) struct Traffic {
     pub size: Distribution<Bytes>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub between: Vec<Ref>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub at: Option<Point>,
 }
 
 impl Default for Traffic {
     fn default() -> Self {
         let (gap, size) = (Distribution::Exponential(Seconds(1.0)), Distribution::Exponential(Bytes(10e6)));
-        Self { id: Id::fresh(), name: "traffic".into(), count: 1000, gap, size, between: Vec::new() }
+        Self { id: Id::fresh(), name: "traffic".into(), count: 1000, gap, size, between: Vec::new(), at: None }
     }
 }
 
@@ -367,14 +385,18 @@ impl Workload {
         }
     }
 
-    pub(crate) fn vmm_mut(&mut self) -> Option<&mut Option<Ref>> {
+    pub(crate) fn terms_mut(&mut self) -> Option<TermsMut<'_>> {
         match self {
-            Self::Random(it) => Some(&mut it.vmm),
-            Self::Tasks(it) => Some(&mut it.vmm),
-            Self::Trace(it) => Some(&mut it.vmm),
-            Self::Applications(it) => Some(&mut it.vmm),
+            Self::Random(it) => Some(it.terms_mut()),
+            Self::Tasks(it) => Some(it.terms_mut()),
+            Self::Trace(it) => Some(it.terms_mut()),
+            Self::Applications(it) => Some(it.terms_mut()),
             Self::Transfers(_) | Self::Traffic(_) => None,
         }
+    }
+
+    pub(crate) fn vmm_mut(&mut self) -> Option<&mut Option<Ref>> {
+        self.terms_mut().map(|terms| terms.vmm)
     }
 
     pub(crate) fn title(&self) -> &str {
@@ -405,10 +427,10 @@ impl Part for Workload {
         Some(any!(self, it => &mut it.name))
     }
     fn at(&self) -> Option<Point> {
-        None
+        any!(self, it => it.at)
     }
     fn at_mut(&mut self) -> Option<&mut Option<Point>> {
-        None
+        Some(any!(self, it => &mut it.at))
     }
     fn count(&self) -> u64 {
         1

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::distribution::Distribution;
 use crate::model::fix::Fix;
-use crate::model::form::{Describe, Field, FileKind, Form, Range, Rows};
+use crate::model::form::{Field, FileKind, Form, Range, Rows};
 use crate::model::names::{Id, Names, Ref, Target, split_member};
 use crate::model::problem::Problem;
 use crate::model::units::{Dimension, thousands};
@@ -19,7 +19,7 @@ const MAX_PROBLEMS: usize = 200;
 /// The model is only read; describing it needs `&mut`.
 pub(super) fn problems(model: &mut Model, names: &Names) -> Vec<Problem> {
     let mut check = Check { names, part: None, within: Vec::new(), problems: Vec::new() };
-    model.describe(&mut check);
+    model.describe_own(&mut check);
     for kind in Kind::ALL {
         for part in model.parts_mut(kind) {
             check.part = Some(part.id());
@@ -35,6 +35,7 @@ pub(super) fn title(names: &Names, part: Option<Id>) -> String {
     let Some(entry) = part.and_then(|id| names.get(id)) else { return "The model".into() };
     let (first, rest) = entry.kind.noun().split_at(1);
     match entry.kind {
+        Kind::Broker => "The broker".into(),
         Kind::Link | Kind::Note => format!("{}{rest} {}", first.to_uppercase(), entry.index + 1),
         _ => format!("{}{rest} \"{}\"", first.to_uppercase(), entry.name),
     }
@@ -72,7 +73,9 @@ impl Check<'_> {
     fn repeated_names(&mut self) {
         let family = |kind: Kind| if kind.is_node() { Kind::Host } else { kind };
         let mut seen = FxHashSet::default();
-        for entry in self.names.entries().iter().filter(|entry| !matches!(entry.kind, Kind::Link | Kind::Note)) {
+        for entry in
+            self.names.entries().iter().filter(|entry| !matches!(entry.kind, Kind::Link | Kind::Note | Kind::Broker))
+        {
             let clash = || {
                 let (group, member) = split_member(&entry.name).filter(|_| entry.kind.is_node())?;
                 self.names.called(group).find(|group| group.count > 1 && u64::from(member) < group.count)

@@ -159,7 +159,7 @@ impl Plan {
         match self.model.vmms.len() {
             _ if named.is_some() => self.index_of(named).map(VmmId::new),
             0 => None,
-            _ if self.model.broker.is_some() && !self.model.vms.is_empty() => None,
+            _ if self.model.active_broker().is_some() => None,
             1 => Some(VmmId::new(0)),
             _ => {
                 complain("does not say which VMM it belongs to", "Choose its VMM, or give the model a broker and VMs.")
@@ -288,8 +288,8 @@ impl Plan {
             .is_some_and(|broker| broker.placement == Placement::Nearest && broker.node.is_none())
         {
             error(
-                None,
-                "has a broker that chooses the nearest VMM, but the broker has no node",
+                self.model.broker.as_ref().map(|broker| broker.id),
+                "chooses the nearest VMM, but has no node",
                 "Choose the broker's node.",
             );
         }

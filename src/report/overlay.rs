@@ -1,19 +1,23 @@
 //! What a drawing shows of a run: at its fullest, or at one instant of a replay.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
+use super::chart::Colour;
 use super::outcome::Report;
 use super::tables::part;
 use crate::engine::records::PlacementInterval;
 use crate::model::ids::{HostId, VmId};
-use crate::model::names::Id;
+use crate::model::layout::MAX_UNFOLDED;
+use crate::model::names::{Id, Ref};
 use crate::model::quantity::{Bytes, Fraction, Seconds};
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
 use crate::policy::Room;
 
-/// An icon of more hosts than this shows one bar for them all.
-const MAX_CELLS: usize = 16;
+/// A host with more VMs than this shows those of one group as one.
+const MAX_SEGMENTS: usize = 64;
 
 /// The VMs on hosts at the first instant when they hold the most cores.
 pub(crate) struct PeakPlacement {
@@ -54,25 +58,121 @@ impl PeakPlacement {
     }
 }
 
-/// A run of one host's cores that VMs of one group hold.
+/// A part, or one host or VM of its group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Member {
+    pub part: Id,
+    /// Counted from 0.
+    pub index: Option<u32>,
+}
+
+impl Member {
+    pub(crate) fn of(to: &Ref) -> Option<Self> {
+        if let &Ref::To(part, index) = to { Some(Self { part, index }) } else { None }
+    }
+
+    pub(crate) fn host(plan: &Plan, host: HostId) -> Self {
+        let (group, index) = plan.hosts.locate(host.index());
+        Self { part: plan.model.hosts[group].id, index: Some(index) }
+    }
+}
+
+impl From<Id> for Member {
+    fn from(part: Id) -> Self {
+        Self { part, index: None }
+    }
+}
+
+impl From<Member> for Ref {
+    fn from(member: Member) -> Self {
+        Self::To(member.part, member.index)
+    }
+}
+
+/// A stretch of a host's bar that one VM holds, or several VMs of one group.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Segment {
-    /// Of the host's cores, or of all the icon's.
+    /// The index of the host in its cluster.
+    pub host: u32,
+    /// Where it starts and how long it is, as parts of the bar.
+    pub start: f32,
     pub part: f32,
-    /// The VM group; none for the tasks of a grid.
-    pub group: Option<usize>,
+    /// None for tasks that run on the host itself.
+    pub vm: Option<Member>,
+    pub colour: Colour,
     /// How much of it is busy, from 0 to 1.
     pub busy: f32,
+}
+
+/// Adds a segment to a bar in which the VMs of one group make one segment.
+pub(crate) fn merge(bar: &mut Vec<Segment>, segment: Segment) {
+    let vm = segment.vm.map(|vm| vm.part.into());
+    let crowded = bar.len() >= MAX_SEGMENTS;
+    match bar.iter().position(|it| it.vm == vm || crowded && it.colour == segment.colour) {
+        Some(index) => {
+            let (same, later) = bar[index..].split_at_mut(1);
+            let part = same[0].part + segment.part;
+            same[0].busy = (same[0].busy * same[0].part + segment.busy * segment.part) / part.max(f32::MIN_POSITIVE);
+            same[0].part = part;
+            later.iter_mut().for_each(|it| it.start += segment.part);
+        }
+        None => bar.push(Segment { vm, start: bar.last().map_or(0.0, |it| it.start + it.part), ..segment }),
+    }
+}
+
+/// Why a host runs nothing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Off {
+    Down,
+    Asleep,
+}
+
+impl Off {
+    pub(crate) fn word(self) -> &'static str {
+        if self == Self::Down { "down" } else { "asleep" }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Badge {
     pub text: String,
     pub alarming: bool,
-    /// For hosts: one bar for each, or one for all.
-    pub cells: Vec<Vec<Segment>>,
-    /// The indices in `cells` of hosts that are down or asleep.
-    pub off: Vec<usize>,
+    /// What the bars of a host icon hold, in the order of its hosts. It is empty for a cluster too large to unfold.
+    pub segments: Vec<Segment>,
+    /// What the one bar of a folded cluster holds.
+    pub total: Vec<Segment>,
+    /// The hosts that are down or asleep, in order.
+    pub off: Vec<(u32, Off)>,
+}
+
+impl Badge {
+    /// What one host holds, from left to right.
+    pub(crate) fn on(&self, host: u32) -> &[Segment] {
+        let from = &self.segments[self.segments.partition_point(|it| it.host < host)..];
+        &from[..from.partition_point(|it| it.host == host)]
+    }
+
+    pub(crate) fn off(&self, host: u32) -> Option<Off> {
+        self.off.binary_search_by_key(&host, |it| it.0).ok().map(|index| self.off[index].1)
+    }
+
+    /// Sorts the segments by host, and puts those of each host one after another.
+    fn pack(&mut self) {
+        let mut all = std::mem::take(&mut self.segments);
+        all.sort_by_key(|segment| segment.host);
+        for own in all.chunk_by(|a, b| a.host == b.host) {
+            let (mut start, mut merged) = (0.0, Vec::new());
+            for segment in own {
+                if own.len() > MAX_SEGMENTS {
+                    merge(&mut merged, *segment);
+                } else {
+                    self.segments.push(Segment { start, ..*segment });
+                }
+                start += segment.part;
+            }
+            self.segments.append(&mut merged);
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -80,38 +180,40 @@ pub(crate) struct Overlay {
     pub badges: FxHashMap<Id, Badge>,
     /// Each link's load from 0 to 1, and its label. A link that is down has a load below 0.
     pub links: FxHashMap<Id, (f32, String)>,
-    /// VM icons that have just moved to host icons, with how far they have booted.
-    pub arrivals: Vec<(Id, Id, f32)>,
+    /// VM icons that have just moved to hosts, with how far they have booted.
+    pub arrivals: Vec<(Id, Member, f32)>,
 }
 
 impl Overlay {
-    /// Gives each host icon its bars. `residents` has each VM with its host and how busy it is.
+    /// Fills the bars of the hosts. `residents` has each VM with its host and how busy it is, and each host shows its
+    /// VMs in that order.
     pub(crate) fn add_vms(&mut self, plan: &Plan, residents: impl Iterator<Item = (VmId, HostId, f32)>) {
-        let mut badges: Vec<(Badge, u64, f64)> = plan.model.hosts.iter().map(|_| Default::default()).collect();
-        for ((badge, ..), host) in badges.iter_mut().zip(&plan.model.hosts) {
-            badge.cells = vec![Vec::new(); if host.count as usize <= MAX_CELLS { host.count as usize } else { 1 }];
-        }
+        let hosts = &plan.model.hosts;
+        let capacities: Vec<f64> = hosts.iter().map(|host| Room::of_host(host).cores as f64).collect();
+        let mut badges: Vec<(Badge, u64)> = vec![Default::default(); hosts.len()];
+        // By host icon and VM group: the cores that are held, and those that are busy.
+        let mut totals: BTreeMap<(usize, usize), [f64; 2]> = BTreeMap::new();
+        let segment = |host, group: usize, index, part: f64, busy| {
+            let vm = Some(Member { part: plan.model.vms[group].id, index });
+            Segment { host, start: 0.0, part: part as f32, vm, colour: Colour::nth(group), busy }
+        };
         for (vm, host, busy) in residents {
-            let ((icon, member), group) = (plan.hosts.locate(host.index()), Some(plan.vms.locate(vm.index()).0));
-            let (spec, (badge, vms, full)) = (&plan.model.hosts[icon], &mut badges[icon]);
-            let own = f64::from(plan.vm(vm).cores) / Room::of_host(spec).cores as f64;
-            (*vms, *full) = (*vms + 1, *full + own / spec.count as f64);
-            let merged = spec.count as usize > MAX_CELLS;
-            let (cell, part) = if merged {
-                (&mut badge.cells[0], (own / spec.count as f64) as f32)
-            } else {
-                (&mut badge.cells[member as usize], own as f32)
-            };
-            let crowded = merged || cell.len() >= 32;
-            match cell.iter_mut().take(64).find(|it| crowded && it.group == group) {
-                Some(same) => {
-                    (same.part, same.busy) =
-                        (same.part + part, (same.busy * same.part + busy * part) / (same.part + part))
-                }
-                None => cell.push(Segment { part, group, busy }),
+            let ((icon, host), (group, index)) = (plan.hosts.locate(host.index()), plan.vms.locate(vm.index()));
+            let (cores, total) = (f64::from(plan.model.vms[group].cores), totals.entry((icon, group)).or_default());
+            *total = [total[0] + cores, total[1] + cores * f64::from(busy)];
+            badges[icon].1 += 1;
+            if hosts[icon].count <= MAX_UNFOLDED {
+                badges[icon].0.segments.push(segment(host, group, Some(index), cores / capacities[icon], busy));
             }
         }
-        for ((mut badge, vms, full), host) in badges.into_iter().zip(&plan.model.hosts) {
+        let mut full = vec![0.0; hosts.len()];
+        for ((icon, group), [held, busy]) in totals {
+            let part = held / capacities[icon] / hosts[icon].count as f64;
+            full[icon] += part;
+            merge(&mut badges[icon].0.total, segment(0, group, None, part, (busy / held) as f32));
+        }
+        for (((mut badge, vms), full), host) in badges.into_iter().zip(full).zip(hosts) {
+            badge.pack();
             badge.text = format!("{}, {:.0}% full", counted(vms, "VM"), full * 100.0);
             self.badges.insert(host.id, badge);
         }
@@ -120,13 +222,18 @@ impl Overlay {
     /// For a host icon whose tasks run on it directly.
     pub(crate) fn fill(&mut self, plan: &Plan, icon: usize, text: String, used: impl Fn(usize) -> f64) {
         let hosts = plan.hosts.members(icon);
-        let cell = |part: f64| vec![Segment { part: part as f32, group: None, busy: 1.0 }];
-        let cells = if hosts.len() <= MAX_CELLS {
-            hosts.map(|host| cell(used(host))).collect()
-        } else {
-            vec![cell(hosts.clone().map(used).sum::<f64>() / hosts.len() as f64)]
+        let segment = |host, part: f64| Segment {
+            host,
+            start: 0.0,
+            part: part as f32,
+            vm: None,
+            colour: Colour::COMPUTING,
+            busy: 1.0,
         };
-        self.badges.insert(plan.model.hosts[icon].id, Badge { text, cells, ..Badge::default() });
+        let total = vec![segment(0, part(hosts.clone().map(&used).sum(), hosts.len() as f64))];
+        let each = hosts.clone().zip(0..).take_while(|_| hosts.len() as u64 <= MAX_UNFOLDED);
+        let segments = each.map(|(host, index)| segment(index, used(host))).filter(|it| it.part > 0.0).collect();
+        self.badges.insert(plan.model.hosts[icon].id, Badge { text, segments, total, ..Badge::default() });
     }
 
     pub(crate) fn of(report: &Report) -> Self {
@@ -158,6 +265,7 @@ impl Overlay {
             let text = match (first, members.iter().find_map(|it| it.host)) {
                 (Some(why), _) if vm.count == 1 => format!("Rejected: {why}"),
                 (Some(why), _) => format!("{} rejected: {why}", thousands(rejections.count() as u64 + 1)),
+                (None, _) if let Some(host) = &vm.host => format!("Pinned to {}, {tasks}", plan.names.show(host)),
                 (None, Some(host)) if vm.count == 1 => format!("On {}, {tasks}", plan.host_name(host)),
                 (None, _) => format!(
                     "{} placed, {tasks}",

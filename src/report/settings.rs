@@ -136,7 +136,7 @@ pub(crate) fn section(model: &Model) -> Section {
             Kind::Link => "Links",
             Kind::Workload => "Workloads",
             Kind::Policy => "Policies",
-            Kind::Note => continue,
+            Kind::Note | Kind::Broker => continue,
         };
         let (named, described) = (shared.clone(), shared.clone());
         let name = move |row| named.0.part_at(kind, row).and_then(|part| part.name()).unwrap_or_default().into();

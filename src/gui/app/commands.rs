@@ -15,9 +15,10 @@ use crate::gui::state::command::{Command, Preference, SHORTCUTS, Transport, View
 use crate::gui::state::edits;
 use crate::gui::state::request::{Owner, Request};
 use crate::gui::views::replay::Replay;
-use crate::gui::widgets::board::{GRID, snapped};
+use crate::gui::widgets::board::snapped;
 use crate::gui::widgets::form;
 use crate::model::ids::{HostId, VmId};
+use crate::model::layout::GRID;
 use crate::model::names::Id;
 use crate::model::quantity::Point;
 use crate::model::templates::topologies::Blueprint;
@@ -39,7 +40,9 @@ impl App {
                 && context.input_mut(|input| input.consume_shortcut(&keys))
             {
                 // A field takes what was typed when it loses the focus, later in this frame.
-                context.memory_mut(|memory| memory.stop_text_input());
+                if typing {
+                    context.memory_mut(|memory| memory.stop_text_input());
+                }
                 self.session.request(Request::Do(command));
             }
         }
@@ -61,6 +64,9 @@ impl App {
             .memory(|memory| memory.focused())
             .and_then(|id| context.read_response(id))
             .is_none_or(|it| self.views.canvas.board.camera.area.contains_rect(it.rect));
+        if on_canvas {
+            self.views.canvas.board.step_selection(context, &mut self.session.document.selection);
+        }
         let step = if self.preferences.snap { GRID } else { 2.0 };
         for (key, by) in [
             (Key::ArrowLeft, vec2(-1.0, 0.0)),
@@ -190,7 +196,9 @@ impl App {
                 let palette = CommandPalette::new(session, super::workbench::panes(session));
                 self.dialogs.push(Dialog::Find(palette))
             }
-            Command::Link => edits::link_selected(session),
+            Command::Link => views.canvas.join_selected(session),
+            Command::Rename => views.canvas.rename_selected(session),
+            Command::Fold => edits::fold(session, &session.document.selection.to_vec()),
             Command::Unpin => edits::unpin(session),
             Command::Align(how) => edits::align(session, how),
             Command::Arrange => {
@@ -207,8 +215,8 @@ impl App {
             Command::ResetLayout => self.reset_layout(),
             Command::Present => self.present(context),
             Command::ShowProblems => (views.problems.open, self.start_page) = (true, false),
-            Command::ZoomIn => views.canvas.board.camera.zoom_by(1.25),
-            Command::ZoomOut => views.canvas.board.camera.zoom_by(0.8),
+            Command::ZoomIn => views.canvas.board.camera.zoom_in(),
+            Command::ZoomOut => views.canvas.board.camera.zoom_out(),
             Command::Fit => views.canvas.board.camera.fit(),
             Command::Add(stamp) => {
                 let middle = snapped(views.canvas.board.camera.view().center(), true);

@@ -28,7 +28,7 @@ impl App {
                 items(ui, session, group);
                 ui.separator();
             }
-            items(ui, session, &[Link, Unpin, Explain, Arrange]);
+            items(ui, session, &[Rename, Fold, Link, Unpin, Explain, Arrange]);
             ui.menu_button("Align", |ui| items(ui, session, &self::Align::ALL.map(Align)));
         });
         menu::in_bar(ui, "View", |ui| self.view_menu(ui));

@@ -67,6 +67,8 @@ pub(crate) enum Command {
     Find,
     Link,
     Unpin,
+    Rename,
+    Fold,
     Align(Align),
     Arrange,
     Show(View),
@@ -126,6 +128,8 @@ pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 40] = [
     (Command::Find, control(Key::F)),
     (Command::Arrange, shifted(Key::L)),
     (Command::Link, control(Key::L)),
+    (Command::Rename, plain(Key::F2)),
+    (Command::Fold, control(Key::E)),
     (Command::ZoomIn, plain(Key::Plus)),
     (Command::ZoomOut, plain(Key::Minus)),
     (Command::Fit, plain(Key::F)),
@@ -175,6 +179,8 @@ impl Command {
             Self::Find => "Find anything…",
             Self::Link => "Link together",
             Self::Unpin => "Unpin",
+            Self::Rename => "Rename",
+            Self::Fold => "Fold or unfold",
             Self::Align(how) => how.label(),
             Self::Arrange => "Arrange in layers",
             Self::Show(view) => view.title(),
@@ -230,6 +236,8 @@ impl Command {
                 | Self::Delete
                 | Self::SelectAll
                 | Self::Link
+                | Self::Rename
+                | Self::Fold
                 | Self::Arrange
                 | Self::ZoomIn
                 | Self::ZoomOut

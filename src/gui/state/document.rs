@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxHashSet;
 
 use crate::model::names::{EachRef, Id, Names, Ref};
-use crate::model::{Kind, Model};
+use crate::model::quantity::Point;
+use crate::model::{Kind, Model, Part};
 
 pub(crate) struct Document {
     model: Arc<Model>,
@@ -88,7 +89,7 @@ impl Document {
         self.revision
     }
 
-    /// Like [`Self::revision`], but it ignores what changes no run: positions, notes, views, the description and the study.
+    /// Like [`Self::revision`], but it ignores what changes no run: the drawing, the views, the description and the study.
     pub(crate) fn run_revision(&self) -> u64 {
         self.run_revision
     }
@@ -197,12 +198,20 @@ fn indexes(names: &Names, model: &Model) -> bool {
     all_match && entries.next().is_none()
 }
 
+/// Sets where a part stands and whether it is folded, and returns what both were.
+fn redraw(part: &mut dyn Part, (at, folded): (Option<Point>, Option<bool>)) -> (Option<Point>, Option<bool>) {
+    (
+        part.at_mut().and_then(|it| std::mem::replace(it, at)),
+        part.folded_mut().and_then(|it| std::mem::replace(it, folded)),
+    )
+}
+
 /// Whether two models differ only in what no run reads. Those fields of `after` are swapped out and restored.
 fn runs_alike(before: &Model, after: &mut Model) -> bool {
-    let mut positions = Vec::new();
-    for kind in Kind::NODES {
+    let mut drawn = Vec::new();
+    for kind in Kind::ICONS.into_iter().filter(|&kind| kind != Kind::Note) {
         for (part, old) in after.parts_mut(kind).zip(before.parts(kind)) {
-            positions.extend(part.at_mut().map(|at| std::mem::replace(at, old.at())));
+            drawn.push(redraw(part, (old.at(), old.folded())));
         }
     }
     let notes = std::mem::replace(&mut after.notes, before.notes.clone());
@@ -212,12 +221,10 @@ fn runs_alike(before: &Model, after: &mut Model) -> bool {
     let alike = after == before;
     after.views = views;
     (after.notes, after.description, after.study) = (notes, description, study);
-    let mut positions = positions.into_iter();
-    for kind in Kind::NODES {
+    let mut drawn = drawn.into_iter();
+    for kind in Kind::ICONS.into_iter().filter(|&kind| kind != Kind::Note) {
         for (part, _) in after.parts_mut(kind).zip(before.parts(kind)) {
-            if let Some(at) = part.at_mut() {
-                *at = positions.next().flatten();
-            }
+            redraw(part, drawn.next().unwrap_or_default());
         }
     }
     alike

@@ -104,7 +104,13 @@ impl Session {
             Command::Undo => document.undo_label().is_some(),
             Command::Redo => document.redo_label().is_some(),
             Command::Cut | Command::Copy | Command::Duplicate | Command::Delete => !document.selection.is_empty(),
-            Command::Link | Command::Align(_) => document.selected(Kind::is_node).nth(1).is_some(),
+            Command::Link => document.selected(|kind| kind.is_icon() && kind != Kind::Note).nth(1).is_some(),
+            Command::Align(_) => document.selected(Kind::is_icon).nth(1).is_some(),
+            Command::Rename => document.selected(|kind| kind.is_icon() && kind != Kind::Broker).next().is_some(),
+            Command::Fold => {
+                let mut entries = document.selection.iter().filter_map(|&id| document.names().get(id));
+                entries.any(|entry| entry.kind == Kind::Vmm || entry.kind == Kind::Host && entry.count > 1)
+            }
             Command::Unpin => {
                 document.model().vms.iter().any(|vm| vm.host.is_some() && document.selection.contains(vm.id))
             }

@@ -14,7 +14,6 @@ use crate::gui::platform::job::Derived;
 use crate::gui::state::document::Selection;
 use crate::model::log::Reading;
 use crate::report::contents::Inventory;
-use crate::report::overlay::Overlay;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Source {
@@ -79,11 +78,7 @@ impl FileView {
         }
         if let Some(drawing) = &preview.drawing {
             self.board.take_if(|(drawn, _)| drawn != key);
-            let (_, board) = self.board.get_or_insert_with(|| {
-                let mut board = Board::default();
-                board.set(drawing, &Overlay::default(), &[]);
-                (key.clone(), board)
-            });
+            let (_, board) = self.board.get_or_insert_with(|| (key.clone(), Board::new(drawing.clone())));
             framed(ui, height, |ui| board.show(ui, "Preview", &mut Selection::default(), Rules::default()));
         }
     }

@@ -102,6 +102,7 @@ pub(crate) fn kind_icon(kind: Kind) -> &'static str {
         Kind::Storage => icon::DATABASE,
         Kind::Vmm => icon::TREE_STRUCTURE,
         Kind::Vm => icon::CUBE,
+        Kind::Broker => icon::SIGNPOST,
         Kind::Link => icon::LINE_SEGMENT,
         Kind::Workload => icon::STACK,
         Kind::Policy => icon::FUNCTION,

@@ -3,6 +3,7 @@
 use crate::model::distribution::Distribution;
 use crate::model::network::{Internet, Storage, Switch};
 use crate::model::nodes::{Host, HostPrices, Vm, Vmm};
+use crate::model::operations::Broker;
 use crate::model::quantity::{Bytes, Memory, Money, Point, Seconds, Speed, Work};
 use crate::model::workload::{Random, Workload};
 use crate::model::{Kind, Model, Note};
@@ -45,6 +46,20 @@ impl Vm {
     }
 }
 
+impl Random {
+    /// Its tasks have input and output, so that links count.
+    pub(crate) fn standard() -> Self {
+        Self {
+            name: "batch".into(),
+            gap: Some(Distribution::Exponential(Seconds(2.0))),
+            work: Distribution::Uniform(Work(100e9), Work(500e9)),
+            input: Distribution::Fixed(Bytes(10e6)),
+            output: Distribution::Fixed(Bytes(1e6)),
+            ..Self::default()
+        }
+    }
+}
+
 /// What the palette offers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stamp {
@@ -52,15 +67,27 @@ pub(crate) enum Stamp {
     Cluster,
     Vm,
     Vmm,
+    Workload,
     Switch,
     Internet,
     Storage,
+    Broker,
     Note,
 }
 
 impl Stamp {
-    pub(crate) const ALL: [Self; 8] =
-        [Self::Host, Self::Cluster, Self::Vm, Self::Vmm, Self::Switch, Self::Internet, Self::Storage, Self::Note];
+    pub(crate) const ALL: [Self; 10] = [
+        Self::Host,
+        Self::Cluster,
+        Self::Vm,
+        Self::Vmm,
+        Self::Workload,
+        Self::Switch,
+        Self::Internet,
+        Self::Storage,
+        Self::Broker,
+        Self::Note,
+    ];
 
     /// Its kind, its label, and what it is for.
     pub(crate) fn about(self) -> (Kind, &'static str, &'static str) {
@@ -68,7 +95,15 @@ impl Stamp {
             Self::Host => (Kind::Host, "Host", "A physical machine."),
             Self::Cluster => (Kind::Host, "Cluster", "Many equal hosts as one icon."),
             Self::Vm => (Kind::Vm, "VM", "A virtual machine. Drop it on a host to pin it there."),
-            Self::Vmm => (Kind::Vmm, "VMM", "The manager: it places VMs on hosts and gives tasks to VMs."),
+            Self::Vmm => {
+                (Kind::Vmm, "VMM", "A virtual machine manager: it places VMs on its hosts, and gives tasks to VMs.")
+            }
+            Self::Workload => {
+                (Kind::Workload, "Workload", "Tasks to run. Drop it on a VMM, a VM or the broker to send them there.")
+            }
+            Self::Broker => {
+                (Kind::Broker, "Broker", "Chooses a datacenter for each VM, and gives tasks to the VMs of all of them.")
+            }
             Self::Switch => (Kind::Switch, "Switch", "Joins links."),
             Self::Internet => (Kind::Internet, "Internet", "A wide-area network, which delays but never queues."),
             Self::Storage => (Kind::Storage, "Storage", "Network storage (a SAN) for the data of tasks."),
@@ -84,6 +119,8 @@ impl Stamp {
             Self::Cluster => piece.hosts.push(Host { at, ..Host::standard(name, 8) }),
             Self::Vm => piece.vms.push(Vm { at, ..Vm::standard(1) }),
             Self::Vmm => piece.vmms.push(Vmm { name, at, ..Vmm::default() }),
+            Self::Workload => piece.workloads.push(Workload::Random(Random { at, ..Random::standard() })),
+            Self::Broker => piece.broker = Some(Broker { at, ..Broker::default() }),
             Self::Switch => piece.switches.push(Switch { name, at, ..Switch::default() }),
             Self::Internet => {
                 piece.internets.push(Internet { name, at, latency: Seconds(0.02), ..Internet::default() })
@@ -96,15 +133,8 @@ impl Stamp {
 }
 
 impl Model {
-    /// What File > New gives: no drawing, and a small workload that needs no network.
+    /// What File > New gives: a small workload, and nothing to run it on yet.
     pub(crate) fn blank() -> Self {
-        let work = Distribution::Uniform(Work(100e9), Work(500e9));
-        let batch = Random {
-            name: "batch".into(),
-            gap: Some(Distribution::Exponential(Seconds(2.0))),
-            work,
-            ..Random::default()
-        };
-        Self { name: "Untitled".into(), workloads: vec![Workload::Random(batch)], ..Self::default() }
+        Self { name: "Untitled".into(), workloads: vec![Workload::Random(Random::standard())], ..Self::default() }
     }
 }

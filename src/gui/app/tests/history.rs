@@ -6,6 +6,7 @@ use crate::engine::tests::mixed::Dice;
 use crate::gui::state::command::Align;
 use crate::gui::state::edits;
 use crate::gui::state::session::Session;
+use crate::model::Kind;
 use crate::model::names::Id;
 use crate::model::quantity::Point;
 use crate::model::templates::presets::Stamp;
@@ -16,10 +17,10 @@ fn edit_at_random(session: &mut Session, dice: &mut Dice) {
     let one = (!all.is_empty()).then(|| dice.pick(&all));
     session.document.selection.set(all.into_iter().filter(|_| dice.roll(0..=3) == 0));
     let at = Point::new(dice.roll(0..=900) as f32, dice.roll(0..=900) as f32);
-    match dice.roll(0..=10) {
-        0 | 1 => edits::stamp(session, dice.pick(&Stamp::ALL), at, one),
+    match dice.roll(0..=12) {
+        0 | 1 => edits::stamp(session, dice.pick(&Stamp::ALL), at, one.map(Into::into), None),
         2 => edits::delete(session, "Delete"),
-        3 => edits::link_selected(session),
+        3 => edits::selected_around_hub(session).into_iter().for_each(|(icons, hub)| edits::join(session, &icons, hub)),
         4 => edits::insert(session, "Paste", Model::from_ron(&edits::copy(session).to_ron()).unwrap(), at),
         5 => edits::nudge(session, egui::vec2(20.0, -20.0)),
         6 => edits::align(session, dice.pick(&Align::ALL)),
@@ -28,6 +29,11 @@ fn edit_at_random(session: &mut Session, dice: &mut Dice) {
         9 => session
             .document
             .edit("Resize", |model| model.hosts.iter_mut().for_each(|it| it.count = dice.roll(1..=4).into())),
+        10 => edits::fold(session, &session.document.selection.to_vec()),
+        11 => {
+            let [vm, host] = [Kind::Vm, Kind::Host].map(|kind| session.document.selected(|it| it == kind).next());
+            vm.zip(host).into_iter().for_each(|(vm, host)| edits::pin_one(session, vm.into(), host.into()));
+        }
         _ => session.document.edit("Rename", |model| {
             if let Some(name) = one.and_then(|id| model.part_mut(id)?.name_mut()) {
                 *name = format!("\"ö {}", dice.roll(0..=9999));

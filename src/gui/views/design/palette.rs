@@ -14,21 +14,21 @@ fn glyph(stamp: Stamp) -> &'static str {
 }
 
 fn tile(ui: &mut Ui, glyph: &str, label: &str, highlighted: bool) -> Response {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 50.0), Sense::click_and_drag());
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 46.0), Sense::click_and_drag());
     let palette = theme::palette(ui);
     if highlighted || response.hovered() || response.has_focus() {
         ui.painter().rect_filled(rect, 6.0, if highlighted { palette.accent_soft } else { palette.control });
     }
     let text_colour = if highlighted { palette.accent } else { palette.text };
     ui.painter().text(
-        rect.center() - vec2(0.0, 8.0),
+        rect.center() - vec2(0.0, 7.0),
         Align2::CENTER_CENTER,
         glyph,
         FontId::proportional(21.0),
         text_colour,
     );
     ui.painter().text(
-        rect.center() + vec2(0.0, 14.0),
+        rect.center() + vec2(0.0, 13.0),
         Align2::CENTER_CENTER,
         label,
         FontId::proportional(11.0),

@@ -19,7 +19,6 @@ pub(super) struct Playback {
     pub segment: Option<Segment>,
     recording: Option<Job<Result<Segment, RunError>>>,
     pub error: Option<String>,
-    drawing: Drawing,
     board: Board,
     /// The event and the time that the board shows.
     drawn: Option<(u64, f64)>,
@@ -35,8 +34,7 @@ impl Playback {
             segment: None,
             recording: None,
             error: None,
-            drawing: Drawing::of(drawn),
-            board: Board::default(),
+            board: Board::new(Drawing::of(drawn)),
             drawn: None,
             size: egui::Vec2::ZERO,
         }
@@ -86,7 +84,7 @@ impl Playback {
             return ui.centered_and_justified(theme::waiting).inner;
         };
         if self.drawn != key && self.recording.is_none() {
-            self.board.set(&self.drawing, &segment.state().overlay(&self.report.plan, time, animation_s), &[]);
+            self.board.set_overlay(Arc::new(segment.state().overlay(&self.report.plan, time, animation_s)));
             self.drawn = key;
         }
         let (response, _) = self.board.show(

@@ -3,12 +3,19 @@
 use egui::{Align, Layout, Painter, PointerButton, Pos2, Rect, Response, Ui, UiBuilder, Vec2, pos2, vec2};
 use egui_graphs::MetadataFrame;
 
+use super::Rules;
 use crate::gui::widgets::theme::{self, icon};
+use crate::model::layout::GRID;
 
-pub(crate) const GRID: f32 = 20.0;
-const ZOOMS: std::ops::RangeInclusive<f32> = 0.005..=3.0;
+/// One press of a zoom button or key.
+const STEP: f32 = 1.15;
+const LARGEST: f32 = 2.5;
+/// The user can zoom out to this, and further only until the whole drawing is in view.
+const SMALL: f32 = 0.25;
 /// Fitting never makes icons larger than this.
 const LARGEST_FIT: f32 = 1.15;
+/// The space that a fitted drawing leaves on each side.
+const MARGIN: f32 = 14.0;
 
 pub(crate) struct Camera {
     /// The board on the screen.
@@ -20,6 +27,15 @@ pub(crate) struct Camera {
     fitted: bool,
     /// What is kept in view in place of everything.
     chosen: Option<Rect>,
+    /// The least zoom for this drawing.
+    smallest: f32,
+    /// The size of the board at the latest click, while the pointer stays on it. A click may resize the panels around
+    /// the board, and a fitted drawing must not move under the pointer for that.
+    size_at_click: Option<Vec2>,
+    /// The zoom of the interface in the frame before.
+    interface: Option<f32>,
+    /// For so many frames after a call to fit, a new zoom of the interface does not end the fitting.
+    insisting: u8,
 }
 
 impl Default for Camera {
@@ -30,6 +46,10 @@ impl Default for Camera {
             zoom: 1.0,
             fitted: true,
             chosen: None,
+            smallest: SMALL,
+            size_at_click: None,
+            interface: None,
+            insisting: 0,
         }
     }
 }
@@ -63,12 +83,13 @@ impl Camera {
     }
 
     pub(crate) fn fit(&mut self) {
-        (self.fitted, self.chosen) = (true, None);
+        (self.fitted, self.chosen, self.size_at_click, self.insisting) = (true, None, None, 2);
     }
 
     /// Keeps a part of the canvas in view, until the user moves the view.
     pub(crate) fn fit_to(&mut self, area: Rect) {
-        (self.fitted, self.chosen) = (true, Some(area));
+        self.fit();
+        self.chosen = Some(area);
     }
 
     /// The part of the canvas in view, unless the view follows the whole drawing.
@@ -81,17 +102,17 @@ impl Camera {
         self.fitted = false;
     }
 
-    pub(super) fn wants_fit(&self) -> bool {
-        self.fitted
+    pub(crate) fn zoom_in(&mut self) {
+        self.zoom_at(self.area.center(), STEP);
     }
 
-    pub(crate) fn zoom_by(&mut self, factor: f32) {
-        self.zoom_at(self.area.center(), factor);
+    pub(crate) fn zoom_out(&mut self) {
+        self.zoom_at(self.area.center(), 1.0 / STEP);
     }
 
     fn zoom_at(&mut self, anchor: Pos2, factor: f32) {
         let under = self.to_canvas(anchor);
-        self.zoom = (self.zoom * factor).clamp(*ZOOMS.start(), *ZOOMS.end());
+        self.zoom = (self.zoom * factor).min(LARGEST).max(self.smallest.min(self.zoom));
         (self.origin, self.fitted) = (under - (anchor - self.area.min) / self.zoom, false);
     }
 
@@ -101,12 +122,16 @@ impl Camera {
         }
     }
 
+    fn size(&self) -> Vec2 {
+        self.size_at_click.unwrap_or(self.area.size()).max(Vec2::splat(4.0 * MARGIN))
+    }
+
     fn zoom_for(&self, rect: Rect) -> f32 {
-        ((self.area.size() - vec2(48.0, 72.0)) / rect.size()).min_elem().clamp(*ZOOMS.start(), LARGEST_FIT)
+        ((self.size() - Vec2::splat(2.0 * MARGIN)) / rect.size()).min_elem().min(LARGEST_FIT)
     }
 
     fn centre(&mut self, on: Rect, zoom: f32) {
-        (self.zoom, self.origin) = (zoom, on.center() - self.area.size() / 2.0 / zoom);
+        (self.zoom, self.origin) = (zoom, on.center() - self.size() / 2.0 / zoom);
     }
 
     /// Shows `all` if it can still be read then, and otherwise just `wanted`.
@@ -114,26 +139,47 @@ impl Camera {
         if !wanted.is_positive() || self.view().contains_rect(wanted) && self.zoom >= 0.5 {
             return;
         }
+        (self.size_at_click, self.chosen) = (None, None);
         self.fitted = self.zoom_for(all) >= 0.6;
         self.centre(wanted, self.zoom_for(wanted).min(self.zoom.max(0.8)));
     }
 
-    pub(super) fn update(&mut self, ui: &Ui, response: &Response, bounds: Option<Rect>, wheel_pans: bool) {
+    /// A new zoom of the interface ends the fitting, which would otherwise undo it.
+    fn follow_interface(&mut self, ui: &Ui, area: Rect) {
+        let factor = ui.ctx().zoom_factor();
+        if self.interface.replace(factor).is_some_and(|before| before != factor) && self.insisting == 0 {
+            (self.origin, self.fitted) = (self.view().center() - area.size() / 2.0 / self.zoom, false);
+        }
+        self.insisting = self.insisting.saturating_sub(1);
+    }
+
+    /// `bounds` are those of the whole drawing.
+    pub(super) fn update(&mut self, ui: &Ui, response: &Response, bounds: Rect, rules: Rules) {
+        self.follow_interface(ui, response.rect);
         self.area = response.rect;
         self.chosen.take_if(|_| !self.fitted);
+        self.size_at_click = self.size_at_click.filter(|_| response.contains_pointer());
+        self.smallest = if bounds.is_positive() { SMALL.min(0.8 * self.zoom_for(bounds)) } else { SMALL };
         if let Some(area) = self.chosen.filter(Rect::is_positive) {
-            self.centre(area, (self.area.size() / area.size()).min_elem().clamp(*ZOOMS.start(), *ZOOMS.end()));
-        } else if let Some(bounds) = bounds.filter(Rect::is_positive) {
-            self.centre(bounds, self.zoom_for(bounds));
+            self.centre(area, (self.size() / area.size()).min_elem().min(LARGEST).max(self.smallest));
+        } else if self.fitted && bounds.is_positive() {
+            self.centre(bounds, self.zoom_for(bounds).min(if rules.aside { 1.0 } else { LARGEST_FIT }));
+            self.origin.x = if rules.aside { bounds.left() - 2.0 * MARGIN } else { self.origin.x };
+        }
+        if response.clicked() {
+            self.size_at_click = Some(self.size());
         }
         if response.dragged_by(PointerButton::Middle) || response.dragged_by(PointerButton::Secondary) {
             self.pan(response.drag_delta());
         }
         if let Some(pointer) = response.hover_pos() {
             let (factor, wheel) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta));
+            let is_pinch =
+                ui.input(|it| it.any_touches() || it.events.iter().any(|event| matches!(event, egui::Event::Zoom(_))));
             if factor != 1.0 {
-                self.zoom_at(pointer, factor);
-            } else if wheel_pans {
+                // A notch of the wheel zooms by half of what egui makes of it: about a tenth.
+                self.zoom_at(pointer, if is_pinch { factor } else { factor.sqrt() });
+            } else if rules.wheel_pans {
                 self.pan(wheel);
             }
         }
@@ -163,9 +209,9 @@ impl Camera {
         if theme::icon_button(&mut ui, icon::CORNERS_OUT, "Fit the drawing").clicked() {
             self.fit();
         }
-        for (icon, label, factor) in [(icon::PLUS, "Zoom in", 1.25), (icon::MINUS, "Zoom out", 0.8)] {
+        for (icon, label, factor) in [(icon::PLUS, "Zoom in", STEP), (icon::MINUS, "Zoom out", 1.0 / STEP)] {
             if theme::icon_button(&mut ui, icon, label).clicked() {
-                self.zoom_by(factor);
+                self.zoom_at(self.area.center(), factor);
             }
         }
     }

@@ -3,114 +3,164 @@
 //! The graph is derived from a [`Drawing`], and is never the document. It is drawn by a loop of our own, since
 //! `GraphView::show` asks for a new frame for ever, and draws what is out of view.
 
-mod bars;
 mod camera;
 mod gestures;
+mod keyboard;
+pub(crate) mod paint;
 mod shapes;
 pub(crate) mod task_graph;
 
 use std::sync::Arc;
 
-use egui::{Align2, FontId, Pos2, Rect, Response, Sense, Ui, WidgetInfo, WidgetType, pos2, vec2};
+use egui::{Pos2, Rect, Response, Sense, Ui, WidgetInfo, WidgetType, vec2};
 use egui_graphs::{DisplayEdge, DisplayNode, DrawContext, Edge, SettingsStyle};
-use petgraph::Directed;
-use petgraph::stable_graph::NodeIndex;
+use petgraph::stable_graph::{EdgeIndex, NodeIndex};
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::camera::{Camera, GRID};
+pub(crate) use self::camera::Camera;
 use self::gestures::Drag;
 pub(crate) use self::gestures::{Gesture, Rules, snapped};
-use self::shapes::{Card, CardShape, NAMED, Node, Wire, WireShape, refresh};
-use super::{keys, theme};
+use self::paint::{to_point, to_pos, to_rect};
+use self::shapes::{Graph, Node};
+use super::theme;
 use crate::gui::state::document::Selection;
-use crate::model::names::Id;
+use crate::model::Kind;
+use crate::model::layout;
+use crate::model::names::{Id, member_name};
 use crate::model::problem::{Problem, Severity};
-use crate::model::{Kind, Model};
-use crate::report::diagram::{self, Icon, Line};
-use crate::report::overlay::Overlay;
-
-/// With more in view, lines lose their labels and icons their accessible nodes; Find reaches any icon.
-const MAX_LABELS: usize = 20;
-const MAX_ACCESSIBLE: usize = 400;
-
-#[derive(Clone, Default)]
-pub(crate) struct Drawing {
-    pub icons: Vec<Icon>,
-    pub lines: Vec<Line>,
-}
-
-impl Drawing {
-    pub(crate) fn of(model: &Model) -> Self {
-        Self { icons: diagram::icons(model), lines: diagram::lines(model) }
-    }
-}
+pub(crate) use crate::report::diagram::Drawing;
+use crate::report::diagram::{Emphasis, Glyph, Ink, MAX_LABELS, Mark, NAMED, Picture};
+use crate::report::overlay::{Member, Overlay};
 
 #[derive(Default)]
 pub(crate) struct Board {
-    graph: egui_graphs::Graph<Arc<Card>, Arc<Wire>, Directed, u32, CardShape, WireShape>,
-    indices: FxHashMap<Id, NodeIndex>,
-    moving_vms: Vec<(Id, Id, f32)>,
+    drawing: Drawing,
+    overlay: Arc<Overlay>,
+    /// The worst problem of each part, and of what each folded VMM hides.
+    problems: FxHashMap<Id, Severity>,
+    /// Its nodes and edges have the indices of the drawing's cards and lines.
+    graph: Graph,
     drag: Option<Drag>,
+    /// What the latest click was on.
+    clicked: Option<Id>,
+    /// What has the keyboard.
+    pub focused: Option<Member>,
+    /// The one host or VM that is selected in its group.
+    pub member: Option<Member>,
     pub camera: Camera,
 }
 
 impl Board {
-    /// Replaces what is drawn. The camera stays.
-    pub(crate) fn set(&mut self, drawing: &Drawing, overlay: &Overlay, problems: &[Problem]) {
-        let marks: FxHashMap<Id, Severity> =
-            problems.iter().rev().filter_map(|it| Some((it.part?, it.severity))).collect();
-        (self.graph, self.moving_vms) = (egui_graphs::Graph::new(), overlay.arrivals.clone());
-        self.indices.clear();
-        for icon in &drawing.icons {
-            let card = Card::new(icon.clone(), overlay.badges.get(&icon.id).cloned(), marks.get(&icon.id).copied());
-            let index = self.graph.add_node_custom(card, |node| node.set_location(pos2(icon.at.x, icon.at.y)));
-            self.indices.insert(icon.id, index);
-        }
-        for line in &drawing.lines {
-            let [Some(&a), Some(&b)] = line.ends.map(|end| self.indices.get(&end)) else { continue };
-            let (load, problem) =
-                line.link.map_or((None, None), |link| (overlay.links.get(&link).cloned(), marks.get(&link).copied()));
-            // `Graph::add_edge` would look through all the edges of `a`.
-            self.graph.g_mut().add_edge(a, b, Edge::new(Arc::new(Wire { line: line.clone(), load, problem })));
-        }
-        self.graph.g_mut().node_weights_mut().for_each(refresh);
+    pub(crate) fn new(drawing: Drawing) -> Self {
+        let mut board = Self::default();
+        board.set_drawing(drawing);
+        board
     }
 
-    fn node(&self, id: Id) -> Option<&Node> {
-        self.graph.node(*self.indices.get(&id)?)
+    /// Replaces what is drawn, and ends any drag of icons. The camera stays.
+    pub(crate) fn set_drawing(&mut self, drawing: Drawing) {
+        (self.graph, self.drawing) = (Graph::new(), drawing);
+        self.drag.take_if(|drag| matches!(drag, Drag::Move { .. }));
+        (0..self.drawing.layout.cards.len()).for_each(|card| _ = self.graph.add_node_custom(card, |_| {}));
+        for (index, line) in self.drawing.lines.iter().enumerate() {
+            let [a, b] = line.cards.map(NodeIndex::new);
+            // `Graph::add_edge` would look through all the edges of `a`.
+            self.graph.g_mut().add_edge(a, b, Edge::new(index));
+        }
+        self.follow_drawing();
+    }
+
+    /// Replaces what is shown of a run. It costs nothing, so a replay can do it in every frame.
+    pub(crate) fn set_overlay(&mut self, overlay: Arc<Overlay>) {
+        self.overlay = overlay;
+    }
+
+    /// `problems` has the errors first.
+    pub(crate) fn set_problems(&mut self, problems: &[Problem]) {
+        let shown = |part: Id| self.drawing.layout.card(part).map_or(part, |card| card.id);
+        self.problems = problems.iter().rev().filter_map(|it| Some((shown(it.part?), it.severity))).collect();
+    }
+
+    pub(crate) fn drawing(&self) -> &Drawing {
+        &self.drawing
+    }
+
+    /// Puts the nodes and the edges where the drawing has them.
+    fn follow_drawing(&mut self) {
+        for (node, card) in self.graph.g_mut().node_weights_mut().zip(&self.drawing.layout.cards) {
+            node.set_location(to_pos(card.at));
+            node.display_mut().rect = if card.hidden_in.is_none() { to_rect(card.rect) } else { Rect::NOTHING };
+        }
+        for (edge, line) in self.graph.g_mut().edge_weights_mut().zip(&self.drawing.lines) {
+            edge.display_mut().ends = line.ends.map(to_pos);
+        }
     }
 
     fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.graph.g().node_weights()
     }
 
-    /// The topmost icon at a point of the screen.
-    pub(crate) fn icon_at(&self, at: Pos2) -> Option<&Icon> {
+    /// Where a rectangle of the drawing is on the screen.
+    pub(crate) fn on_screen(&self, rect: layout::Rect) -> Rect {
+        self.camera.rect_to_screen(to_rect(rect))
+    }
+
+    /// The topmost card at a point of the screen, among those that `wanted` accepts.
+    fn card_at(&self, at: Pos2, wanted: impl Fn(usize) -> bool) -> Option<usize> {
         let at = self.camera.to_canvas(at);
-        self.nodes().filter(|node| node.display().is_inside(at)).last().map(|node| &node.payload().icon)
+        self.nodes()
+            .filter(|node| node.display().is_inside(at))
+            .map(|node| *node.payload())
+            .filter(|&it| wanted(it))
+            .last()
+    }
+
+    /// What an icon of this kind would be joined to in a card: one host for a VM, and a VM for a workload.
+    fn target_in(&self, card: usize, at: Pos2, dropped: Kind) -> Member {
+        let (host, vm) = self.drawing.members_at(&self.overlay, card, to_point(self.camera.to_canvas(at)));
+        match (dropped, vm) {
+            (Kind::Vm, _) => host,
+            (Kind::Workload, Some(vm)) => vm.part.into(),
+            _ => host.part.into(),
+        }
+    }
+
+    /// What an icon of this kind would be joined to, if it were dropped at a point of the screen.
+    pub(crate) fn target_at(&self, at: Pos2, dropped: Kind) -> Option<Member> {
+        let card = self.card_at(at, |card| self.drawing.layout.cards[card].kind != Kind::Note)?;
+        Some(self.target_in(card, at, dropped))
+    }
+
+    /// The icon, the host or the VM at a point of the screen.
+    fn member_at(&self, at: Pos2) -> Option<Member> {
+        let card = self.card_at(at, |_| true)?;
+        let (host, vm) = self.drawing.members_at(&self.overlay, card, to_point(self.camera.to_canvas(at)));
+        Some(if self.camera.zoom() >= NAMED { vm.unwrap_or(host) } else { host.part.into() })
     }
 
     fn link_at(&self, at: Pos2) -> Option<Id> {
         let (at, graph) = (self.camera.to_canvas(at), self.graph.g());
         graph.edge_indices().find_map(|edge| {
             let (a, b) = graph.edge_endpoints(edge)?;
-            graph[edge].payload().line.link.filter(|_| graph[edge].display().is_inside(&graph[a], &graph[b], at))
+            self.drawing.lines[edge.index()].link.filter(|_| graph[edge].display().is_inside(&graph[a], &graph[b], at))
         })
+    }
+
+    /// The frames around a point of the screen, the innermost first.
+    pub(crate) fn frames_at(&self, at: Pos2) -> impl Iterator<Item = &layout::Frame> {
+        self.drawing.layout.frames.iter().rev().filter(move |frame| self.on_screen(frame.rect).contains(at))
     }
 
     /// Brings icons, or the ends of links, into view if they are not.
     pub(crate) fn reveal(&mut self, selection: &Selection) {
-        let lines = self.graph.g().edge_weights().map(|edge| &edge.payload().line);
-        let ends =
-            lines.filter(|line| line.link.is_some_and(|link| selection.contains(link))).flat_map(|line| line.ends);
-        let rects =
-            selection.iter().copied().chain(ends).filter_map(|id| self.node(id)).map(|node| node.display().rect());
-        let (wanted, all) = (rects.fold(Rect::NOTHING, Rect::union), self.bounds());
-        self.camera.reveal(wanted, all);
+        let links = self.drawing.lines.iter().filter(|line| line.link.is_some_and(|link| selection.contains(link)));
+        let ends = links.flat_map(|line| line.cards).map(|card| self.drawing.layout.cards[card].rect);
+        let wanted = selection.iter().filter_map(|&id| self.drawing.icon(id)).chain(ends).reduce(layout::Rect::union);
+        self.camera.reveal(wanted.map_or(Rect::NOTHING, to_rect), self.bounds());
     }
 
     fn bounds(&self) -> Rect {
-        self.nodes().fold(Rect::NOTHING, |all, node| all.union(node.display().rect()))
+        self.drawing.layout.bounds().map_or(Rect::NOTHING, to_rect)
     }
 
     /// Fills the remaining space.
@@ -123,108 +173,126 @@ impl Board {
     ) -> (Response, Option<Gesture>) {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, label));
-        let bounds = self.camera.wants_fit().then(|| self.bounds());
-        self.camera.update(ui, &response, bounds, rules.wheel_pans);
+        self.camera.update(ui, &response, self.bounds(), rules);
         let gesture = self.follow(ui, &response, selection, rules);
         self.camera.backdrop(ui, &painter);
         let pointed = self.pointed(ui, &response);
-        let visible = self.paint(ui, &painter, selection, pointed);
+        let visible = self.paint(&painter, selection, pointed, rules);
         self.paint_gesture(ui, &painter, &response, rules);
-        if visible.len() <= MAX_ACCESSIBLE {
-            visible.iter().for_each(|&id| self.expose(ui, id, selection));
-        }
-        if let Some(card) =
-            pointed.filter(|_| self.drag.is_none() && !rules.editable).and_then(|id| self.node(id)).map(Node::payload)
+        let keyed = self.expose(ui, &visible, selection);
+        if self.drag.is_none()
+            && let Some(text) = response.hover_pos().and_then(|at| self.tooltip(at, pointed))
         {
-            response.clone().on_hover_text_at_pointer(format!("{}\n{}", card.icon.name, card.icon.detail));
+            response.clone().on_hover_text_at_pointer(text);
         }
         self.camera.buttons(ui);
-        (response, gesture)
+        (response, gesture.or(keyed))
     }
 
-    /// Returns the icons in view.
-    fn paint(&mut self, ui: &Ui, painter: &egui::Painter, selection: &Selection, pointed: Option<Id>) -> Vec<Id> {
-        let (meta, view, dark) = (self.camera.frame(), self.camera.view().expand(16.0), ui.visuals().dark_mode);
-        let context =
-            DrawContext { ctx: ui.ctx(), painter, style: &SettingsStyle::default(), is_directed: false, meta: &meta };
-        let (graph, mut shapes, mut icons, mut visible) = (self.graph.g_mut(), Vec::new(), Vec::new(), Vec::new());
-        for node in graph.node_weights_mut() {
-            let id = node.payload().icon.id;
-            node.set_selected(selection.contains(id));
-            node.set_hovered(pointed == Some(id));
-            refresh(node);
-            if view.intersects(node.display().rect()) {
-                node.display_mut().dark = dark;
-                icons.extend(node.display_mut().shapes(&context));
-                visible.push(id);
+    /// The name of a host, a VM or an icon.
+    fn name(&self, of: Member) -> Option<String> {
+        let caption = &self.drawing.captions[self.drawing.layout.index(of.part)?];
+        Some(of.index.map_or_else(|| caption.name.clone(), |index| member_name(&caption.name, caption.count, index)))
+    }
+
+    /// All that an icon says, however small it is drawn.
+    fn tooltip(&self, at: Pos2, pointed: Option<Member>) -> Option<String> {
+        let Some(pointed) = pointed else {
+            let vmm = &self.drawing.captions[self.title_at(at)?.vmm].name;
+            return Some(format!(
+                "What {vmm} manages. A VMM (virtual machine manager) places VMs on its hosts, and gives tasks to VMs.\n\
+                 Drag this title to move the whole datacenter."
+            ));
+        };
+        let caption = &self.drawing.captions[self.drawing.layout.index(pointed.part)?];
+        let (name, badge) = (self.name(pointed)?, self.overlay.badges.get(&pointed.part).map(|badge| &badge.text));
+        let status = pointed.index.is_none().then(|| [Some(&caption.status), badge]).into_iter().flatten().flatten();
+
+        let lines = [&name, &caption.detail].into_iter().chain(status).filter(|line| !line.is_empty());
+        Some(lines.map(String::as_str).collect::<Vec<_>>().join("\n"))
+    }
+
+    /// Returns the cards in view.
+    fn paint(
+        &mut self,
+        painter: &egui::Painter,
+        selection: &Selection,
+        pointed: Option<Member>,
+        rules: Rules,
+    ) -> Vec<usize> {
+        let (meta, view) = (self.camera.frame(), self.camera.view().expand(16.0));
+        let context = DrawContext {
+            ctx: painter.ctx(),
+            painter,
+            style: &SettingsStyle::default(),
+            is_directed: false,
+            meta: &meta,
+        };
+        let (drawing, graph, is_selected) = (&self.drawing, self.graph.g_mut(), |id| selection.contains(id));
+        let emphasis = Emphasis {
+            is_selected: &is_selected,
+            member: self.member,
+            pointed,
+            problems: &self.problems,
+            editable: rules.editable,
+        };
+        let picture = Picture {
+            drawing,
+            overlay: &self.overlay,
+            zoom: meta.zoom,
+            view: layout::Rect::between(to_point(view.min), to_point(view.max)),
+            emphasis: Some(emphasis),
+        };
+        let frames = || drawing.layout.frames.iter().filter(|frame| frame.rect.overlaps(picture.view));
+        let (mut marks, mut lines, mut visible) = (Vec::new(), Vec::new(), Vec::new());
+        for (node, card) in graph.node_weights_mut().zip(&drawing.layout.cards) {
+            node.set_selected(selection.contains(card.id));
+            visible.extend(view.intersects(node.display().rect).then_some(*node.payload()));
+        }
+        for edge in graph.edge_weights_mut() {
+            let [a, b] = edge.display().ends;
+            edge.display_mut().reach = 6.0 / meta.zoom;
+            lines.extend(view.intersects(Rect::from_two_pos(a, b)).then_some(*edge.payload()));
+        }
+        frames().for_each(|frame| picture.frame(frame, &mut marks));
+        if meta.zoom < NAMED {
+            // Thousands of icons may be in view, and all of them make one mesh.
+            lines.iter().for_each(|&line| picture.line(&drawing.lines[line], false, &mut marks));
+            visible.iter().for_each(|&card| picture.icon(card, &mut marks));
+        } else {
+            painter.extend(paint::shapes(std::mem::take(&mut marks), painter, &meta));
+            for &index in &lines {
+                let (line, edge) = (&drawing.lines[index], EdgeIndex::new(index));
+                let [a, b] = line.cards.map(NodeIndex::new);
+                let labelled = lines.len() <= MAX_LABELS
+                    || line.link.is_some_and(is_selected)
+                    || selection.len() == 1 && (graph[a].selected() || graph[b].selected());
+                let mut shape = graph[edge].display().clone();
+                picture.line(line, labelled, &mut shape.marks);
+                painter.extend(shape.shapes(&graph[a], &graph[b], &context));
             }
+            for &card in &visible {
+                let shape = graph[NodeIndex::new(card)].display_mut();
+                picture.icon(card, &mut shape.marks);
+                painter.extend(shape.shapes(&context));
+            }
+            marks.extend(self.overlay.arrivals.iter().filter_map(|&it| arrival(drawing, it)).flatten());
         }
-        let edges = graph.edge_indices().filter_map(|edge| Some((edge, graph.edge_endpoints(edge)?)));
-        let edges: Vec<_> = edges
-            .filter(|&(_, (a, b))| view.intersects(Rect::from_two_pos(graph[a].location(), graph[b].location())))
-            .collect();
-        for &(edge, (a, b)) in &edges {
-            let selected = graph[edge].payload().line.link.is_some_and(|link| selection.contains(link));
-            let labelled = edges.len() <= MAX_LABELS
-                || selected
-                || selection.len() == 1 && (graph[a].selected() || graph[b].selected());
-            let look = graph[edge].display_mut();
-            (look.selected, look.labelled, look.dark, look.reach) = (selected, labelled, dark, 6.0 / meta.zoom);
-            shapes.extend(look.clone().shapes(&graph[a], &graph[b], &context));
-        }
-        painter.extend(shapes);
-        painter.extend(icons);
-        for &(vm, host, part) in self.moving_vms.iter().filter(|_| meta.zoom >= NAMED) {
-            let Some((vm, host)) = self.node(vm).zip(self.node(host)) else { continue };
-            let at = self.camera.to_screen(vm.location().lerp(host.location(), part));
-            painter.rect_filled(Rect::from_center_size(at, egui::Vec2::splat(22.0)), 5.0, vm.payload().tint(dark));
-            painter.text(
-                at,
-                Align2::CENTER_CENTER,
-                theme::kind_icon(Kind::Vm),
-                FontId::proportional(15.0),
-                theme::palette(ui).card,
-            );
-        }
+        frames().for_each(|frame| picture.title(frame, &mut marks));
+        painter.extend(paint::shapes(marks, painter, &meta));
         visible
     }
+}
 
-    /// Names an icon for screen readers, and lets Tab reach it. Enter selects it alone, and Space as well as others.
-    fn expose(&self, ui: &mut Ui, id: Id, selection: &mut Selection) {
-        let Some(node) = self.node(id) else { return };
-        let (card, rect) =
-            (node.payload(), self.camera.rect_to_screen(node.display().rect()).intersect(self.camera.area));
-        let response = ui.interact(rect, ui.id().with(id), Sense::focusable_noninteractive());
-        response.widget_info(|| {
-            let name = if card.icon.kind == Kind::Note { &card.icon.detail } else { &card.icon.name };
-            let noun = if card.icon.kind == Kind::Workload { "task" } else { card.icon.kind.noun() };
-            let value = card.badge.as_ref().map_or(&card.icon.detail, |badge| &badge.text).clone();
-            WidgetInfo {
-                current_text_value: Some(value),
-                ..WidgetInfo::selected(WidgetType::SelectableLabel, true, node.selected(), format!("{noun} {name}"))
-            }
-        });
-        if response.has_focus() {
-            ui.memory_mut(|memory| {
-                memory.set_focus_lock_filter(
-                    response.id,
-                    egui::EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() },
-                )
-            });
-            ui.painter().rect_stroke(
-                rect.expand(4.0),
-                10.0,
-                (1.0, theme::palette(ui).accent),
-                egui::StrokeKind::Outside,
-            );
-            let pressed = |key| keys::are_active(ui) && ui.input(|input| input.key_pressed(key));
-            if pressed(egui::Key::Enter) {
-                selection.set([id]);
-            } else if pressed(egui::Key::Space) {
-                selection.toggle(id);
-            }
-        }
-    }
+/// A VM on its way from its icon to a host.
+fn arrival(drawing: &Drawing, (vm, host, part): (Id, Member, f32)) -> Option<[Mark; 2]> {
+    let vm = drawing.layout.card(vm)?;
+    let centre = vm.at.towards(drawing.bar(host)?.centre(), part);
+    let fill = Ink::Chart(crate::report::chart::Colour::nth(vm.index)).into();
+    Some([
+        Mark::Panel { rect: layout::Rect::between(centre, centre).grown(11.0, 11.0), radius: 5.0, fill },
+        Mark::Glyph { centre, size: 15.0, glyph: Glyph::Kind(Kind::Vm), ink: Ink::Card },
+    ])
 }
 
 /// A board in a frame, within a page.

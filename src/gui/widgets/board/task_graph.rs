@@ -1,15 +1,14 @@
 //! Tasks and their edges as a drawing, in layers from left to right.
 
-use rustc_hash::FxHashMap;
-
 use super::Drawing;
 use crate::model::Kind;
-use crate::model::application::{Graph, Stage};
+use crate::model::application::Graph;
+use crate::model::layout::Card;
 use crate::model::log::{Log, Measure};
 use crate::model::names::Id;
 use crate::model::quantity::{Bytes, Point, Seconds, Work};
 use crate::model::units::counted;
-use crate::report::diagram::{Icon, Line};
+use crate::report::diagram::{Caption, Style};
 
 /// A task stands one layer after its latest parent, near the middle of its parents. With no edges, tasks stand in a ring.
 fn layered(count: usize, edges: &[(usize, usize)]) -> Vec<Point> {
@@ -47,49 +46,31 @@ fn layered(count: usize, edges: &[(usize, usize)]) -> Vec<Point> {
     points
 }
 
-fn icon(id: Id, index: usize, at: Point, name: String, detail: String) -> Icon {
-    Icon { id, kind: Kind::Workload, index, at, name, count: String::new(), detail }
+fn add_task(drawing: &mut Drawing, id: Id, at: Point, name: String, detail: String) {
+    let card = Card::new(id, Kind::Workload, drawing.captions.len(), at, 0);
+    drawing.add(card, Caption { noun: "task", name, count: 1, detail, ..Caption::default() });
 }
 
-fn arrow(link: Option<Id>, ends: [Id; 2], bytes: f64) -> Line {
-    Line { link, ends, label: if bytes > 0.0 { Bytes(bytes).to_string() } else { String::new() }, one_way: true }
+fn add_edge(drawing: &mut Drawing, edge: Id, ends: [Id; 2], bytes: f64) {
+    let label = if bytes > 0.0 { Bytes(bytes).to_string() } else { String::new() };
+    drawing.connect(Some(edge), ends.map(Into::into), Style::Link { one_way: true }, label);
 }
 
-fn receivers<'a>(stages: &'a [Stage], found: &mut Vec<&'a str>) {
-    for stage in stages {
-        match stage {
-            Stage::Send { to, .. } => found.push(to),
-            Stage::Repeat { stages, .. } => receivers(stages, found),
-            _ => {}
-        }
-    }
-}
-
-/// Edges are solid and messages dashed. `tasks` and `edges` give the identity of each.
+/// Edges are grey and messages blue. `tasks` and `edges` give the identity of each.
 pub(crate) fn of_graph(graph: &Graph, tasks: &[Id], edges: &[Id]) -> Drawing {
-    let indices: FxHashMap<&str, usize> =
-        graph.tasks.iter().enumerate().map(|(index, task)| (task.name.as_str(), index)).collect();
-    let ends: Vec<_> = graph
-        .edges
-        .iter()
-        .map(|edge| indices.get(edge.from.as_str()).copied().zip(indices.get(edge.to.as_str()).copied()))
-        .collect();
+    let (ends, mut drawing) = (graph.edge_ends(), Drawing::default());
     let points = layered(graph.tasks.len(), &ends.iter().flatten().copied().collect::<Vec<_>>());
-    let mut drawing = Drawing::default();
-    for (index, task) in graph.tasks.iter().enumerate() {
+    for ((task, &id), at) in graph.tasks.iter().zip(tasks).zip(points) {
         let detail =
             if task.stages.is_empty() { task.work.to_string() } else { counted(task.stages.len() as u64, "stage") };
-        drawing.icons.push(icon(tasks[index], index, task.at.unwrap_or(points[index]), task.name.clone(), detail));
-        let mut to = Vec::new();
-        receivers(&task.stages, &mut to);
-        drawing.lines.extend(
-            to.into_iter().filter_map(|name| Some(arrow(None, [tasks[index], tasks[*indices.get(name)?]], 0.0))),
-        );
+        add_task(&mut drawing, id, task.at.unwrap_or(at), task.name.clone(), detail);
     }
-    let solid = ends.into_iter().zip(edges).zip(graph.edges.iter());
-    drawing.lines.extend(solid.filter_map(|((ends, &id), edge)| {
-        ends.map(|(from, to)| arrow(Some(id), [tasks[from], tasks[to]], edge.data.0))
-    }));
+    for (from, to) in graph.messages() {
+        drawing.connect(None, [tasks[from].into(), tasks[to].into()], Style::Flow, String::new());
+    }
+    for ((ends, &id), edge) in ends.into_iter().zip(edges).zip(graph.edges.iter()) {
+        ends.inspect(|&(from, to)| add_edge(&mut drawing, id, [tasks[from], tasks[to]], edge.data.0));
+    }
     drawing
 }
 
@@ -100,16 +81,15 @@ pub(crate) fn of_log(log: &Log) -> Option<Drawing> {
     }
     let points =
         layered(log.jobs.len(), &log.edges.iter().map(|it| (it.from as usize, it.to as usize)).collect::<Vec<_>>());
-    let icons = log.jobs.iter().zip(points).enumerate().map(|(index, (job, at))| {
+    let (mut drawing, ids) = (Drawing::default(), Vec::from_iter(log.jobs.iter().map(|_| Id::fresh())));
+    for (index, (job, at)) in log.jobs.iter().zip(points).enumerate() {
         let size =
             if log.measure == Measure::Work { Work(job.size).to_string() } else { Seconds(job.size).to_string() };
-        icon(Id::fresh(), index, at, log.names.get(index).cloned().unwrap_or_else(|| (index + 1).to_string()), size)
-    });
-    let icons: Vec<Icon> = icons.collect();
-    let lines = log
-        .edges
-        .iter()
-        .map(|it| arrow(Some(Id::fresh()), [it.from, it.to].map(|end| icons[end as usize].id), it.bytes))
-        .collect();
-    Some(Drawing { icons, lines })
+        let name = log.names.get(index).cloned().unwrap_or_else(|| (index + 1).to_string());
+        add_task(&mut drawing, ids[index], at, name, size);
+    }
+    for edge in log.edges.iter() {
+        add_edge(&mut drawing, Id::fresh(), [edge.from, edge.to].map(|end| ids[end as usize]), edge.bytes);
+    }
+    Some(drawing)
 }

@@ -40,7 +40,7 @@ pub(crate) fn show(
 pub(crate) fn settings(ui: &mut Ui, session: &mut Session, describe: fn(&mut Model, &mut dyn Form)) {
     /// Leaves out the parts, which may be many, so that a copy is cheap.
     fn copy(from: &Model, to: &mut Model) {
-        (to.name, to.description, to.broker) = (from.name.clone(), from.description.clone(), from.broker.clone());
+        (to.name, to.description) = (from.name.clone(), from.description.clone());
         (to.seed, to.network, to.billing, to.price) = (from.seed, from.network, from.billing, from.price);
     }
     let mut settings = Model::default();
@@ -59,9 +59,11 @@ pub(crate) fn part(ui: &mut Ui, session: &mut Session, ids: &[Id]) {
     }
     macro_rules! edit {
         ($list:ident) => {{
-            let mut part = session.document.model().$list[index].clone();
+            let mut part = session.document.model().$list.as_slice()[index].clone();
             if let Some(change) = show(ui, session, id, |form| part.describe(form)) {
-                session.document.edit_merged(&change.label, change.gesture, |model| model.$list[index] = part);
+                session
+                    .document
+                    .edit_merged(&change.label, change.gesture, |model| model.$list.as_mut_slice()[index] = part);
             }
         }};
     }
@@ -73,6 +75,7 @@ pub(crate) fn part(ui: &mut Ui, session: &mut Session, ids: &[Id]) {
         Kind::Storage => edit!(storage),
         Kind::Vmm => edit!(vmms),
         Kind::Vm => edit!(vms),
+        Kind::Broker => edit!(broker),
         Kind::Link => edit!(links),
         Kind::Workload => edit!(workloads),
         Kind::Policy => edit!(policies),

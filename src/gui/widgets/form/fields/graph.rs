@@ -10,7 +10,7 @@ use super::Fields;
 use crate::gui::state::document::Selection;
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
-use crate::gui::widgets::board::{Board, Drawing, Gesture, Rules, framed, task_graph};
+use crate::gui::widgets::board::{Board, Gesture, Rules, framed, task_graph};
 use crate::gui::widgets::form::change::Change;
 use crate::gui::widgets::keys;
 use crate::gui::widgets::theme::{self, icon};
@@ -19,14 +19,14 @@ use crate::model::form::Describe;
 use crate::model::names::Id;
 use crate::model::quantity::{Bytes, Point};
 use crate::model::templates::applications::Recipe;
-use crate::report::overlay::Overlay;
+use crate::report::overlay::Member;
 
 #[derive(Default)]
 struct GraphEditor {
     board: Board,
-    /// The graph that `drawing` shows.
+    /// The graph that the board shows.
     drawn: Option<Graph>,
-    drawing: Drawing,
+
     /// An identity for each index in the lists of tasks and edges.
     tasks: Vec<Id>,
     edges: Vec<Id>,
@@ -39,20 +39,25 @@ impl GraphEditor {
         if self.drawn.as_ref() != Some(graph) {
             self.tasks.resize_with(graph.tasks.len(), Id::fresh);
             self.edges.resize_with(graph.edges.len(), Id::fresh);
-            self.drawing = task_graph::of_graph(graph, &self.tasks, &self.edges);
-            self.board.set(&self.drawing, &Overlay::default(), &[]);
+            self.board.set_drawing(task_graph::of_graph(graph, &self.tasks, &self.edges));
             self.drawn = Some(graph.clone());
         }
     }
 
     /// Writes down where every task is drawn, so that an edit moves no other.
     fn settle(&self, graph: &mut Graph) {
-        graph.tasks.edit().iter_mut().zip(&self.drawing.icons).for_each(|(task, icon)| task.at = Some(icon.at));
+        graph
+            .tasks
+            .edit()
+            .iter_mut()
+            .zip(&self.board.drawing().layout.cards)
+            .for_each(|(task, icon)| task.at = Some(icon.at));
     }
 
     fn add_task(&mut self, graph: &mut Graph) {
         self.settle(graph);
-        let right = self.drawing.icons.iter().map(|icon| icon.at.x + 240.0).reduce(f32::max).unwrap_or(0.0);
+        let right =
+            self.board.drawing().layout.cards.iter().map(|icon| icon.at.x + 240.0).reduce(f32::max).unwrap_or(0.0);
         let name = (graph.tasks.len() + 1..)
             .map(|number| format!("task{number}"))
             .find(|name| graph.tasks.iter().all(|task| task.name != *name));
@@ -123,13 +128,13 @@ impl GraphEditor {
             self.delete(graph);
             label = Some("Remove");
         }
-        ui.weak("Drop task A on task B to make B wait for A. Dashed lines are messages.");
+        ui.weak("Drop task A on task B to make B wait for A. Blue arrows are messages.");
         label
     }
 
     fn carry_out(&mut self, gesture: Gesture, graph: &mut Graph, session: &mut Session) -> Option<&'static str> {
         let (sources, target) = match gesture {
-            Gesture::Moved(points) => {
+            Gesture::Moved(points, _) => {
                 self.settle(graph);
                 graph
                     .tasks
@@ -140,8 +145,9 @@ impl GraphEditor {
                 return Some("Move");
             }
             Gesture::Joined(sources, target) => (sources, target),
+            Gesture::Picked(_) | Gesture::Folded(_) | Gesture::DoubleClicked(_) => return None,
         };
-        let name = |id: Id| Some(graph.tasks[self.tasks.iter().position(|&it| it == id)?].name.clone());
+        let name = |task: Member| Some(graph.tasks[self.tasks.iter().position(|&it| it == task.part)?].name.clone());
         let (to, data) = (name(target)?, graph.edges.last().map_or(Bytes(10e6), |edge| edge.data));
         let fresh = sources
             .into_iter()
