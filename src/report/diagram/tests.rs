@@ -2,6 +2,8 @@ use std::path::Path;
 
 use super::*;
 use crate::engine::tests::{example, model, run_model};
+use crate::formats::export::{to_imsx, to_simgrid};
+use crate::formats::{self, Contents};
 use crate::model::Kind;
 use crate::model::form::Variants;
 use crate::model::templates::topologies::{Blueprint, Topology};
@@ -66,6 +68,18 @@ fn no_icon_covers_another_in_examples_lessons_and_old_files() {
         assert_no_overlap(&model.name, &as_of_first_release(model.clone()));
         model.place(&model.arranged());
         assert_no_overlap(&format!("{}, arranged", model.name), &model);
+    }
+}
+
+#[test]
+fn no_icon_covers_another_in_imported_models() {
+    let files = [include_str!("../../../tests/data/cloud.imsx"), include_str!("../../../tests/data/platform.xml")];
+    let exported = built_in().flat_map(|model| [to_imsx(&model), to_simgrid(&model)]).flatten().map(|it| it.text);
+    let table = "Host,Count,Cores,Speed (Gflops)\na,4,8,2.5\nb,1,64,2.5\nc,12,2,2.5\n";
+    for text in files.into_iter().chain([table]).map(String::from).chain(exported.filter(|text| text.len() < 100_000)) {
+        let found = formats::read_pasted(text.as_bytes(), &Default::default()).unwrap();
+        let Contents::Model(model) = found.contents else { panic!("{text}") };
+        assert_no_overlap(&text, &model);
     }
 }
 

@@ -6,12 +6,12 @@ use super::*;
 use crate::model::quantity::Point;
 
 impl Window {
-    fn selected(&self) -> Vec<String> {
+    pub(super) fn selected(&self) -> Vec<String> {
         let document = &self.0.state().session.document;
         document.selection.iter().map(|&id| document.names().get(id).unwrap().name.clone()).collect()
     }
 
-    fn select(&mut self, labels: &[&str]) {
+    pub(super) fn select(&mut self, labels: &[&str]) {
         labels.iter().for_each(|label| self.click_at(self.at(label), PointerButton::Primary, Modifiers::SHIFT));
     }
 
@@ -25,7 +25,7 @@ impl Window {
     }
 
     #[track_caller]
-    fn assert_one_step_from(&mut self, start: &Model) {
+    pub(super) fn assert_one_step_from(&mut self, start: &Model) {
         assert_ne!(self.model(), start);
         self.press(Modifiers::COMMAND, Key::Z);
         assert_eq!(self.model(), start);
@@ -181,6 +181,51 @@ fn icons_are_found_selected_moved_and_linked_from_the_keyboard() {
 }
 
 #[test]
+fn alt_with_an_arrow_selects_the_next_icon() {
+    let (mut window, start) = drawing();
+    window.click("VMM vmm");
+    window.press(Modifiers::ALT, Key::ArrowRight);
+    window.press(Modifiers::ALT | Modifiers::SHIFT, Key::ArrowDown);
+    assert!(window.selected() == ["hub", "b"] && *window.model() == start);
+}
+
+#[test]
+fn an_icon_is_renamed_in_place() {
+    let (mut window, start) = drawing();
+    window.double_click("switch hub");
+    window.write("spine");
+    assert_eq!(window.model().to_ron().matches("spine").count(), 3);
+    window.assert_one_step_from(&start);
+
+    window.click("workload batch");
+    window.press(Modifiers::NONE, Key::F2);
+    window.0.event(Event::Text("dropped".into()));
+    window.press(Modifiers::NONE, Key::Escape);
+    window.click("host a");
+    window.press(Modifiers::NONE, Key::F2);
+    window.write("hub");
+    assert!(*window.model() == start && window.shows("taken already"));
+
+    window.click("Add Note");
+    window.press(Modifiers::NONE, Key::F2);
+    window.write("Mind the gap");
+    assert_eq!(window.model().notes[0].text, "Mind the gap");
+}
+
+#[test]
+fn zoom_has_limits_and_follows_the_interface() {
+    let (mut window, _) = drawing();
+    let fitted = window.zoom();
+    window.0.ctx.set_zoom_factor(1.1);
+    window.settle();
+    assert!((window.zoom() - fitted).abs() < 0.01);
+    window.press(Modifiers::NONE, Key::Minus);
+    assert!((fitted / window.zoom() - 1.15).abs() < 0.01);
+    (0..30).for_each(|_| window.press(Modifiers::NONE, Key::Minus));
+    assert!((window.zoom() - 0.25).abs() < 0.01);
+}
+
+#[test]
 fn two_racks_with_results_take_three_clicks() {
     let mut window = Window::in_folder(None);
     for label in ["Empty canvas", "Or insert a whole network…", "Insert it"] {
@@ -210,9 +255,8 @@ fn arrange_puts_hosts_under_their_switch_and_a_note_changes_no_run() {
     window.click("Add Note");
     window.enter("Text", "Mind the gap");
     let model = window.model();
-    assert!(
-        [model.vmms[0].at, model.switches[0].at, model.hosts[0].at].map(|at| at.unwrap().y).is_sorted_by(|a, b| a < b)
-    );
+    let [vmm, hub, host] = [model.vmms[0].at, model.switches[0].at, model.hosts[0].at].map(Option::unwrap);
+    assert!(vmm.x < hub.x && vmm.y == hub.y && hub.y < host.y);
     assert!(model.notes[0].text.starts_with("Mind the gap") && number(&window) == before);
 }
 

@@ -1,5 +1,6 @@
 //! The whole window, driven by its pointer and its keys.
 
+mod datacenters;
 mod files;
 mod gestures;
 mod history;
@@ -185,7 +186,10 @@ fn a_cloud_is_drawn_priced_run_saved_and_opened_again() {
     window.click("Results");
 
     // Two cores of 50 Gflops take 6 s for each of four tasks of 300 Gflop. The VM has 4 GB of memory and 20 of disk.
-    let expected = [12.0, 9.0, (2.0 * 3.0 + 4.0 * 0.005 + 20.0 * 0.0001) * 12.0 / 3600.0];
+    // Four inputs of 10 MB, and then two outputs of 1 MB, cross two links of 1 Gbps and 0.1 ms together.
+    let network = 42e6 / 125e6 + 4e-4;
+    let expected =
+        [12.0 + network, 9.0 + network, (2.0 * 3.0 + 4.0 * 0.005 + 20.0 * 0.0001) * (12.0 + network) / 3600.0];
     let figures = |it: &Report| [it.summary.makespan_s, it.summary.turnaround_s.mean, it.summary.cost.total];
     assert_eq!(placement(window.report()), "host2");
     assert_near(&figures(window.report()), &expected);
