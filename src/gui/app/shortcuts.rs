@@ -5,7 +5,7 @@ use egui::{Context, Ui};
 use crate::gui::state::command::{Command, SHORTCUTS};
 use crate::gui::widgets::theme;
 
-const KEYS: [(&str, &str); 11] = [
+const KEYS: [(&str, &str); 12] = [
     ("Open a menu", "F10, or Alt+its first letter"),
     ("Move in menus and lists", "Arrow keys"),
     ("Context menu", "Shift+F10"),
@@ -14,16 +14,20 @@ const KEYS: [(&str, &str); 11] = [
     ("Close or cancel", "Esc"),
     ("Scroll", "Page Up, Page Down"),
     ("Move the selection", "Arrow keys"),
+    ("Select the next icon", "Alt+arrow keys"),
     ("Play or pause a replay", "Space"),
     ("Step through a presentation", "Left, Right"),
     ("Interface size", "Ctrl+Plus, Ctrl+Minus"),
 ];
 
-const GESTURES: [(&str, &str); 9] = [
+const GESTURES: [(&str, &str); 12] = [
     ("Add an icon", "Drag it from the left"),
     ("Link two icons", "Drop one on the other"),
     ("Link many to one", "Select them, drag a border dot"),
     ("Pin a VM", "Drop it on a host"),
+    ("Send tasks", "Drop a workload on a VMM or a VM"),
+    ("Move a datacenter", "Drag the title of its frame"),
+    ("Rename", "Double-click"),
     ("Select several", "Drag a box, or Shift+click"),
     ("Pan", "Wheel, or right-drag"),
     ("Zoom", "Ctrl+wheel"),

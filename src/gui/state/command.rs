@@ -106,7 +106,7 @@ const fn shifted(key: Key) -> KeyboardShortcut {
 }
 
 /// One with Shift comes before the same without, which would match it too.
-pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 40] = [
+pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 42] = [
     (Command::New, control(Key::N)),
     (Command::Open, control(Key::O)),
     (Command::Import, control(Key::I)),

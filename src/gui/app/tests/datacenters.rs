@@ -183,7 +183,7 @@ fn the_broker_is_an_icon_like_the_others() {
     assert!(
         window.has(r#"node: "west""#) && window.has(r#"name: "batch", count"#) && window.model().vms[1].vmm.is_none()
     );
-    window.click("First with free capacity");
+    window.click("Placement");
     window.click("Cheapest");
     assert!(window.has("placement: Cheapest"));
     window.press(Modifiers::NONE, Key::Delete);

@@ -193,7 +193,7 @@ fn a_cloud_is_drawn_priced_run_saved_and_opened_again() {
     let figures = |it: &Report| [it.summary.makespan_s, it.summary.turnaround_s.mean, it.summary.cost.total];
     assert_eq!(placement(window.report()), "host2");
     assert_near(&figures(window.report()), &expected);
-    assert!(window.shows("Mean turnaround") && window.shows("9 s"));
+    assert!(window.shows("Mean turnaround") && window.shows("9.34 s"));
 
     window.press(Modifiers::COMMAND, Key::S);
     window.click("Save");

@@ -1,11 +1,11 @@
 //! What is in view of a board as widgets, for screen readers and for the keyboard.
 
-use egui::{EventFilter, Key, Modifiers, Rect, Response, Sense, StrokeKind, Ui, Vec2, WidgetInfo, WidgetType};
+use egui::{EventFilter, Key, Modifiers, Rect, Response, Sense, Ui, Vec2, WidgetInfo, WidgetType};
 
 use super::paint::{to_point, to_pos};
 use super::{Board, Gesture};
 use crate::gui::state::document::Selection;
-use crate::gui::widgets::{keys, theme};
+use crate::gui::widgets::keys;
 use crate::model::Kind;
 use crate::model::layout;
 use crate::model::names::Id;
@@ -118,7 +118,7 @@ impl Board {
             self.focused = stop.member;
             let arrows = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
             ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
-            ui.painter().rect_stroke(rect.expand(3.0), 8.0, (1.0, theme::palette(ui).accent), StrokeKind::Outside);
+
             let pressed = |key| keys::are_active(ui) && ui.input(|input| input.key_pressed(key));
             let frame = self.drawing.frame_of(stop.card).filter(|_| stop.member.is_none());
             let contents = || frame.map_or(Vec::new(), |frame| self.drawing.layout.contents(frame));
