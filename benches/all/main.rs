@@ -21,6 +21,8 @@ const GROUPS: &[(&str, fn())] = &[
     #[cfg(feature = "gui")]
     ("canvas", window::canvas),
     #[cfg(feature = "gui")]
+    ("replay", window::replay),
+    #[cfg(feature = "gui")]
     ("results", window::results),
     #[cfg(feature = "gui")]
     ("start", start::run),

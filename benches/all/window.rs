@@ -32,13 +32,29 @@ pub fn canvas() {
     let latency = median((0..21).map(|_| {
         seconds(|| {
             window.edit();
-            while !window.is_up_to_date() {
-                window.frame(Vec::new());
-                std::thread::sleep(Duration::from_millis(1));
+            // The frame that takes up the new run starts the charts, and the frame after they are made shows them.
+            while !window.is_up_to_date() || window.is_busy() {
+                std::thread::sleep(Duration::from_micros(200));
+                if !window.is_busy() {
+                    window.frame(Vec::new());
+                }
             }
+            window.frame(Vec::new());
         })
     }));
-    println!("Live, from an edit to new numbers at 100 hosts and 10,000 tasks: {:.0} ms", latency * 1e3);
+    println!("Live, from an edit to the docked charts at 100 hosts and 10,000 tasks: {:.0} ms", latency * 1e3);
+}
+
+pub fn replay() {
+    let load = random(30_000, &format!(r#"gap: Exponential("1 ms"), {INPUT}"#));
+    let models = [("a cluster", rack(1000, [""; 3], &load)), ("icons", drawing(1021, 30_000))];
+    for (name, model) in models {
+        let mut window = open(&model, true);
+        window.replay_from(0.3);
+        println!("replay of 1,000 hosts as {name}: {}", frames(&mut window));
+        window.frame(vec![Event::Zoom(4.0)]);
+        println!("replay of 1,000 hosts as {name}, zoomed in: {}", frames(&mut window));
+    }
 }
 
 pub fn results() {

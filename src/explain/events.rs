@@ -66,6 +66,7 @@ pub(crate) fn describe(report: &Report, now: f64, event: TraceEvent) -> String {
         TraceEvent::FlowBegan { payload: it, bytes } => {
             format!("{} starts to travel: {}", payload(report, it), Bytes(bytes))
         }
+        TraceEvent::FlowRerouted { payload: it } => format!("{} takes another route", payload(report, it)),
         TraceEvent::FlowEnded { payload: it } => format!("{} leaves the network", payload(report, it)),
     }
 }

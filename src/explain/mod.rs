@@ -2,6 +2,7 @@
 
 mod cost;
 mod events;
+mod instant;
 mod placement;
 pub(crate) mod replay;
 mod state;

@@ -5,19 +5,15 @@
 
 use std::sync::Arc;
 
-pub(crate) use super::state::State;
+use rustc_hash::FxHashMap;
+
+use super::state::{Entry, State};
 use crate::engine::observer::{Observer, TraceEvent};
 use crate::plan::Plan;
+use crate::plan::topology::{Channel, Crossing, Topology};
 use crate::report::outcome::{self, Control, RunError};
 
 pub(crate) const MAX_EVENTS: usize = 200_000;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Entry {
-    pub time: f64,
-    pub event: TraceEvent,
-    route: Option<Arc<[u32]>>,
-}
 
 /// What a segment is to hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,14 +40,15 @@ struct Recorder<'a> {
     segment: Segment,
     around: Around,
     most: usize,
-    route: Option<Arc<[u32]>>,
+    topology: &'a Topology,
+    route: Option<Arc<[Crossing]>>,
     own: &'a Control,
     outer: &'a Control,
 }
 
 impl Observer for Recorder<'_> {
-    fn routed(&mut self, links: &mut dyn Iterator<Item = u32>) {
-        self.route = Some(links.collect());
+    fn routed(&mut self, channels: &mut dyn Iterator<Item = Channel>) {
+        self.route = Some(channels.map(|channel| self.topology.crossing(channel)).collect());
     }
 
     fn observe(&mut self, time: f64, event: TraceEvent) {
@@ -66,7 +63,7 @@ impl Observer for Recorder<'_> {
             } else {
                 // The later half stays, so that what is wanted has events before it.
                 for entry in segment.entries.drain(..self.most.div_ceil(2)) {
-                    segment.start.apply(entry.time, entry.event, entry.route.as_ref());
+                    segment.start.apply(&entry);
                     (segment.skipped, segment.from) = (segment.skipped + 1, entry.time);
                 }
             }
@@ -74,7 +71,7 @@ impl Observer for Recorder<'_> {
         if segment.until.is_some() || self.outer.is_stopped() {
             return self.own.stop();
         }
-        segment.entries.push(Entry { time, event, route: self.route.take() });
+        segment.entries.push(Entry { time, event, route: self.route.take(), ends: None });
     }
 }
 
@@ -83,11 +80,29 @@ impl Segment {
         let (start, own) = (State::new(plan), Control::default());
         let segment =
             Self { state: start.clone(), start, skipped: 0, from: 0.0, entries: Vec::new(), until: None, position: 0 };
-        let mut recorder = Recorder { segment, around, most, route: None, own: &own, outer: control };
+        let mut recorder =
+            Recorder { segment, around, most, topology: &plan.topology, route: None, own: &own, outer: control };
         let watched = outcome::watch(plan, &own, &mut recorder);
         let mut segment = recorder.segment;
+        segment.find_ends();
         segment.state = segment.start.clone();
         watched.or_else(|stopped| segment.until.map(drop).ok_or(stopped)).map(|()| segment)
+    }
+
+    /// Tells each flow and migration when it will end, so that it can be drawn on its way.
+    fn find_ends(&mut self) {
+        let (mut flows, mut migrations) = (FxHashMap::default(), FxHashMap::default());
+        for entry in self.entries.iter_mut().rev() {
+            match entry.event {
+                TraceEvent::FlowEnded { payload } => _ = flows.insert(payload, entry.time),
+                TraceEvent::FlowBegan { payload, .. } => entry.ends = flows.remove(&payload),
+                TraceEvent::MigrationEnded { vm, .. } => _ = migrations.insert(vm, entry.time),
+                TraceEvent::MigrationBegan { vm, .. } => entry.ends = migrations.remove(&vm),
+                _ => {}
+            }
+        }
+        self.start.flows.iter_mut().for_each(|(payload, flow)| flow.ends = flows.get(payload).copied());
+        self.start.migrations.iter_mut().for_each(|(vm, migration)| migration.ends = migrations.get(vm).copied());
     }
 
     pub(crate) fn holds(&self, time: f64) -> bool {
@@ -113,7 +128,7 @@ impl Segment {
             (self.state, self.position) = (self.start.clone(), 0);
         }
         for entry in &self.entries[self.position..position] {
-            self.state.apply(entry.time, entry.event, entry.route.as_ref());
+            self.state.apply(entry);
         }
         self.position = position;
     }

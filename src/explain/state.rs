@@ -5,10 +5,20 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::engine::observer::{Payload, Site, Step, TraceEvent};
-use crate::model::ids::{HostId, VmId};
-use crate::model::units::{counted, thousands};
+use crate::model::ids::{Groups, HostId, VmId, VmmId};
 use crate::plan::Plan;
-use crate::report::overlay::{Badge, Member, Off, Overlay};
+use crate::plan::topology::Crossing;
+
+/// An event, with what a drawing of it needs.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub time: f64,
+    pub event: TraceEvent,
+    /// Of a flow that begins or is rerouted.
+    pub(super) route: Option<Arc<[Crossing]>>,
+    /// When the flow or the migration that begins will end, if that is known.
+    pub(super) ends: Option<f64>,
+}
 
 /// What is at a VM, or on a host of a grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,6 +34,7 @@ pub(super) enum VmState {
     Absent,
     Waiting,
     Rejected,
+    /// It was placed at `since`, on this host or another, and boots until `ready`.
     On {
         host: HostId,
         since: f64,
@@ -31,18 +42,68 @@ pub(super) enum VmState {
     },
 }
 
+/// Where a task waits until it is sent to a VM or a host.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Holder {
+    /// The scheduler of the workload with this index.
+    Workload(usize),
+    /// A VMM under another.
+    Vmm(VmmId),
+}
+
+/// Where a task is, with all its copies.
+#[derive(Clone, Debug, Default)]
+struct Presence {
+    /// False once it has ended, while its other copies leave.
+    is_in_system: bool,
+    steps: Vec<(Site, Step)>,
+}
+
+impl Presence {
+    fn holder(&self, workload: usize) -> Option<Holder> {
+        let innermost =
+            |_, &(site, _): &(Site, Step)| if let Site::Vmm(vmm) = site { Some(Holder::Vmm(vmm)) } else { None };
+        self.steps.iter().try_fold(Holder::Workload(workload), innermost).filter(|_| self.is_in_system)
+    }
+}
+
 #[derive(Clone, Debug)]
-pub(crate) struct State {
-    pub present: i64,
+pub(super) struct Flow {
+    pub route: Arc<[Crossing]>,
+    pub began: f64,
+    pub ends: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Migration {
+    pub hosts: [HostId; 2],
+    pub began: f64,
+    pub ends: Option<f64>,
+}
+
+/// The tasks of one workload, or of all, that have ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Ended {
     pub completed: u64,
     pub failed: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    task_rows: Groups,
+    /// How many tasks are in the system.
+    pub present: u64,
+    /// By row.
+    tasks: FxHashMap<u32, Presence>,
+    pub(super) held: FxHashMap<Holder, u64>,
+    /// By workload.
+    pub(super) ended: Vec<Ended>,
     pub(super) vms: Vec<VmState>,
+    pub(super) migrations: FxHashMap<VmId, Migration>,
     pub(super) loads: FxHashMap<Site, Load>,
-    steps: FxHashMap<(u32, Site), Step>,
-    arrived: rustc_hash::FxHashSet<u32>,
     /// By host: whether it is down, and whether it sleeps.
-    off: Vec<[bool; 2]>,
-    flows: FxHashMap<Payload, Arc<[u32]>>,
+    pub(super) off: Vec<[bool; 2]>,
+    pub(super) flows: FxHashMap<Payload, Flow>,
     /// By link: its transfers, and how many of its cables are down.
     pub(super) links: Vec<[i64; 2]>,
 }
@@ -52,13 +113,14 @@ impl State {
         let sleeps =
             |host: &crate::model::nodes::Host| [false, host.power.as_ref().is_some_and(|power| power.sleep.is_some())];
         Self {
+            task_rows: plan.task_rows.clone(),
             present: 0,
-            completed: 0,
-            failed: 0,
+            tasks: FxHashMap::default(),
+            held: FxHashMap::default(),
+            ended: vec![Ended::default(); plan.loads.len()],
             vms: vec![VmState::Absent; plan.vms.total()],
+            migrations: FxHashMap::default(),
             loads: FxHashMap::default(),
-            steps: FxHashMap::default(),
-            arrived: Default::default(),
             off: plan
                 .model
                 .hosts
@@ -70,138 +132,96 @@ impl State {
         }
     }
 
-    /// `route` has the links of a flow that begins.
-    pub(super) fn apply(&mut self, now: f64, event: TraceEvent, route: Option<&Arc<[u32]>>) {
+    pub(crate) fn all_ended(&self) -> Ended {
+        let sum = |of: fn(&Ended) -> u64| self.ended.iter().map(of).sum();
+        Ended { completed: sum(|it| it.completed), failed: sum(|it| it.failed) }
+    }
+
+    pub(super) fn load(&self, site: Site) -> Load {
+        self.loads.get(&site).copied().unwrap_or_default()
+    }
+
+    /// Changes where a task is, and with that who holds it.
+    fn move_task(&mut self, row: u32, change: impl FnOnce(&mut Presence)) {
+        let (workload, task) = (self.task_rows.locate(row as usize).0, self.tasks.entry(row).or_default());
+        self.present -= u64::from(task.is_in_system);
+        task.holder(workload).into_iter().for_each(|it| *self.held.entry(it).or_insert(1) -= 1);
+        change(task);
+        self.present += u64::from(task.is_in_system);
+        task.holder(workload).into_iter().for_each(|it| *self.held.entry(it).or_default() += 1);
+        if !task.is_in_system && task.steps.is_empty() {
+            self.tasks.remove(&row);
+        }
+    }
+
+    fn count_step(&mut self, site: Site, step: Step, cores: u32, change: i64) {
+        let load = self.loads.entry(site).or_default();
+        match step {
+            Step::Queued => load.queued += change,
+            Step::Computing => {
+                (load.computing, load.busy_cores) =
+                    (load.computing + change, load.busy_cores + change * i64::from(cores))
+            }
+            _ => {}
+        }
+    }
+
+    fn set_flow(&mut self, payload: Payload, flow: Option<Flow>) {
+        for (flow, change) in [(self.flows.remove(&payload).as_ref(), -1), (flow.as_ref(), 1)] {
+            flow.iter().flat_map(|flow| flow.route.iter()).for_each(|it| self.links[it.link as usize][0] += change);
+        }
+        self.flows.extend(flow.map(|flow| (payload, flow)));
+    }
+
+    pub(super) fn apply(&mut self, &Entry { time: now, event, ref route, ends }: &Entry) {
         match event {
-            TraceEvent::TaskArrived { row } => self.present += i64::from(self.arrived.insert(row)),
+            TraceEvent::TaskArrived { row } => self.move_task(row, |task| task.is_in_system = true),
             TraceEvent::TaskCompleted { row } | TraceEvent::TaskFailed { row, .. } => {
-                self.present -= i64::from(self.arrived.remove(&row));
+                self.move_task(row, |task| task.is_in_system = false);
+                let ended = &mut self.ended[self.task_rows.locate(row as usize).0];
                 *if matches!(event, TraceEvent::TaskCompleted { .. }) {
-                    &mut self.completed
+                    &mut ended.completed
                 } else {
-                    &mut self.failed
+                    &mut ended.failed
                 } += 1;
             }
             TraceEvent::Task { row, site, cores, step } => {
-                let before = if step == Step::Left {
-                    self.steps.remove(&(row, site))
-                } else {
-                    self.steps.insert((row, site), step)
-                };
-                let (load, change) =
-                    (self.loads.entry(site).or_default(), |of| i64::from(step == of) - i64::from(before == Some(of)));
-                load.queued += change(Step::Queued);
-                load.computing += change(Step::Computing);
-                load.busy_cores += change(Step::Computing) * i64::from(cores);
+                let mut before = None;
+                self.move_task(row, |Presence { steps, .. }| match (steps.iter().position(|it| it.0 == site), step) {
+                    (Some(index), Step::Left) => before = Some(steps.remove(index).1),
+                    (Some(index), _) => before = Some(std::mem::replace(&mut steps[index].1, step)),
+                    (None, _) => steps.extend((step != Step::Left).then_some((site, step))),
+                });
+                before.into_iter().for_each(|before| self.count_step(site, before, cores, -1));
+                self.count_step(site, step, cores, 1);
             }
             TraceEvent::VmRequested { vm } | TraceEvent::VmWaiting { vm } => self.vms[vm.index()] = VmState::Waiting,
             TraceEvent::VmRejected { vm, .. } => self.vms[vm.index()] = VmState::Rejected,
-            TraceEvent::VmReleased { vm, .. } => self.vms[vm.index()] = VmState::Absent,
-            TraceEvent::VmPlaced { vm, host, ready } | TraceEvent::MigrationEnded { vm, host, ready } => {
-                self.vms[vm.index()] = VmState::On { host, since: now, ready }
+            TraceEvent::VmReleased { vm, .. } => {
+                self.vms[vm.index()] = VmState::Absent;
+                self.migrations.remove(&vm);
             }
-            TraceEvent::MigrationBegan { .. } => {}
+            TraceEvent::VmPlaced { vm, host, ready } => self.vms[vm.index()] = VmState::On { host, since: now, ready },
+            TraceEvent::MigrationBegan { vm, from, to } => {
+                self.migrations.insert(vm, Migration { hosts: [from, to], began: now, ends });
+            }
+            TraceEvent::MigrationEnded { vm, host: new, .. } => {
+                self.migrations.remove(&vm);
+                if let VmState::On { host, .. } = &mut self.vms[vm.index()] {
+                    *host = new;
+                }
+            }
             TraceEvent::HostUp { host, up } => self.off[host.index()][0] = !up,
             TraceEvent::HostAsleep { host, asleep } => self.off[host.index()][1] = asleep,
             TraceEvent::LinkUp { link, up, .. } => self.links[link as usize][1] += if up { -1 } else { 1 },
             TraceEvent::FlowBegan { payload, .. } => {
-                route.into_iter().flat_map(|it| it.iter()).for_each(|&link| self.links[link as usize][0] += 1);
-                self.flows.extend(route.map(|route| (payload, route.clone())));
+                self.set_flow(payload, route.clone().map(|route| Flow { route, began: now, ends }))
             }
-            TraceEvent::FlowEnded { payload } => self
-                .flows
-                .remove(&payload)
-                .iter()
-                .flat_map(|it| it.iter())
-                .for_each(|&link| self.links[link as usize][0] -= 1),
-        }
-    }
-
-    fn load(&self, site: Site) -> Load {
-        self.loads.get(&site).copied().unwrap_or_default()
-    }
-
-    fn tasks(&self, sites: impl Iterator<Item = Site>) -> String {
-        let (computing, queued) =
-            sites.map(|site| self.load(site)).fold((0, 0), |sum, it| (sum.0 + it.computing, sum.1 + it.queued));
-        format!("{} running, {} queued", thousands(computing as u64), thousands(queued as u64))
-    }
-
-    fn vm_badge(&self, plan: &Plan, group: usize, now: f64) -> Badge {
-        let members = &self.vms[plan.vms.members(group)];
-        let count = |test: &dyn Fn(&VmState) -> bool| members.iter().filter(|it| test(it)).count() as u64;
-        let counts = [
-            (count(&|it| matches!(it, VmState::On { ready, .. } if *ready <= now)), "up"),
-            (count(&|it| matches!(it, VmState::On { ready, .. } if *ready > now)), "booting"),
-            (count(&|it| *it == VmState::Waiting), "waiting"),
-            (count(&|it| *it == VmState::Rejected), "rejected"),
-        ];
-        let states: Vec<String> =
-            counts.iter().filter(|it| it.0 > 0).map(|(count, word)| format!("{} {word}", thousands(*count))).collect();
-        let states = if states.is_empty() { "no VM running".into() } else { states.join(", ") };
-        let tasks = self.tasks(plan.vms.members(group).map(|vm| Site::Vm(VmId::new(vm))));
-        Badge { text: format!("{states}\n{tasks}"), alarming: counts[3].0 > 0, ..Badge::default() }
-    }
-
-    /// A VM takes at least `glide` of the run's seconds to cross the canvas to its host.
-    pub(crate) fn overlay(&self, plan: &Plan, now: f64, glide: f64) -> Overlay {
-        let mut overlay = Overlay::default();
-        let placed = || {
-            self.vms.iter().enumerate().filter_map(|(vm, it)| {
-                if let &VmState::On { host, since, ready } = it {
-                    Some((VmId::new(vm), host, since, ready))
-                } else {
-                    None
-                }
-            })
-        };
-        if plan.vms.total() > 0 {
-            overlay.add_vms(
-                plan,
-                placed().map(|(vm, host, ..)| {
-                    (vm, host, (self.load(Site::Vm(vm)).busy_cores as f32 / plan.vm(vm).cores as f32).min(1.0))
-                }),
-            );
-        }
-        let moving = placed()
-            .map(|(vm, host, since, ready)| (vm, host, (now - since) / (ready - since).max(glide)))
-            .filter(|it| it.2 < 1.0);
-        overlay.arrivals =
-            moving.take(200).map(|(vm, host, part)| (plan.vm(vm).id, Member::host(plan, host), part as f32)).collect();
-        for (icon, host) in plan.model.hosts.iter().enumerate() {
-            let sites = || plan.hosts.members(icon).map(|host| Site::Host(HostId::new(host)));
-            if plan.vms.total() == 0 || sites().any(|site| self.loads.contains_key(&site)) {
-                overlay.fill(plan, icon, self.tasks(sites()), |it| {
-                    self.load(Site::Host(HostId::new(it))).busy_cores as f64 / f64::from(host.cores)
-                });
+            TraceEvent::FlowRerouted { payload } => {
+                let flow = self.flows.get(&payload).cloned().zip(route.clone());
+                self.set_flow(payload, flow.map(|(flow, route)| Flow { route, ..flow }));
             }
-            let (off, badge) = (&self.off[plan.hosts.members(icon)], overlay.badges.entry(host.id).or_default());
-            for (which, word) in ["down", "asleep"].into_iter().enumerate() {
-                let count = off.iter().filter(|it| it[which]).count() as u64;
-                badge.text += &if count > 0 { format!("\n{} {word}", thousands(count)) } else { String::new() };
-                badge.alarming |= count > 0 && which == 0;
-            }
-            let reason =
-                |&[down, asleep]: &[bool; 2]| if down { Some(Off::Down) } else { asleep.then_some(Off::Asleep) };
-            badge.off = (0..).zip(off).filter_map(|(host, off)| Some((host, reason(off)?))).collect();
+            TraceEvent::FlowEnded { payload } => self.set_flow(payload, None),
         }
-        overlay
-            .badges
-            .extend(plan.model.vms.iter().enumerate().map(|(group, vm)| (vm.id, self.vm_badge(plan, group, now))));
-        if let [vmm] = &plan.model.vmms[..] {
-            let held = (self.present - self.steps.len() as i64).max(0) as u64;
-            overlay
-                .badges
-                .insert(vmm.id, Badge { text: format!("{} queued", counted(held, "task")), ..Badge::default() });
-        }
-        for (link, &[flows, down]) in plan.model.links.iter().zip(&self.links).filter(|(_, it)| **it != [0; 2]) {
-            let shown = if down > 0 {
-                (-1.0, "down".into())
-            } else {
-                (1.0 - 0.6 / flows as f32, counted(flows as u64, "flow"))
-            };
-            overlay.links.insert(link.id, shown);
-        }
-        overlay
     }
 }

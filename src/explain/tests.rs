@@ -6,7 +6,10 @@ use super::{Subject, describe, explain};
 use crate::engine::tests::mixed::random_model;
 use crate::engine::tests::{example, run, run_model};
 use crate::model::ids::{HostId, UserId, VmId};
+use crate::model::network::NetworkModel;
+use crate::report::activity::{Activity, Move};
 use crate::report::outcome::{Control, Report};
+use crate::report::overlay::Member;
 
 fn segment(report: &Report, around: Around, most: usize) -> Segment {
     Segment::record(&report.plan, around, most, &Control::default()).unwrap()
@@ -22,18 +25,33 @@ fn the_replay_agrees_with_the_records_at_any_time() {
             whole.seek(whole.position_at(time));
             let state = whole.state();
             let completed = records.tasks.iter().filter(|it| it.finish.get().is_some_and(|end| end <= time)).count();
-            assert_eq!(state.completed, completed as u64, "seed {seed} at {time}");
+            assert_eq!(state.all_ended().completed, completed as u64, "seed {seed} at {time}");
             for (vm, shown) in state.vms.iter().enumerate() {
                 let interval =
                     records.intervals.iter().find(|it| it.vm.index() == vm && it.from <= time && time < it.to);
                 let host = if let VmState::On { host, .. } = *shown { Some(host) } else { None };
                 assert_eq!(host, interval.map(|interval| interval.host), "seed {seed} at {time}");
             }
-            state.overlay(&report.plan, time, 1.0);
+
+            let activity = whole.overlay(&report.plan, time, records.end / 10.0).activity;
+
+            let queued: i64 = state.loads.values().map(|load| load.queued).sum();
+            let drawn: u64 = activity.queues.iter().map(|it| it.1).sum();
+            assert_eq!(drawn, queued as u64 + state.held.values().sum::<u64>(), "seed {seed} at {time}");
+            assert!(activity.motions.iter().all(|it| (0.0..=1.0).contains(&it.progress)), "seed {seed} at {time}");
+            // No data is drawn on a link all of whose cables are down, except a stored message that has yet to reach it.
+            let is_fluid = matches!(report.plan.model.network, NetworkModel::MaxMin | NetworkModel::EqualShare);
+            for (link, &[flows, down]) in state.links.iter().enumerate().filter(|_| is_fluid) {
+                assert!(
+                    flows == 0 || (down as usize) < report.plan.topology.cables(link).len(),
+                    "seed {seed} at {time}"
+                );
+            }
         }
         whole.seek(usize::MAX);
         let state = whole.state();
-        assert_eq!((state.present, state.failed), (0, report.summary.tasks.failed), "seed {seed}");
+        assert_eq!((state.present, state.all_ended().failed), (0, report.summary.tasks.failed), "seed {seed}");
+        assert!(state.held.values().all(|&count| count == 0) && state.migrations.is_empty(), "seed {seed}");
         assert!(state.loads.values().all(|load| (load.queued, load.computing) == (0, 0)), "seed {seed}");
         assert!(whole.entries.iter().all(|entry| !describe(&report, entry.time, entry.event).is_empty()));
     }
@@ -52,6 +70,59 @@ fn a_short_stretch_is_rebuilt_around_any_time_with_the_same_state() {
         let shown: i64 = part.state().loads.values().map(|load| load.computing).sum();
         assert_eq!(shown as usize, report.records.tasks.iter().filter(computing).count());
     }
+}
+
+fn activity(report: &Report, time: f64, least: f64) -> Activity {
+    let mut whole = segment(report, Around::Event(0), usize::MAX);
+    whole.seek(whole.position_at(time));
+    whole.overlay(&report.plan, time, least).activity
+}
+
+fn moves(report: &Report, time: f64, least: f64) -> Vec<(Move, f32)> {
+    activity(report, time, least).motions.into_iter().map(|it| (it.what, it.progress)).collect()
+}
+
+#[test]
+fn tasks_are_drawn_where_they_wait() {
+    // Five tasks of 10 s come at once to one core. At 15 s one is done and one computes.
+    for (policy, waits_at_host) in [("RoundRobin", true), ("Workqueue", false)] {
+        let report = run(&format!(
+            r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m", scheduling: {policy})], vms: [(name: "v")],
+               workloads: [Random(name: "w", count: 5, work: Fixed("10 Gflop"))]"#
+        ));
+        let place = if waits_at_host {
+            Member::host(&report.plan, HostId::new(0))
+        } else {
+            report.plan.model.vmms[0].id.into()
+        };
+        assert_eq!(activity(&report, 15.0, 0.0).queues, [(place, 3)], "{policy}");
+    }
+}
+
+#[test]
+fn data_travels_along_its_route_and_takes_another_when_a_link_fails() {
+    // 8 GB at 1 GB/s take 8 s. The direct link fails at 4 s, and the rest goes through the switch.
+    let report =
+        run(r#"hosts: [(name: "a", speed: "1 Gflops"), (name: "b", speed: "1 Gflops")], switches: [(name: "s")],
+        links: [(from: "b", to: "a", bandwidth: "1 GB/s", failures: (outages: [(start: "4 s")])),
+                (from: "a", to: "s", bandwidth: "1 GB/s"), (from: "s", to: "b", bandwidth: "1 GB/s")],
+        workloads: [Transfers(name: "x", transfers: [(from: "a", to: "b", size: "8 GB")])]"#);
+    let data = |link: usize, forward| Move::Data { link: report.plan.model.links[link].id, forward };
+    assert_eq!(moves(&report, 2.0, 0.0), [(data(0, false), 0.25)]);
+    assert_eq!(moves(&report, 6.0, 0.0), [(data(2, true), 0.5)]);
+}
+
+#[test]
+fn a_vm_boots_and_short_moves_are_stretched_only_while_playing() {
+    let report = run(r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")], vms: [(name: "v", boot: "8 s")],
+        workloads: [Random(name: "w", count: 1, start: "10 s", work: Fixed("1 Gflop")),
+                    Random(name: "late", count: 1, start: "100 s", work: Fixed("1 Gflop"))]"#);
+    let (host, vm) =
+        (Member::host(&report.plan, HostId::new(0)), Member { part: report.plan.model.vms[0].id, index: Some(0) });
+    assert_eq!(moves(&report, 2.0, 0.0), [(Move::Boot { vm, host }, 0.25)]);
+    assert_eq!(moves(&report, 12.0, 0.0), []);
+    let arrival = Move::Arrival { workload: crate::model::Part::id(&report.plan.model.workloads[0]) };
+    assert_eq!(moves(&report, 12.0, 4.0), [(arrival, 0.5), (Move::Departure { host, vm: Some(vm) }, 0.25)]);
 }
 
 /// With runs of spaces as one.

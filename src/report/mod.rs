@@ -1,5 +1,6 @@
 //! Records turned into metrics, costs, tables and chart data.
 
+pub(crate) mod activity;
 pub(crate) mod bottleneck;
 pub(crate) mod chart;
 pub(crate) mod contents;
@@ -9,6 +10,7 @@ mod escape;
 pub(crate) mod html;
 pub(crate) mod item;
 pub(crate) mod measured;
+mod member;
 pub(crate) mod outcome;
 pub(crate) mod output;
 pub(crate) mod overlay;

@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::activity::Activity;
 use super::chart::Colour;
+pub(crate) use super::member::Member;
 use super::outcome::Report;
 use super::tables::part;
 use crate::engine::records::PlacementInterval;
 use crate::model::ids::{HostId, VmId};
 use crate::model::layout::MAX_UNFOLDED;
-use crate::model::names::{Id, Ref};
+use crate::model::names::Id;
 use crate::model::quantity::{Bytes, Fraction, Seconds};
 use crate::model::units::{counted, thousands};
 use crate::plan::Plan;
@@ -55,37 +57,6 @@ impl PeakPlacement {
 
     pub(crate) fn note(&self) -> String {
         if self.changes { format!("At {}, when the hosts were fullest.", Seconds(self.time)) } else { String::new() }
-    }
-}
-
-/// A part, or one host or VM of its group.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Member {
-    pub part: Id,
-    /// Counted from 0.
-    pub index: Option<u32>,
-}
-
-impl Member {
-    pub(crate) fn of(to: &Ref) -> Option<Self> {
-        if let &Ref::To(part, index) = to { Some(Self { part, index }) } else { None }
-    }
-
-    pub(crate) fn host(plan: &Plan, host: HostId) -> Self {
-        let (group, index) = plan.hosts.locate(host.index());
-        Self { part: plan.model.hosts[group].id, index: Some(index) }
-    }
-}
-
-impl From<Id> for Member {
-    fn from(part: Id) -> Self {
-        Self { part, index: None }
-    }
-}
-
-impl From<Member> for Ref {
-    fn from(member: Member) -> Self {
-        Self::To(member.part, member.index)
     }
 }
 
@@ -180,8 +151,7 @@ pub(crate) struct Overlay {
     pub badges: FxHashMap<Id, Badge>,
     /// Each link's load from 0 to 1, and its label. A link that is down has a load below 0.
     pub links: FxHashMap<Id, (f32, String)>,
-    /// VM icons that have just moved to hosts, with how far they have booted.
-    pub arrivals: Vec<(Id, Member, f32)>,
+    pub activity: Activity,
 }
 
 impl Overlay {

@@ -97,6 +97,8 @@ struct Network<'a, T> {
     done: Vec<Leg>,
     /// Messages that have come to a link that is down.
     blocked: Vec<Leg>,
+    /// Transfers that have changed their route since this was last emptied.
+    rerouted: Vec<Leg>,
 }
 
 impl<'a, T: Copy> Network<'a, T> {
@@ -119,6 +121,7 @@ impl<'a, T: Copy> Network<'a, T> {
             next_time: None,
             done: Vec::new(),
             blocked: Vec::new(),
+            rerouted: Vec::new(),
         }
     }
 
@@ -218,12 +221,10 @@ impl<'a, T: Copy> Network<'a, T> {
         }
     }
 
-    /// The model's links along the route of a transfer under way.
-    fn links_of(&self, FlowId(leg): FlowId) -> impl Iterator<Item = u32> {
-        self.routes.routes[self.flows[leg.slot].route]
-            .hops
-            .iter()
-            .filter_map(|hop| self.routes.stations[hop.station].link)
+    /// The channels along the route of a transfer under way.
+    fn channels_of(&self, FlowId(leg): FlowId) -> impl Iterator<Item = Channel> {
+        let places = self.routes.routes[self.flows[leg.slot].route].hops.iter().map(|hop| hop.place);
+        places.filter(|&place| (place as usize) < self.topology.channel_count())
     }
 
     /// Transfers over a cable that fails go another way with what they have left, or are appended to `lost`.
@@ -355,7 +356,10 @@ impl<'a, T: Copy> Network<'a, T> {
         change(&mut ends);
         let left = self.stop(now, slot);
         match self.find_route(ends) {
-            Ok(route) => _ = self.launch(now, slot, route, left),
+            Ok(route) => {
+                let leg = self.launch(now, slot, route, left);
+                self.rerouted.push(leg);
+            }
             Err(NoRoute) => ended.push(self.release(slot, ends.from == ends.to, left)),
         }
     }

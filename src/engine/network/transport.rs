@@ -13,7 +13,7 @@ use crate::model::distribution::Stream;
 use crate::model::ids::VmId;
 use crate::plan::Plan;
 use crate::plan::loads::Source;
-use crate::plan::topology::Node;
+use crate::plan::topology::{Channel, Node};
 use crate::policy::TaskId;
 
 /// What a flow carries.
@@ -141,9 +141,17 @@ impl<'a> Transport<'a> {
         Ok(Some(flow))
     }
 
-    /// The model's links along a flow's route.
-    pub(in crate::engine) fn links_of(&self, flow: FlowId) -> impl Iterator<Item = u32> {
-        self.network.links_of(flow)
+    /// The channels along a flow's route.
+    pub(in crate::engine) fn channels_of(&self, flow: FlowId) -> impl Iterator<Item = Channel> {
+        self.network.channels_of(flow)
+    }
+
+    /// One of the flows under way that have changed their route, each once.
+    #[inline]
+    pub(in crate::engine) fn next_rerouted(&mut self) -> Option<(FlowId, Payload)> {
+        let Network { rerouted, flows, .. } = &mut self.network;
+        let leg = std::iter::from_fn(|| rerouted.pop()).find(|leg| flows[leg.slot].ticket != 0)?;
+        Some((FlowId(leg), flows[leg.slot].token))
     }
 
     /// Draws the next background transfer: its payload, its ends and its size.

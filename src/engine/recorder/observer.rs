@@ -5,15 +5,16 @@ pub(crate) use crate::engine::kernel::ids::Site;
 pub(crate) use crate::engine::network::Payload;
 use crate::model::ids::{HostId, VmId, VmmId};
 
+use crate::plan::topology::Channel;
 use crate::policy::room::Shortage;
 use crate::policy::{Allocator, Hosts, VmRequest};
 
 pub(crate) trait Observer {
     /// Told of everything, in the order in which it happens.
-    fn observe(&mut self, _now: f64, _happening: TraceEvent) {}
+    fn observe(&mut self, _now: f64, _event: TraceEvent) {}
 
-    /// Told which of the model's links a flow crosses, just before it is told that the flow began.
-    fn routed(&mut self, _links: &mut dyn Iterator<Item = u32>) {}
+    /// Told which channels a flow crosses, just before it is told that the flow began or was rerouted.
+    fn routed(&mut self, _channels: &mut dyn Iterator<Item = Channel>) {}
 
     /// Told just before a VMM's policy chooses a host for a VM that is not pinned. A broker may ask
     /// several VMMs, and a waiting VM may be asked about again.
@@ -106,6 +107,10 @@ pub(crate) enum TraceEvent {
     FlowBegan {
         payload: Payload,
         bytes: f64,
+    },
+    /// It goes on by another route, after a failure or a migration.
+    FlowRerouted {
+        payload: Payload,
     },
     /// Delivered, lost or cancelled.
     FlowEnded {

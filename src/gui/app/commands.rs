@@ -14,7 +14,7 @@ use crate::gui::platform::files;
 use crate::gui::state::command::{Command, Preference, SHORTCUTS, Transport, View};
 use crate::gui::state::edits;
 use crate::gui::state::request::{Owner, Request};
-use crate::gui::views::replay::Replay;
+use crate::gui::views::replay::Variants;
 use crate::gui::widgets::board::snapped;
 use crate::gui::widgets::form;
 use crate::model::ids::{HostId, VmId};
@@ -150,7 +150,7 @@ impl App {
             Request::Explain(subject) => self.views.why = Some(Why::new(subject)),
             Request::Open(opening) => self.leave(context, Next::Open(opening)),
             Request::Read(path) => self.read(context, path),
-            Request::Replay(models) => self.views.side_by_side = Some(Replay::side_by_side(context, models)),
+            Request::Replay(models) => self.views.side_by_side = Some(Variants::new(context, models)),
             Request::Dock(key, place) => self.dock(&key, place),
             Request::Seek(time) => self.views.replay.seek(context, Some(time)),
             Request::ShowView(index) => self.show_view(context, index),
@@ -229,7 +229,7 @@ impl App {
             Command::Stop => views.runner.stop(),
             Command::PinBaseline => session.baseline = session.run.clone(),
             Command::Replay(action) => match &mut views.side_by_side {
-                Some(variants) if views.view == View::Compare => variants.act(context, action),
+                Some(variants) if views.view == View::Compare => variants.replay.act(context, action),
                 _ => {
                     views.replay.act(context, action);
                     if action == Transport::Play && session.time_cursor.is_none() {

@@ -19,7 +19,7 @@ impl App {
     pub(super) fn export(&mut self, what: Export) {
         let (model, run, current) =
             (self.session.document.snapshot(), self.session.run.clone(), self.session.current().is_some());
-        let overlay = self.session.current().map(|run| run.overlay.clone()).unwrap_or_default();
+        let overlay = self.session.current().map(|_| self.session.overlay()).unwrap_or_default();
         let request = match (what, run) {
             (Export::Report, Some(run)) => Request::save_with(self.file_name("html"), move || {
                 Ok(run.report.to_html(if current { &model } else { &run.report.plan.model }).into())

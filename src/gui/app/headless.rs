@@ -7,7 +7,7 @@ use egui::{Context, Event, RawInput, Rect, vec2};
 use super::{App, Preferences};
 use crate::gui::platform::clock::Stopwatch;
 use crate::gui::platform::job;
-use crate::gui::state::command::{Command, View};
+use crate::gui::state::command::{Command, Transport, View};
 use crate::gui::state::request::Request;
 use crate::model::Model;
 use crate::report::pages::Page;
@@ -56,6 +56,15 @@ impl Headless {
     /// Makes an edit that changes the results.
     pub fn edit(&mut self) {
         self.app.session.document.edit("Change Seed", |model| model.seed += 1);
+    }
+
+    /// Begins to play the latest run from this fraction of its length.
+    pub fn replay_from(&mut self, fraction: f64) {
+        let session = &mut self.app.session;
+        session.request(Request::Seek(session.run.as_ref().map_or(0.0, |run| run.report.records.end * fraction)));
+        self.settle();
+        self.app.session.request(Request::Do(Command::Replay(Transport::Play)));
+        self.frame(Vec::new());
     }
 
     /// Presses Run, or else Stop.

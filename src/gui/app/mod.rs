@@ -38,14 +38,14 @@ use crate::gui::panels::why::Why;
 use crate::gui::platform::recovery::Recovery;
 use crate::gui::platform::stored_path;
 use crate::gui::state::command::View;
-use crate::gui::state::request::Request;
+
 use crate::gui::state::runner::Runner;
 use crate::gui::state::session::Session;
 use crate::gui::views::compare::Compare;
 
 use crate::gui::views::design::Canvas;
 use crate::gui::views::inspector::Inspector;
-use crate::gui::views::replay::Replay;
+use crate::gui::views::replay::{Replay, Variants};
 use crate::gui::views::results::Results;
 
 use crate::gui::widgets::clicks::DoubleClickGuard;
@@ -90,7 +90,7 @@ struct Views {
     why: Option<Why>,
     replay: Replay,
     /// Two variants of a comparison, which are played in place of its results.
-    side_by_side: Option<Replay>,
+    side_by_side: Option<Variants>,
     lesson: Option<LessonPanel>,
 }
 
@@ -191,8 +191,7 @@ impl App {
             views.runner.mark_seen(&session.problems);
         }
         views.lesson.take_if(|lesson| has_panels && !lesson.show(ui, session));
-        session.requests.extend(views.replay.advance(ui.ctx(), session).err().map(Request::Error));
-        session.time_cursor = views.replay.time_cursor();
+        views.replay.follow(ui.ctx(), session);
         views.why.take_if(|why| views.view != View::Compare && !why.show(ui, session));
         match views.view {
             View::Model => {
@@ -210,9 +209,7 @@ impl App {
                 }
                 views.results.show(ui, session);
             }
-            View::Compare if views.side_by_side.is_some() => {
-                _ = views.side_by_side.take_if(|it| !it.show_variants(ui, session))
-            }
+            View::Compare if views.side_by_side.is_some() => _ = views.side_by_side.take_if(|it| !it.show(ui, session)),
             View::Compare => views.compare.show(ui, session),
         }
     }

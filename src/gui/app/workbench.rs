@@ -96,10 +96,9 @@ impl Panes for Contents<'_> {
                 Popup::menu(&button).show(|ui| offer(ui, self.session, &Place::Under));
             }
         });
-        if self.replay.time_cursor().is_some() {
-            self.replay.boards(ui)
-        } else {
-            self.canvas.show(ui, self.session, self.snap)
+        self.canvas.show(ui, self.session, self.snap);
+        if self.session.shown().is_some() {
+            self.replay.tally(ui, self.canvas.board.camera.area);
         }
     }
 

@@ -42,6 +42,8 @@ pub(crate) struct Session {
     pub problems: Arc<Vec<Problem>>,
     /// The instant that a replay shows, in seconds.
     pub time_cursor: Option<f64>,
+    /// What the drawing shows of that instant.
+    pub instant: Option<Arc<Overlay>>,
     /// Served, in order, at the end of the frame.
     pub requests: Vec<Request>,
     pub picked: Option<(egui::Id, PathBuf)>,
@@ -86,6 +88,11 @@ impl Session {
     /// Like [`Self::current`], but a run that Live is about to replace counts too, so that nothing flickers.
     pub(crate) fn shown(&self) -> Option<&Run> {
         if self.refreshing { self.run.as_ref() } else { self.current() }
+    }
+
+    /// What the drawing shows of the run: the instant at the time cursor, or else the whole run.
+    pub(crate) fn overlay(&self) -> Arc<Overlay> {
+        self.shown().map(|run| self.instant.as_ref().unwrap_or(&run.overlay).clone()).unwrap_or_default()
     }
 
     /// What no export may replace: the model's own files, and the files that it or its latest run reads.

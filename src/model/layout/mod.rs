@@ -9,7 +9,7 @@ mod tiers;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::card::Scale;
-pub(crate) use self::card::{Card, HEAD, LINE, MARGIN, MAX_UNFOLDED, wrapped};
+pub(crate) use self::card::{Card, HEAD, LINE, MARGIN, MAX_UNFOLDED, QUEUE, wrapped};
 pub(crate) use self::frames::Frame;
 use self::frames::{PADDING, TITLE};
 pub(crate) use self::rect::Rect;

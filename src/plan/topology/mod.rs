@@ -36,6 +36,15 @@ impl Node {
 /// One direction of one cable: twice the cable's number, plus one for the way back.
 pub(crate) type Channel = u32;
 
+/// A channel, in the model's terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Crossing {
+    /// The index of the link.
+    pub link: u32,
+    /// Whether it leads from the link's `from` to its `to`.
+    pub forward: bool,
+}
+
 /// The cables of one of the model's links: one for each pair of members of its ends.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Bundle {
@@ -193,6 +202,10 @@ impl Topology {
     pub(crate) fn far_end(&self, channel: Channel) -> Node {
         let (link, member) = self.cables.locate(channel as usize / 2);
         self.bundles[link].ends(member as usize)[usize::from(channel.is_multiple_of(2))]
+    }
+
+    pub(crate) fn crossing(&self, channel: Channel) -> Crossing {
+        Crossing { link: self.cables.locate(channel as usize / 2).0 as u32, forward: channel.is_multiple_of(2) }
     }
 
     pub(crate) fn is_vmm(&self, node: Node) -> bool {

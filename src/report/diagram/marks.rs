@@ -16,6 +16,8 @@ pub(crate) enum Ink {
     Accent,
     Warning,
     Error,
+    /// Text on a light colour of the charts, in either theme.
+    OnMark,
     Chart(Colour),
 }
 

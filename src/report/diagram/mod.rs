@@ -7,6 +7,7 @@ mod bars;
 mod caption;
 mod lines;
 mod marks;
+mod motion;
 mod picture;
 mod svg;
 #[cfg(test)]

@@ -72,6 +72,7 @@ impl<'a> Picture<'a> {
         drawing.lines.iter().for_each(|line| self.line(line, drawing.lines.len() <= MAX_LABELS, &mut marks));
         drawing.layout.shown().for_each(|(card, _)| self.icon(card, &mut marks));
         drawing.layout.frames.iter().for_each(|frame| self.title(frame, &mut marks));
+        self.activity(&mut marks);
         marks
     }
 
@@ -153,7 +154,7 @@ impl<'a> Picture<'a> {
         let (tip, base) = (ends[1], ends[1].towards(ends[0], head));
         marks.push(Mark::Line { ends: [ends[0], base], width, paint, dashed: dashed && self.zoom >= NAMED });
         if level > 0.01 && paint.0 == Ink::Weak {
-            let paint = Paint(Ink::Chart(Colour::WAITING), (level * 1.4).min(1.0));
+            let paint = Paint(Ink::Chart(Colour::TRANSFER), (level * 1.4).min(1.0));
             marks.push(Mark::Line { ends: [ends[0], base], width, paint, dashed: false });
         }
         if head > 0.0 {

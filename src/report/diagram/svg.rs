@@ -13,6 +13,7 @@ use crate::report::overlay::Overlay;
 fn hex(ink: Ink) -> String {
     let fixed = match ink {
         Ink::Canvas | Ink::Card => "#ffffff",
+        Ink::OnMark => "#000000",
         Ink::Border => "#d8dde5",
         Ink::Text => "#1d2430",
         Ink::Weak => "#606b7b",

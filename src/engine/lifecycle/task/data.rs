@@ -28,7 +28,7 @@ impl Engine<'_> {
     ) -> Result<Option<FlowId>, NoRoute> {
         let flow = self.network.send(self.now, payload, ends, bytes)?;
         if let Some((flow, observer)) = flow.zip(self.recorder.observer()) {
-            observer.routed(&mut self.network.links_of(flow));
+            observer.routed(&mut self.network.channels_of(flow));
             observer.observe(self.now, TraceEvent::FlowBegan { payload, bytes });
         }
         Ok(flow)
@@ -145,6 +145,12 @@ impl Engine<'_> {
     }
 
     pub(in crate::engine::lifecycle) fn flows_ended(&mut self, flows: &[Ended<Payload>]) {
+        while let Some((flow, payload)) = self.network.next_rerouted() {
+            if let Some(observer) = self.recorder.observer() {
+                observer.routed(&mut self.network.channels_of(flow));
+                observer.observe(self.now, TraceEvent::FlowRerouted { payload });
+            }
+        }
         // All are marked as ended first, since acting on one may withdraw a task whose flow is also among them.
         for flow in flows {
             self.record_flow(flow);

@@ -49,7 +49,7 @@ impl Canvas {
             self.drawn = Some((revision, session.problems.clone()));
         }
         self.board.member = session.member().map(|(part, index)| Member { part, index: Some(index) });
-        self.board.set_overlay(session.shown().map(|run| run.overlay.clone()).unwrap_or_default());
+        self.board.set_overlay(session.overlay());
     }
 
     pub(crate) fn palette(&mut self, ui: &mut Ui, session: &mut Session) {

@@ -4,32 +4,28 @@ mod bar;
 mod events;
 mod playback;
 mod speed;
+mod variants;
 
-use std::sync::Arc;
-
-use crate::gui::state::request::Request;
 use egui::{Context, Ui};
 
 use self::events::Events;
 use self::playback::Playback;
+pub(crate) use self::variants::Variants;
 use crate::explain::replay::Around;
-use crate::gui::platform::job::Job;
+
 use crate::gui::state::command::Transport;
 use crate::gui::state::session::Session;
-use crate::gui::widgets::theme;
-use crate::model::Model;
-use crate::report::outcome::{self, Detail, Options, Report, RunError};
 
-/// How long a VM takes to cross the canvas, in seconds of real time.
-const ANIMATION_SECONDS: f64 = 0.8;
+use crate::gui::state::request::Request;
 
-type Titled = (String, Report);
+/// While playing, a move takes at least so many seconds of real time, so that it can be seen.
+const LEAST_MOVE: f64 = 0.5;
 
-/// By default it plays the session's latest run.
 #[derive(Default)]
 pub(crate) struct Replay {
     playbacks: Vec<Playback>,
-    source: Source,
+    /// The number of the session's run, if that is what is played.
+    run: Option<u64>,
     /// None shows the whole run. An event is one of the first playback's.
     cursor: Option<Around>,
     time: f64,
@@ -41,30 +37,13 @@ pub(crate) struct Replay {
     events: Events,
 }
 
-enum Source {
-    /// The session's run with this number.
-    Session(Option<u64>),
-    /// Variants of a comparison, with the job that runs them.
-    Variants(Option<Job<Result<Vec<Titled>, RunError>>>),
-}
-
-impl Default for Source {
-    fn default() -> Self {
-        Self::Session(None)
-    }
-}
-
 impl Replay {
-    pub(crate) fn side_by_side(context: &Context, models: Vec<(String, Model)>) -> Self {
-        let job = Job::start(context, move |control| {
-            let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
-            models.into_iter().map(|(title, model)| Ok((title, outcome::run(&model, &options)?))).collect()
-        });
-        Self { source: Source::Variants(Some(job)), cursor: Some(Around::Event(0)), ..Self::default() }
+    fn without_whole_run() -> Self {
+        Self { cursor: Some(Around::Event(0)), ..Self::default() }
     }
 
     fn is_of_session(&self) -> bool {
-        matches!(self.source, Source::Session(_))
+        self.run.is_some()
     }
 
     pub(crate) fn time_cursor(&self) -> Option<f64> {
@@ -79,30 +58,25 @@ impl Replay {
         self.speed.unwrap_or_else(|| speed::usual(self.end()))
     }
 
-    /// Takes up a new run. The cursor stays at its time, so that an edit shows what it changes at that instant.
-    fn follow(&mut self, session: &Session) -> Result<(), String> {
-        match &mut self.source {
-            Source::Session(number) => {
-                let Some(run) = session.run.as_ref().filter(|run| Some(run.number) != *number) else { return Ok(()) };
-                *number = Some(run.number);
-                self.playbacks = vec![Playback::new("Tasks".into(), run.report.clone(), session.document.model())];
-                (self.cursor, self.events) = (self.cursor.map(|_| Around::Time(self.time)), self.events.renewed());
-            }
-            Source::Variants(job) => {
-                let Some(outcome) = job.as_ref().and_then(Job::poll) else { return Ok(()) };
-                *job = None;
-                for (title, report) in outcome?.map_err(|error| error.to_string())? {
-                    let report = Arc::new(report);
-                    self.playbacks.push(Playback::new(title, report.clone(), &report.plan.model));
-                }
-            }
+    /// Once in each frame: plays the session's latest run, and tells the session the instant. The cursor stays at its
+    /// time when the run changes, so that an edit shows what it changes at that instant.
+    pub(crate) fn follow(&mut self, context: &Context, session: &mut Session) {
+        if let Some(run) = session.run.as_ref().filter(|run| Some(run.number) != self.run) {
+            let report = run.report.clone();
+            self.playbacks = vec![match self.playbacks.first() {
+                Some(old) => old.followed_by(report),
+                None => Playback::new(report),
+            }];
+            (self.run, self.events) = (Some(run.number), self.events.renewed());
+            self.cursor = self.cursor.map(|_| Around::Time(self.time));
         }
-        Ok(())
+        session.requests.extend(self.advance(context).err().map(Request::Error));
+        (session.time_cursor, session.instant) =
+            (self.time_cursor(), self.playbacks.first().and_then(Playback::overlay));
     }
 
-    /// Once in each frame. Fails with the cause if the replay cannot go on, and then shows the whole run.
-    pub(crate) fn advance(&mut self, context: &Context, session: &Session) -> Result<(), String> {
-        self.follow(session)?;
+    /// Fails with the cause if the replay cannot go on, and then shows the whole run.
+    fn advance(&mut self, context: &Context) -> Result<(), String> {
         let (end, speed, now) = (self.end(), self.speed(), context.input(|input| input.time));
         let (Some(cursor), Some((first, others))) = (&mut self.cursor, self.playbacks.split_first_mut()) else {
             return Ok(());
@@ -119,6 +93,10 @@ impl Replay {
         let ready = reached.is_some() && behind == 0;
         self.playing &= !(ready && self.time >= end && self.anchor.is_some());
         self.anchor = (self.playing && ready).then_some(self.anchor.unwrap_or((now, self.time)));
+        if ready {
+            let least_move = if self.playing { LEAST_MOVE * speed } else { 0.0 };
+            self.playbacks.iter_mut().for_each(|playback| playback.look(self.time, least_move));
+        }
         if self.anchor.is_some() {
             context.request_repaint();
         }
@@ -131,6 +109,7 @@ impl Replay {
 
     fn go_to(&mut self, context: &Context, cursor: Option<Around>) {
         (self.cursor, self.playing, self.anchor) = (cursor, false, None);
+        self.playbacks.iter_mut().filter(|_| cursor.is_none()).for_each(Playback::forget_instant);
         context.request_repaint();
     }
 
@@ -172,40 +151,8 @@ impl Replay {
         }
     }
 
-    /// Fills the remaining space with the variants and their time bar. Returns whether they stay open.
-    pub(crate) fn show_variants(&mut self, ui: &mut Ui, session: &mut Session) -> bool {
-        if let Err(cause) = self.advance(ui.ctx(), session) {
-            session.request(Request::Error(cause));
-            return false;
-        }
-        let mut open = true;
-        self.bar(ui, |ui| open = !theme::button(ui, theme::icon::X, "Close the replay").clicked());
-        self.boards(ui);
-        open
-    }
-
-    /// Each run on a board of its own.
-    pub(crate) fn boards(&mut self, ui: &mut Ui) {
-        // Stepping shows each event as done, without animation.
-        let moving = matches!(self.cursor, Some(Around::Time(_)));
-        let (time, animation_s) = (self.time, if moving { ANIMATION_SECONDS * self.speed() } else { 0.0 });
-        theme::centre(ui, |ui| {
-            let (area, count) = (ui.max_rect(), self.playbacks.len() as f32);
-            for (playback, index) in self.playbacks.iter_mut().zip(0u8..) {
-                let rect = egui::Rect::from_min_size(
-                    area.lerp_inside(egui::vec2(f32::from(index) / count, 0.0)),
-                    area.size() / egui::vec2(count, 1.0),
-                );
-                playback.show(
-                    &mut ui.new_child(egui::UiBuilder::new().id_salt(index).max_rect(rect)),
-                    time,
-                    animation_s,
-                );
-                ui.painter().vline(rect.left(), rect.y_range(), (1.0, theme::palette(ui).border));
-            }
-            if self.playbacks.is_empty() {
-                ui.centered_and_justified(Ui::spinner);
-            }
-        });
+    /// The counts of tasks at the cursor, over the corner of the drawing.
+    pub(crate) fn tally(&self, ui: &mut Ui, drawing: egui::Rect) {
+        self.playbacks.iter().filter(|_| self.cursor.is_some()).for_each(|playback| playback.tally(ui, drawing));
     }
 }

@@ -1,43 +1,43 @@
-//! One run being played: the segment of it that is in memory, and its drawing.
+//! One run being played: the segment of it that is in memory, and what the drawing shows of it.
 
 use std::sync::Arc;
 
-use egui::{Context, Ui};
+use egui::{Align, Context, Layout, Margin, Rect, RichText, Ui, UiBuilder, pos2, vec2};
 
 use crate::explain::replay::{Around, MAX_EVENTS, Segment};
 use crate::gui::platform::job::Job;
-use crate::gui::state::document::Selection;
-use crate::gui::widgets::board::{Board, Drawing, Rules};
+
 use crate::gui::widgets::theme;
-use crate::model::Model;
-use crate::model::units::thousands;
+use crate::model::units::{counted, thousands};
+use crate::report::chart::Colour;
 use crate::report::outcome::{Report, RunError};
+use crate::report::overlay::Overlay;
 
 pub(super) struct Playback {
-    title: String,
     pub report: Arc<Report>,
     pub segment: Option<Segment>,
     recording: Option<Job<Result<Segment, RunError>>>,
     pub error: Option<String>,
-    board: Board,
-    /// The event and the time that the board shows.
-    drawn: Option<(u64, f64)>,
-    size: egui::Vec2,
+    frame: Option<Frame>,
+}
+
+/// The latest instant that was worked out.
+#[derive(Clone)]
+struct Frame {
+    /// The event, the time and the least length of a move.
+    key: Option<(u64, f64, f64)>,
+    overlay: Arc<Overlay>,
+    tally: String,
 }
 
 impl Playback {
-    /// `drawn` is the report's model, with the positions to draw it at.
-    pub(super) fn new(title: String, report: Arc<Report>, drawn: &Model) -> Self {
-        Self {
-            title,
-            report,
-            segment: None,
-            recording: None,
-            error: None,
-            board: Board::new(Drawing::of(drawn)),
-            drawn: None,
-            size: egui::Vec2::ZERO,
-        }
+    pub(super) fn new(report: Arc<Report>) -> Self {
+        Self { report, segment: None, recording: None, error: None, frame: None }
+    }
+
+    /// For the run after an edit. It shows this one's instant until it has its own, so that nothing flickers.
+    pub(super) fn followed_by(&self, report: Arc<Report>) -> Self {
+        Self { frame: self.frame.clone().map(|frame| Frame { key: None, ..frame }), ..Self::new(report) }
     }
 
     /// How many events of the run have happened.
@@ -79,37 +79,48 @@ impl Playback {
         found.map(|(_, time)| time)
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, time: f64, animation_s: f64) {
-        let (key, Some(segment)) = (Some((self.event(), time)), &self.segment) else {
-            return ui.centered_and_justified(theme::waiting).inner;
+    /// Works out the instant that [`Self::seek`] has reached.
+    pub(super) fn look(&mut self, time: f64, least_move: f64) {
+        let key = Some((self.event(), time, least_move));
+        let Some(segment) = self.segment.as_ref().filter(|_| self.frame.as_ref().is_none_or(|it| it.key != key)) else {
+            return;
         };
-        if self.drawn != key && self.recording.is_none() {
-            self.board.set_overlay(Arc::new(segment.state().overlay(&self.report.plan, time, animation_s)));
-            self.drawn = key;
-        }
-        let (response, _) = self.board.show(
-            ui,
-            "Replay canvas",
-            &mut Selection::default(),
-            Rules { wheel_pans: true, ..Rules::default() },
+        let (state, ended) = (segment.state(), segment.state().all_ended());
+        let failed = if ended.failed > 0 { format!(", {} failed", thousands(ended.failed)) } else { String::new() };
+        let tally = format!(
+            "{} in the system, {} completed{failed}",
+            counted(state.present, "task"),
+            thousands(ended.completed)
         );
-        // Icons grow and shrink as the run goes on, and the view should follow only the size of the board.
-        if std::mem::replace(&mut self.size, response.rect.size()) == response.rect.size() {
-            self.board.camera.hold();
-        } else {
-            self.board.camera.fit();
-            ui.ctx().request_repaint();
-        }
-        let (state, mut corner) =
-            (segment.state(), ui.new_child(egui::UiBuilder::new().max_rect(response.rect.shrink(theme::PAD))));
-        corner.horizontal_wrapped(|ui| {
-            ui.label(theme::strong(&self.title));
-            let failed = if state.failed > 0 { format!(", {} failed", thousands(state.failed)) } else { String::new() };
-            ui.weak(format!(
-                "{} in the system, {} completed{failed}",
-                thousands(state.present.max(0) as u64),
-                thousands(state.completed)
-            ));
+        self.frame =
+            Some(Frame { key, overlay: Arc::new(segment.overlay(&self.report.plan, time, least_move)), tally });
+    }
+
+    pub(super) fn forget_instant(&mut self) {
+        self.frame = None;
+    }
+
+    pub(super) fn overlay(&self) -> Option<Arc<Overlay>> {
+        self.frame.as_ref().map(|frame| frame.overlay.clone())
+    }
+
+    /// The counts of tasks and the meaning of the marks, at the bottom left of a board.
+    pub(super) fn tally(&self, ui: &mut Ui, board: Rect) {
+        let corner = Rect::from_min_max(pos2(board.left() + 6.0, board.bottom() - 26.0), board.max - vec2(96.0, 4.0));
+        let mut ui = ui.new_child(UiBuilder::new().max_rect(corner).layout(Layout::left_to_right(Align::Center)));
+        let Some(frame) = &self.frame else { return theme::waiting(&mut ui) };
+        let backing = egui::Frame::NONE.fill(theme::palette(&ui).canvas.gamma_multiply(0.9)).corner_radius(4);
+        backing.inner_margin(Margin::symmetric(6, 0)).show(&mut ui, |ui| {
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+            ui.label(RichText::new(&frame.tally).size(12.0));
+            for (word, colour, radius) in [("queued task", Colour::WAITING, 0.0), ("data", Colour::TRANSFER, 4.0)] {
+                if theme::fits(ui, &format!("___{word}")) {
+                    let (_, mark) = ui.allocate_space(vec2(8.0, 8.0));
+                    ui.painter().rect_filled(mark, radius, theme::chart_colour(colour, ui.visuals().dark_mode));
+                    ui.add_space(-4.0);
+                    ui.label(RichText::new(word).size(12.0).weak());
+                }
+            }
         });
     }
 }

@@ -29,7 +29,7 @@ use crate::model::layout;
 use crate::model::names::{Id, member_name};
 use crate::model::problem::{Problem, Severity};
 pub(crate) use crate::report::diagram::Drawing;
-use crate::report::diagram::{Emphasis, Glyph, Ink, MAX_LABELS, Mark, NAMED, Picture};
+use crate::report::diagram::{Emphasis, MAX_LABELS, NAMED, Picture};
 use crate::report::overlay::{Member, Overlay};
 
 #[derive(Default)]
@@ -276,23 +276,12 @@ impl Board {
                 picture.icon(card, &mut shape.marks);
                 painter.extend(shape.shapes(&context));
             }
-            marks.extend(self.overlay.arrivals.iter().filter_map(|&it| arrival(drawing, it)).flatten());
         }
         frames().for_each(|frame| picture.title(frame, &mut marks));
+        picture.activity(&mut marks);
         painter.extend(paint::shapes(marks, painter, &meta));
         visible
     }
-}
-
-/// A VM on its way from its icon to a host.
-fn arrival(drawing: &Drawing, (vm, host, part): (Id, Member, f32)) -> Option<[Mark; 2]> {
-    let vm = drawing.layout.card(vm)?;
-    let centre = vm.at.towards(drawing.bar(host)?.centre(), part);
-    let fill = Ink::Chart(crate::report::chart::Colour::nth(vm.index)).into();
-    Some([
-        Mark::Panel { rect: layout::Rect::between(centre, centre).grown(11.0, 11.0), radius: 5.0, fill },
-        Mark::Glyph { centre, size: 15.0, glyph: Glyph::Kind(Kind::Vm), ink: Ink::Card },
-    ])
 }
 
 /// A board in a frame, within a page.

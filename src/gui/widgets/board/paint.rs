@@ -26,6 +26,7 @@ fn colour(Paint(ink, opacity): Paint, dark: bool) -> Color32 {
     let solid = match ink {
         Ink::Canvas => palette.canvas,
         Ink::Card => palette.card,
+        Ink::OnMark => Color32::BLACK,
         Ink::Border => palette.border,
         Ink::Text => palette.text,
         Ink::Weak => palette.weak,
