@@ -1,5 +1,7 @@
 //! What the drawing shows of a replay at one instant.
 
+use rustc_hash::FxHashSet;
+
 use super::replay::Segment;
 use super::state::{Entry, Flow, Holder, Migration, State, VmState};
 use crate::engine::observer::{Payload, Site, Step, TraceEvent};
@@ -14,6 +16,15 @@ use crate::report::overlay::{Badge, Member, Off, Overlay};
 /// No more flows than this are drawn on their way, and about as many of the latest events.
 const MAX_FLOWS: usize = 500;
 const MAX_RECENT: usize = 1000;
+
+/// Where the marks of many events follow one another.
+#[derive(PartialEq, Eq, Hash)]
+enum Lane {
+    Workload(usize),
+    Site(Site),
+    /// The first link of a route, and its direction.
+    Route(u32, bool),
+}
 
 /// A state, and the time at which it is looked at.
 struct Instant<'a> {
@@ -37,7 +48,11 @@ impl Segment {
         let first = self.entries[..self.position()].partition_point(|entry| entry.time <= now - least);
         let step = (self.position() - first).div_ceil(MAX_RECENT).next_power_of_two();
         let recent = (first.next_multiple_of(step)..self.position()).step_by(step);
-        overlay.activity.motions.extend(recent.filter_map(|index| instant.recent(&self.entries[index])));
+        let mut shown = FxHashSet::default();
+        let spaced = recent
+            .map(|index| &self.entries[index])
+            .filter(|entry| instant.slot(entry).is_none_or(|it| shown.insert(it)));
+        overlay.activity.motions.extend(spaced.filter_map(|entry| instant.recent(entry)));
         overlay
     }
 }
@@ -201,6 +216,19 @@ impl Instant<'_> {
         });
         let flows = self.state.flows.iter().take(MAX_FLOWS).filter_map(|(&payload, flow)| self.flow(payload, flow));
         booting.chain(flows).chain(self.state.migrations.iter().map(|(&vm, it)| self.migration(vm, it)))
+    }
+
+    /// Of the events with one slot only the first is drawn, since marks that follow too closely would make a solid line.
+    fn slot(&self, entry: &Entry) -> Option<(Lane, u64)> {
+        let (lane, marks) = match entry.event {
+            TraceEvent::TaskArrived { row } => (Lane::Workload(self.plan.task_rows.locate(row as usize).0), 3.0),
+            TraceEvent::Task { site, step: Step::Computed, .. } => (Lane::Site(site), 1.0),
+            TraceEvent::FlowBegan { .. } => {
+                (entry.route.as_ref()?.first().map(|it| Lane::Route(it.link, it.forward))?, 3.0)
+            }
+            _ => return None,
+        };
+        Some((lane, (entry.time / self.least * marks) as u64))
     }
 
     /// What is still to be seen of an event that is less than `least` ago, and is over.

@@ -124,8 +124,8 @@ impl Picture<'_> {
             }
             Move::Departure { host, vm } => {
                 let rect = self.vm_rect(host, vm).filter(|rect| self.zoom >= NAMED && rect.overlaps(self.view))?;
-                let at = Point { x: rect.centre().x, y: rect.top + 4.0 - 16.0 * progress };
-                marks.push(Mark::Block(square(at, 0.8 * size), Paint(ink, 1.0 - progress * progress)));
+                let at = Point { x: rect.right - 4.0, y: rect.bottom - 4.0 - 22.0 * progress };
+                marks.push(Mark::Block(square(at, 0.7 * size), Paint(ink, 1.0 - progress * progress)));
             }
             Move::Data { link, forward } => {
                 let [from, to] = lines.get(&link)?.ends;

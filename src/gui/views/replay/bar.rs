@@ -59,7 +59,7 @@ impl Replay {
         }
         // The slider keeps its length while the text changes.
         let whole = Seconds(end).to_string();
-        let width = theme::text_width(ui, &format!("{whole} of {whole}00")).max(90.0) + theme::ROW;
+        let width = theme::text_width(ui, &format!("00 min 00 s of {whole}")) + theme::ROW;
         ui.allocate_ui_with_layout(egui::vec2(width, theme::ROW), Layout::left_to_right(Align::Center), |ui| {
             ui.set_min_width(width);
             ui.spacing_mut().item_spacing.x = 0.0;
