@@ -80,7 +80,8 @@ impl Replay {
         (visuals.selection.bg_fill, visuals.handle_shape) =
             (palette.accent, egui::style::HandleShape::Rect { aspect_ratio: 0.45 });
         let mut time = self.time_cursor().unwrap_or(0.0);
-        let slider = ui.add(Slider::new(&mut time, 0.0..=end).show_value(false).smart_aim(false));
+        let slider =
+            ui.add(Slider::new(&mut time, 0.0..=end.max(f64::MIN_POSITIVE)).show_value(false).smart_aim(false));
         slider.widget_info(|| egui::WidgetInfo::slider(ui.is_enabled(), time, "Time"));
         if slider.changed() || slider.is_pointer_button_down_on() && self.time_cursor().is_none() {
             self.seek(ui.ctx(), Some(time));
