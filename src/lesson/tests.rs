@@ -54,11 +54,12 @@ fn every_lesson_starts_unsolved_and_has_a_solution() {
 }
 
 #[test]
-fn every_lesson_opens_on_charts_that_its_run_has() {
+fn every_lesson_opens_on_a_chart_that_its_steps_name() {
     for (name, _) in LESSONS {
-        let model = lesson(name).model;
+        let Lesson { model, steps, .. } = lesson(name);
         let (report, panes) = (run_model(&model), model.views[0].layout.panes());
-        assert!(Entry::find(panes[0]).is_some_and(|entry| entry.is_in(&report)), "{name}");
+        let first = Entry::find(panes[0]).unwrap();
+        assert!(first.is_in(&report) && steps.iter().any(|step| step.contains(first.title)), "{name}");
         assert!(panes.iter().all(|&key| key == "events" || Entry::find(key).is_some()), "{name}");
     }
 }

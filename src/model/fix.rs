@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::edit::Namer;
-use super::layout::CELL;
+use super::layout::{CELL, snapped};
 use super::names::{EachRef, Id, Ref};
 use super::policies::Scheduling;
 use super::quantity::Point;
@@ -25,7 +25,7 @@ pub(crate) enum Fix {
     /// Replaces a name that no part has, in the references of a part or else of the model's settings.
     Refer {
         part: Option<Id>,
-        unknown: Ref,
+        unknown: Box<Ref>,
         name: String,
     },
     /// Gives a part a name that no other has.
@@ -76,13 +76,10 @@ impl Fix {
     /// Problems may lag behind the model, so a fix whose part is gone changes nothing.
     pub(crate) fn apply(&self, model: &mut Model) {
         match *self {
-            Self::AddHost if model.hosts.is_empty() => add(model, Stamp::Host.piece(), &[Kind::Switch, Kind::Vmm], 1.0),
-            Self::AddVmm if model.vmms.is_empty() => add(model, Stamp::Vmm.piece(), &[Kind::Switch, Kind::Host], -1.0),
+            Self::AddHost if model.hosts.is_empty() => add(model, Stamp::Host, &[Kind::Switch, Kind::Vmm], 1.0),
+            Self::AddVmm if model.vmms.is_empty() => add(model, Stamp::Vmm, &[Kind::Switch, Kind::Host], -1.0),
             Self::AddHost | Self::AddVmm => {}
-            Self::AddWorkload => {
-                let piece = Model { workloads: Model::blank().workloads, ..Model::default() };
-                add(model, piece, &[Kind::Vmm], -1.0)
-            }
+            Self::AddWorkload => add(model, Stamp::Workload, &[Kind::Vmm, Kind::Host], -1.0),
             Self::Link(ref routes) => wiring::link(model, routes),
             Self::Unpin(id) => model.vms.iter_mut().filter(|vm| vm.id == id).for_each(|vm| vm.host = None),
             Self::UseWorkqueue(vmm) => {
@@ -94,13 +91,13 @@ impl Fix {
             }
             Self::Refer { part, ref unknown, ref name } => {
                 let mut form = EachRef(|to: &mut Ref, _| {
-                    if to == unknown {
+                    if to == unknown.as_ref() {
                         *to = Ref::named(name);
                     }
                 });
                 match part {
                     Some(id) => model.part_mut(id).into_iter().for_each(|part| part.describe(&mut form)),
-                    None => super::form::Describe::describe(model, &mut form),
+                    None => model.describe_own(&mut form),
                 }
                 model.bind();
             }
@@ -129,12 +126,12 @@ impl Fix {
     }
 }
 
-/// Adds `piece` one row under (`side` 1) or over (`side` -1) the parts of these kinds.
-fn add(model: &mut Model, piece: Model, beside: &[Kind], side: f32) {
+/// Adds a part to the right (`side` 1) or to the left (`side` -1) of the parts of these kinds.
+fn add(model: &mut Model, stamp: Stamp, beside: &[Kind], side: f32) {
     model.settle();
     let points: Vec<Point> = beside.iter().flat_map(|&kind| model.parts(kind)).filter_map(|part| part.at()).collect();
-    let x = points.iter().map(|at| at.x).sum::<f32>() / points.len().max(1) as f32;
-    let y = points.iter().map(|at| side * at.y).reduce(f32::max).map_or(0.0, |edge| side * (edge + CELL.y));
-    let at = model.free_position_for(&piece, Point::new((x / 20.0).round() * 20.0, y));
-    model.insert(piece, at);
+    let x = points.iter().map(|at| side * at.x).reduce(f32::max).map_or(0.0, |edge| side * (edge + 1.4 * CELL.x));
+    let y = points.iter().map(|at| at.y).sum::<f32>() / points.len().max(1) as f32;
+    let at = model.free_position_for(&stamp.piece(), snapped(Point::new(x, y)));
+    model.insert(stamp.piece(), at);
 }

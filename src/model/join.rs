@@ -7,7 +7,7 @@ use super::edit::Namer;
 use super::names::{EachRef, Id, Names, Ref};
 use super::network::Link;
 use super::nodes::{Vm, Vmm};
-use super::quantity::{Point, Seconds};
+use super::quantity::Point;
 use super::workload::Workload;
 use super::{Kind, Model, Part};
 
@@ -234,8 +234,7 @@ impl Model {
 
     /// Adds a link like the latest one. A host whose first link is to a VMM goes to that VMM.
     fn link(&mut self, a: Id, b: Id) -> Id {
-        let (mut link, like) = (Link::new(a.into(), b.into()), self.links.last());
-        (link.bandwidth, link.latency) = like.map_or((link.bandwidth, Seconds(1e-4)), |it| (it.bandwidth, it.latency));
+        let link = Link::like(self.links.last(), a.into(), b.into());
         for (host, vmm) in [(a, b), (b, a)] {
             let lists = |it: &Vmm| it.id == vmm && it.hosts.iter().any(|to| to.id() == Some(host));
             if self.vmm_named(vmm).is_some()

@@ -61,6 +61,13 @@ pub(crate) struct Link {
 }
 
 impl Link {
+    /// A link with the bandwidth and the latency of another, or else those of a local network.
+    pub(crate) fn like(other: Option<&Self>, from: Ref, to: Ref) -> Self {
+        let link = Self::new(from, to);
+        let (bandwidth, latency) = other.map_or((link.bandwidth, Seconds(1e-4)), |it| (it.bandwidth, it.latency));
+        Self { bandwidth, latency, ..link }
+    }
+
     /// A link of 1 Gbps with no latency.
     pub(crate) fn new(from: Ref, to: Ref) -> Self {
         Self {

@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::layout::{CELL, snapped};
 use super::names::{Id, Names, Ref};
 use super::network::Link;
-use super::quantity::{Point, Seconds};
+use super::quantity::Point;
 use super::templates::presets::Stamp;
 use super::{Kind, Model};
 
@@ -114,9 +115,7 @@ impl Wiring<'_> {
     /// The new link is like those between `hub` and its hosts, or else like the latest one.
     fn add(&mut self, hub: Ref, end: Ref) {
         let sibling = hub.id().and_then(|hub| self.host_links.get(&hub)).map(|&link| &self.model.links[link]);
-        let mut link = Link::new(hub, end);
-        let like = sibling.or(self.model.links.last());
-        (link.bandwidth, link.latency) = like.map_or((link.bandwidth, Seconds(1e-4)), |it| (it.bandwidth, it.latency));
+        let link = Link::like(sibling.or(self.model.links.last()), hub, end);
         self.model.links.push(link);
         self.count(self.model.links.len() - 1);
     }
@@ -173,7 +172,7 @@ impl Wiring<'_> {
 
     fn add_switch(&mut self, a: Id, b: Id) -> Option<Id> {
         let (a, b, piece) = (self.position(a), self.position(b), Stamp::Switch.piece());
-        let above = Point::new(((a.x + b.x) / 40.0).round() * 20.0, a.y.min(b.y) - super::layout::CELL.y);
+        let above = snapped(Point::new((a.x + b.x) / 2.0, a.y.min(b.y) - CELL.y));
         let at = self.model.free_position_for(&piece, above);
         let added = self.model.insert(piece, at);
         self.names = Names::new(self.model);

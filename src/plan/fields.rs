@@ -140,7 +140,7 @@ impl Form for Check<'_> {
         let group =
             split_member(&name).and_then(|(group, _)| self.names.called(group).find(|it| target.admits(it.kind)));
         let nearest = self.names.nearest(&name, target).filter(|_| group.is_none());
-        let fix = nearest.map(|name| Fix::Refer { part: self.part, unknown: to.clone(), name: name.into() });
+        let fix = nearest.map(|name| Fix::Refer { part: self.part, unknown: to.clone().into(), name: name.into() });
         let remedy = match (group, nearest) {
             (Some(group), _) => {
                 format!("The count of \"{}\" is {}: choose another, or raise it.", group.name, group.count)

@@ -109,11 +109,11 @@ impl Check<'_> {
             return;
         }
         let plan = self.plan;
-        if let Some(cut_off) =
-            hosts.into_iter().find(|&host| !self.joined(near.node, plan.topology.host(HostId::new(host)), ways))
-        {
-            self.pair(near, self.host(cut_off), ways, data);
-        }
+        let mut cut_off = hosts.filter(|&host| !self.joined(near.node, plan.topology.host(HostId::new(host)), ways));
+        let Some(first) = cut_off.next() else { return };
+        let is_whole_group = cut_off.count() + 1 == plan.hosts.members(plan.hosts.locate(first).0).len();
+        let far = self.host(first);
+        self.pair(near, End { member: far.member.filter(|_| !is_whole_group), ..far }, ways, data);
     }
 
     /// Every host must reach every other, which it does if it is joined both ways to the first.

@@ -40,7 +40,7 @@ fn each_problem_names_its_cause_its_remedy_and_its_part() {
         (
             r#"workloads: [Tasks(name: "w", tasks: [(work: "1 flop", input: "1 B")])]"#,
             true,
-            r#"no route from "vmm" to "rack"#,
+            r#"no route from "vmm" to "rack" for"#,
         ),
         (r#"workloads: [Trace(name: "w", file: "nowhere.swf")]"#, true, "nowhere.swf"),
         (

@@ -85,9 +85,13 @@ fn row(ui: &mut Ui, session: &mut Session, problem: &Problem) -> bool {
         egui::Frame::NONE.inner_margin(SMALL).show(ui, |ui| {
             ui.set_width(ui.available_width());
             let text = |ui: &mut Ui| {
-                ui.horizontal_top(|ui| {
-                    ui.label(RichText::new(glyph).color(colour));
-                    ui.add(egui::Label::new(problem.to_string()).wrap());
+                // The first line is level with the text of the button.
+                let top = if problem.fix.is_some() { SMALL as i8 } else { 0 };
+                egui::Frame::NONE.inner_margin(Margin { top, ..Margin::ZERO }).show(ui, |ui| {
+                    ui.horizontal_top(|ui| {
+                        ui.label(RichText::new(glyph).color(colour));
+                        ui.add(egui::Label::new(problem.to_string()).wrap());
+                    })
                 });
             };
             Sides::new()

@@ -41,12 +41,12 @@ pub(crate) fn context(response: &Response, body: impl FnOnce(&mut Ui)) {
     show_context(response, asked.then(|| response.rect.left_bottom()), body);
 }
 
-/// The context menu of a whole view. Shift+F10 opens it unless the focus is outside the view.
-pub(crate) fn context_of_view(ui: &Ui, response: &Response, body: impl FnOnce(&mut Ui)) {
+/// The context menu of a whole view. Shift+F10 opens it, `at` what is selected, unless the focus is outside the view.
+pub(crate) fn context_of_view(ui: &Ui, response: &Response, at: Option<Pos2>, body: impl FnOnce(&mut Ui)) {
     let focused = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id));
-    let at = focused.map_or(response.rect, |it| it.rect).center();
-    let asked = keys::are_active(ui) && response.rect.contains(at) && take(ui.ctx(), Modifiers::SHIFT, Key::F10);
-    show_context(response, asked.then_some(at), body);
+    let is_inside = focused.is_none_or(|it| response.rect.contains(it.interact_rect.center()));
+    let asked = keys::are_active(ui) && is_inside && take(ui.ctx(), Modifiers::SHIFT, Key::F10);
+    show_context(response, asked.then(|| response.rect.clamp(at.unwrap_or(response.rect.center()))), body);
 }
 
 fn show_context(response: &Response, opened_at: Option<Pos2>, body: impl FnOnce(&mut Ui)) {

@@ -13,7 +13,7 @@ use crate::report::diagram::{Drawing, Style};
 const MAX_SCALE: f32 = 0.36;
 /// In points: the least height of an icon that has a glyph, and the least width of one that has its count too.
 const MIN_GLYPH: f32 = 8.0;
-const MIN_COUNTED: f32 = 40.0;
+const MIN_COUNTED: f32 = 32.0;
 
 pub(crate) struct Thumbnail(Drawing);
 

@@ -24,7 +24,7 @@ pub(crate) const CELL: Point = Point { x: 200.0, y: 140.0 };
 /// The distance between the lines that icons snap to.
 pub(crate) const GRID: f32 = 20.0;
 
-fn snapped(at: Point) -> Point {
+pub(super) fn snapped(at: Point) -> Point {
     Point::new((at.x / GRID).round() * GRID + 0.0, (at.y / GRID).round() * GRID + 0.0)
 }
 

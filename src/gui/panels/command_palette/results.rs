@@ -152,7 +152,8 @@ impl Search<'_> {
             taken[entry.kind as usize] += 1;
             let part = document.model().part_at(entry.kind, entry.index);
             if let Some(part) = part.filter(|_| taken[entry.kind as usize] <= MAX_PARTS_PER_KIND) {
-                let name = format!("{} {}", entry.kind.noun(), self.name(entry));
+                let (noun, name) = (entry.kind.noun(), self.name(entry));
+                let name = if name.eq_ignore_ascii_case(noun) { name } else { format!("{noun} {name}") };
                 self.offer_fields(Owner::Part(entry.id), &name, outline(|form| part.cloned().describe(form)));
             }
         }

@@ -76,7 +76,10 @@ impl Canvas {
                 ui.ctx().request_repaint();
             }
             self.take_drop(&response, session, snap);
-            menu::context_of_view(ui, &response, |ui| context_menu(ui, session));
+            let selected = session.document.selection.last().and_then(|&id| self.board.drawing().icon(id));
+            menu::context_of_view(ui, &response, selected.map(|icon| self.board.on_screen(icon).center()), |ui| {
+                context_menu(ui, session)
+            });
             self.question.take_if(|question| !question.show(ui, &self.board, session));
             self.renaming.take_if(|renaming| !renaming.show(ui, &self.board, session));
         });
