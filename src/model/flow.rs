@@ -10,6 +10,8 @@ use super::workload::Workload;
 
 /// A workload that goes to more places shows only its VMM.
 const MAX_DESTINATIONS: usize = 8;
+/// In a model with more VM icons, it does not show which of them have its operating system.
+const MAX_SEARCHED_VMS: usize = 1000;
 
 fn receivers<'a>(stages: &'a [Stage], found: &mut Vec<&'a str>) {
     for stage in stages {
@@ -131,7 +133,7 @@ impl Model {
         if !vms.is_empty() && vms.len() == pins.len() {
             return vms;
         }
-        if vms.is_empty() && !terms.os.is_empty() {
+        if vms.is_empty() && !terms.os.is_empty() && self.vms.len() <= MAX_SEARCHED_VMS {
             let managed = || {
                 let is_managed = |vm: &&Vm| terms.vmm.is_none() || self.manager(vm.vmm.as_ref()) == manager;
                 self.vms.iter().filter(is_managed)

@@ -125,6 +125,10 @@ impl Model {
         self.parts_mut(kind).find(|part| part.id() == id)
     }
 
+    pub(crate) fn has_nodes(&self) -> bool {
+        Kind::NODES.into_iter().any(|kind| self.parts(kind).next().is_some())
+    }
+
     /// Describes the settings, every part and the study.
     pub(crate) fn describe_all(&mut self, form: &mut dyn Form) {
         self.describe_own(form);

@@ -98,7 +98,7 @@ pub(crate) fn insert(session: &mut Session, label: &str, mut piece: Model, by: P
     piece.settle();
     let added = session.document.edit(label, |model| {
         // The workloads of an empty canvas take their places beside the first network.
-        if piece.links.is_empty() || Kind::NODES.into_iter().any(|kind| model.parts(kind).next().is_some()) {
+        if piece.links.is_empty() || model.has_nodes() {
             model.settle();
         }
         let by = model.free_position_for(&piece, by);
@@ -272,7 +272,8 @@ pub(crate) fn align(session: &mut Session, how: Align) {
     place(session, how.label(), &moved.collect());
 }
 
-/// Adds a part, and returns it. An icon without a position stands next to what it is joined to.
-pub(crate) fn add_part(session: &mut Session, label: &str, piece: Model) -> Option<Id> {
+/// Adds a part, and returns it. A workload stands next to where its tasks go.
+pub(crate) fn add_part(session: &mut Session, label: &str, mut piece: Model) -> Option<Id> {
+    piece.parts_mut(Kind::Workload).filter_map(|part| part.at_mut()).for_each(|at| *at = None);
     session.document.edit(label, |model| model.insert(piece, Point::default())).first().copied()
 }

@@ -12,9 +12,9 @@ use super::request::Request;
 use super::session::{Run, Session};
 use crate::gui::platform::clock::Stopwatch;
 use crate::gui::platform::job::Job;
+use crate::model::Model;
 use crate::model::fix::Fix;
 use crate::model::problem::Problem;
-use crate::model::{Kind, Model};
 use crate::plan::Plan;
 use crate::report::outcome::{self, Control, Detail, Options, Report, RunError};
 use crate::report::overlay::Overlay;
@@ -81,7 +81,7 @@ fn attempt(model: &Model, mode: Mode, seen: &[Problem], control: &Control, tell:
     let plan = Plan::new(model);
     let mut problems = plan.as_ref().map_or_else(Vec::clone, |plan| plan.warnings.clone());
     // What an empty canvas lacks is no mistake.
-    let is_empty = Kind::NODES.into_iter().all(|kind| model.parts(kind).next().is_none());
+    let is_empty = !model.has_nodes();
     problems.retain(|it| !(is_empty && matches!(it.fix, Some(Fix::AddHost | Fix::AddVmm))));
     let is_empty = plan.is_err() && problems.is_empty();
     tell(problems);

@@ -31,6 +31,11 @@ impl Scale {
         Self((bar / cores as f32).min(64.0))
     }
 
+    /// The length of a host's bar.
+    fn of(self, host: &Host) -> f32 {
+        (host.cores as f32 * self.0).max(4.0)
+    }
+
     /// Leaves space for the names of VMs.
     pub(super) fn wide(model: &Model) -> Self {
         Self::with_longest(208.0, model)
@@ -116,17 +121,28 @@ impl Card {
         self.bars = Some(bars);
     }
 
-    pub(super) fn show_hosts(&mut self, host: &Host, scale: Scale, folded: bool) {
-        let length = (host.cores as f32 * scale.0).max(4.0);
-        let head = (MARGIN + Bars::each(host.count.min(2) as u32, length).column()).max(HEAD.x).ceil();
-        self.folded = (host.count > 1).then_some(folded);
-        let all = self.folded == Some(true);
-        self.set_bars(if all { Bars::for_all(head) } else { Bars::each(host.count.max(1) as u32, length) }, head);
+    /// The width of a host's card with one column of bars.
+    fn head(host: &Host, scale: Scale) -> f32 {
+        (MARGIN + Bars::each(host.count.min(2) as u32, scale.of(host)).column()).max(HEAD.x).ceil()
     }
 
-    pub(super) fn fold_vmm(&mut self) {
+    /// Gives each host a bar.
+    pub(super) fn unfold_hosts(&mut self, host: &Host, scale: Scale) {
+        self.folded = (host.count > 1).then_some(false);
+        self.set_bars(Bars::each(host.count.max(1) as u32, scale.of(host)), Self::head(host, scale));
+    }
+
+    /// Gives all hosts one bar. A small cluster keeps the width that it has when it is unfolded.
+    pub(super) fn fold_hosts(&mut self, host: &Host, scale: Scale, is_small: bool) {
+        if host.count < 2 {
+            return self.unfold_hosts(host, scale);
+        }
+        self.fold(if is_small { Self::head(host, scale) } else { HEAD.x });
+    }
+
+    pub(super) fn fold(&mut self, width: f32) {
         self.folded = Some(true);
-        self.set_bars(Bars::for_all(HEAD.x), HEAD.x);
+        self.set_bars(Bars::for_all(width), width);
     }
 
     pub(super) fn shift(&mut self, by: Point) {

@@ -103,6 +103,11 @@ impl Layout {
         std::iter::successors(self.cards[card].owner, |&vmm| self.cards[vmm].owner)
     }
 
+    /// The frame of a VMM's card.
+    pub(crate) fn frame_of(&self, vmm: usize) -> Option<&Frame> {
+        self.frames.iter().find(|frame| frame.vmm == vmm)
+    }
+
     /// The cards that belong to a VMM, directly or through the VMMs under it.
     pub(crate) fn under(&self, vmm: usize) -> impl Iterator<Item = usize> {
         (0..self.cards.len()).filter(move |&card| self.above(card).any(|above| above == vmm))

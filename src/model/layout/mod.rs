@@ -24,7 +24,7 @@ pub(crate) const CELL: Point = Point { x: 200.0, y: 140.0 };
 /// The distance between the lines that icons snap to.
 pub(crate) const GRID: f32 = 20.0;
 
-pub(super) fn snapped(at: Point) -> Point {
+pub(crate) fn snapped(at: Point) -> Point {
     Point::new((at.x / GRID).round() * GRID + 0.0, (at.y / GRID).round() * GRID + 0.0)
 }
 
@@ -47,6 +47,8 @@ pub(crate) struct Layout {
     /// An outer frame comes before those within it.
     pub frames: Vec<Frame>,
     indices: FxHashMap<Id, usize>,
+    /// By the card of a folded VMM: the cards that it hides.
+    hidden: FxHashMap<usize, Vec<usize>>,
 }
 
 impl Layout {
@@ -100,20 +102,24 @@ impl Layout {
         }
         for card in self.cards.iter_mut().filter(|card| card.kind == Kind::Vmm && card.folded.is_some()) {
             if model.vmms[card.index].folded == Some(true) {
-                card.fold_vmm();
+                card.fold(HEAD.x);
             }
         }
         for card in 0..self.cards.len() {
             self.cards[card].hidden_in = self.above(card).filter(|&vmm| self.cards[vmm].folded == Some(true)).last();
+            self.cards[card].hidden_in.inspect(|&vmm| self.hidden.entry(vmm).or_default().push(card));
         }
     }
 
     /// Bars are wide unless that makes icons collide. A cluster that does not say is unfolded if it then covers nothing.
     fn size_hosts(&mut self, model: &Model) {
+        let (by_itself, mut left) = (unfolds_by_itself(model), MAX_UNFOLDED);
         let sized = |scale: Scale| {
             let mut cards = self.cards.clone();
-            let hosts = cards.iter_mut().filter(|card| card.kind == Kind::Host);
-            hosts.for_each(|card| card.show_hosts(&model.hosts[card.index], scale, true));
+            for card in cards.iter_mut().filter(|card| card.kind == Kind::Host) {
+                let host = &model.hosts[card.index];
+                card.fold_hosts(host, scale, by_itself(host));
+            }
             cards
         };
         let (wide, narrow) = (sized(Scale::wide(model)), sized(Scale::narrow(model)));
@@ -126,8 +132,6 @@ impl Layout {
         let cramped = self.shown().filter(|(_, card)| card.kind == Kind::Host).any(is_cramped);
         let scale = if cramped { Scale::narrow(model) } else { Scale::wide(model) };
         self.cards = if cramped { narrow } else { wide };
-
-        let (by_itself, mut left) = (unfolds_by_itself(model), MAX_UNFOLDED);
         for index in 0..self.cards.len() {
             let card = &self.cards[index];
             let Some(host) = model.hosts.get(card.index).filter(|_| card.kind == Kind::Host) else { continue };
@@ -135,7 +139,7 @@ impl Layout {
                 continue;
             }
             let mut unfolded = card.clone();
-            unfolded.show_hosts(host, scale, false);
+            unfolded.unfold_hosts(host, scale);
             if host.folded.is_some() || self.shown().all(|(other, it)| other == index || !collide(&unfolded, it)) {
                 (self.cards[index], left) = (unfolded, left - host.count);
             }
@@ -161,12 +165,15 @@ impl Layout {
         self.cards.iter().enumerate().filter(|(_, card)| card.hidden_in.is_none())
     }
 
+    /// The cards that a folded VMM hides.
+    pub(crate) fn hidden_in(&self, vmm: usize) -> &[usize] {
+        self.hidden.get(&vmm).map_or(&[], Vec::as_slice)
+    }
+
     /// These parts, and those that the folded VMMs among them hide.
     pub(crate) fn with_hidden(&self, ids: &[Id]) -> Vec<Id> {
-        let given: FxHashSet<Id> = ids.iter().copied().collect();
-        let is_hidden = |card: &&Card| card.hidden_in.is_some_and(|vmm| given.contains(&self.cards[vmm].id));
-        let hidden = self.cards.iter().filter(is_hidden).map(|card| card.id).filter(|id| !given.contains(id));
-        ids.iter().copied().chain(hidden).collect()
+        let hidden = ids.iter().filter_map(|&id| self.index(id)).flat_map(|vmm| self.hidden_in(vmm));
+        ids.iter().copied().chain(hidden.map(|&card| self.cards[card].id)).collect()
     }
 
     /// Moves cards, as during a drag. Their frames follow, and no card changes its size.

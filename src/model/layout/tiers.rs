@@ -16,6 +16,10 @@ use crate::model::{Kind, Model};
 /// The distance between the nodes of an upper tier, and the least between two tiers.
 const STEP: Point = Point { x: 200.0, y: 80.0 };
 
+const MAX_RACKS_IN_ROW: usize = 12;
+/// The distance between two VMs of a column, with space for the cause of a rejection.
+const VM_STEP: f32 = 100.0;
+
 /// One node, or a VMM with all that belongs to it.
 struct Block {
     /// `Host` for a datacenter too.
@@ -89,27 +93,44 @@ fn spread(targets: &[f32]) -> Vec<f32> {
     offsets.enumerate().map(|(index, offset)| offset + index as f32).collect()
 }
 
+/// Places the blocks under one node from `corner` on, in a row, or in a grid if they are many. Returns their bounds.
+fn place_family(family: &[(usize, Option<usize>)], corner: Point, blocks: &[Block], points: &mut [Point]) -> Rect {
+    let columns = if family.len() <= 6 { family.len() } else { (2 * family.len()).isqrt() };
+    let (mut all, mut top) = (Rect::between(corner, corner), corner.y);
+    for row in family.chunks(columns) {
+        let mut left = corner.x;
+        for &(node, _) in row {
+            let rect = blocks[node].rect;
+            points[node] = Point::new(snapped_up(left - rect.left), snapped_up(top - rect.top));
+            (all, left) = (all.union(rect.moved(points[node])), points[node].x + rect.right + GRID);
+        }
+        top = all.bottom + GRID;
+    }
+    all
+}
+
 /// A position for each block.
 fn arrange(blocks: &[Block], neighbours: &[Vec<usize>]) -> Vec<Point> {
     let tiers = tiers(blocks, neighbours);
-    let (mut points, mut width) = (vec![Point::default(); blocks.len()], 0.0);
-    // Many hosts under one node stand in a grid instead of a row.
-    for family in leaves(&tiers, neighbours).chunk_by(|a, b| a.1 == b.1) {
-        let columns = if family.len() <= 6 { family.len() } else { (2 * family.len()).isqrt() };
-        let (start, mut top) = (width, 0.0);
-        for row in family.chunks(columns) {
-            let (mut left, mut bottom) = (start, top);
-            for &(node, _) in row {
-                let rect = blocks[node].rect;
-                points[node] = Point::new(snapped_up(left - rect.left), snapped_up(top - rect.top));
-                (left, bottom) = (points[node].x + rect.right + GRID, f32::max(bottom, points[node].y + rect.bottom));
+    let leaves = leaves(&tiers, neighbours);
+    let families: Vec<_> = leaves.chunk_by(|a, b| a.1 == b.1).collect();
+    let (mut points, mut placed) = (vec![Point::default(); blocks.len()], vec![false; blocks.len()]);
+    // Many racks stand in several rows, each rack with its switch right above it.
+    let wraps = families.len() > MAX_RACKS_IN_ROW;
+    let (mut width, mut bottom) = (0.0f32, 0.0f32);
+    for row in families.chunks(if wraps { (3 * families.len()).isqrt() } else { MAX_RACKS_IN_ROW }) {
+        let mut corner = Point::new(0.0, if wraps { snapped_up(bottom) + STEP.y + GRID } else { 0.0 });
+        for family in row {
+            let rect = place_family(family, corner, blocks, &mut points);
+            if let Some(switch) = family[0].1.filter(|&parent| wraps && tiers[parent] == 1) {
+                (points[switch], placed[switch]) = (Point::new(snapped(rect.centre().x), corner.y - 2.0 * GRID), true);
             }
-            (width, top) = (f32::max(width, left), bottom + GRID);
+            (corner.x, width, bottom) = (rect.right + GRID, width.max(rect.right), bottom.max(rect.bottom));
         }
     }
-    let mut upper: Vec<usize> = (0..blocks.len()).filter(|&node| tiers[node] > 0).collect();
+    let mut upper: Vec<usize> = (0..blocks.len()).filter(|&node| tiers[node] > 0 && !placed[node]).collect();
     upper.sort_by_key(|&node| tiers[node]);
-    let rise = snapped(STEP.y * (width / 1000.0).clamp(1.0, 6.0));
+    let rise = snapped(STEP.y * (width / 1500.0).clamp(1.0, 6.0));
     for (level, tier) in upper.chunk_by(|&a, &b| tiers[a] == tiers[b]).enumerate() {
         let target = |&node: &usize| {
             let below = neighbours[node].iter().filter(|&&it| tiers[it] < tiers[node]).map(|&it| points[it].x);
@@ -177,7 +198,11 @@ impl Model {
                 let mut card = Card::of(self, part.id(), kind, index, Point::default());
                 if let Some(host) = self.hosts.get(index).filter(|_| kind == Kind::Host) {
                     let asked = host.folded.filter(|_| host.count <= super::MAX_UNFOLDED);
-                    card.show_hosts(host, scale, asked.unwrap_or(!by_itself(host)));
+                    if asked.unwrap_or(!by_itself(host)) {
+                        card.fold_hosts(host, scale, by_itself(host))
+                    } else {
+                        card.unfold_hosts(host, scale)
+                    }
                 }
                 let role = self.switches.get(index).filter(|_| kind == Kind::Switch).map(|switch| switch.role);
                 let lowest_tier = role.map_or(0, |role| if role == Role::Edge { 1 } else { role as usize + 1 });
@@ -191,10 +216,11 @@ impl Model {
         }
         let blocks = arranger.lay_out(None);
         let all = blocks.iter().map(|(block, at)| block.rect.moved(*at)).reduce(Rect::union).unwrap_or_default();
-        let rows = ((all.height() / STEP.y) as usize).max((2 * self.vms.len()).isqrt()).clamp(1, self.vms.len().max(1));
+        let rows =
+            ((all.height() / VM_STEP) as usize).max((2 * self.vms.len()).isqrt()).clamp(1, self.vms.len().max(1));
         let corner =
-            Point::new(snapped_up(all.right + 120.0), snapped(all.centre().y - rows as f32 / 2.0 * STEP.y + 40.0));
-        let cell = |index: usize| Point::new((index / rows) as f32 * STEP.x, (index % rows) as f32 * STEP.y);
+            Point::new(snapped_up(all.right + 120.0), snapped(all.centre().y - rows as f32 / 2.0 * VM_STEP + 40.0));
+        let cell = |index: usize| Point::new((index / rows) as f32 * STEP.x, (index % rows) as f32 * VM_STEP);
         let vms = self.vms.iter().enumerate().map(|(index, vm)| (vm.id, corner + cell(index)));
         let nodes = blocks.iter().flat_map(|(block, at)| block.parts.iter().map(|&(id, offset)| (id, *at + offset)));
         nodes.chain(vms).collect()

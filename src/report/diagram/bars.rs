@@ -20,8 +20,8 @@ impl Picture<'_> {
     /// What the hosts of a folded datacenter hold together.
     fn datacenter_total(&self, vmm: usize) -> Vec<Segment> {
         let (drawing, mut total) = (self.drawing, Vec::new());
-        let cards = drawing.layout.cards.iter().zip(&drawing.captions);
-        for (card, caption) in cards.filter(|(card, _)| card.hidden_in == Some(vmm) && card.kind == Kind::Host) {
+        let cards = drawing.layout.hidden_in(vmm).iter().map(|&it| (&drawing.layout.cards[it], &drawing.captions[it]));
+        for (card, caption) in cards.filter(|(card, _)| card.kind == Kind::Host) {
             let share = caption.count as f32 * caption.cores as f32 / drawing.captions[vmm].cores.max(1) as f32;
             let own = self.overlay.badges.get(&card.id).into_iter().flat_map(|badge| &badge.total);
             own.for_each(|segment| merge(&mut total, Segment { part: segment.part * share, ..*segment }));

@@ -28,8 +28,13 @@ pub(crate) struct Caption {
     pub holds: String,
 }
 
-fn arrivals(gap: Option<&Distribution<Seconds>>) -> String {
-    gap.map_or("All at once".into(), |gap| format!("One every {}", Seconds(gap.plain().typical())))
+fn arrivals(count: u64, start: Seconds, gap: Option<&Distribution<Seconds>>) -> String {
+    match gap.filter(|_| count > 1).map(|gap| Seconds(gap.plain().typical())) {
+        Some(gap) if start.0 == 0.0 => format!("One every {gap}"),
+        Some(gap) => format!("Every {gap} from {start}"),
+        None if count > 1 && start.0 == 0.0 => "All at once".into(),
+        None => format!("At {start}"),
+    }
 }
 
 /// The tiers of the first kind of application, such as "cut › 5 tasks › merge".
@@ -45,14 +50,18 @@ fn tiers(applications: &Applications) -> Option<String> {
 
 fn of_workload(workload: &Workload) -> (String, String) {
     match workload {
-        Workload::Random(it) => (counted(it.count, "task"), arrivals(it.gap.as_ref().filter(|_| it.count > 1))),
+        Workload::Random(it) if it.gap.is_none() && it.spread.is_some() => {
+            (counted(it.count, "task"), "In a burst".into())
+        }
+        Workload::Random(it) => (counted(it.count, "task"), arrivals(it.count, it.start, it.gap.as_ref())),
         Workload::Tasks(it) => (counted(it.tasks.len() as u64, "task"), "From a list".into()),
         Workload::Trace(it) => ("Trace".into(), it.file.file_name().unwrap_or_default().to_string_lossy().into()),
-        Workload::Applications(it) => {
-            (counted(it.count, "application"), tiers(it).unwrap_or_else(|| arrivals(it.gap.as_ref())))
-        }
+        Workload::Applications(it) => (
+            counted(it.count, "application"),
+            tiers(it).unwrap_or_else(|| arrivals(it.count, it.start, it.gap.as_ref())),
+        ),
         Workload::Transfers(it) => (counted(it.transfers.len() as u64, "transfer"), "From a list".into()),
-        Workload::Traffic(it) => ("Background traffic".into(), arrivals(Some(&it.gap))),
+        Workload::Traffic(it) => ("Background traffic".into(), arrivals(it.count, Seconds(0.0), Some(&it.gap))),
     }
 }
 

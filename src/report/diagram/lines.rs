@@ -50,7 +50,15 @@ impl Line {
         let from = anchor(first, self.members[0], anchor(second, self.members[1], first.at.y).y);
         let to = anchor(second, self.members[1], from.y);
         let border = |card: &Card, a: Point, b: Point| card.rect.clip(a, b).map_or(a, |[_, exit]| a.towards(b, exit));
-        self.ends = [border(first, from, to), border(second, to, from)];
+        // An arrow from above ends on the frame of its VMM, and so keeps clear of the title.
+        let frame = (self.style == Style::Flow).then(|| layout.frame_of(self.cards[1])).flatten();
+        self.ends = match frame.map(|frame| frame.rect).filter(|frame| first.rect.bottom + HEAD.y / 2.0 < frame.top) {
+            Some(frame) => {
+                let to = Point { x: from.x.min(frame.right - HEAD.y).max(frame.left + HEAD.y), y: frame.top };
+                [border(first, from, to), to]
+            }
+            None => [border(first, from, to), border(second, to, from)],
+        };
     }
 }
 

@@ -20,7 +20,7 @@ pub(crate) use self::picture::{Emphasis, MAX_LABELS, NAMED, Picture};
 pub(crate) use self::svg::svg;
 use super::overlay::{Member, Overlay, Segment};
 use crate::model::Model;
-use crate::model::layout::{Card, Frame, Layout, Rect};
+use crate::model::layout::{Card, Layout, Rect};
 use crate::model::names::Id;
 use crate::model::quantity::Point;
 
@@ -67,15 +67,11 @@ impl Drawing {
         self.layout.card(host.part)?.bar(host.index.unwrap_or(0))
     }
 
-    pub(crate) fn frame_of(&self, card: usize) -> Option<&Frame> {
-        self.layout.frames.iter().find(|frame| frame.vmm == card)
-    }
-
     /// The control that folds or unfolds a card. That of a frame stands in its title.
     pub(crate) fn fold_button(&self, index: usize) -> Option<Rect> {
         let card = &self.layout.cards[index];
         card.folded?;
-        Some(match self.frame_of(index) {
+        Some(match self.layout.frame_of(index) {
             Some(frame) => Rect::new(frame.rect.left + 5.0, frame.rect.top + 4.0, 18.0, 18.0),
             None => Rect::new(card.rect.right - 22.0, card.rect.top + 4.0, 18.0, 18.0),
         })

@@ -17,11 +17,12 @@ pub(super) const MIN_TEXT: f32 = 10.0;
 /// Below these zooms an icon loses its glyph, then its details, and then its name.
 const ILLUSTRATED: f32 = 0.8;
 const DETAILED: f32 = 0.66;
-pub(crate) const NAMED: f32 = 0.3;
+pub(crate) const NAMED: f32 = 0.25;
 /// With more lines in view, they have no labels.
 pub(crate) const MAX_LABELS: usize = 32;
 const SMALL: f32 = 10.5;
 const RADIUS: f32 = 8.0;
+const FRAME: Paint = Paint(Ink::Accent, 0.045);
 
 /// What the canvas adds to a picture, and an export does not.
 #[derive(Clone, Copy)]
@@ -106,7 +107,7 @@ impl<'a> Picture<'a> {
         let (rect, radius) = (frame.rect, 12.0);
         let selected = self.is_selected(self.drawing.layout.cards[frame.vmm].id);
         let paint = Paint(Ink::Accent, if selected { 0.9 } else { 0.35 });
-        marks.push(Mark::Panel { rect, radius, fill: Paint(Ink::Accent, 0.045) });
+        marks.push(Mark::Panel { rect, radius, fill: FRAME });
         marks.push(Mark::Outline { rect, radius, width: self.points(1.0), paint });
     }
 
@@ -121,7 +122,13 @@ impl<'a> Picture<'a> {
         let left = title.left + if is_inside && self.has_buttons() { 26.0 } else { 10.0 };
         let (width, long) = (title.right - left - 8.0, format!("Datacenter of {}", caption.name));
         let text = if text_width(&long, size) <= width { long } else { caption.name.clone() };
-        let used = 1.06 * text_width(&text, size) + self.points(8.0);
+        let (named, held) = (1.06 * text_width(&text, size), text_width(&caption.holds, self.readable(SMALL)));
+        let used = named + self.points(8.0);
+        // Lines pass under the words.
+        let words = if used + held <= width { used + held } else { named.min(width) };
+        let rect = Rect::new(left, y, words, 0.0).grown(2.0, 0.5 * size);
+        let fills = [Ink::Canvas.into(), FRAME].into_iter().filter(|_| is_inside && self.zoom >= DETAILED);
+        marks.extend(fills.map(|fill| Mark::Block(rect, fill)));
         marks.push(Mark::Text {
             at: Point { x: left, y },
             align: Align::Left,
@@ -131,7 +138,7 @@ impl<'a> Picture<'a> {
             ink: Ink::Accent,
             width,
         });
-        if used + text_width(&caption.holds, self.readable(SMALL)) <= width {
+        if used + held <= width {
             marks.push(self.text(Point { x: left + used, y }, Align::Left, &caption.holds, Ink::Weak, width));
         }
     }
@@ -166,7 +173,7 @@ impl<'a> Picture<'a> {
         }
     }
 
-    /// Above and below a level line, and across any other. Words that would reach the icons are left out.
+    /// Above and below a level line, beside an upright one, and across any other. Words that would reach the icons are left out.
     fn label(&self, [a, b]: [Point; 2], words: [&str; 2], marks: &mut Vec<Mark>) {
         let (middle, size, span) = (a.towards(b, 0.5), self.readable(SMALL), Rect::between(a, b));
         if span.height() < 0.2 * span.width() {
@@ -179,6 +186,10 @@ impl<'a> Picture<'a> {
             return;
         }
         let text = words.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join(", ");
+        if span.width() < 0.1 * span.height() && span.height() >= 1.2 * size {
+            let at = Point { x: middle.x + self.points(6.0), ..middle };
+            return marks.extend((!text.is_empty()).then(|| self.text(at, Align::Left, text, Ink::Weak, 400.0)));
+        }
         let rect = Rect::between(middle, middle).grown(text_width(&text, size) / 2.0 + 3.0, 0.65 * size);
         if !text.is_empty() && (span.height() >= rect.height() + 6.0 || span.width() >= rect.width() + 6.0) {
             marks.push(Mark::Panel { rect, radius: 4.0, fill: Paint(Ink::Canvas, 0.92) });
@@ -190,7 +201,7 @@ impl<'a> Picture<'a> {
         let (card, caption) = (&self.drawing.layout.cards[index], &self.drawing.captions[index]);
         let (problem, selected) = (self.problem(card.id), self.is_selected(card.id));
         let pointed = self.emphasis.is_some_and(|it| it.pointed.is_some_and(|it| it.part == card.id));
-        let is_tiny = self.zoom * card.rect.height() < 12.0;
+        let is_tiny = self.zoom * card.rect.height() < MIN_TEXT;
         let badge = self.overlay.badges.get(&card.id).filter(|_| !is_tiny || card.kind == Kind::Vm);
         let alarming = badge.is_some_and(|badge| badge.alarming);
         let marked =
@@ -198,6 +209,14 @@ impl<'a> Picture<'a> {
         if is_tiny {
             let rect = card.rect.grown(0.0, (self.points(1.5) - card.rect.height()).max(0.0));
             return marks.push(Mark::Block(rect, marked.unwrap_or(tint(card)).into()));
+        }
+        if self.zoom < NAMED {
+            // Blocks are much cheaper to draw than panels, and thousands of icons may be in view.
+            let border = self.points(1.0);
+            marks
+                .push(Mark::Block(card.rect.grown(border, border), marked.map_or(Paint(tint(card), 0.7), Paint::from)));
+            marks.push(Mark::Block(card.rect, Ink::Card.into()));
+            return self.bars(index, marks);
         }
         // The cause of an alarm is given in full, under the card.
         let cause = badge.filter(|_| alarming && card.bars.is_none() && self.zoom >= DETAILED);
@@ -218,7 +237,6 @@ impl<'a> Picture<'a> {
         panel(rect, if selected { 2.0 } else { 1.0 });
         self.bars(index, marks);
         match card.kind {
-            _ if self.zoom < NAMED => {}
             Kind::Note => self.note(card, caption, marks),
             _ if self.zoom < DETAILED => self.brief(card, caption, badge, marks),
             _ => self.details(card, caption, badge, &cause, marks),

@@ -86,7 +86,7 @@ fn no_icon_covers_another_in_imported_models() {
 #[test]
 fn no_icon_covers_another_in_inserted_topologies() {
     for topology in (0..Topology::CHOICES.len()).map(Topology::variant) {
-        for (hosts, racks) in [(1, 1), (4, 2), (8, 2), (16, 3), (50, 9)] {
+        for (hosts, racks) in [(1, 1), (4, 2), (8, 2), (16, 3), (50, 9), (2, 30)] {
             let mut model = Model::blank();
             for round in 0..3 {
                 let piece = Blueprint { hosts, racks, with_vmm: true, ..Blueprint::new(topology, &model) }.build();
@@ -98,6 +98,23 @@ fn no_icon_covers_another_in_inserted_topologies() {
             }
         }
     }
+}
+
+#[test]
+fn five_thousand_hosts_in_racks_fit_a_large_screen_with_their_names() {
+    let racks = Blueprint { hosts: 50, racks: 100, ..Blueprint::new(Topology::LeafSpine, &Model::blank()) }.build();
+    let all = Drawing::of(&racks).layout.bounds().unwrap();
+    assert!((1500.0 / all.width()).min(500.0 / all.height()) >= NAMED, "{all:?}");
+}
+
+#[test]
+fn datacenters_drawn_close_together_by_the_first_release_have_their_frames() {
+    let mut old = as_of_first_release(example("federation"));
+    for (row, (vmm, hosts)) in (0u8..).zip(old.vmms.iter_mut().zip(&mut old.hosts)) {
+        [vmm.at, hosts.at] = [1500.0, 1760.0].map(|x| Some(Point::new(x, 140.0 * f32::from(row))));
+    }
+    assert_no_overlap("federation", &old);
+    assert_eq!(Drawing::of(&old).layout.frames.len(), 3);
 }
 
 #[test]

@@ -122,8 +122,8 @@ impl Canvas {
 }
 
 fn hint(ui: &mut Ui, session: &mut Session) {
-    let text = "Drag a VMM, a host and a VM here from the left. Then drop the host on the VMM to link them.\n\
-                A VMM (virtual machine manager) places VMs on hosts, and gives them the tasks of a workload.";
+    let text = "Drag a host, a VM and a VMM here from the left. The VMM (virtual machine manager) places VMs on \
+                hosts, and gives them tasks. To link two icons, drop one on the other.";
     theme::empty_state(ui, icon::HAND_GRABBING, "Draw your datacenter", text, |ui| {
         if theme::primary_button(ui, icon::TREE_STRUCTURE, "Or insert a whole network…").clicked() {
             session.request(Request::Do(Command::Build(Topology::Tree)));

@@ -27,7 +27,7 @@ fn applications() -> Workload {
 type Template = (&'static str, &'static str, &'static str, fn() -> Workload);
 const TEMPLATES: [Template; 6] = [
     ("Random tasks", icon::DICE_FIVE, "Generated from probability distributions.", || {
-        Workload::Random(Random::default())
+        Workload::Random(Random::standard())
     }),
     ("List of tasks", icon::LIST_BULLETS, "Typed one by one, or pasted from a spreadsheet.", || {
         Workload::Tasks(Tasks::default())

@@ -6,12 +6,13 @@ use egui_graphs::MetadataFrame;
 use super::Rules;
 use crate::gui::widgets::theme::{self, icon};
 use crate::model::layout::GRID;
+use crate::report::diagram::NAMED;
 
 /// One press of a zoom button or key.
 const STEP: f32 = 1.15;
 const LARGEST: f32 = 2.5;
 /// The user can zoom out to this, and further only until the whole drawing is in view.
-const SMALL: f32 = 0.25;
+const SMALL: f32 = NAMED;
 /// Fitting never makes icons larger than this.
 const LARGEST_FIT: f32 = 1.15;
 /// The space that a fitted drawing leaves on each side.
@@ -206,6 +207,8 @@ impl Camera {
             Rect::from_min_max(pos2(self.area.left(), self.area.bottom() - 32.0), self.area.max - vec2(8.0, 8.0));
         let mut ui = ui.new_child(UiBuilder::new().max_rect(corner).layout(Layout::right_to_left(Align::Center)));
         ui.spacing_mut().item_spacing.x = 2.0;
+        let behind = corner.with_min_x(corner.right() - 3.0 * theme::ROW - 6.0);
+        ui.painter().rect_filled(behind, theme::RADIUS, theme::palette(&ui).canvas.gamma_multiply(0.9));
         if theme::icon_button(&mut ui, icon::CORNERS_OUT, "Fit the drawing").clicked() {
             self.fit();
         }

@@ -10,7 +10,7 @@ use super::paint::{to_point, to_pos};
 use crate::gui::state::document::Selection;
 use crate::gui::widgets::theme;
 use crate::model::Kind;
-use crate::model::layout::{Frame, GRID};
+use crate::model::layout::{self, Frame};
 use crate::model::names::Id;
 use crate::model::quantity::Point;
 use crate::report::diagram::NAMED;
@@ -64,8 +64,7 @@ pub(super) enum Drag {
 }
 
 pub(crate) fn snapped(at: Pos2, snap: bool) -> Point {
-    let step = if snap { GRID } else { 1.0 };
-    Point::new((at.x / step).round() * step + 0.0, (at.y / step).round() * step + 0.0)
+    if snap { layout::snapped(to_point(at)) } else { to_point(at.round() + Vec2::ZERO) }
 }
 
 impl Board {

@@ -59,7 +59,7 @@ impl Board {
         let (drawing, mut stops, mut members) = (&self.drawing, Vec::new(), Vec::new());
         for &index in visible {
             let (card, caption) = (&drawing.layout.cards[index], &drawing.captions[index]);
-            stops.extend(drawing.frame_of(index).map(|frame| Stop {
+            stops.extend(drawing.layout.frame_of(index).map(|frame| Stop {
                 member: None,
                 card: index,
                 label: format!("datacenter {}", caption.name),
@@ -120,7 +120,7 @@ impl Board {
             ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
 
             let pressed = |key| keys::are_active(ui) && ui.input(|input| input.key_pressed(key));
-            let frame = self.drawing.frame_of(stop.card).filter(|_| stop.member.is_none());
+            let frame = self.drawing.layout.frame_of(stop.card).filter(|_| stop.member.is_none());
             let contents = || frame.map_or(Vec::new(), |frame| self.drawing.layout.contents(frame));
             match (stop.member, pressed(Key::Enter), pressed(Key::Space)) {
                 (Some(member), true, _) => gesture = Self::pick(member, selection),

@@ -7,7 +7,7 @@ use egui_graphs::MetadataFrame;
 use crate::gui::widgets::theme::{self, icon};
 use crate::model::layout;
 use crate::model::quantity::Point;
-use crate::report::diagram::{Align, Glyph, Ink, Mark, Paint};
+use crate::report::diagram::{Align, Glyph, Ink, Mark, NAMED, Paint};
 
 pub(crate) fn to_pos(at: Point) -> Pos2 {
     pos2(at.x, at.y)
@@ -50,8 +50,7 @@ fn text(painter: &Painter, at: (Pos2, Align2), words: String, mut font: FontId, 
 pub(crate) fn shapes(marks: Vec<Mark>, painter: &Painter, frame: &MetadataFrame) -> Vec<Shape> {
     let (zoom, pixels, dark) = (frame.zoom, painter.pixels_per_point(), painter.ctx().global_style().visuals.dark_mode);
     let point = |at: Point| frame.canvas_to_screen_pos(to_pos(at));
-    let area = |rect: layout::Rect| to_rect(rect) * zoom;
-    let area = |rect| area(rect).translate(frame.pan);
+    let area = |rect: layout::Rect| (to_rect(rect) * zoom).translate(frame.pan);
     let (colour, mut shapes, mut mesh) = (|paint| colour(paint, dark), Vec::new(), Mesh::default());
     for mark in marks {
         let shape = match mark {
@@ -60,7 +59,7 @@ pub(crate) fn shapes(marks: Vec<Mark>, painter: &Painter, frame: &MetadataFrame)
                 mesh.add_colored_rect(Rect::from_min_max(rect.min.round(), rect.max.round()) / pixels, colour(paint));
                 continue;
             }
-            Mark::Line { ends, width, paint, .. } if zoom < crate::report::diagram::NAMED => {
+            Mark::Line { ends, width, paint, .. } if zoom < NAMED => {
                 let ([a, b], first) = (ends.map(point), mesh.vertices.len() as u32);
                 let side = (b - a).normalized().rot90() * width * zoom / 2.0;
                 [a + side, a - side, b + side, b - side]
@@ -71,8 +70,10 @@ pub(crate) fn shapes(marks: Vec<Mark>, painter: &Painter, frame: &MetadataFrame)
             }
             Mark::Line { ends, width, paint, dashed } => {
                 let ([a, b], stroke) = (ends.map(point), Stroke::new(width * zoom, colour(paint)));
-                if dashed && a.distance(b) < 5000.0 {
-                    Shape::Vec(Shape::dashed_line(&[a, b], stroke, 5.0, 4.0))
+                if dashed {
+                    // A long line gets longer dashes instead of more.
+                    let step = (a.distance(b) / 60.0).max(9.0);
+                    Shape::Vec(Shape::dashed_line(&[a, b], stroke, 0.55 * step, 0.45 * step))
                 } else {
                     Shape::line_segment([a, b], stroke)
                 }
