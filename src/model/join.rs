@@ -318,3 +318,34 @@ impl Model {
         Some(id)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::engine::tests::model;
+
+    #[test]
+    fn taking_a_vm_out_of_its_group_keeps_what_named_the_members() {
+        let mut cloud = model(
+            r#"vms: [(name: "vm", count: 3)],
+           workloads: [Tasks(name: "t", tasks: [(work: "1 flop", vm: "vm-1"), (work: "2 flop", vm: "vm-2"), (work: "3 flop", vm: "vm-3")])]"#,
+        );
+        cloud.split_off(cloud.vms[0].id, Some(1), Default::default()).unwrap();
+        let text = cloud.to_ron();
+        assert!(
+            [r#"1 flop", vm: "vm-1""#, r#"2 flop", vm: "vm2""#, r#"3 flop", vm: "vm-2""#]
+                .iter()
+                .all(|it| text.contains(it))
+        );
+    }
+
+    #[test]
+    fn linking_a_new_host_gives_it_to_that_one_of_two_vmms() {
+        let hosts = ["a", "b", "c"].map(|name| format!(r#"(name: "{name}", speed: "1 Gflops")"#)).join(",");
+        let mut cloud = model(&format!(r#"vmms: [(name: "east"), (name: "west")], hosts: [{hosts}]"#));
+        for (host, vmm) in [(0, 0), (1, 0), (2, 1)] {
+            cloud.join(cloud.hosts[host].id, cloud.vmms[vmm].id).unwrap();
+        }
+        let text = cloud.to_ron();
+        assert!(text.contains(r#""east", hosts: ["a", "b"]"#) && text.contains(r#""west", hosts: ["c"]"#));
+    }
+}

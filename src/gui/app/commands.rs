@@ -78,10 +78,8 @@ impl App {
                 edits::nudge(&mut self.session, by * step);
             }
         }
-        if context.input(|input| input.key_pressed(Key::Escape) && !input.pointer.any_down())
-            && !std::mem::take(&mut self.views.canvas.linking)
-        {
-            self.session.document.selection.clear();
+        if context.input(|input| input.key_pressed(Key::Escape) && !input.pointer.any_down()) {
+            self.views.canvas.escape(&mut self.session);
         }
     }
 

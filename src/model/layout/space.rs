@@ -149,7 +149,7 @@ impl Model {
         let joins_frames = piece.vmms.is_empty() && piece.hosts.len() + piece.switches.len() + piece.storage.len() > 0;
         let taken: RectIndex = own.rects().skip(if joins_frames { own.frames.len() } else { 0 }).collect();
         let mut steps: Vec<(i8, i8)> = (-RINGS..=RINGS).flat_map(|x| (-RINGS..=RINGS).map(move |y| (x, y))).collect();
-        steps.sort_by_key(|&(x, y)| (x.abs() + y.abs(), y < 0, x < 0));
+        steps.sort_by_key(|&(x, y)| (4 * x.abs() + 3 * y.abs(), y < 0, x < 0));
         let mut shifts = steps.into_iter().map(|(x, y)| by + Point::new(f32::from(x) * 120.0, f32::from(y) * 60.0));
         let is_free = |shift: &Point| new.rects().all(|rect| taken.is_free(rect.moved(*shift).grown(40.0, 24.0)));
         shifts.find(is_free).unwrap_or_else(|| {

@@ -16,7 +16,7 @@ mod tests;
 pub(crate) use self::caption::Caption;
 pub(crate) use self::lines::{Line, Style};
 pub(crate) use self::marks::{Align, Glyph, Ink, Mark, Paint};
-pub(crate) use self::picture::{Emphasis, MAX_LABELS, NAMED, Picture};
+pub(crate) use self::picture::{Emphasis, MAX_LABELS, NAMED, Picture, WITH_BUTTONS};
 pub(crate) use self::svg::svg;
 use super::overlay::{Member, Overlay, Segment};
 use crate::model::Model;

@@ -18,6 +18,8 @@ pub(super) const MIN_TEXT: f32 = 10.0;
 const ILLUSTRATED: f32 = 0.8;
 const DETAILED: f32 = 0.66;
 pub(crate) const NAMED: f32 = 0.25;
+/// Below this zoom, names need the space of the buttons that fold.
+pub(crate) const WITH_BUTTONS: f32 = 0.4;
 /// With more lines in view, they have no labels.
 pub(crate) const MAX_LABELS: usize = 32;
 const SMALL: f32 = 10.5;
@@ -95,7 +97,7 @@ impl<'a> Picture<'a> {
     }
 
     fn has_buttons(&self) -> bool {
-        self.zoom >= NAMED && self.emphasis.is_some_and(|it| it.editable)
+        self.zoom >= WITH_BUTTONS && self.emphasis.is_some_and(|it| it.editable)
     }
 
     fn problem(&self, id: Id) -> Option<Severity> {
@@ -265,7 +267,7 @@ impl<'a> Picture<'a> {
 
     /// A long name is shortened so that the count fits.
     fn name(&self, card: &Card, caption: &Caption, at: Point, marks: &mut Vec<Mark>) {
-        let has_button = card.folded == Some(true) || card.folded.is_some() && card.kind == Kind::Host;
+        let has_button = self.has_buttons() && card.folded.is_some();
         let (size, width) = (self.readable(13.0), card.rect.right - at.x - if has_button { 22.0 } else { 4.0 });
         let times = Some(caption.times()).filter(|times| text_width(times, size) < 0.6 * width).unwrap_or_default();
         let name = shortened(&caption.name, size, (width - text_width(&times, size)) / 1.04);

@@ -201,6 +201,7 @@ fn an_icon_is_renamed_in_place() {
     window.press(Modifiers::NONE, Key::F2);
     window.0.event(Event::Text("dropped".into()));
     window.press(Modifiers::NONE, Key::Escape);
+    assert_eq!(window.selected(), ["batch"]);
     window.click("host a");
     window.press(Modifiers::NONE, Key::F2);
     window.write("hub");

@@ -28,7 +28,7 @@ use crate::report::overlay::Member;
 pub(crate) struct Canvas {
     pub board: Board,
     /// Whether the Link tool is on.
-    pub linking: bool,
+    linking: bool,
     /// Whether to bring the selection into view.
     pub reveal: bool,
     /// The revision and the problems that the board shows.
@@ -110,6 +110,13 @@ impl Canvas {
             let exact = |it: Member| self.board.focused.filter(|focused| focused.part == it.part).unwrap_or(it);
             let (sources, hub): (Vec<Member>, _) = (sources.into_iter().map(exact).collect(), exact(hub));
             self.join(session, &sources, hub);
+        }
+    }
+
+    /// Escape ends a renaming, or else turns the Link tool off, or else clears the selection.
+    pub(crate) fn escape(&mut self, session: &mut Session) {
+        if self.renaming.take().is_none() && !std::mem::take(&mut self.linking) {
+            session.document.selection.clear();
         }
     }
 

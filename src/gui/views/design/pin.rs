@@ -46,7 +46,7 @@ impl PinQuestion {
             .close_behavior(closing)
             .show(|ui| {
                 ui.label(theme::strong(title));
-                ui.weak("A pinned VM runs there, whatever the allocation policy.");
+                ui.vertical(|ui| ui.weak("A pinned VM runs there, whatever the allocation policy."));
                 let one = ui.button(one).on_hover_text("It leaves the group, and gets an icon of its own.");
                 if ui.memory(|memory| memory.focused().is_none()) || is_new {
                     one.request_focus();

@@ -13,7 +13,7 @@ use crate::model::Kind;
 use crate::model::layout::{self, Frame};
 use crate::model::names::Id;
 use crate::model::quantity::Point;
-use crate::report::diagram::NAMED;
+use crate::report::diagram::{NAMED, WITH_BUTTONS};
 use crate::report::overlay::Member;
 
 /// How near to a handle, on the screen, a press takes it.
@@ -97,8 +97,8 @@ impl Board {
 
     fn fold_button_at(&self, at: Pos2) -> Option<Id> {
         let card = self.card_at(at, |_| true).or_else(|| self.title_at(at).map(|frame| frame.vmm))?;
-        let is_on_it =
-            self.camera.zoom() >= NAMED && self.on_screen(self.drawing.fold_button(card)?).expand(2.0).contains(at);
+        let is_on_it = self.camera.zoom() >= WITH_BUTTONS
+            && self.on_screen(self.drawing.fold_button(card)?).expand(2.0).contains(at);
         is_on_it.then_some(self.drawing.layout.cards[card].id)
     }
 
