@@ -196,7 +196,7 @@ impl App {
             }
             Command::Link => views.canvas.join_selected(session),
             Command::Rename => views.canvas.rename_selected(session),
-            Command::Fold => edits::fold(session, &session.document.selection.to_vec()),
+            Command::Fold => edits::fold_selected(session),
             Command::Unpin => edits::unpin(session),
             Command::Align(how) => edits::align(session, how),
             Command::Arrange => {

@@ -193,6 +193,11 @@ pub(crate) fn fold(session: &mut Session, ids: &[Id]) {
     session.document.selection.retain(|id| after.card(id).is_none_or(|card| card.id == id));
 }
 
+pub(crate) fn fold_selected(session: &mut Session) {
+    let selection = session.document.selection.clone();
+    fold(session, &selection);
+}
+
 /// Gives a part a new name, or a note a new text. An empty one changes nothing.
 pub(crate) fn rename(session: &mut Session, id: Id, text: &str) {
     let names = session.document.names();

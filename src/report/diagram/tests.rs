@@ -34,7 +34,7 @@ fn assert_no_overlap(title: &str, model: &Model) {
     }
     for (index, card) in drawing.layout.shown() {
         let name = &drawing.captions[index].name;
-        for (other, _) in drawing.layout.shown().filter(|it| it.0 > index && it.1.rect.overlaps(card.rect)) {
+        if let Some((other, _)) = drawing.layout.shown().find(|it| it.0 > index && it.1.rect.overlaps(card.rect)) {
             panic!("{title}: {name} covers {}", drawing.captions[other].name);
         }
         let is_new = model.part(card.id).unwrap().at().is_none() && matches!(card.kind, Kind::Workload | Kind::Broker);

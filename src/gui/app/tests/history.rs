@@ -29,7 +29,7 @@ fn edit_at_random(session: &mut Session, dice: &mut Dice) {
         9 => session
             .document
             .edit("Resize", |model| model.hosts.iter_mut().for_each(|it| it.count = dice.roll(1..=4).into())),
-        10 => edits::fold(session, &session.document.selection.to_vec()),
+        10 => edits::fold_selected(session),
         11 => {
             let [vm, host] = [Kind::Vm, Kind::Host].map(|kind| session.document.selected(|it| it == kind).next());
             vm.zip(host).into_iter().for_each(|(vm, host)| edits::pin_one(session, vm.into(), host.into()));

@@ -16,7 +16,9 @@ const SMALL: f32 = NAMED;
 /// Fitting never makes icons larger than this.
 const LARGEST_FIT: f32 = 1.15;
 /// The space that a fitted drawing leaves on each side.
-const MARGIN: f32 = 14.0;
+const MARGIN: f32 = 12.0;
+/// And what it leaves at the bottom besides, for the buttons and the counts of a replay.
+const FOOT: f32 = 18.0;
 
 pub(crate) struct Camera {
     /// The board on the screen.
@@ -128,7 +130,7 @@ impl Camera {
     }
 
     fn zoom_for(&self, rect: Rect) -> f32 {
-        ((self.size() - Vec2::splat(2.0 * MARGIN)) / rect.size()).min_elem().min(LARGEST_FIT)
+        ((self.size() - vec2(2.0 * MARGIN, 2.0 * MARGIN + FOOT)) / rect.size()).min_elem().min(LARGEST_FIT)
     }
 
     fn centre(&mut self, on: Rect, zoom: f32) {
@@ -165,6 +167,7 @@ impl Camera {
             self.centre(area, (self.size() / area.size()).min_elem().min(LARGEST).max(self.smallest));
         } else if self.fitted && bounds.is_positive() {
             self.centre(bounds, self.zoom_for(bounds).min(if rules.aside { 1.0 } else { LARGEST_FIT }));
+            self.origin.y += FOOT / 2.0 / self.zoom;
             self.origin.x = if rules.aside { bounds.left() - 2.0 * MARGIN } else { self.origin.x };
         }
         if response.clicked() {

@@ -206,7 +206,7 @@ impl Board {
         };
         let caption = &self.drawing.captions[self.drawing.layout.index(pointed.part)?];
         let (name, badge) = (self.name(pointed)?, self.overlay.badges.get(&pointed.part).map(|badge| &badge.text));
-        let status = pointed.index.is_none().then(|| [Some(&caption.status), badge]).into_iter().flatten().flatten();
+        let status = [Some(&caption.status), badge].into_iter().flatten().filter(|_| pointed.index.is_none());
 
         let lines = [&name, &caption.detail].into_iter().chain(status).filter(|line| !line.is_empty());
         Some(lines.map(String::as_str).collect::<Vec<_>>().join("\n"))
