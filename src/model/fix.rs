@@ -11,6 +11,11 @@ use super::templates::presets::Stamp;
 use super::wiring::{self, MissingRoute};
 use super::{Kind, Model};
 
+/// Where a new part goes, from its neighbour. A VMM under its hosts gets a frame that covers nothing beside them.
+const LEFT: Point = Point { x: -1.4 * CELL.x, y: 0.0 };
+const RIGHT: Point = Point { x: 1.4 * CELL.x, y: 0.0 };
+const UNDER: Point = Point { x: 0.0, y: CELL.y };
+
 /// An edit of the model that removes a problem.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Fix {
@@ -76,10 +81,10 @@ impl Fix {
     /// Problems may lag behind the model, so a fix whose part is gone changes nothing.
     pub(crate) fn apply(&self, model: &mut Model) {
         match *self {
-            Self::AddHost if model.hosts.is_empty() => add(model, Stamp::Host, &[Kind::Switch, Kind::Vmm], 1.0),
-            Self::AddVmm if model.vmms.is_empty() => add(model, Stamp::Vmm, &[Kind::Switch, Kind::Host], -1.0),
+            Self::AddHost if model.hosts.is_empty() => add(model, Stamp::Host, &[Kind::Switch, Kind::Vmm], RIGHT),
+            Self::AddVmm if model.vmms.is_empty() => add(model, Stamp::Vmm, &[Kind::Host], UNDER),
             Self::AddHost | Self::AddVmm => {}
-            Self::AddWorkload => add(model, Stamp::Workload, &[Kind::Vmm, Kind::Host], -1.0),
+            Self::AddWorkload => add(model, Stamp::Workload, &[Kind::Vmm, Kind::Host], LEFT),
             Self::Link(ref routes) => wiring::link(model, routes),
             Self::Unpin(id) => model.vms.iter_mut().filter(|vm| vm.id == id).for_each(|vm| vm.host = None),
             Self::UseWorkqueue(vmm) => {
@@ -126,12 +131,12 @@ impl Fix {
     }
 }
 
-/// Adds a part to the right (`side` 1) or to the left (`side` -1) of the parts of these kinds.
-fn add(model: &mut Model, stamp: Stamp, beside: &[Kind], side: f32) {
+/// Adds a part one `step` beyond the outermost part of these kinds.
+fn add(model: &mut Model, stamp: Stamp, beside: &[Kind], step: Point) {
     model.settle();
-    let points: Vec<Point> = beside.iter().flat_map(|&kind| model.parts(kind)).filter_map(|part| part.at()).collect();
-    let x = points.iter().map(|at| side * at.x).reduce(f32::max).map_or(0.0, |edge| side * (edge + 1.4 * CELL.x));
-    let y = points.iter().map(|at| at.y).sum::<f32>() / points.len().max(1) as f32;
-    let at = model.free_position_for(&stamp.piece(), snapped(Point::new(x, y)));
+    let points = beside.iter().flat_map(|&kind| model.parts(kind)).filter_map(|part| part.at());
+    let along = |at: &Point| at.x * step.x + at.y * step.y;
+    let wanted = points.max_by(|a, b| along(a).total_cmp(&along(b))).map_or(Point::default(), |at| at + step);
+    let at = model.free_position_for(&stamp.piece(), snapped(wanted));
     model.insert(stamp.piece(), at);
 }

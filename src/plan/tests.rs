@@ -133,6 +133,15 @@ fn missing_links_are_added_where_a_user_would_draw_them() {
 }
 
 #[test]
+fn the_frame_of_an_added_vmm_leaves_the_workload_outside() {
+    let mut model = Model::blank();
+    [Fix::AddHost, Fix::AddVmm].iter().for_each(|fix| fix.apply(&mut model));
+    let layout = crate::model::layout::Layout::of(&model);
+    let workload = layout.cards.iter().find(|card| card.kind == crate::model::Kind::Workload).unwrap();
+    assert!(!layout.frames[0].rect.overlaps(workload.rect));
+}
+
+#[test]
 fn one_fix_links_more_hosts_than_are_listed() {
     let hosts: String = (0..70).map(|host| format!(r#"(name: "h{host}", speed: "1 Gflops"),"#)).collect();
     let mut model = model(&format!(r#"hosts: [{hosts}], vmms: [(name: "vmm")], {WITH_DATA}"#));
