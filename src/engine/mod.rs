@@ -156,7 +156,7 @@ impl<'a> Engine<'a> {
 
     /// Simulates one instant: finishes and releases, then placements, then periodic checks, then arrivals. Returns
     /// whether there is another.
-    #[inline(always)]
+    #[inline]
     fn step(&mut self) -> Result<bool, Stopped> {
         self.count_step()?;
         while let Some(event) = self.events.pop_at(self.now) {
@@ -264,7 +264,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// For the rare callers, which need no copy of its code.
+    /// For all callers but [`Self::step`], which share one copy of its code.
     #[inline(never)]
     fn settle_once(&mut self) -> Result<(), Stopped> {
         self.settle()
@@ -297,15 +297,20 @@ impl<'a> Engine<'a> {
             match arrival {
                 Arrival::Task { workload, row, demand } => {
                     let id = self.create_task(workload, row, demand, Flags::empty());
-                    self.submit(id);
+                    if !self.try_submit(id) {
+                        self.submit(id);
+                    }
                 }
-                Arrival::Application(instance) => self.start_application(instance)?,
+                Arrival::Application(instance) => {
+                    cold_path();
+                    self.start_application(instance)?
+                }
                 Arrival::Transfer(row, transfer) => self.start_transfer(row, transfer),
             }
             self.count_step()?;
         }
         self.resume_checks();
-        self.settle()
+        self.settle_once()
     }
 
     /// When a task or a transfer next gets further.
@@ -325,7 +330,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Whether an event is not out of date.
-    #[inline(always)]
+    #[inline]
     fn is_due(&self, time: f64, event: Event) -> bool {
         match event {
             Event::Cpu(event) => self.compute.is_due(time, event, &self.tasks),
@@ -342,7 +347,7 @@ impl<'a> Engine<'a> {
     }
 
     /// The next instant, or none if the run is over.
-    #[inline(always)]
+    #[inline]
     fn next_instant(&mut self, next_event: f64) -> Option<f64> {
         let next_arrival = self.arrivals.next_time();
         // Times that differ only by rounding, as 0.3 and 0.1 + 0.2 do, are one instant, so that its order holds for them.
@@ -365,7 +370,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn count_step(&mut self) -> Result<(), Stopped> {
         self.steps += 1;
         if self.steps.is_multiple_of(STEPS_PER_REPORT) { self.report() } else { Ok(()) }

@@ -46,5 +46,5 @@ pub(crate) use allocation::allocator;
 pub(crate) use formula::problems;
 pub use hosts::{Allocator, HostView, Hosts, VmRequest};
 pub use room::Room;
-pub(crate) use scheduling::scheduler;
+pub(crate) use scheduling::{hears_of_leaving, scheduler};
 pub use workers::{Action, Scheduler, TaskId, TaskView, Worker, Workers};

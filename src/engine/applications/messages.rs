@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, VecDeque};
 use rustc_hash::FxHashMap;
 
 use super::{Applications, Phase};
-use crate::engine::kernel::ids::{MessageId, WorkerId};
+use crate::engine::kernel::ids::{MessageId, TaskRow, WorkerId};
 use crate::engine::network::FlowId;
 use crate::model::ids::UserId;
 use crate::policy::TaskId;
@@ -20,9 +20,8 @@ const MAX_MESSAGES: usize = 10_000_000;
 /// A message, or the data of an edge.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::engine) struct Message {
-    /// Rows.
-    pub from: u32,
-    pub to: u32,
+    pub from: TaskRow,
+    pub to: TaskRow,
     pub source: WorkerId,
     pub target: WorkerId,
     pub bytes: f64,
@@ -69,7 +68,7 @@ pub(super) struct Inbox {
     /// Messages that wait for a target.
     unsent: Vec<Message>,
     /// By the sender's row.
-    mail: FxHashMap<u32, Mailbox>,
+    mail: FxHashMap<TaskRow, Mailbox>,
 }
 
 #[derive(Default)]
@@ -78,7 +77,7 @@ pub(super) struct Messages {
     numbered: u32,
     unsent: usize,
     /// The rows that wait for a message, each with the row that it must come from.
-    receiving: BTreeMap<u32, u32>,
+    receiving: BTreeMap<TaskRow, TaskRow>,
 }
 
 // On the network.
@@ -120,7 +119,7 @@ impl Applications<'_> {
 
     fn new_message(
         &self,
-        [from, to]: [u32; 2],
+        [from, to]: [TaskRow; 2],
         [source, target]: [WorkerId; 2],
         bytes: f64,
         number: Option<u64>,
@@ -130,7 +129,7 @@ impl Applications<'_> {
     }
 
     /// Where a task that has no worker yet is bound to run.
-    fn destination(&self, row: u32, is_up: impl Fn(WorkerId) -> bool) -> Option<WorkerId> {
+    fn destination(&self, row: TaskRow, is_up: impl Fn(WorkerId) -> bool) -> Option<WorkerId> {
         let (pin, member) = (self.node(row)?.task().demand.pin, self.member(row)?);
         let bound = member.planned.or(pin.filter(|pin| pin.end == pin.start + 1).map(|pin| WorkerId(pin.start)));
         member.inbox.target.or(bound.filter(|&worker| is_up(worker)))
@@ -140,34 +139,40 @@ impl Applications<'_> {
 // The data of edges.
 impl Applications<'_> {
     /// Fixes where the data for a task that has not arrived goes, if that is known.
-    pub(in crate::engine) fn fix_target(&mut self, row: u32, is_up: impl Fn(WorkerId) -> bool) -> Option<WorkerId> {
+    pub(in crate::engine) fn fix_target(&mut self, row: TaskRow, is_up: impl Fn(WorkerId) -> bool) -> Option<WorkerId> {
         let target = self.destination(row, is_up)?;
         self.member_mut(row).filter(|member| member.phase == Phase::Awaited)?.inbox.target = Some(target);
         Some(target)
     }
 
     /// Counts an edge whose parent has completed, and returns its data unless that is empty.
-    pub(in crate::engine) fn edge_data(&mut self, from: u32, to: u32, bytes: f64, target: WorkerId) -> Option<Message> {
+    pub(in crate::engine) fn edge_data(
+        &mut self,
+        from: TaskRow,
+        to: TaskRow,
+        bytes: f64,
+        target: WorkerId,
+    ) -> Option<Message> {
         self.member_mut(to)?.inbox.edges_sent += 1;
         let source = self.completed_on(from).filter(|_| bytes != 0.0)?;
         Some(self.new_message([from, to], [source, target], bytes, None))
     }
 
     /// Whether the data of all of a task's edges has been sent to this worker.
-    pub(in crate::engine) fn is_sent_to(&self, row: u32, worker: WorkerId) -> bool {
+    pub(in crate::engine) fn is_sent_to(&self, row: TaskRow, worker: WorkerId) -> bool {
         let edges = self.node(row).map(|node| node.parents().len());
         self.member(row).is_some_and(|it| it.inbox.target == Some(worker) && Some(it.inbox.edges_sent) == edges)
     }
 
     /// Forgets where a task was to run. Returns the data of its edges, which must be cancelled.
-    pub(in crate::engine) fn clear_inbox(&mut self, row: u32) -> Vec<MessageId> {
+    pub(in crate::engine) fn clear_inbox(&mut self, row: TaskRow) -> Vec<MessageId> {
         let Some(inbox) = self.member_mut(row).map(|member| &mut member.inbox) else { return Vec::new() };
         (inbox.target, inbox.edges_sent, inbox.awaited, inbox.has_input) = (None, 0, 0, false);
         std::mem::take(&mut inbox.edges)
     }
 
     /// An attempt at a task has been given a VM or a host. Returns the messages that waited for that.
-    pub(in crate::engine) fn attach(&mut self, row: u32, attempt: TaskId, worker: WorkerId) -> Vec<Message> {
+    pub(in crate::engine) fn attach(&mut self, row: TaskRow, attempt: TaskId, worker: WorkerId) -> Vec<Message> {
         let Some(member) = self.member_mut(row) else { return Vec::new() };
         (member.attempt, member.inbox.target) = (Some(attempt), Some(worker));
         let mut messages = std::mem::take(&mut member.inbox.unsent);
@@ -177,19 +182,19 @@ impl Applications<'_> {
         messages
     }
 
-    pub(in crate::engine) fn attempt(&self, row: u32) -> Option<TaskId> {
+    pub(in crate::engine) fn attempt(&self, row: TaskRow) -> Option<TaskId> {
         self.member(row)?.attempt
     }
 
     /// An attempt leaves its worker. Returns whether it was attached, so that the inbox must be cleared.
-    pub(in crate::engine) fn detach(&mut self, row: u32, attempt: TaskId) -> bool {
+    pub(in crate::engine) fn detach(&mut self, row: TaskRow, attempt: TaskId) -> bool {
         let Some(member) = self.member_mut(row).filter(|member| member.attempt == Some(attempt)) else { return false };
         (member.attempt, member.planned, member.held_back) = (None, None, false);
         self.messages.receiving.remove(&row);
         true
     }
 
-    pub(in crate::engine) fn input_arrived(&mut self, row: u32) {
+    pub(in crate::engine) fn input_arrived(&mut self, row: TaskRow) {
         if let Some(member) = self.member_mut(row) {
             member.inbox.has_input = true;
         }
@@ -202,7 +207,7 @@ impl Applications<'_> {
     }
 
     /// If a task has all its data: its attempt, and whether that may now ask for cores. It is told so once.
-    pub(in crate::engine) fn take_ready(&mut self, row: u32) -> Option<(TaskId, bool)> {
+    pub(in crate::engine) fn take_ready(&mut self, row: TaskRow) -> Option<(TaskId, bool)> {
         let member = self.member_mut(row).filter(|it| it.inbox.has_input && it.inbox.awaited == 0)?;
         let attempt = member.attempt?;
         member.inbox.has_input = member.held_back;
@@ -213,13 +218,13 @@ impl Applications<'_> {
 // Messages. The other task is given by its index in the graph.
 impl Applications<'_> {
     /// Whether a task has sent or received a message, after which it cannot begin again.
-    pub(in crate::engine) fn has_communicated(&self, row: u32) -> bool {
+    pub(in crate::engine) fn has_communicated(&self, row: TaskRow) -> bool {
         self.member(row).is_some_and(|member| member.has_communicated)
     }
 
     pub(in crate::engine) fn post(
         &mut self,
-        from: u32,
+        from: TaskRow,
         to: u32,
         source: WorkerId,
         bytes: f64,
@@ -228,7 +233,7 @@ impl Applications<'_> {
         if self.messages.under_way.len() + self.messages.unsent >= MAX_MESSAGES {
             return Posted::TooMany;
         }
-        let to = self.rows_of_graph(from).start + to;
+        let to = self.rows_of_graph(from).start.plus(to);
         if let Some(sender) = self.member_mut(from) {
             sender.has_communicated = true;
         }
@@ -249,8 +254,8 @@ impl Applications<'_> {
     }
 
     /// Takes the next message from a task, if it has arrived. If not, [`Self::message_arrived`] will say when it has.
-    pub(in crate::engine) fn receive(&mut self, row: u32, from: u32) -> bool {
-        let from = self.rows_of_graph(row).start + from;
+    pub(in crate::engine) fn receive(&mut self, row: TaskRow, from: u32) -> bool {
+        let from = self.rows_of_graph(row).start.plus(from);
         let taken = self.take_from_mailbox(row, from);
         if !taken {
             self.messages.receiving.insert(row, from);
@@ -258,7 +263,7 @@ impl Applications<'_> {
         taken
     }
 
-    fn take_from_mailbox(&mut self, row: u32, from: u32) -> bool {
+    fn take_from_mailbox(&mut self, row: TaskRow, from: TaskRow) -> bool {
         let Some(member) = self.member_mut(row) else { return false };
         let Some(mailbox) = member.inbox.mail.get_mut(&from).filter(|it| it.arrived.front() == Some(&true)) else {
             return false;
@@ -280,10 +285,10 @@ impl Applications<'_> {
     }
 
     /// When nothing can move: the tasks of the first application that wait for messages. They wait no longer.
-    pub(in crate::engine) fn take_deadlocked(&mut self) -> Vec<u32> {
+    pub(in crate::engine) fn take_deadlocked(&mut self) -> Vec<TaskRow> {
         let Some((&first, _)) = self.messages.receiving.first_key_value() else { return Vec::new() };
-        let end = self.rows_of_graph(first).end.max(first + 1);
-        let rows: Vec<u32> = self.messages.receiving.range(first..end).map(|(&row, _)| row).collect();
+        let end = self.rows_of_graph(first).end.max(first.plus(1));
+        let rows: Vec<TaskRow> = self.messages.receiving.range(first..end).map(|(&row, _)| row).collect();
         rows.iter().for_each(|row| _ = self.messages.receiving.remove(row));
         rows
     }

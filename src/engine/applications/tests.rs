@@ -19,10 +19,10 @@ fn a_child_is_free_after_its_last_parent_which_is_on_the_critical_path() {
     );
     let mut applications = Applications::new(&plan);
     applications.start(2.0, 0, &[]);
-    assert_eq!([1, 0].map(|parent| applications.parent_completed(parent, 2)), [false, true]);
-    let [first, second, last] = [1, 0, 2].map(|row| applications.count_ended(7.0, row));
+    assert_eq!([1, 0].map(|parent| applications.parent_completed(TaskRow(parent), TaskRow(2))), [false, true]);
+    let [first, second, last] = [1, 0, 2].map(|row| applications.count_ended(7.0, TaskRow(row)));
     let last = last.filter(|_| first.is_none() && second.is_none()).unwrap();
-    assert_eq!((last.turnaround, last.critical_path().collect()), (Some(5.0), vec![2, 0]));
+    assert_eq!((last.turnaround, last.critical_path().collect()), (Some(5.0), vec![TaskRow(2), TaskRow(0)]));
 }
 
 #[test]
@@ -33,15 +33,15 @@ fn messages_are_received_in_the_order_in_which_they_were_sent() {
     );
     let (mut applications, mut stages) = (Applications::new(&plan), Stages::default());
     applications.start(0.0, 0, &[]);
-    stages.begin(TaskId(0), || applications.node(0));
+    stages.begin(TaskId(0), || applications.node(TaskRow(0)));
     let program: Vec<_> =
         std::iter::from_fn(|| stages.next(TaskId(0), true)).filter(|&it| it != Stage::Nothing).collect();
     assert_eq!(program, [Stage::Send { to: 1, bytes: 1.0 }, Stage::Send { to: 1, bytes: 1.0 }, Stage::End]);
-    assert_eq!([(); 2].map(|()| applications.post(0, 1, WorkerId(0), 1.0, |_| true)), [Posted::Kept; 2]);
-    let [first, second] = applications.attach(1, TaskId(1), WorkerId(1))[..] else { panic!() };
-    assert!(!applications.receive(1, 0));
+    assert_eq!([(); 2].map(|()| applications.post(TaskRow(0), 1, WorkerId(0), 1.0, |_| true)), [Posted::Kept; 2]);
+    let [first, second] = applications.attach(TaskRow(1), TaskId(1), WorkerId(1))[..] else { panic!() };
+    assert!(!applications.receive(TaskRow(1), 0));
     assert_eq!([second, first].map(|message| applications.message_arrived(&message)), [None, Some(TaskId(1))]);
-    assert!(applications.receive(1, 0));
+    assert!(applications.receive(TaskRow(1), 0));
 }
 
 #[test]

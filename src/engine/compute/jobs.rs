@@ -129,7 +129,7 @@ impl Compute {
     }
 
     /// A task that [`Self::handle`] or [`Self::next_finished`] gave has done its `work`. It keeps its cores.
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn stop(&mut self, job: Job, work: f64) {
         self.statuses[job.task.index()] = Status::HOLDING;
         let cpu = &mut self.cpus[job.worker.index()];
@@ -154,7 +154,7 @@ impl Compute {
     }
 
     /// As [`Self::release`], for a task that will not compute on this worker again.
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn leave(&mut self, now: f64, job: Job) {
         if self.is_scheduled(job.worker) {
             cold_path();

@@ -34,14 +34,20 @@ impl<T: Copy> Fifo<T> {
 
     #[inline]
     pub(in crate::engine) fn push(&mut self, item: T) {
-        if self.items.len() == self.items.capacity() {
+        if self.is_full() {
             self.make_room();
         }
         self.items.push(item);
     }
 
+    /// Whether a push must first [make room](Self::make_room).
+    #[inline]
+    pub(super) fn is_full(&self) -> bool {
+        self.items.len() == self.items.capacity()
+    }
+
     #[cold]
-    fn make_room(&mut self) {
+    pub(super) fn make_room(&mut self) {
         self.items.drain(..std::mem::take(&mut self.gone));
         self.items.reserve(self.items.len().max(64 / size_of::<T>()).max(1));
     }

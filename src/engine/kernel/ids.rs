@@ -25,6 +25,20 @@ ids! {
     PoolId(u32),
     /// An index into the model's workloads.
     WorkloadId(u16),
+/// A task's row in the results, which are in the model's order.
+TaskRow(u32),
+}
+
+impl TaskRow {
+    /// The row so many further on.
+    pub(in crate::engine) fn plus(self, rows: u32) -> Self {
+        Self(self.0 + rows)
+    }
+
+    /// How many rows it comes after `first`.
+    pub(in crate::engine) fn after(self, first: Self) -> usize {
+        self.index() - first.index()
+    }
 }
 
 impl From<VmId> for WorkerId {

@@ -57,8 +57,8 @@ impl<T> Ord for Entry<T> {
 
 /// An item is inserted into the sorted run if at most so many of the run come after it.
 const MAX_SHIFTS: usize = 16;
-/// A heap of up to so many items stays in the processor's cache.
-const MAX_HEAP: usize = 4096;
+/// A queue is long once its heap has more items. The state that they stand for then outgrows the processor's cache.
+const MAX_HEAP: usize = 1024;
 /// A long queue sorts one part in so many of its items at a time.
 const PARTS: usize = 8;
 
@@ -90,8 +90,8 @@ impl<T> Default for Queue<T> {
 impl<T: Copy> Queue<T> {
     #[inline]
     pub(in crate::engine) fn push(&mut self, time: f64, item: T) {
-        if self.sequence == u32::MAX {
-            self.renumber();
+        if self.sequence == u32::MAX || self.run.is_full() {
+            return self.make_room_and_push(time, item);
         }
         self.sequence += 1;
         let time = time + 0.0;
@@ -112,6 +112,16 @@ impl<T: Copy> Queue<T> {
         if let Some(last) = run.last_mut() {
             *last = Entry { time, sequence, item };
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_room_and_push(&mut self, time: f64, item: T) {
+        if self.sequence == u32::MAX {
+            self.renumber();
+        }
+        self.run.make_room();
+        self.push(time, item);
     }
 
     #[inline(never)]

@@ -47,6 +47,7 @@ impl<T> Slab<T> {
     }
 
     /// A slot that holds a freed item or a default one.
+    #[inline]
     pub(in crate::engine) fn take(&mut self) -> u32
     where
         T: Default,

@@ -132,7 +132,7 @@ impl<'a, T: Copy> Network<'a, T> {
     }
 
     /// Starts a transfer. [`Self::advance`] gives the token back when the last byte has arrived.
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, now: f64, transfer: Transfer, token: T) -> Result<FlowId, NoRoute> {
         let route = self.find_route(transfer.into())?;
         let bytes = transfer.bytes.min(1e200);

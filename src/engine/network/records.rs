@@ -80,11 +80,10 @@ impl Gauges {
         }
     }
 
-    /// Records a time that has passed, for a channel whose rate has not been [set](Self::set).
-    #[inline]
-    pub(super) fn add_interval(&mut self, link: u32, channel: Place, interval: [f64; 2], mean: f64, highest: f64) {
-        let peak = &mut self.rates[channel as usize][2];
-        *peak = if highest > *peak { highest } else { *peak };
+    /// Records the bytes of a time that has passed, and a peak, for a channel whose rate has not been [set](Self::set).
+    pub(super) fn add_interval(&mut self, link: u32, channel: Place, interval: [f64; 2], bytes: f64, peak: f64) {
+        let ([.., highest], mean) = (&mut self.rates[channel as usize], bytes / (interval[1] - interval[0]));
+        *highest = highest.max(peak);
         if let Some(series) = self.channels.get_mut(channel as usize) {
             series.add_interval(interval, mean);
         }

@@ -71,6 +71,25 @@ fn a_link_behind_a_bottleneck_shows_its_share_at_each_time() {
     assert_near(&[0, 1, 2].map(|link| report.network.link(link).peak), &[1.0, 0.5, 4.0 / 12.0]);
 }
 
+#[test]
+fn each_cable_keeps_its_own_peak_when_idle_routes_are_dropped() {
+    // One after another, 1,500 hosts get 1 MB at 1 MB/s. The last gets its data beside a longer transfer.
+    let row = |start: u32, host: u32, size: u32| {
+        format!(r#"(start: "{start} s", from: "a", to: "h-{host}", size: "{size} MB"),"#)
+    };
+    let rows: String = (1..=1500).map(|host| row(2 * host, host, 1)).chain([row(3000, 1, 9)]).collect();
+    let report = run(&format!(
+        r#"switches: [(name: "a"), (name: "b")], hosts: [(name: "h", count: 1500, speed: "1 Gflops")],
+        links: [(from: "a", to: "b", bandwidth: "1 MB/s"), (from: "b", to: "h", bandwidth: "4 MB/s")],
+        workloads: [Transfers(name: "w", transfers: [{rows}])]"#
+    ));
+    for member in 0..1500 {
+        let cable = report.network.cable(1, member, Way::Forward);
+        assert_near(&[cable.peak], &[if member == 1499 { 0.125 } else { 0.25 }]);
+        assert_near(&report.network.over_time(1, Some(member), Way::Forward, 1).unwrap(), &[cable.mean]);
+    }
+}
+
 struct Flow {
     /// When its latency has passed.
     from: f64,

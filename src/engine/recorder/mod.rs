@@ -14,7 +14,7 @@ use self::records::{
 };
 use super::faults::Element;
 use super::kernel::cache::prefetch;
-use super::kernel::ids::{WorkerId, WorkerIds, WorkloadId};
+use super::kernel::ids::{TaskRow, WorkerId, WorkerIds, WorkloadId};
 use super::kernel::series::Series;
 use super::kernel::sum::Sum;
 use super::power::Readings;
@@ -94,8 +94,8 @@ impl<'a> Recorder<'a> {
         prefetch(self.unbooked.get(worker.index()));
     }
 
-    pub(super) fn prefetch_row(&self, row: u32) {
-        self.records.tasks.prefetch(row as usize);
+    pub(super) fn prefetch_row(&self, row: TaskRow) {
+        self.records.tasks.prefetch(row.index());
     }
 
     /// The memory of the records whose number is not known beforehand.
@@ -172,9 +172,9 @@ fn turnaround_and_wait(now: f64, arrival: f64, start: Moment) -> (f64, f64) {
 // Tasks, transfers and applications.
 impl Recorder<'_> {
     #[inline]
-    pub(super) fn task_arrived(&mut self, now: f64, row: u32) {
+    pub(super) fn task_arrived(&mut self, now: f64, row: TaskRow) {
         self.level(now, |levels| &mut levels.tasks_present, 1.0);
-        self.trace(now, || TraceEvent::TaskArrived { row });
+        self.trace(now, || TraceEvent::TaskArrived { row: row.0 });
     }
 
     /// The number of tasks that have started and are not blocked changes.
@@ -189,8 +189,8 @@ impl Recorder<'_> {
         self.detailed || !self.users.is_empty()
     }
 
-    #[inline(always)]
-    pub(super) fn task_completed(&mut self, now: f64, row: u32, arrival: f64, start: Moment, site: WorkerId) {
+    #[inline]
+    pub(super) fn task_completed(&mut self, now: f64, row: TaskRow, arrival: f64, start: Moment, site: WorkerId) {
         let (turnaround, wait) = turnaround_and_wait(now, arrival, start);
         self.records.makespan = now;
         self.records.totals.completed += 1;
@@ -200,14 +200,14 @@ impl Recorder<'_> {
         if !self.detailed {
             self.records.turnarounds.push(turnaround);
         }
-        self.trace(now, || TraceEvent::TaskCompleted { row });
+        self.trace(now, || TraceEvent::TaskCompleted { row: row.0 });
     }
 
-    #[inline(always)]
-    pub(super) fn record_completed(&mut self, now: f64, row: u32, task: &TaskRecord) {
+    #[inline]
+    pub(super) fn record_completed(&mut self, now: f64, row: TaskRow, task: &TaskRecord) {
         if self.detailed {
             self.records.levels.tasks_present.add(now, -1.0);
-            self.records.tasks.set(row as usize, task);
+            self.records.tasks.set(row.index(), task);
         }
         if !self.users.is_empty() {
             self.credit_user(now, task);
@@ -231,12 +231,12 @@ impl Recorder<'_> {
     }
 
     /// A task whose parent failed fails without having `arrived`.
-    pub(super) fn task_failed(&mut self, now: f64, row: u32, task: &TaskRecord, failure: Failure, arrived: bool) {
+    pub(super) fn task_failed(&mut self, now: f64, row: TaskRow, task: &TaskRecord, failure: Failure, arrived: bool) {
         if arrived {
             self.level(now, |levels| &mut levels.tasks_present, -1.0);
         }
         if self.detailed {
-            self.records.tasks.set(row as usize, &TaskRecord { failure: Some(failure), ..*task });
+            self.records.tasks.set(row.index(), &TaskRecord { failure: Some(failure), ..*task });
         }
         self.records.totals.failed += 1;
         if let Some(user) = task.user {
@@ -246,7 +246,7 @@ impl Recorder<'_> {
             Some((_, count)) => *count += 1,
             None => self.records.failures.push((failure, 1)),
         }
-        self.trace(now, || TraceEvent::TaskFailed { row, failure });
+        self.trace(now, || TraceEvent::TaskFailed { row: row.0, failure });
     }
 
     /// Counts a task or an application against its workload's SLA. One that failed has no turnaround.
@@ -299,16 +299,16 @@ impl Recorder<'_> {
         &mut self,
         now: f64,
         instance: usize,
-        critical_path: impl Iterator<Item = u32>,
+        critical_path: impl Iterator<Item = TaskRow>,
     ) {
         self.records.applications.finish[instance] = now.into();
         if self.detailed {
-            self.records.critical.extend(critical_path);
+            self.records.critical.extend(critical_path.map(|row| row.0));
         }
     }
 
-    pub(super) fn deadlocked(&mut self, rows: &[u32]) {
-        self.records.deadlocked.extend(rows);
+    pub(super) fn deadlocked(&mut self, rows: &[TaskRow]) {
+        self.records.deadlocked.extend(rows.iter().map(|row| row.0));
     }
 }
 

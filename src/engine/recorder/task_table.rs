@@ -257,14 +257,16 @@ pub(crate) struct Rows<'a> {
 }
 
 impl TaskTable {
-    /// Fills a block with the rows around `row`, and returns the row after them.
+    /// Fills a block with the rows around `row`, and returns the row after them. `before` is what it returned last, or 0.
     #[inline(never)]
-    fn unpack(&self, row: usize, block: &mut [[u64; BLOCK]; COLUMNS]) -> usize {
-        let first = row - row % BLOCK;
+    fn unpack(&self, row: usize, before: usize, block: &mut [[u64; BLOCK]; COLUMNS]) -> usize {
+        let (first, same_chunk) = (row - row % BLOCK, !before.is_multiple_of(CHUNK));
         match &self.chunks[row / CHUNK] {
             Some(chunk) => {
                 for ((column, base), values) in chunk.columns.iter().zip(chunk.base).zip(block) {
-                    column.read(first % CHUNK, base, values);
+                    if !(same_chunk && matches!(column, Column::Constant)) {
+                        column.read(first % CHUNK, base, values);
+                    }
                 }
             }
             None => TaskRecord::default().encode(|column, value| block[column].fill(value)),
@@ -280,7 +282,7 @@ impl Iterator for Rows<'_> {
     fn next(&mut self) -> Option<TaskRecord> {
         let row = self.rows.next()?;
         if row >= self.unpacked {
-            self.unpacked = self.table.unpack(row, &mut self.block);
+            self.unpacked = self.table.unpack(row, self.unpacked, &mut self.block);
         }
         Some(TaskRecord::decode(|column| self.block[column][row % BLOCK]))
     }

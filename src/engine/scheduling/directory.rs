@@ -159,16 +159,18 @@ impl Scheduling<'_> {
         let (pinned, id) = (matches!(key, Key::Pinned(..)), PoolId(self.pools.len() as u32));
         // A task pinned to one VM leaves nothing to choose, and goes there at once.
         let chooses = !(pinned && members.len() == 1);
-        let scheduler = match &self.options.scheduler {
-            Some(make) if chooses => make(),
+        let (scheduler, hears_of_leaving) = match &self.options.scheduler {
+            Some(make) if chooses => (make(), true),
             _ => {
                 let policy =
                     self.plan.scheduling_of(vmm).filter(|_| chooses).unwrap_or(&policies::Scheduling::RoundRobin);
                 let workers = Workers { now, all: &self.workers.views, members: &members, progress: tasks };
-                policy::scheduler(policy, model, stream(model.seed, "scheduling", id.0.into()), &workers)
+                let rng = stream(model.seed, "scheduling", id.0.into());
+                (policy::scheduler(policy, model, rng, &workers), policy::hears_of_leaving(policy))
             }
         };
         let mut pool = Pool::new(scheduler, members, vmm, pinned);
+        pool.hears_of_leaving &= hears_of_leaving;
         self.first_membership.resize(self.ids.count(), u32::MAX);
         self.memberships.reserve(pool.len());
         for index in 0..pool.len() {

@@ -189,7 +189,7 @@ impl<'a> Scheduling<'a> {
     }
 
     /// Tells the schedulers that watch a worker that it has changed.
-    #[inline(always)]
+    #[inline]
     pub(super) fn notify(&mut self, now: f64, tasks: &Tasks, worker: WorkerId) {
         if self.any_watches {
             self.for_each_pool_of(worker, |this, id, index| {
@@ -203,7 +203,7 @@ impl<'a> Scheduling<'a> {
     }
 
     /// Counts a task that has been sent to its worker. Returns whether it is the only one there. [`Self::notify`] follows.
-    #[inline(always)]
+    #[inline]
     pub(super) fn add_task(&mut self, task: &Task, input: f64) -> bool {
         self.workers.change(task.worker, |view| {
             (view.tasks, view.cores_wanted) = (view.tasks + 1, view.cores_wanted + u64::from(task.cores));
@@ -213,7 +213,7 @@ impl<'a> Scheduling<'a> {
     }
 
     /// Counts a task that is about to leave its worker. Returns whether it was the last there.
-    #[inline(always)]
+    #[inline]
     pub(super) fn remove_task(&mut self, task: &Task, input: f64) -> bool {
         self.workers.change(task.worker, |view| {
             view.tasks -= 1;
@@ -260,8 +260,8 @@ impl Scheduling<'_> {
 
     /// Whether a pool's scheduler wants to hear of the tasks that leave.
     #[inline]
-    pub(super) fn watches(&self, pool: PoolId) -> bool {
-        self.any_watches && self.pools[pool.index()].watches
+    pub(super) fn hears_of_leaving(&self, pool: PoolId) -> bool {
+        self.any_watches && self.pools[pool.index()].hears_of_leaving
     }
 
     #[inline(always)]
@@ -333,7 +333,7 @@ impl Scheduling<'_> {
     }
 
     /// What the pool's scheduler wants done next. An action that is impossible counts as none.
-    #[inline(always)]
+    #[inline]
     pub(super) fn decide(&mut self, now: f64, tasks: &Tasks, pool: PoolId) -> Option<Decision> {
         let (pool, all) = (&mut self.pools[pool.index()], &self.workers.views);
         match pool.ask(now, all, tasks, |scheduler, workers| scheduler.next(workers))? {

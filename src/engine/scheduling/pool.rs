@@ -75,6 +75,8 @@ pub(super) struct Partition {
 pub(super) struct Pool {
     scheduler: Box<dyn Scheduler>,
     pub watches: bool,
+    /// Whether its scheduler is told of each task that leaves a worker.
+    pub hears_of_leaving: bool,
     members: Vec<u32>,
     /// None for the broker.
     pub vmm: Option<VmmId>,
@@ -102,6 +104,7 @@ impl Pool {
     pub(super) fn new(scheduler: Box<dyn Scheduler>, members: Vec<u32>, vmm: Option<VmmId>, pinned: bool) -> Self {
         Self {
             watches: scheduler.watches(),
+            hears_of_leaving: scheduler.watches(),
             scheduler,
             members,
             vmm,

@@ -103,7 +103,7 @@ impl Scheduling<'_> {
                 break;
             }
         }
-        if self.watches(pool) {
+        if self.hears_of_leaving(pool) {
             self.tell_left(now, tasks, pool, task, choice.worker, false);
         }
         self.notify(now, tasks, choice.worker);

@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::kernel::ids::WorkloadId;
+use crate::engine::kernel::ids::{TaskRow, WorkloadId};
 use crate::engine::tests::model;
 use crate::plan::loads::Demand;
 
@@ -15,7 +15,7 @@ fn with_scheduling(
     let task = |scheduling: &mut Scheduling<'_>, tasks: &mut Tasks, cores| {
         let pool = scheduling.pool_for(0.0, tasks, WorkloadId(0), None, None);
         let demand = Demand { work: 1.0, input: 0.0, output: 0.0, cores, user: None, pin: None };
-        let id = tasks.add(0.0, (WorkloadId(0), 0), &demand, pool, Flags::empty());
+        let id = tasks.add(0.0, (WorkloadId(0), TaskRow(0)), &demand, pool, Flags::empty());
         TaskView {
             id,
             arrival: 0.0,

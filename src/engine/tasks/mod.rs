@@ -16,7 +16,7 @@ use self::attempts::Attempts;
 pub(super) use self::attempts::Verdict;
 use super::compute::{Job, Jobs};
 use super::kernel::cache::prefetch;
-use super::kernel::ids::{PoolId, WorkerId, WorkloadId};
+use super::kernel::ids::{PoolId, TaskRow, WorkerId, WorkloadId};
 use super::kernel::moment::Moment;
 use super::kernel::slab::{NONE, Slab, beside};
 use super::network::FlowId;
@@ -77,8 +77,8 @@ pub(super) struct Task {
     pub work: f64,
     /// When its present attempt first computed.
     pub start: Moment,
-    /// Its row in the results. In a vacant slot, the slot that was freed before.
-    pub row: u32,
+    /// In a vacant slot, it holds the number of the slot that was freed before.
+    pub row: TaskRow,
     pub cores: u32,
     /// The worker that it was last sent to, or [`NO_WORKER`].
     pub worker: WorkerId,
@@ -204,7 +204,7 @@ impl Tasks {
         let end = (started.index() + SLOTS_AHEAD).min(self.slots.len());
         let slots = self.prefetched.max(started.index())..end;
         self.prefetched = self.prefetched.max(end);
-        prefetch(Some(&self.slots.get(slots).unwrap_or_default().iter().fold(0, |all, task| all ^ task.row)));
+        prefetch(Some(&self.slots.get(slots).unwrap_or_default().iter().fold(0, |all, task| all ^ task.row.0)));
     }
 
     pub(super) fn prefetch_residents(&self, worker: WorkerId) {
@@ -214,11 +214,11 @@ impl Tasks {
     }
 
     /// A task arrives. `flags` may be [`Flags::MEMBER`] and [`Flags::STAGED`].
-    #[inline(always)]
+    #[inline]
     pub(super) fn add(
         &mut self,
         now: f64,
-        (workload, row): (WorkloadId, u32),
+        (workload, row): (WorkloadId, TaskRow),
         demand: &Demand,
         pool: PoolId,
         flags: Flags,
@@ -237,7 +237,7 @@ impl Tasks {
     fn insert(&mut self, task: Task, input: f64, output: f64) -> TaskId {
         let data = Data { input, output, sent: NONE };
         if let Some(id) = self.vacant {
-            self.vacant = Some(TaskId(self[id].row)).filter(|before| before.0 != NONE);
+            self.vacant = Some(TaskId(self[id].row.0)).filter(|before| before.0 != NONE);
             self.slots[id.index()] = task;
             if self.has_data {
                 self.data[id.index()] = data;
@@ -252,22 +252,22 @@ impl Tasks {
     }
 
     /// A task that is at no worker has completed or failed.
-    #[inline(always)]
+    #[inline]
     pub(super) fn end(&mut self, id: TaskId) {
         self.open -= 1;
         self.remove(id);
     }
 
-    #[inline(always)]
+    #[inline]
     fn remove(&mut self, id: TaskId) {
         debug_assert!(matches!(self[id].state, State::Held | State::Detached));
         if self[id].state == State::Held { self.slots[id.index()].state = State::Abandoned } else { self.free(id) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn free(&mut self, id: TaskId) {
         let task = &mut self.slots[id.index()];
-        (task.state, task.row) = (State::Vacant, self.vacant.replace(id).map_or(NONE, |before| before.0));
+        (task.state, task.row) = (State::Vacant, TaskRow(self.vacant.replace(id).map_or(NONE, |before| before.0)));
         if task.is(Flags::COPY | Flags::COPIED | Flags::DELEGATE | Flags::RESUBMITTED) {
             self.attempts.forget(id);
         }
@@ -296,7 +296,7 @@ impl Tasks {
     }
 
     /// A new attempt begins: its input starts to travel. Returns the task as it is then.
-    #[inline(always)]
+    #[inline]
     pub(super) fn assign(&mut self, now: f64, id: TaskId, worker: WorkerId) -> Task {
         let task = &mut self.slots[id.index()];
         debug_assert_eq!(task.state, State::Detached);
@@ -314,10 +314,10 @@ impl Tasks {
     #[inline(always)]
     fn set_timestamps(&mut self, id: TaskId, timestamps: Timestamps) {
         if let Some(data) = self.data.get_mut(id.index()) {
-            match self.sent.get_mut(data.sent) {
-                Some(sent) => sent.timestamps = timestamps,
-                None => data.sent = self.sent.insert(Sent { timestamps, flow: None }),
+            if data.sent == NONE {
+                data.sent = self.sent.take();
             }
+            self.sent[data.sent] = Sent { timestamps, flow: None };
         } else if self.keeps_assigned
             && (id.index() < self.assigned.len() || timestamps.assigned != self[id].arrival.into())
         {
@@ -326,7 +326,7 @@ impl Tasks {
     }
 
     /// Where no data travels, a task is ready when it is assigned, and has computed when it `finished`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn timestamps(&self, id: TaskId, finished: Moment) -> Timestamps {
         let task = &self[id];
         match self.data.get(id.index()) {
@@ -396,7 +396,7 @@ impl Tasks {
     }
 
     /// A task leaves its worker.
-    #[inline(always)]
+    #[inline]
     pub(super) fn detach(&mut self, id: TaskId) {
         let task = &mut self.slots[id.index()];
 

@@ -3,7 +3,7 @@ use crate::engine::kernel::failure::Failure;
 
 fn one_task(tasks: &mut Tasks, row: u32) -> TaskId {
     let demand = Demand { work: 1.0, input: 0.0, output: 0.0, cores: 1, user: None, pin: None };
-    tasks.add(1.0, (WorkloadId(0), row), &demand, PoolId(0), Flags::empty())
+    tasks.add(1.0, (WorkloadId(0), TaskRow(row)), &demand, PoolId(0), Flags::empty())
 }
 
 #[test]

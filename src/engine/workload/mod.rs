@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 pub(super) use self::draws::Draws;
 use self::draws::Sizes;
-use super::kernel::ids::WorkloadId;
+use super::kernel::ids::{TaskRow, WorkloadId};
 use crate::model::application::Bag;
 use crate::model::distribution::Distribution;
 use crate::model::log::Log;
@@ -131,7 +131,7 @@ impl<'a> Stream<'a> {
 pub(super) enum Arrival {
     Task {
         workload: WorkloadId,
-        row: u32,
+        row: TaskRow,
         demand: Demand,
     },
     /// An index into the plan's applications.
@@ -169,7 +169,7 @@ impl<'a> Arrivals<'a> {
     }
 
     /// The next arrival, if it is due.
-    #[inline(always)]
+    #[inline]
     pub(super) fn pop_at(&mut self, now: f64) -> Option<Arrival> {
         if self.next_time() > now {
             return None;
@@ -187,7 +187,7 @@ impl<'a> Arrivals<'a> {
             None => self.first = self.others.pop().map_or(NO_STREAM, |first| first.0),
         }
         let row = stream.first_row + index as u32;
-        let task = |demand| Arrival::Task { workload: WorkloadId(workload as u16), row, demand };
+        let task = |demand| Arrival::Task { workload: WorkloadId(workload as u16), row: TaskRow(row), demand };
         Some(match &mut stream.rows {
             Rows::Random(sizes) => task(sizes.next()),
             Rows::Jobs(log, terms) => task(terms.demand(&log.jobs[index])),
@@ -220,7 +220,7 @@ mod tests {
         let mut arrivals = Arrivals::new(&plan);
         for now in 0..=4 {
             while let Some(Arrival::Task { row, .. }) = arrivals.pop_at(now.into()) {
-                seen.push((now, row));
+                seen.push((now, row.0));
             }
         }
         assert_eq!(seen, [(0, 2), (2, 1), (2, 3), (4, 0), (4, 4)]);

@@ -38,3 +38,8 @@ pub(crate) fn scheduler(policy: &Scheduling, model: &Model, rng: Stream, workers
         Scheduling::Formula(_) => Box::new(formula::ByFormula::new(policy.written(model), workers, rng)),
     }
 }
+
+/// Whether a policy's scheduler may have a [`Scheduler::left`]. A [`Queue`] has none, and telling it would only take time.
+pub(crate) fn hears_of_leaving(policy: &Scheduling) -> bool {
+    !matches!(policy, Scheduling::Workqueue | Scheduling::ShortestJobFirst | Scheduling::EarliestDeadlineFirst)
+}

@@ -62,8 +62,10 @@ impl Scheduler for Queue {
     fn next(&mut self, _: &Workers<'_>) -> Option<Action> {
         let (id, cores) = self.front()?;
         let index = self.free_worker(0, cores)?;
-        if self.by_key.pop().is_none() {
+        if self.by_key.is_empty() {
             self.in_order.pop_front();
+        } else {
+            self.by_key.pop();
         }
         Some(Action::Assign(id, index))
     }

@@ -2,7 +2,7 @@
 
 use crate::engine::Engine;
 use crate::engine::applications::{Message, Posted};
-use crate::engine::kernel::ids::{MessageId, WorkerId};
+use crate::engine::kernel::ids::{MessageId, TaskRow, WorkerId};
 use crate::engine::network::{NoRoute, Payload};
 use crate::engine::records::Failure;
 use crate::engine::tasks::Flags;
@@ -28,12 +28,12 @@ impl Engine<'_> {
     }
 
     /// Sends the data of one edge whose parent has completed. Returns whether there is a route.
-    fn send_edge(&mut self, from: u32, to: u32, bytes: f64, target: WorkerId) -> bool {
+    fn send_edge(&mut self, from: TaskRow, to: TaskRow, bytes: f64, target: WorkerId) -> bool {
         self.applications.edge_data(from, to, bytes, target).is_none_or(|data| self.send_message(data))
     }
 
     /// A parent has completed. Its data leaves now if it is known where the child will run.
-    pub(super) fn send_ahead(&mut self, parent: u32, child: u32, bytes: f64) {
+    pub(super) fn send_ahead(&mut self, parent: TaskRow, child: TaskRow, bytes: f64) {
         let target = self.applications.fix_target(child, |worker| self.scheduling.worker(worker).up);
         if target.is_some_and(|target| !self.send_edge(parent, child, bytes, target)) {
             self.clear_inbox(child);
@@ -41,7 +41,7 @@ impl Engine<'_> {
     }
 
     /// Forgets where a task was to run, and cancels the data of its edges.
-    pub(super) fn clear_inbox(&mut self, row: u32) {
+    pub(super) fn clear_inbox(&mut self, row: TaskRow) {
         self.applications.clear_inbox(row).into_iter().for_each(|id| self.cancel_message(id));
     }
 
@@ -92,7 +92,7 @@ impl Engine<'_> {
     }
 
     /// A task asks for cores once it has its input and the data of its edges, and the planner lets it.
-    pub(in crate::engine::lifecycle) fn start_if_ready(&mut self, row: u32) {
+    pub(in crate::engine::lifecycle) fn start_if_ready(&mut self, row: TaskRow) {
         let Some((id, may_start)) = self.applications.take_ready(row) else { return };
         self.tasks.set_ready(self.now, id);
         if may_start {

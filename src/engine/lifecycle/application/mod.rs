@@ -5,7 +5,7 @@ mod stages;
 
 use crate::engine::Engine;
 use crate::engine::control::Stopped;
-use crate::engine::kernel::ids::WorkloadId;
+use crate::engine::kernel::ids::{TaskRow, WorkloadId};
 use crate::engine::records::{Failure, TaskRecord};
 use crate::engine::scheduling::PlannedTask;
 use crate::engine::tasks::Flags;
@@ -21,14 +21,14 @@ impl Engine<'_> {
         let planned = kind.template().map(|graph| self.plan_workflow(workload, graph)).unwrap_or_default();
         self.applications.start(self.now, instance, &planned);
         self.recorder.application_arrived(self.now, instance);
-        for (index, row) in own.rows.clone().enumerate() {
+        for (index, row) in own.rows.clone().map(|row| TaskRow(row as u32)).enumerate() {
             match &kind.body {
                 Body::Bag(bag) => {
                     let demand = self.arrivals.next_of_bag(own, bag);
-                    let id = self.create_task(workload, row as u32, demand, Flags::MEMBER);
+                    let id = self.create_task(workload, row, demand, Flags::MEMBER);
                     self.submit(id);
                 }
-                Body::Graph(graph) if graph.entering(index).is_empty() => self.release(row as u32),
+                Body::Graph(graph) if graph.entering(index).is_empty() => self.release(row),
                 Body::Graph(_) => {}
             }
             self.count_step()?;
@@ -56,7 +56,7 @@ impl Engine<'_> {
     }
 
     /// A task of a graph has no parent left to wait for. It arrives, unless its own time has yet to come.
-    pub(in crate::engine) fn release(&mut self, row: u32) {
+    pub(in crate::engine) fn release(&mut self, row: TaskRow) {
         let Some(node) = self.applications.release(self.now, row, &mut self.events) else { return };
         let (task, mut flags) = (node.task(), Flags::MEMBER);
         flags.set(Flags::STAGED, !task.program.is_empty());
@@ -101,7 +101,7 @@ impl Engine<'_> {
     }
 
     /// Fails a task of a graph, if it has not arrived.
-    fn fail_awaited(&mut self, row: u32, failure: Failure) {
+    fn fail_awaited(&mut self, row: TaskRow, failure: Failure) {
         let Some(node) = self.applications.awaited(row) else { return };
         let Demand { work, input, output, cores, user, .. } = node.task().demand;
         let user = user.or(self.plan.loads[node.workload.index()].user);
@@ -113,9 +113,10 @@ impl Engine<'_> {
     }
 
     /// Fails all that is left of the graph that a row belongs to.
-    fn abort(&mut self, row: u32, failure: Failure) {
+    fn abort(&mut self, row: TaskRow, failure: Failure) {
         self.applications.fail(row);
-        for row in self.applications.rows_of_graph(row) {
+        let rows = self.applications.rows_of_graph(row);
+        for row in (rows.start.0..rows.end.0).map(TaskRow) {
             match self.applications.present(row) {
                 Some(id) => self.cancel(id, failure),
                 None => self.fail_awaited(row, failure),

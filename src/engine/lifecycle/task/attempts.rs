@@ -82,7 +82,7 @@ impl Engine<'_> {
         let own = &self.tasks[attempt];
         let began = own.start.get().is_some() || cause == Interruption::Lost(Failure::RouteLost);
         if began && self.recorder.is_detailed() && own.is_at_worker() && !self.ids.is_vmm(own.worker) {
-            let (row, task) = (own.row, self.record_of(attempt, Moment::NEVER));
+            let (row, task) = (own.row.0, self.record_of(attempt, Moment::NEVER));
             self.recorder.attempt_interrupted(InterruptedAttempt { row, task, end: self.now, cause });
         }
     }

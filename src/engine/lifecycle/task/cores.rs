@@ -65,7 +65,7 @@ impl Engine<'_> {
         self.trace_step(id, Step::Computing);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn handle_cpu(&mut self, event: CpuEvent) {
         let mut next = self.compute.handle(self.now, event, &self.tasks);
         while let Some(id) = next {

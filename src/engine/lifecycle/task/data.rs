@@ -51,7 +51,7 @@ impl Engine<'_> {
     }
 
     /// Sends a task's input from its home, or its output back.
-    #[inline(always)]
+    #[inline]
     pub(super) fn send_task_data(&mut self, id: TaskId, payload: Payload, bytes: f64) -> Sent {
         if self.network.carries(bytes) {
             self.exchange(id, payload, matches!(payload, Payload::Output(_)), bytes)
@@ -133,7 +133,7 @@ impl Engine<'_> {
     }
 
     /// Acts on the flows that end now.
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn deliver(&mut self) {
         self.network.advance(self.now, &mut self.ended_flows);
         if !self.ended_flows.is_empty() {

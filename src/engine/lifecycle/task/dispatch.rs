@@ -36,22 +36,25 @@ impl Engine<'_> {
                 .as_ref()
                 .map_or(f64::INFINITY, |sla| sla.deadline.0 + arrival()),
             user: task.user,
-            row: task.row,
+            row: task.row.0,
             resubmitted: task.is(Flags::RESUBMITTED),
         }
     }
 
     /// Hands a task that is at no worker to its scheduler.
-    #[inline]
     pub(in crate::engine) fn submit(&mut self, id: TaskId) {
-        loop {
-            match self.scheduling.submit(self.now, &self.tasks, &self.view(id)) {
-                Submitted::Chosen(choice) if self.try_assign(id, choice) => return,
-                Submitted::Chosen(_) => {}
-                Submitted::Held => return self.hold(id),
-                Submitted::Refused(failure) => return self.fail(id, failure),
-            }
+        while !self.try_submit(id) {}
+    }
+
+    /// Returns false if the task must be submitted again.
+    #[inline(always)]
+    pub(in crate::engine) fn try_submit(&mut self, id: TaskId) -> bool {
+        match self.scheduling.submit(self.now, &self.tasks, &self.view(id)) {
+            Submitted::Chosen(choice) => return self.try_assign(id, choice),
+            Submitted::Held => self.hold(id),
+            Submitted::Refused(failure) => self.fail(id, failure),
         }
+        true
     }
 
     #[inline]
@@ -157,7 +160,7 @@ impl Engine<'_> {
         self.scheduling.end_turn(pool, acted);
     }
 
-    #[inline(always)]
+    #[inline]
     fn assign_held(&mut self, pool: PoolId, id: TaskId, choice: Choice) -> bool {
         if self.tasks[id].state == State::Abandoned {
             self.decline(pool, id, choice);

@@ -10,7 +10,7 @@ mod stall;
 use std::hint::cold_path;
 
 use crate::engine::Engine;
-use crate::engine::kernel::ids::{Site, WorkerId, WorkloadId};
+use crate::engine::kernel::ids::{Site, TaskRow, WorkerId, WorkloadId};
 use crate::engine::network::Payload;
 use crate::engine::observer::{Step, TraceEvent};
 use crate::engine::records::{Failure, Moment, TaskRecord};
@@ -26,7 +26,7 @@ impl Engine<'_> {
     pub(in crate::engine) fn create_task(
         &mut self,
         workload: WorkloadId,
-        row: u32,
+        row: TaskRow,
         demand: Demand,
         flags: Flags,
     ) -> TaskId {
@@ -46,7 +46,7 @@ impl Engine<'_> {
     #[cold]
     fn report_step(&mut self, id: TaskId, step: Step) {
         let Task { row, worker, cores, .. } = self.tasks[id];
-        self.recorder.trace(self.now, || TraceEvent::Task { row, site: self.ids.site(worker), cores, step });
+        self.recorder.trace(self.now, || TraceEvent::Task { row: row.0, site: self.ids.site(worker), cores, step });
     }
 
     /// Sends a task to a worker.
@@ -98,7 +98,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn output_arrived(&mut self, id: TaskId) {
         self.leave_worker(id, true);
         if self.tasks[id].is(Flags::COPY | Flags::COPIED | Flags::DELEGATE) {
@@ -122,7 +122,7 @@ impl Engine<'_> {
                 Site::Vmm(_) => {}
             }
         }
-        if self.scheduling.watches(pool) {
+        if self.scheduling.hears_of_leaving(pool) {
             let view = self.view(self.tasks.original(id));
             self.scheduling.tell_left(self.now, &self.tasks, pool, &view, worker, completed);
         }
