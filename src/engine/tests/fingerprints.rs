@@ -4,7 +4,7 @@
 use std::fmt::Write as _;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::mixed::random_model;
+use super::mixed::{model_with_files, random_model};
 use super::*;
 use crate::engine::observer::{Observer, TraceEvent};
 use crate::report::outcome::Control;
@@ -36,8 +36,9 @@ fn fingerprint(model: &Model) -> [u64; 3] {
 #[ignore = "writes the file that CLOUDSKETCH_FINGERPRINTS names"]
 fn fingerprints_of_the_examples_and_of_random_models() {
     let examples = EXAMPLES.iter().map(|it| (it.name().to_owned(), it.model().unwrap()));
-    let mut lines = String::new();
-    for (name, model) in examples.chain((0..seeds(2000)).map(|seed| (seed.to_string(), random_model(seed)))) {
+    let (mut lines, folder) = (String::new(), tempfile::tempdir().unwrap());
+    let random = |seed: u64| if seed % 8 == 7 { model_with_files(seed, folder.path()) } else { random_model(seed) };
+    for (name, model) in examples.chain((0..seeds(2000)).map(|seed| (seed.to_string(), random(seed)))) {
         let hashes = fingerprint(&model);
         assert!(name.parse::<u64>().is_ok() || hashes == fingerprint(&model), "{name} does not repeat");
         writeln!(lines, "{name} {:016x} {:016x} {:016x}", hashes[0], hashes[1], hashes[2]).unwrap();

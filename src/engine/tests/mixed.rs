@@ -1,5 +1,7 @@
 //! Random models that mix all features.
 
+use std::path::Path;
+
 use rand::{RngExt, SeedableRng};
 
 use super::*;
@@ -230,4 +232,32 @@ pub(super) fn varied_model(seed: u64, groups: Groups, cfs: bool, edit: impl FnOn
 /// A small model that can run, with any of the features. One in 16 may use CFS, which takes many events.
 pub(crate) fn random_model(seed: u64) -> Model {
     varied_model(seed, Groups::Any, seed.is_multiple_of(16), |text| text)
+}
+
+/// As [`random_model`], with listed tasks, a table of tasks and a load trace besides. It writes its files into `folder`.
+pub(super) fn model_with_files(seed: u64, folder: &Path) -> Model {
+    let mut dice = Dice::new(!seed);
+    let file = |name: &str, text: String| {
+        std::fs::write(folder.join(name), text).unwrap();
+        format!("{:?}", folder.join(name))
+    };
+    let loads = file("load", (0..2).map(|_| format!("{}\n", dice.roll(0..=100))).collect());
+    let mut row = |_| format!("{},{}e9,{}\n", dice.roll(0..=400), dice.roll(0..=20), dice.roll(1..=2));
+    let table = file("tasks.csv", "arrival_s,work_flop,cores\n".to_owned() + &(0..6).map(&mut row).collect::<String>());
+    varied_model(seed, Groups::Any, false, |text| {
+        let vmm = if text.contains(r#"name: "x", vmm: "m""#) { r#"vmm: "m","# } else { "" };
+        let pin = if text.contains(r#"(name: "u","#) && vmm.is_empty() { r#"vm: "u","# } else { "" };
+        let task = |_| {
+            let (arrival, work, cores) = (dice.roll(0..=20), dice.roll(0..=9), dice.roll(1..=2));
+            let more =
+                dice.maybe(3, pin) + &dice.maybe(3, r#"input: "0.2 GB","#) + &dice.maybe(3, r#"output: "0.1 GB","#);
+            format!(r#"(arrival: "{arrival} s", work: "{work} Gflop", cores: {cores}, {more}),"#)
+        };
+        let listed: String = (0..8).map(task).collect();
+        let workloads =
+            format!(r#"Tasks(name: "listed", {vmm} tasks: [{listed}]), Trace(name: "table", {vmm} file: {table}),"#);
+        let traced = format!(r#"(name: "{}","#, dice.pick(&["u", "v", "w"]));
+        text.replace("workloads: [", &format!("workloads: [{workloads}"))
+            .replace(&traced, &format!("{traced} load_trace: {loads},"))
+    })
 }

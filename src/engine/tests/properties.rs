@@ -2,7 +2,7 @@
 
 use std::panic::AssertUnwindSafe;
 
-use super::mixed::{Groups, random_model, varied_model};
+use super::mixed::{Groups, model_with_files, random_model, varied_model};
 use super::*;
 use crate::engine::observer::{Observer, TraceEvent};
 use crate::engine::records::TaskRecord;
@@ -61,6 +61,7 @@ fn no_task_is_faster_than_its_cores(report: &Report) -> bool {
 }
 
 /// The cores of the VMs, and of the hosts, were busy for exactly as long as the work done and the work lost take.
+/// Context switches and load traces add to those of hosts.
 fn busy_cores_equal_work_done(report: &Report) -> bool {
     let records = &report.records;
     let mut on_host: Vec<f64> = (records.hosts.iter().zip(0..))
@@ -69,11 +70,12 @@ fn busy_cores_equal_work_done(report: &Report) -> bool {
     for interval in &records.intervals {
         on_host[interval.host.index()] += interval.core_seconds * speed(report, Some(interval.vm), interval.host);
     }
+    let traced = report.plan.vm_groups.iter().any(|group| group.traces.is_some());
     let hosts_agree = on_host.iter().zip(0..).all(|(work, index)| {
         let (host, busy) = (HostId::new(index), records.hosts[index].used.core_seconds);
         let switches = report.plan.host(host).hypervisor.is_some_and(|it| it.context_switch.0 > 0.0);
         let needed = work / speed(report, None, host);
-        is_near(busy, needed) || switches && busy > needed
+        is_near(busy, needed) || (switches || traced) && busy > needed
     });
     let completed = records.tasks.iter().filter(|it| it.failure.is_none()).map(|it| it.work * f64::from(it.cores));
     hosts_agree && is_near(on_host.iter().sum::<f64>() / 1e9, (completed.sum::<f64>() + records.losses.lost_work) / 1e9)
@@ -124,6 +126,16 @@ fn run_to_the_end(model: &Model) -> Arc<Report> {
 
 #[test]
 fn every_run_ends_and_keeps_the_laws() {
+    assert_laws(seeds(600), random_model);
+}
+
+#[test]
+fn so_does_every_run_with_listed_tasks_and_load_traces() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_laws(seeds(250), |seed| model_with_files(seed, folder.path()));
+}
+
+fn assert_laws(seeds: u64, model: impl Fn(u64) -> Model) {
     type Law = (&'static str, fn(&Report) -> bool);
     let laws: [Law; 7] = [
         ("accounts", all_is_accounted_for),
@@ -136,8 +148,8 @@ fn every_run_ends_and_keeps_the_laws() {
     ];
 
     let (mut broken, mut seen) = (Vec::new(), [0; 4]);
-    for seed in 0..seeds(600) {
-        let Ok(report) = std::panic::catch_unwind(|| run_to_the_end(&random_model(seed))) else {
+    for seed in 0..seeds {
+        let Ok(report) = std::panic::catch_unwind(AssertUnwindSafe(|| run_to_the_end(&model(seed)))) else {
             broken.push((seed, "panic"));
             continue;
         };
@@ -146,7 +158,7 @@ fn every_run_ends_and_keeps_the_laws() {
         let counts = [summary.tasks.completed, summary.migrations, losses.retries, summary.sla_violations];
         seen.iter_mut().zip(counts).for_each(|(seen, count)| *seen += count);
     }
-    assert!(broken.is_empty(), "{broken:?}\n{}", random_model(broken[0].0).to_ron());
+    assert!(broken.is_empty(), "{broken:?}\n{}", model(broken[0].0).to_ron());
     assert!(seen.iter().all(|&count| count > 20), "the models leave a part untried: {seen:?}");
 }
 
