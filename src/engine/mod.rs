@@ -156,7 +156,7 @@ impl<'a> Engine<'a> {
 
     /// Simulates one instant: finishes and releases, then placements, then periodic checks, then arrivals. Returns
     /// whether there is another.
-    #[inline]
+    #[inline(always)]
     fn step(&mut self) -> Result<bool, Stopped> {
         self.count_step()?;
         while let Some(event) = self.events.pop_at(self.now) {

@@ -154,7 +154,7 @@ impl Compute {
     }
 
     /// As [`Self::release`], for a task that will not compute on this worker again.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn leave(&mut self, now: f64, job: Job) {
         if self.is_scheduled(job.worker) {
             cold_path();

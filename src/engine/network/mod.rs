@@ -255,7 +255,7 @@ impl<'a, T: Copy> Network<'a, T> {
         NetworkRecords::new(self.topology, self.routes.into_bytes(), gauges.unwrap_or_default(), end)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_route(&mut self, ends: Ends) -> Result<u32, NoRoute> {
         if ends.from == ends.to {
             return Err(NoRoute);
@@ -267,7 +267,7 @@ impl<'a, T: Copy> Network<'a, T> {
         Ok(route)
     }
 
-    #[inline]
+    #[inline(always)]
     fn launch(&mut self, now: f64, slot: u32, route: u32, bytes: f64) -> Leg {
         let next = std::mem::replace(&mut self.routes.routes[route].first_flow, slot);
         if next != NONE {

@@ -133,7 +133,7 @@ impl<'a> Routes<'a> {
     }
 
     /// The route for a transfer, and whether it is new.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&mut self, ends: Ends) -> Result<(u32, bool), NoRoute> {
         let Ends { from, to, caps: [sending, receiving], .. } = ends;
         let caps = sending.map_or(0, |cap| cap.0) ^ receiving.map_or(0, |cap| cap.0);

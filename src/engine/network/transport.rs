@@ -173,7 +173,7 @@ impl<'a> Transport<'a> {
     }
 
     /// When a flow may next end, for a caller that will do nothing else before `limit`.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn next_time(&mut self, limit: impl FnOnce() -> f64) -> f64 {
         // The run lasts until the awaited flows end, so the passing of a latency needs no instant of its own.
         if self.awaited == 0 { self.network.next_time() } else { self.network.quiet_until(limit()) }

@@ -189,7 +189,7 @@ impl<'a> Scheduling<'a> {
     }
 
     /// Tells the schedulers that watch a worker that it has changed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn notify(&mut self, now: f64, tasks: &Tasks, worker: WorkerId) {
         if self.any_watches {
             self.for_each_pool_of(worker, |this, id, index| {

@@ -214,7 +214,7 @@ impl Tasks {
     }
 
     /// A task arrives. `flags` may be [`Flags::MEMBER`] and [`Flags::STAGED`].
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(
         &mut self,
         now: f64,
@@ -296,7 +296,7 @@ impl Tasks {
     }
 
     /// A new attempt begins: its input starts to travel. Returns the task as it is then.
-    #[inline]
+    #[inline(always)]
     pub(super) fn assign(&mut self, now: f64, id: TaskId, worker: WorkerId) -> Task {
         let task = &mut self.slots[id.index()];
         debug_assert_eq!(task.state, State::Detached);

@@ -98,7 +98,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn output_arrived(&mut self, id: TaskId) {
         self.leave_worker(id, true);
         if self.tasks[id].is(Flags::COPY | Flags::COPIED | Flags::DELEGATE) {
