@@ -147,3 +147,13 @@ fn a_stopped_run_gives_no_report() {
     options.control.stop();
     assert!(matches!(outcome::run(&example("first-cloud"), &options), Err(outcome::RunError::Stopped)));
 }
+
+#[test]
+fn a_copy_that_a_vmm_below_refuses_is_not_sent_for_ever() {
+    let report = run(r#"hosts: [(name: "a", cores: 2, speed: "1 Gflops"), (name: "b", cores: 3, speed: "1 Gflops")],
+        vmms: [(name: "m", hosts: ["a", "n"], scheduling: Wqr), (name: "n", hosts: ["b"])],
+        vms: [(name: "wide", vmm: "n", cores: 2, duration: "2 s"), (name: "narrow", vmm: "n")],
+        workloads: [Tasks(name: "w", vmm: "m", tasks: [(work: "1 Gflop"), (arrival: "5 s", work: "4 Gflop", cores: 2)])]"#);
+    // The wide VM has gone by 5 s, so the second task runs on host a alone, for 4 s.
+    assert_eq!(report.records.tasks.iter().map(|task| task.finish.get()).collect::<Vec<_>>(), [Some(1.0), Some(9.0)]);
+}

@@ -177,6 +177,8 @@ impl Engine<'_> {
             let original = self.tasks.original(above);
             if self.drop_attempt(above) {
                 self.fail(original, failure);
+            } else {
+                self.tasks.count_lost_copy(original);
             }
         } else {
             let (task, record) = (self.tasks[id], self.record_of(id, Moment::NEVER));
