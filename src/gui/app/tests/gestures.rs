@@ -227,6 +227,26 @@ fn zoom_has_limits_and_follows_the_interface() {
 }
 
 #[test]
+fn the_kept_mesh_of_a_large_drawing_follows_the_selection_and_edits() {
+    let host = |n| format!(r#"(name: "h{n}", speed: "1 Gflops", at: ({}, {}))"#, n % 30 * 200, n / 30 * 140);
+    let mut window = Window::with(model(&format!("hosts: [{}]", (0..300).map(host).collect::<Vec<_>>().join(","))));
+    let largest = |window: &Window| {
+        let shapes = window.0.output().shapes.iter();
+        let meshes =
+            shapes.filter_map(|it| if let egui::Shape::Mesh(mesh) = &it.shape { Some(mesh.clone()) } else { None });
+        meshes.max_by_key(|mesh| mesh.vertices.len()).unwrap()
+    };
+    let first = largest(&window);
+    window.0.hover_at(window.at("host h40"));
+    window.settle();
+    assert!(std::sync::Arc::ptr_eq(&first, &largest(&window)));
+    window.click("host h40");
+    assert_ne!(first, largest(&window));
+    window.press(Modifiers::NONE, Key::Delete);
+    assert!(largest(&window).vertices.len() < first.vertices.len());
+}
+
+#[test]
 fn two_racks_with_results_take_three_clicks() {
     let mut window = Window::in_folder(None);
     for label in ["Empty canvas", "Or insert a whole network…", "Insert it"] {

@@ -7,21 +7,23 @@ mod camera;
 mod gestures;
 mod keyboard;
 pub(crate) mod paint;
+mod render;
 mod shapes;
 pub(crate) mod task_graph;
 
 use std::sync::Arc;
 
 use egui::{Pos2, Rect, Response, Sense, Ui, WidgetInfo, WidgetType, vec2};
-use egui_graphs::{DisplayEdge, DisplayNode, DrawContext, Edge, SettingsStyle};
-use petgraph::stable_graph::{EdgeIndex, NodeIndex};
+use egui_graphs::{DisplayEdge, DisplayNode, Edge};
+use petgraph::stable_graph::NodeIndex;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::camera::Camera;
 use self::gestures::Drag;
 pub(crate) use self::gestures::{Gesture, Rules, snapped};
 use self::paint::{to_point, to_pos, to_rect};
-use self::shapes::{Graph, Node};
+use self::render::Overview;
+use self::shapes::{Graph, LineShape, Node};
 use super::theme;
 use crate::gui::state::document::Selection;
 use crate::model::Kind;
@@ -29,7 +31,7 @@ use crate::model::layout;
 use crate::model::names::{Id, member_name};
 use crate::model::problem::{Problem, Severity};
 pub(crate) use crate::report::diagram::Drawing;
-use crate::report::diagram::{Emphasis, MAX_LABELS, NAMED, Picture};
+use crate::report::diagram::NAMED;
 use crate::report::overlay::{Member, Overlay};
 
 #[derive(Default)]
@@ -40,6 +42,7 @@ pub(crate) struct Board {
     problems: FxHashMap<Id, Severity>,
     /// Its nodes and edges have the indices of the drawing's cards and lines.
     graph: Graph,
+    overview: Option<Overview>,
     drag: Option<Drag>,
     /// What the latest click was on.
     clicked: Option<Id>,
@@ -72,11 +75,15 @@ impl Board {
 
     /// Replaces what is shown of a run. It costs nothing, so a replay can do it in every frame.
     pub(crate) fn set_overlay(&mut self, overlay: Arc<Overlay>) {
+        let is_same = Arc::ptr_eq(&self.overlay, &overlay)
+            || [&self.overlay, &overlay].iter().all(|it| ***it == Overlay::default());
+        self.overview.take_if(|_| !is_same);
         self.overlay = overlay;
     }
 
     /// `problems` has the errors first.
     pub(crate) fn set_problems(&mut self, problems: &[Problem]) {
+        self.overview = None;
         let shown = |part: Id| self.drawing.layout.card(part).map_or(part, |card| card.id);
         self.problems = problems.iter().rev().filter_map(|it| Some((shown(it.part?), it.severity))).collect();
     }
@@ -87,6 +94,7 @@ impl Board {
 
     /// Puts the nodes and the edges where the drawing has them.
     fn follow_drawing(&mut self) {
+        self.overview = None;
         for (node, card) in self.graph.g_mut().node_weights_mut().zip(&self.drawing.layout.cards) {
             node.set_location(to_pos(card.at));
             node.display_mut().rect = if card.hidden_in.is_none() { to_rect(card.rect) } else { Rect::NOTHING };
@@ -139,10 +147,10 @@ impl Board {
     }
 
     fn link_at(&self, at: Pos2) -> Option<Id> {
-        let (at, graph) = (self.camera.to_canvas(at), self.graph.g());
+        let (at, graph, reach) = (self.camera.to_canvas(at), self.graph.g(), 6.0 / self.camera.zoom());
         graph.edge_indices().find_map(|edge| {
-            let (a, b) = graph.edge_endpoints(edge)?;
-            self.drawing.lines[edge.index()].link.filter(|_| graph[edge].display().is_inside(&graph[a], &graph[b], at))
+            let ((a, b), shape) = (graph.edge_endpoints(edge)?, LineShape { reach, ..graph[edge].display().clone() });
+            self.drawing.lines[edge.index()].link.filter(|_| shape.is_inside(&graph[a], &graph[b], at))
         })
     }
 
@@ -177,7 +185,7 @@ impl Board {
         let gesture = self.follow(ui, &response, selection, rules);
         self.camera.backdrop(ui, &painter);
         let pointed = self.pointed(ui, &response);
-        let visible = self.paint(&painter, selection, pointed, rules);
+        let visible = self.render(&painter, selection, pointed, rules);
         self.paint_gesture(ui, &painter, &response, rules);
         let keyed = self.expose(ui, &visible, selection);
         if self.drag.is_none()
@@ -210,77 +218,6 @@ impl Board {
 
         let lines = [&name, &caption.detail].into_iter().chain(status).filter(|line| !line.is_empty());
         Some(lines.map(String::as_str).collect::<Vec<_>>().join("\n"))
-    }
-
-    /// Returns the cards in view.
-    fn paint(
-        &mut self,
-        painter: &egui::Painter,
-        selection: &Selection,
-        pointed: Option<Member>,
-        rules: Rules,
-    ) -> Vec<usize> {
-        let (meta, view) = (self.camera.frame(), self.camera.view().expand(16.0));
-        let context = DrawContext {
-            ctx: painter.ctx(),
-            painter,
-            style: &SettingsStyle::default(),
-            is_directed: false,
-            meta: &meta,
-        };
-        let (drawing, graph, is_selected) = (&self.drawing, self.graph.g_mut(), |id| selection.contains(id));
-        let emphasis = Emphasis {
-            is_selected: &is_selected,
-            member: self.member,
-            pointed,
-            problems: &self.problems,
-            editable: rules.editable,
-        };
-        let picture = Picture {
-            drawing,
-            overlay: &self.overlay,
-            zoom: meta.zoom,
-            view: layout::Rect::between(to_point(view.min), to_point(view.max)),
-            emphasis: Some(emphasis),
-        };
-        let frames = || drawing.layout.frames.iter().filter(|frame| frame.rect.overlaps(picture.view));
-        let (mut marks, mut lines, mut visible) = (Vec::new(), Vec::new(), Vec::new());
-        for (node, card) in graph.node_weights_mut().zip(&drawing.layout.cards) {
-            node.set_selected(selection.contains(card.id));
-            visible.extend(view.intersects(node.display().rect).then_some(*node.payload()));
-        }
-        for edge in graph.edge_weights_mut() {
-            let [a, b] = edge.display().ends;
-            edge.display_mut().reach = 6.0 / meta.zoom;
-            lines.extend(view.intersects(Rect::from_two_pos(a, b)).then_some(*edge.payload()));
-        }
-        frames().for_each(|frame| picture.frame(frame, &mut marks));
-        if meta.zoom < NAMED {
-            // Thousands of icons may be in view, and all of them make one mesh.
-            lines.iter().for_each(|&line| picture.line(&drawing.lines[line], false, &mut marks));
-            visible.iter().for_each(|&card| picture.icon(card, &mut marks));
-        } else {
-            painter.extend(paint::shapes(std::mem::take(&mut marks), painter, &meta));
-            for &index in &lines {
-                let (line, edge) = (&drawing.lines[index], EdgeIndex::new(index));
-                let [a, b] = line.cards.map(NodeIndex::new);
-                let labelled = lines.len() <= MAX_LABELS
-                    || line.link.is_some_and(is_selected)
-                    || selection.len() == 1 && (graph[a].selected() || graph[b].selected());
-                let mut shape = graph[edge].display().clone();
-                picture.line(line, labelled, &mut shape.marks);
-                painter.extend(shape.shapes(&graph[a], &graph[b], &context));
-            }
-            for &card in &visible {
-                let shape = graph[NodeIndex::new(card)].display_mut();
-                picture.icon(card, &mut shape.marks);
-                painter.extend(shape.shapes(&context));
-            }
-        }
-        frames().for_each(|frame| picture.title(frame, &mut marks));
-        picture.activity(&mut marks);
-        painter.extend(paint::shapes(marks, painter, &meta));
-        visible
     }
 }
 
