@@ -173,6 +173,9 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let (metric, findings) =
         (Metric::find(&model.study.metric).unwrap_or(&Metric::ALL[0]), Findings::new(design, &runner));
     folder.map(|folder| folder.write(&findings.contents(metric), args.csv.encoding())).transpose()?;
-    args.html.as_ref().map(|file| output::text(file, &findings.to_html(metric))).transpose()?;
-    print(if args.json { findings.to_json() } else { findings.section(metric).to_text(usize::MAX) })
+    args.html
+        .as_ref()
+        .map(|file| output::text(file, &findings.to_html(metric, &findings.design.model.published)))
+        .transpose()?;
+    print(if args.json { findings.to_json() } else { findings.section(metric, &[]).to_text(usize::MAX) })
 }

@@ -156,7 +156,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let is_new = |warning: &&String| !told.contains(*warning);
     input::warn(&args.setup.model, &report.summary.warnings.iter().filter(is_new).cloned().collect::<Vec<_>>());
     folder.map(|folder| folder.write(&Contents::of_run(&report), args.csv.encoding())).transpose()?;
-    args.html.as_ref().map(|file| output::text(file, &report.to_html(&model))).transpose()?;
+    args.html.as_ref().map(|file| output::text(file, &Runs::of(&report).to_html(&model))).transpose()?;
     args.trace.as_ref().map(|file| output::csv(file, &tables::trace(&report), args.csv.encoding())).transpose()?;
     let printed = if args.json {
         print(serde_json::to_string_pretty(&report.summary).map_err(Failure::other)?)

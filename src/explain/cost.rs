@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::model::durations::{self, Precision};
 use crate::model::form::Variants;
 use crate::model::ids::{HostId, UserId, VmId};
 use crate::model::quantity::{Bytes, Money};
@@ -11,6 +12,10 @@ use crate::report::outcome::{Charge, Costs, Report};
 use crate::report::section::Block;
 
 const MAX_LINES: usize = 30;
+
+fn time(hours: f64) -> String {
+    durations::show(hours * 3600.0, hours * 3600.0, Precision::Seconds)
+}
 
 fn price(price: Money) -> String {
     format!("${}", Dimension::Money.exact(price.0))
@@ -28,21 +33,21 @@ fn placement_lines(report: &Report, wanted: impl Fn(&Charge) -> bool) -> Vec<Str
     let line = |((vm, host), (count, core_hours, hours)): ((usize, usize), (u64, f64, f64))| {
         let (vm, host) = (&plan.model.vms[vm], &plan.model.hosts[host]);
         let cores = if core_hours == hours * f64::from(vm.cores) {
-            format!("{} × {} h", counted(vm.cores.into(), "core"), significant(hours))
+            format!("{} × {}", counted(vm.cores.into(), "core"), time(hours))
         } else {
-            format!("{} core-hours", significant(core_hours))
+            format!("{} of core time", time(core_hours))
         };
         let billed = |resource: Resource| {
             if resource == Resource::Cores {
                 return (cores.clone(), core_hours);
             }
             let (size, unit, name) = (resource.units_of(vm), resource.definition().unit, resource.name());
-            (format!("{} {unit} of {name} × {} h", significant(size), significant(hours)), size * hours)
+            (format!("{} {unit} of {name} × {}", significant(size), time(hours)), size * hours)
         };
         let parts = Resource::priced()
             .map(|(resource, _)| (billed(resource), host.price.of(resource)))
             .filter(|(it, rate)| it.1 * rate.0 > 0.0)
-            .map(|((text, amount), rate)| format!("\n{text} × {} = {}", price(rate), Money(amount * rate.0)));
+            .map(|((text, amount), rate)| format!("\n{text} × {} an hour = {}", price(rate), Money(amount * rate.0)));
         let many = if count > 1 { format!(", {count} placements in total") } else { String::new() };
         Some(parts.collect::<String>())
             .filter(|parts| !parts.is_empty())
@@ -60,9 +65,9 @@ fn direct(report: &Report, icon: usize, hosts: std::ops::Range<usize>) -> Option
     );
     let cost = Some(hours * host.price.core_hour.0).filter(|&cost| cost > 0.0)?;
     Some(format!(
-        "Tasks on {}: {} core-hours × {} = {}",
+        "Tasks on {}: {} of core time × {} an hour = {}",
         host.name,
-        significant(hours),
+        time(hours),
         price(host.price.core_hour),
         Money(cost)
     ))

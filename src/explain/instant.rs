@@ -238,11 +238,11 @@ impl Instant<'_> {
         match event {
             TraceEvent::TaskArrived { row } => {
                 let what = Move::Arrival { workload: self.plan.model.workloads[workload(row)].id() };
-                Some(Motion { what, progress, colour: Colour::nth(workload(row)) })
+                Some(Motion { what, progress, colour: Colour::workload(workload(row)) })
             }
             TraceEvent::Task { row, site, step: Step::Computed, .. } => {
                 let (host, vm) = self.members_at(site)?;
-                Some(Motion { what: Move::Departure { host, vm }, progress, colour: Colour::nth(workload(row)) })
+                Some(Motion { what: Move::Departure { host, vm }, progress, colour: Colour::workload(workload(row)) })
             }
             TraceEvent::VmPlaced { vm, host, .. } => {
                 let (vm, colour) = self.vm(vm);

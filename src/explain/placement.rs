@@ -11,7 +11,9 @@ use crate::model::resources::Resource;
 use crate::model::units::Dimension;
 use crate::policy::room::{Shortage, amount_of};
 use crate::policy::{Allocator, Hosts, Room, VmRequest};
+use crate::report::item::Item;
 use crate::report::outcome::{self, Control, Report, RunError};
+use crate::report::rows::Rows;
 use crate::report::section::Block;
 use crate::report::table::Table;
 
@@ -76,7 +78,9 @@ fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>
         _ => if it.score.is_some() { "fits" } else { "filtered out" }.into(),
     };
     let (report, [a, b, c]) = (report.clone(), [(); 3].map(|()| all.clone()));
+    let hosts = all.clone();
     let mut table = Table::new(title, all.len())
+        .about(Rows::of(move |row| Item::Host(hosts[row].host)))
         .names("Host", move |row| report.plan.host_name(a[row].host))
         .names("Verdict", move |row| verdict(b[row]));
     if all.iter().any(|it| it.score.is_some()) {
@@ -122,7 +126,7 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
         }
         (None, why) => format!("It was rejected: {}.", why.map_or("it found no host".into(), |why| why.to_string())),
     };
-    let mut blocks = vec![Block::Text(text)];
+    let mut blocks = vec![Block::Moment(record.start.get().unwrap_or(observer.time), text)];
     if let Some(pin) = &plan.vm(vm).host {
         let verdict = match record.rejection {
             Some(Shortage::Pinned { .. }) => {
@@ -159,7 +163,10 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
             false if plan.vm(vm).autoscaling.is_some() => "it was requested again, and placed on",
             false => "after its host had failed, it was placed on",
         };
-        Block::Text(format!("At {} {cause} {}.", Seconds(interval.from), plan.host_name(interval.host)))
+        Block::Moment(
+            interval.from,
+            format!("At {} {cause} {}.", Seconds(interval.from), plan.host_name(interval.host)),
+        )
     }));
     Ok(blocks)
 }

@@ -3,18 +3,22 @@
 use std::sync::Arc;
 
 use crate::engine::observer::{Observer, TraceEvent};
-use crate::engine::records::TaskRecord;
+use crate::engine::records::{Interruption, TaskRecord};
+use crate::model::durations::{self, Precision};
 use crate::model::ids::HostId;
 use crate::model::policies::Policy;
-use crate::model::quantity::{Bytes, Seconds, Speed, Work};
+use crate::model::quantity::{Bytes, Speed, Work};
 use crate::model::units::Dimension::Time;
 use crate::model::units::counted;
+use crate::report::item::Item;
 use crate::report::outcome::{self, Control, Report, RunError};
+use crate::report::rows::Rows;
 use crate::report::section::Block;
 use crate::report::table::Table;
 
 /// More outages of a host than this are only counted.
 const MAX_OUTAGES_LISTED: usize = 3;
+const MAX_ATTEMPTS_LISTED: usize = 10;
 
 fn phases(report: &Report, row: usize) -> Table {
     let task = report.records.tasks.get(row);
@@ -34,6 +38,7 @@ fn phases(report: &Report, row: usize) -> Table {
         format!("Output, {}", Bytes(task.output)),
     ];
     Table::new("How it spent its time", names.len())
+        .about(Rows::default().at(move |row| moments[row]).during(move |row| Some([moments[row]?, moments[row + 1]?])))
         .names("Phase", move |row| names[row].clone())
         .number("from_s", "From", Time, move |row| moments[row])
         .number("for_s", "For", Time, move |row| Some(moments[row + 1]? - moments[row]?))
@@ -66,19 +71,27 @@ impl Observer for Outages {
 }
 
 /// Says when the task's host was down between its arrival and its start.
-fn outages(report: &Report, task: &TaskRecord, control: &Control) -> Result<Option<String>, RunError> {
+fn outages(
+    report: &Report,
+    task: &TaskRecord,
+    time: &dyn Fn(f64) -> String,
+    control: &Control,
+) -> Result<Option<Block>, RunError> {
     let start = task.start.get().filter(|&start| start > task.arrival && report.records.losses.host_failures > 0);
     let Some((start, host)) = start.zip(task.host) else { return Ok(None) };
     let mut outages = Outages { host, intervals: Vec::new() };
     outcome::watch(&report.plan, control, &mut outages)?;
     outages.intervals.retain(|&[from, to]| from < start && to > task.arrival && to <= start);
-    let listed = outages.intervals.iter().map(|&[from, to]| format!("from {} to {}", Seconds(from), Seconds(to)));
+    let listed = outages.intervals.iter().map(|&[from, to]| format!("from {} to {}", time(from), time(to)));
     let when = match outages.intervals.len() {
         0 => return Ok(None),
         1..=MAX_OUTAGES_LISTED => listed.collect::<Vec<_>>().join(" and "),
         many => counted(many as u64, "time"),
     };
-    Ok(Some(format!("While it waited, {} was down {when}.", report.plan.host_name(host))))
+    Ok(Some(Block::Moment(
+        outages.intervals[0][0],
+        format!("While it waited, {} was down {when}.", report.plan.host_name(host)),
+    )))
 }
 
 /// The tasks that had the cores of its VM while it waited. It waited behind them only if they left too few.
@@ -100,7 +113,9 @@ fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
     } else {
         format!("While it waited, {others} computed there and left it enough cores")
     };
+    let others = rows.clone();
     let table = Table::new(title, rows.len())
+        .about(Rows::of(move |row| Item::Task(others[row])))
         .names("Task", move |row| a.full_task_name(first[row]))
         .number("start_s", "Start", Time, move |row| b.records.tasks.get(second[row]).start.get())
         .number("end_s", "End", Time, move |row| c.records.tasks.get(third[row]).computed.get());
@@ -110,12 +125,15 @@ fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
 pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Result<Vec<Block>, RunError> {
     let (plan, task) = (&report.plan, report.records.tasks.get(row));
     let load = &plan.loads[report.workload_of(row)];
-    let mut said = vec![format!(
+    let longest = report.end_of(row, &task).unwrap_or(task.arrival);
+    let time = |seconds: f64| durations::show(seconds, longest, Precision::Seconds);
+    let arrival = format!(
         "It arrived at {} with {}{}.",
-        Seconds(task.arrival),
+        time(task.arrival),
         Work(task.work),
         if task.cores > 1 { format!(" for each of {} cores", task.cores) } else { String::new() }
-    )];
+    );
+    let mut said = Vec::new();
     if let Some((instance, template)) = plan
         .application_of(row)
         .map(|it| &plan.applications[it])
@@ -156,7 +174,7 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
         said.push(format!(
             "Alone at {} it would compute for {}. For the rest of that phase it did not have whole cores at that speed.",
             Speed(speed),
-            Seconds(task.work / speed)
+            time(task.work / speed)
         ));
         let is_meanwhile = |from, to| task.start.get() < Some(to) && Some(from) < task.computed.get();
         let migrations = report.records.migrations.iter();
@@ -165,23 +183,40 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
             (migrations > 0).then(|| format!("Its VM migrated {} meanwhile.", counted(migrations as u64, "time"))),
         );
     }
-    said.extend(outages(report, &task, control)?);
+    let mut blocks: Vec<Block> =
+        [Block::Moment(task.arrival, arrival)].into_iter().chain(said.into_iter().map(Block::Text)).collect();
+    blocks.extend(outages(report, &task, &time, control)?);
     let booted = task.vm.and_then(|vm| Some(report.records.vms[vm.index()].start.get()? + plan.vm(vm).boot.0));
-    said.extend(
-        booted
-            .filter(|&booted| booted > task.arrival)
-            .map(|booted| format!("Its VM was not ready until {}.", Seconds(booted))),
-    );
-    said.extend((task.retries > 0).then(|| {
-        format!("It was restarted {}; the times are of its last attempt.", counted(task.retries.into(), "time"))
+    let booted = booted.filter(|&booted| booted > task.arrival);
+    blocks.extend(booted.map(|booted| Block::Moment(booted, format!("Its VM was not ready until {}.", time(booted)))));
+    blocks.extend(report.interrupted_attempts(row).iter().take(MAX_ATTEMPTS_LISTED).map(|attempt| {
+        let site = attempt.task.vm.map(Item::Vm).or(attempt.task.host.map(Item::Host)).map(|site| report.name_of(site));
+        let what = match attempt.cause {
+            Interruption::Lost(why) => format!("was lost: {}", why.reason()),
+            Interruption::Preempted => "was preempted".into(),
+            Interruption::Cancelled => "was cancelled".into(),
+        };
+        Block::Moment(
+            attempt.end,
+            format!("At {} its attempt on {} {what}.", time(attempt.end), site.unwrap_or_default()),
+        )
+    }));
+    blocks.extend((task.retries > 0).then(|| {
+        Block::Text(format!(
+            "It was restarted {}; the times are of its last attempt.",
+            counted(task.retries.into(), "time")
+        ))
     }));
     let sla = load.sla.filter(|_| plan.application_of(row).is_none());
     if let (Some(sla), Some(turnaround), Some(finish)) = (sla, task.turnaround(), task.finish.get())
         && sla.is_missed(turnaround, finish)
     {
-        said.push(format!("It missed its deadline by {}.", Seconds(turnaround - sla.deadline.0)));
+        blocks.push(Block::Moment(
+            task.arrival + sla.deadline.0,
+            format!("It missed its deadline by {}.", time(turnaround - sla.deadline.0)),
+        ));
     }
-    let mut blocks: Vec<Block> = said.into_iter().map(Block::Text).collect();
+
     blocks.extend(task.failure.map(|why| Block::Warning(format!("It failed: {}.", why.reason()))));
     blocks.extend([Some(phases(report, row)), ahead(report, row)].into_iter().flatten().map(Block::Table));
     Ok(blocks)

@@ -4,6 +4,7 @@ pub(crate) mod application;
 pub(crate) mod cpu;
 mod defaults;
 pub(crate) mod distribution;
+pub(crate) mod durations;
 pub(crate) mod edit;
 pub(crate) mod fix;
 mod flow;
@@ -25,6 +26,7 @@ mod parts;
 pub(crate) mod policies;
 mod priority;
 pub(crate) mod problem;
+pub(crate) mod published;
 pub(crate) mod quantity;
 mod range;
 mod reference;
@@ -44,12 +46,14 @@ use serde::{Deserialize, Serialize};
 use self::defaults::{is_default, one};
 use self::form::{Describe, Form, Lines, Range, field, variants};
 pub(crate) use self::kind::Kind;
+use self::list::List;
 use self::names::Id;
 use self::network::{Internet, Link, NetworkModel, Storage, Switch};
 use self::nodes::{Host, Vm, Vmm};
 use self::operations::Broker;
 pub(crate) use self::part::Part;
 use self::policies::FormulaPolicy;
+use self::published::PublishedFigure;
 use self::quantity::{Fraction, Money, Point, Seconds};
 use self::study::Study;
 use self::views::{Layout, SavedView};
@@ -112,6 +116,8 @@ pub struct Model {
     pub(crate) layout: Option<Layout>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) views: Vec<SavedView>,
+    #[serde(default, skip_serializing_if = "List::is_empty")]
+    pub(crate) published: List<PublishedFigure>,
     /// The folder that relative file names start from: that of the model's own file.
     #[serde(skip)]
     pub(crate) folder: PathBuf,
@@ -143,6 +149,7 @@ impl Default for Model {
             notes: Vec::new(),
             layout: None,
             views: Vec::new(),
+            published: List::default(),
             folder: PathBuf::new(),
         }
     }

@@ -1,5 +1,7 @@
 //! Units: reading "2.5 GB" into a number and writing it back without loss.
 
+use super::durations::{self, Precision};
+
 /// What a number measures. Values are held in seconds, flop, flop/s, bytes, bytes/s and watts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Dimension {
@@ -157,8 +159,13 @@ impl Dimension {
             .or_else(|| all().find(|unit| caseless && unit.name.eq_ignore_ascii_case(name)))
     }
 
-    /// Reads a number and its unit. The result is finite.
+    /// Reads a number and its unit, or a time in several units: "13 min 9 s". The result is finite.
     pub(crate) fn parse(self, text: &str) -> Result<f64, UnitError> {
+        self.parse_one(text)
+            .or_else(|error| (self == Self::Time).then(|| durations::parse_sum(text.trim())).flatten().ok_or(error))
+    }
+
+    pub(super) fn parse_one(self, text: &str) -> Result<f64, UnitError> {
         let (dimension, example) = self.name_and_example();
         let trimmed = text.trim();
         let trimmed = if self == Self::Money { trimmed.trim_start_matches('$') } else { trimmed };
@@ -214,9 +221,19 @@ impl Dimension {
         self.in_unit_of(value, value)
     }
 
+    /// Like [`Self::rounded`], but a time is in the unit of a view whose longest time is `largest`.
+    pub(crate) fn beside(self, value: f64, largest: f64) -> String {
+        self.in_unit_of(value, if self == Self::Time { largest } else { value })
+    }
+
+    /// A text for the screen that reads back as exactly `value`.
+    pub(crate) fn in_full(self, value: f64) -> String {
+        if self == Self::Time { durations::in_full(value) } else { self.exact(value) }
+    }
+
     /// The text for the margin of `mean`: two significant digits, in the unit of the mean.
     pub(crate) fn margin(self, margin: f64, mean: f64) -> String {
-        let size = self.unit_for(mean).1;
+        let size = if self == Self::Time { 1.0 } else { self.unit_for(mean).1 };
         self.in_unit_of(format!("{:.1e}", margin / size).parse().map_or(margin, |short: f64| short * size), mean)
     }
 
@@ -224,6 +241,7 @@ impl Dimension {
         let (name, size) = self.unit_for(typical);
         let number = significant(value / size);
         match self {
+            Self::Time => durations::show(value, typical, Precision::TwoUnits),
             Self::Money if (1000.0..1e15).contains(&value) => {
                 let cents = (value * 100.0).round() as u64;
                 format!("${}.{:02}", thousands(cents / 100), cents % 100)
@@ -353,7 +371,7 @@ mod tests {
         assert_eq!(Speed.exact(47.518e9), "47.518 Gflops");
         assert_eq!(Memory.exact(512.0 * MI), "512 MB");
         assert_eq!(Bandwidth.exact(1.25e9), "10 Gbps");
-        assert_eq!(Time.rounded(744.0), "12.4 min");
+        assert_eq!(Time.rounded(744.0), "12 min 24 s");
         assert_eq!([Money.rounded(3.2), Money.rounded(5269.314)], ["$3.20", "$5,269.31"]);
         assert_eq!(Time.margin(0.269, 20.6), "0.27 s");
         assert_eq!(counted(18239, "job"), "18,239 jobs");

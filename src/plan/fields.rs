@@ -110,7 +110,7 @@ impl Form for Check<'_> {
             } else {
                 format!("It must be {}.", range.rule(dimension))
             };
-            self.report(field, format!("is {}", dimension.exact(*value)), remedy);
+            self.report(field, format!("is {}", dimension.in_full(*value)), remedy);
         }
     }
 

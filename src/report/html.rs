@@ -42,7 +42,7 @@ pub(crate) fn page(title: &str, lead: &str, sections: &[Section]) -> String {
 
 fn block(block: &Block) -> String {
     match block {
-        Block::Text(text) => format!("<p>{}</p>\n", escape(text)),
+        Block::Text(text) | Block::Moment(_, text) => format!("<p>{}</p>\n", escape(text)),
         Block::Warning(text) => format!("<p class=\"warning\">{}</p>\n", escape(text)),
         Block::Figures(figures) => format!("<dl>{}</dl>\n", figures.iter().map(figure).collect::<String>()),
         Block::Chart(chart) => format!("<figure>{}</figure>\n", chart.to_svg()),

@@ -65,6 +65,24 @@ impl Item {
             Self::NoUser | Self::TotalCost | Self::Times | Self::Variant(_) => None,
         }
     }
+
+    pub(crate) fn is_of_kind(self, other: Self) -> bool {
+        std::mem::discriminant(&self) == std::mem::discriminant(&other)
+    }
+
+    /// The same thing in another run of the same document.
+    pub(crate) fn counterpart(self, plan: &Plan, other: &Plan) -> Option<Self> {
+        match (self.part(plan), self) {
+            (Some((part, member)), _) => {
+                Items::of(other, &[part], member).ranges.iter().map(|it| *it.start()).find(|&it| it.is_of_kind(self))
+            }
+            // Only a trace names this user.
+            (None, Self::User(user)) => {
+                other.users.iter().position(|name| *name == plan.users[user.index()]).map(Self::user)
+            }
+            (None, _) => Some(self),
+        }
+    }
 }
 
 /// A set of items, such as those that are selected.
@@ -119,6 +137,30 @@ impl Items {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.ranges.is_empty()
+    }
+
+    pub(crate) fn has_kind_of(&self, item: Item) -> bool {
+        self.ranges.iter().any(|range| range.start().is_of_kind(item))
+    }
+
+    /// Those that are not one of several neighbours.
+    pub(crate) fn singles(&self) -> impl Iterator<Item = Item> {
+        self.ranges.iter().filter(|range| range.start() == range.end()).map(|range| *range.start())
+    }
+
+    /// The runs of indices under `count` whose items it holds. `item` must ascend with the index.
+    pub(crate) fn runs(&self, item: fn(usize) -> Item, count: usize) -> impl Iterator<Item = Range<usize>> {
+        let first_not = move |is_before: &dyn Fn(Item) -> bool| {
+            let mut range = 0..count;
+            while !range.is_empty() {
+                let middle = range.start.midpoint(range.end);
+                range = if is_before(item(middle)) { middle + 1..range.end } else { range.start..middle };
+            }
+            range.start
+        };
+        let runs =
+            self.ranges.iter().map(move |it| first_not(&|own| own < *it.start())..first_not(&|own| own <= *it.end()));
+        runs.filter(|run| !run.is_empty())
     }
 
     pub(crate) fn contains(&self, item: Item) -> bool {

@@ -9,6 +9,7 @@ pub(crate) mod diagram;
 mod escape;
 pub(crate) mod html;
 pub(crate) mod item;
+pub(crate) mod life;
 pub(crate) mod measured;
 mod member;
 pub(crate) mod outcome;

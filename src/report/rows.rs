@@ -10,6 +10,8 @@ type ByRow<T> = Option<Arc<dyn Fn(usize) -> T + Send + Sync>>;
 pub(crate) struct Rows {
     item: ByRow<Item>,
     related: ByRow<[Option<Item>; 3]>,
+    times: ByRow<Option<[f64; 2]>>,
+    moment: ByRow<Option<f64>>,
 }
 
 impl Rows {
@@ -17,9 +19,40 @@ impl Rows {
         Self { item: Some(Arc::new(item)), ..Self::default() }
     }
 
-    /// Adds the other things that each row names, such as the VM of a task.
+    /// Adds the hosts, VMs and users that each row names.
     pub(crate) fn naming(self, related: impl Fn(usize) -> [Option<Item>; 3] + Send + Sync + 'static) -> Self {
         Self { related: Some(Arc::new(related)), ..self }
+    }
+
+    /// Adds the range of time for which each row is in the system.
+    pub(crate) fn during(self, times: impl Fn(usize) -> Option<[f64; 2]> + Send + Sync + 'static) -> Self {
+        Self { times: Some(Arc::new(times)), ..self }
+    }
+
+    /// Adds the instant that a click on each row moves the time cursor to.
+    pub(crate) fn at(self, moment: impl Fn(usize) -> Option<f64> + Send + Sync + 'static) -> Self {
+        Self { moment: Some(Arc::new(moment)), ..self }
+    }
+
+    pub(crate) fn has_times(&self) -> bool {
+        self.times.is_some()
+    }
+
+    pub(crate) fn is_present(&self, row: usize, time: f64) -> bool {
+        self.times.as_ref().and_then(|times| times(row)).is_some_and(|[from, to]| (from..to).contains(&time))
+    }
+
+    pub(crate) fn moment(&self, row: usize) -> Option<f64> {
+        self.moment.as_ref()?(row)
+    }
+
+    /// The place among `rows` of the first that stands for one of `items`, or else of the first that names one.
+    pub(crate) fn first_showing(&self, rows: impl Iterator<Item = usize> + Clone, items: &Items) -> Option<usize> {
+        let may_be = self.item(rows.clone().next()?).is_some_and(|item| items.has_kind_of(item));
+        let may_name = self.related.is_some()
+            && [Item::host(0), Item::vm(0), Item::user(0)].into_iter().any(|it| items.has_kind_of(it));
+        let own = may_be.then(|| rows.clone().position(|row| self.item(row).is_some_and(|item| items.contains(item))));
+        own.flatten().or_else(|| may_name.then(|| rows.clone().position(|row| self.shows(row, items)))?)
     }
 
     pub(crate) fn item(&self, row: usize) -> Option<Item> {

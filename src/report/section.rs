@@ -38,6 +38,8 @@ impl Figure {
 #[derive(Clone)]
 pub(crate) enum Block {
     Text(String),
+    /// A sentence about an instant of the run, in seconds.
+    Moment(f64, String),
     Warning(String),
     Figures(Vec<Figure>),
     Chart(Chart),
@@ -71,7 +73,7 @@ impl Section {
             lines.collect::<Vec<_>>().join("\n")
         };
         let blocks = self.blocks.iter().filter_map(|block| match block {
-            Block::Text(text) => Some(text.clone()),
+            Block::Text(text) | Block::Moment(_, text) => Some(text.clone()),
             Block::Warning(text) => Some(format!("Warning: {text}")),
             Block::Figures(all) => Some(figures(all)),
             Block::Table(table) => Some(format!("{}:\n{}", table.title, table.to_text(rows).trim_end())),

@@ -55,7 +55,7 @@ impl Form for Listing<'_> {
 
     fn number(&mut self, field: Field, value: &mut f64, dimension: Dimension, _: Range) {
         let currency = if dimension == Dimension::Money { "$" } else { "" };
-        self.put(field, format!("{currency}{}", dimension.exact(*value)));
+        self.put(field, format!("{currency}{}", dimension.in_full(*value)));
     }
 
     fn integer(&mut self, field: Field, value: &mut i128, _: RangeInclusive<i128>) {

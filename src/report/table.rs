@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::io::{self, Write};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::csv_writer::CsvWriter;
 use super::rows::Rows;
+use crate::model::durations::{self, Precision};
 use crate::model::units::{Dimension, thousands};
 
 /// A mean, and the ends of its confidence interval if it has one.
@@ -17,11 +18,14 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
-    /// As "41 s ± 2.3 s".
-    pub(crate) fn show(self, dimension: Dimension) -> String {
-        let mean = readable(dimension, self.mean);
+    /// As "41 s ± 2.3 s", in the unit of a view whose largest value is `largest`.
+    pub(crate) fn show_beside(self, dimension: Dimension, largest: f64) -> String {
+        let mean = readable(dimension, self.mean, largest);
         match self.interval {
-            Some([low, high]) if high > low => format!("{mean} ± {}", dimension.margin((high - low) / 2.0, self.mean)),
+            Some([low, high]) if high > low => format!(
+                "{mean} ± {}",
+                dimension.margin((high - low) / 2.0, if dimension == Dimension::Time { largest } else { self.mean })
+            ),
             _ => mean,
         }
     }
@@ -47,6 +51,8 @@ pub(crate) struct Column {
     /// Whether it is shown for reading. A CSV file has every column.
     shown: bool,
     values: Values,
+    /// The longest time in the table, which sets the unit of all its times. [`Table::columns`] sets it.
+    longest: OnceLock<f64>,
 }
 
 impl Column {
@@ -56,13 +62,17 @@ impl Column {
 
     /// A cell for reading: rounded, with its unit. It is empty where there is no value.
     pub(crate) fn show(&self, row: usize) -> Cow<'static, str> {
+        let longest = |own: f64| self.longest.get().copied().unwrap_or(own);
         match &self.values {
             Values::Text(text) => text(row),
+            Values::Numbers(Dimension::Time, number) => {
+                number(row).map_or("".into(), |time| durations::show(time, longest(time), Precision::Seconds).into())
+            }
             Values::Numbers(dimension, number) => {
-                number(row).map_or("".into(), |value| readable(*dimension, value).into())
+                number(row).map_or("".into(), |value| readable(*dimension, value, value).into())
             }
             Values::Estimates(dimension, estimate) => {
-                estimate(row).map_or("".into(), |value| value.show(*dimension).into())
+                estimate(row).map_or("".into(), |value| value.show_beside(*dimension, longest(value.mean)).into())
             }
         }
     }
@@ -117,7 +127,8 @@ impl Table {
     }
 
     fn column(mut self, key: impl Into<String>, label: impl Into<String>, values: Values) -> Self {
-        let column = Column { key: key.into(), label: label.into(), help: "", shown: true, values };
+        let column =
+            Column { key: key.into(), label: label.into(), help: "", shown: true, values, longest: OnceLock::new() };
         Arc::make_mut(&mut self.columns).push(column);
         self
     }
@@ -188,7 +199,17 @@ impl Table {
 
     /// The columns for reading.
     pub(crate) fn columns(&self) -> impl Iterator<Item = &Column> {
-        self.columns.iter().filter(|column| column.shown)
+        let shown = self.columns.iter().filter(|column| column.shown);
+        if shown.clone().any(|column| column.longest.get().is_none()) {
+            let times = shown.clone().filter(|it| {
+                matches!(it.values, Values::Numbers(Dimension::Time, _) | Values::Estimates(Dimension::Time, _))
+            });
+            let samples = (0..self.rows).rev().step_by(self.rows.div_ceil(256).max(1));
+            let longest =
+                times.flat_map(|column| samples.clone().filter_map(|row| column.number(row))).fold(0.0, f64::max);
+            shown.clone().for_each(|column| _ = column.longest.set(longest));
+        }
+        shown
     }
 
     /// Whether one is a clone of the other.
@@ -309,12 +330,13 @@ fn natural_order(a: &str, b: &str) -> Ordering {
     pieces(a).cmp(pieces(b))
 }
 
-/// A value for reading: rounded with its unit, and large plain numbers with their thousands apart.
-pub(crate) fn readable(dimension: Dimension, value: f64) -> String {
+/// A value for reading: rounded with its unit, and large plain numbers with their thousands apart. A time is
+/// in the unit of `largest`.
+pub(crate) fn readable(dimension: Dimension, value: f64, largest: f64) -> String {
     match dimension {
         Dimension::Plain if (1000.0..1e15).contains(&value) => thousands(value.round() as u64),
 
-        _ => dimension.rounded(value),
+        _ => dimension.beside(value, largest),
     }
 }
 

@@ -71,7 +71,7 @@ fn hash(bytes: impl Read) -> u64 {
 fn fingerprint(design: &Design) -> String {
     let mut model = design.model.clone();
     model.study.metric.clear();
-    (model.layout, model.views) = (None, Vec::new());
+    (model.layout, model.views, model.published) = Default::default();
     model.describe_all(&mut EachFile(|file: &mut PathBuf| {
         let whole = design.model.locate(file);
         let listed = fs::read_dir(&whole).map(|entries| entries.flatten().map(|entry| entry.path()).collect());

@@ -4,6 +4,7 @@ use super::Findings;
 use super::design::fewest_hosts;
 use super::runner::MAX_HOSTS_SHOWN;
 use crate::model::names::member_name;
+use crate::model::published::PublishedFigure;
 use crate::model::quantity::Fraction;
 use crate::model::units::{Dimension, counted};
 use crate::report::chart::{Axis, Bars, Boxes, Chart, Colour, Heat, Lines, Scatter};
@@ -11,7 +12,7 @@ use crate::report::item::Item;
 use crate::report::outcome::Metric;
 use crate::report::output::Contents;
 use crate::report::overlay::Overlay;
-use crate::report::pages::web_page;
+use crate::report::pages::{STUDY_CHARTS, web_page};
 use crate::report::rows::Rows;
 use crate::report::section::{Block, Section};
 use crate::report::table::Table;
@@ -84,8 +85,10 @@ impl Findings {
         (0..self.design.variants.len()).any(|variant| self.failed_share(variant) > 0.0)
     }
 
-    fn colour(&self, variant: usize) -> Colour {
-        Colour::nth(self.design.variants[variant].policies.1)
+    /// That of its policies, with their name.
+    fn colour(&self, variant: usize) -> (String, Colour) {
+        let (name, index) = &self.design.variants[variant].policies;
+        (name.clone(), Colour::nth(*index))
     }
 
     fn bars(&self, shown: &[usize], metric: &Metric) -> Bars {
@@ -187,7 +190,7 @@ impl Findings {
         ])
     }
 
-    pub(crate) fn section(&self, metric: &'static Metric) -> Section {
+    pub(crate) fn section(&self, metric: &'static Metric, published: &[PublishedFigure]) -> Section {
         let mut shown = self.ranked(0..self.design.variants.len(), metric);
         let note = if shown.len() > MAX_SHOWN {
             format!("The best {MAX_SHOWN} of {} variants.", shown.len())
@@ -205,11 +208,17 @@ impl Findings {
         blocks.push(Block::Table(self.table(metric)));
         let has_values = shown.iter().any(|&variant| self.estimate(variant, metric).is_some());
         let samples = shown.iter().map(|&it| (self.label(it), self.colour(it), self.values(it, metric).to_vec()));
+        let [curves_key, bars_key] = STUDY_CHARTS.map(|kind| format!("{kind}/{}", metric.key));
         let charts = [
-            self.curves(metric).filter(|_| has_values),
-            has_values.then(|| Chart::new(metric.label, self.bars(&shown, metric)).note(note)),
+            self.curves(metric).filter(|_| has_values).map(|chart| chart.keyed(&curves_key, published)),
+            has_values
+                .then(|| Chart::new(metric.label, self.bars(&shown, metric)).note(note).keyed(&bars_key, published)),
             (has_values && self.runs > 1).then(|| {
-                Chart::new(format!("{}, run by run", metric.label), Boxes::new("Variant", axis(metric), samples))
+                Chart::new(
+                    format!("{}, run by run", metric.label),
+                    Boxes::new("Variant", axis(metric), samples)
+                        .items(shown.iter().map(|&it| Item::Variant(it)).collect()),
+                )
             }),
             self.pareto(),
         ];
@@ -231,7 +240,7 @@ impl Findings {
         Contents { json: self.to_json(), tables: vec![("variants", self.table(metric)), ("runs", self.runs_table())] }
     }
 
-    pub(crate) fn to_html(&self, metric: &'static Metric) -> String {
-        web_page(&self.design.model, &Overlay::default(), vec![self.section(metric)])
+    pub(crate) fn to_html(&self, metric: &'static Metric, published: &[PublishedFigure]) -> String {
+        web_page(&self.design.model, &Overlay::default(), vec![self.section(metric, published)])
     }
 }

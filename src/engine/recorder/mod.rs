@@ -159,6 +159,8 @@ impl<'a> Recorder<'a> {
         records.critical.sort_unstable();
         records.critical.dedup();
         records.deadlocked.sort_unstable();
+        records.interrupted.sort_by_key(|attempt| attempt.row);
+        records.failure_times.sort_unstable_by_key(|&(row, _)| row);
         records
     }
 }
@@ -238,6 +240,7 @@ impl Recorder<'_> {
         if self.detailed {
             self.records.tasks.set(row.index(), &TaskRecord { failure: Some(failure), ..*task });
         }
+        self.records.failure_times.extend((self.detailed && arrived).then_some((row.0, now)));
         self.records.totals.failed += 1;
         if let Some(user) = task.user {
             self.records.users[user.index()].failed += 1;

@@ -252,8 +252,11 @@ pub(crate) struct Records {
     pub host_series: Vec<HostSeries>,
     pub levels: Levels,
     pub migrations: Vec<Migration>,
-    /// In order of time. Empty under [`Detail::Summary`], as `host_changes` is.
+    /// In order of row, and then of time. Empty under [`Detail::Summary`], as the next two are.
     pub interrupted: Vec<InterruptedAttempt>,
+    /// The rows of the tasks that arrived and failed, ascending, and when they failed.
+    pub failure_times: Vec<(u32, f64)>,
+    /// In order of time.
     pub host_changes: Vec<HostChange>,
     pub losses: Losses,
     /// By workload.

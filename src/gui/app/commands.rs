@@ -5,11 +5,10 @@ use egui::{Context, Event, Key, Modifiers, Popup, ViewportCommand, vec2};
 use super::App;
 use super::dialogs::Dialog;
 use super::pending::{Next, Purpose};
-use crate::explain::Subject;
 use crate::gui::panels::command_palette::CommandPalette;
 use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
-use crate::gui::panels::why::Why;
+use crate::gui::panels::why::{Why, selected_subject};
 use crate::gui::platform::files;
 use crate::gui::state::command::{Command, Preference, SHORTCUTS, Transport, View};
 use crate::gui::state::edits;
@@ -17,12 +16,11 @@ use crate::gui::state::request::{Owner, Request};
 use crate::gui::views::replay::Variants;
 use crate::gui::widgets::board::snapped;
 use crate::gui::widgets::form;
-use crate::model::ids::{HostId, VmId};
+use crate::model::Model;
 use crate::model::layout::GRID;
 use crate::model::names::Id;
 use crate::model::quantity::Point;
 use crate::model::templates::topologies::Blueprint;
-use crate::model::{Kind, Model};
 
 impl App {
     pub(super) fn read_keys(&mut self, context: &Context) {
@@ -107,19 +105,6 @@ impl App {
         self.views.why = None;
         self.views.inspector.reveal(id, &self.session);
         self.go_to_canvas();
-    }
-
-    /// For a group of VMs, the first that was rejected, if any was.
-    fn subject(&self) -> Option<Subject> {
-        let report = &self.session.shown()?.report;
-        let entry = report.plan.names.get(*self.session.document.selection.first()?)?;
-        if entry.kind == Kind::Host {
-            return Some(Subject::HostCost(HostId::new(report.plan.hosts.members(entry.index).next()?)));
-        }
-        let members = report.plan.vms.members(entry.index);
-        Some(Subject::Vm(VmId::new(
-            members.clone().find(|&vm| report.records.vms[vm].rejection.is_some()).unwrap_or(members.start),
-        )))
     }
 
     pub(super) fn handle(&mut self, context: &Context, request: Request) {
@@ -235,7 +220,9 @@ impl App {
                     }
                 }
             },
-            Command::Explain => self.views.why = self.subject().map(Why::new),
+            Command::Explain => {
+                views.why = session.shown().and_then(|run| selected_subject(session, &run.report)).map(Why::new)
+            }
             Command::Prefer(Preference::Live) => {
                 self.preferences.live ^= true;
                 views.runner.retry_live();

@@ -21,9 +21,12 @@ impl App {
             (self.session.document.snapshot(), self.session.run.clone(), self.session.current().is_some());
         let overlay = self.session.current().map(|_| self.session.overlay()).unwrap_or_default();
         let request = match (what, run) {
-            (Export::Report, Some(run)) => Request::save_with(self.file_name("html"), move || {
-                Ok(run.report.to_html(if current { &model } else { &run.report.plan.model }).into())
-            }),
+            (Export::Report, Some(run)) => {
+                let runs = self.session.to_chart(&run);
+                Request::save_with(self.file_name("html"), move || {
+                    Ok(runs.to_html(if current { &model } else { &run.report.plan.model }).into())
+                })
+            }
             (Export::Trace, Some(run)) => Request::save_csv(tables::trace(&run.report)),
             (Export::Report | Export::Trace, None) => return,
             (Export::DiagramSvg, _) => {

@@ -7,7 +7,7 @@ use crate::gui::state::command::Command;
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, icon};
-use crate::model::units::{counted, thousands};
+use crate::model::units::{Dimension, counted, thousands};
 use crate::report::measured::NO_VALUE;
 use crate::report::outcome::{Metric, Summary};
 
@@ -73,7 +73,12 @@ fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bo
         let text = if vms {
             format!("{} of {}", thousands(summary.vms.placed), thousands(summary.vms.requested))
         } else {
-            metric.show_if_any(value)
+            match value {
+                Some(time) if metric.dimension == Some(Dimension::Time) => {
+                    Dimension::Time.beside(time, summary.makespan_s)
+                }
+                _ => metric.show_if_any(value),
+            }
         };
         let is_failure = optional && metric.dimension.is_none() && value != Some(0.0);
         let alarming = if vms { summary.vms.rejected > 0 } else { is_failure };

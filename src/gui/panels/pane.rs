@@ -2,18 +2,18 @@
 
 use egui::{Align, Label, Layout, RichText, Sense, Ui, UiBuilder};
 
-use super::page::choose;
+use super::page::{Version, choose};
 use crate::gui::platform::job::Derived;
 use crate::gui::state::session::{Run, Session};
 use crate::gui::widgets::charts::Blocks;
 use crate::gui::widgets::theme::{self, GAP, SMALL};
-use crate::report::pages::{Entry, Runs};
+use crate::report::pages::Entry;
 use crate::report::section::Block;
 
 /// The block is made on another thread. The one before stays on screen until it is ready.
 #[derive(Default)]
 pub(crate) struct PaneView {
-    block: Derived<(u64, &'static str), (Run, Option<Block>)>,
+    block: Derived<(Version, &'static str), (Run, Option<Block>)>,
     blocks: Blocks,
 }
 
@@ -28,14 +28,17 @@ impl PaneView {
             return say(ui, &format!("This version of CloudSketch has no chart or table called \"{key}\"."));
         };
         let Some(run) = &session.run else {
-            return match session.errors() {
-                _ if session.refreshing => theme::waiting(ui),
-                0 => say(ui, "No results yet. Press Run."),
-                _ => say(ui, "No results yet. Fix the model's problems to run it."),
+            return match session.problems.first().filter(|problem| problem.is_error()) {
+                Some(problem) => say(ui, &format!("This appears when the model can run. {}", problem.message)),
+                None if session.document.model().hosts.is_empty() => {
+                    say(ui, "This appears when the drawing has a host and a VMM.")
+                }
+                None if session.refreshing => wait(ui),
+                None => say(ui, "No results yet. Press Run."),
             };
         };
-        self.block.want(ui.ctx(), (run.number, entry.key), || {
-            let (run, runs) = (run.clone(), Runs::of(&run.report));
+        self.block.want(ui.ctx(), (Version::of(session, run), entry.key), || {
+            let (run, runs) = (run.clone(), session.to_chart(run));
             move |_| (run, entry.block(&runs))
         });
         match self.block.latest().filter(|(key, _)| key.1 == entry.key).map(|it| it.1) {
@@ -43,8 +46,8 @@ impl PaneView {
                 if session.shown().is_none() {
                     ui.multiply_opacity(0.5);
                 }
-                if let Some(item) = self.blocks.fill(ui, block, &session.selected_in(run), session) {
-                    choose(session, run, item);
+                if let Some(click) = self.blocks.fill(ui, block, &session.selected_in(run), session) {
+                    choose(session, run, click);
                 }
             }
             Some(Ok((run, None))) if !run.report.is_detailed() => {
@@ -52,11 +55,15 @@ impl PaneView {
             }
             Some(Ok(_)) => say(ui, &format!("This run has nothing to show in \"{}\".", entry.title)),
             Some(Err(error)) => theme::error(ui, error),
-            None => theme::waiting(ui),
+            None => wait(ui),
         }
     }
 }
 
 fn say(ui: &mut Ui, sentence: &str) {
     ui.centered_and_justified(|ui| ui.add(Label::new(RichText::new(sentence).weak()).wrap()));
+}
+
+fn wait(ui: &mut Ui) {
+    ui.centered_and_justified(|ui| ui.spinner());
 }

@@ -218,8 +218,9 @@ fn runs_alike(before: &Model, after: &mut Model) -> bool {
     let description = std::mem::replace(&mut after.description, before.description.clone());
     let study = std::mem::replace(&mut after.study, before.study.clone());
     let views = std::mem::replace(&mut after.views, before.views.clone());
+    let published = std::mem::replace(&mut after.published, before.published.clone());
     let alike = after == before;
-    after.views = views;
+    (after.views, after.published) = (views, published);
     (after.notes, after.description, after.study) = (notes, description, study);
     let mut drawn = drawn.into_iter();
     for kind in Kind::ICONS.into_iter().filter(|&kind| kind != Kind::Note) {

@@ -13,6 +13,7 @@ use crate::model::problem::Problem;
 use crate::model::{Kind, Model};
 use crate::report::item::Items;
 use crate::report::outcome::Report;
+use crate::report::pages::Runs;
 
 use crate::report::overlay::Overlay;
 
@@ -68,6 +69,12 @@ impl Session {
     /// The selected part and its member, if the selection is one member.
     pub(crate) fn member(&self) -> Option<(Id, u32)> {
         self.document.selection.first().copied().zip(self.document.selection.member)
+    }
+
+    /// A run with the baseline and the model's published figures, for its charts.
+    pub(crate) fn to_chart(&self, run: &Run) -> Runs {
+        let baseline = self.baseline.as_ref().map(|baseline| baseline.report.clone());
+        Runs { report: run.report.clone(), baseline, published: self.document.model().published.clone() }
     }
 
     /// What the selection stands for in a run.

@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
-use super::scale::{Scale, row_at, row_centre};
-use super::scene::{Dot, Probe, Scene, View};
-use super::{Axis, Colour, Marks};
-use crate::report::item::Item;
+use super::scale::{Names, Scale, row_at, row_centre};
+use super::scene::{Area, Dot, Probe, Scene, Swatch, View};
+use super::{Axis, Colour, Marks, Place, on_row};
+use crate::report::item::{Item, Items};
 use crate::report::table::{Table, column_key};
 
 const PARTS: [&str; 5] = ["Lower whisker", "Lower quartile", "Median", "Upper quartile", "Upper whisker"];
 const MAX_OUTLIERS: usize = 40;
 
 struct Spread {
-    colour: Colour,
     /// As in [`PARTS`].
     parts: [f64; 5],
     outliers: Vec<f64>,
@@ -21,21 +20,30 @@ struct Spread {
 pub(crate) struct Boxes {
     what: String,
     axis: Axis,
-    names: Arc<[String]>,
+    names: Names,
     spreads: Vec<Option<Spread>>,
+    /// The colour of each row, with its name in the legend.
+    colours: Vec<(String, Colour)>,
     items: Vec<Item>,
+    /// Empty, or by row.
+    baseline: Vec<Option<Spread>>,
 }
 
 impl Boxes {
-    /// One box for each name, colour and sample, in any order. `what` says what the names are of.
+    /// One box for each name, named colour and sample, in any order. `what` says what the names are of.
     pub(crate) fn new(
         what: impl Into<String>,
         axis: Axis,
-        samples: impl IntoIterator<Item = (String, Colour, Vec<f64>)>,
+        samples: impl IntoIterator<Item = (String, (String, Colour), Vec<f64>)>,
     ) -> Self {
-        let (names, spreads): (Vec<_>, _) =
-            samples.into_iter().map(|(name, colour, values)| (name, Spread::of(values, colour))).unzip();
-        Self { what: what.into(), axis, names: names.into(), spreads, items: vec![] }
+        let (names, (colours, spreads)): (Vec<_>, _) =
+            samples.into_iter().map(|(name, colour, values)| (name, (colour, Spread::of(values)))).unzip();
+        Self { what: what.into(), axis, names: names.into(), spreads, colours, items: vec![], baseline: vec![] }
+    }
+
+    /// The sample of each row in the baseline.
+    pub(crate) fn baseline(self, samples: impl IntoIterator<Item = Vec<f64>>) -> Self {
+        Self { baseline: samples.into_iter().map(Spread::of).collect(), ..self }
     }
 
     /// Says what each row stands for.
@@ -45,7 +53,7 @@ impl Boxes {
 }
 
 impl Spread {
-    fn of(mut values: Vec<f64>, colour: Colour) -> Option<Self> {
+    fn of(mut values: Vec<f64>) -> Option<Self> {
         values.retain(|value| value.is_finite());
         values.sort_unstable_by(f64::total_cmp);
         let last = values.len().checked_sub(1)?;
@@ -61,16 +69,28 @@ impl Spread {
         // Thinned from the outside in, so that the extremes stay.
         let outliers = values[..first].iter().step_by(every).chain(values[end..].iter().rev().step_by(every));
         let parts = [values[first].min(lower), lower, median, upper, values[end - 1].max(upper)];
-        Some(Self { colour, parts, outliers: outliers.copied().collect() })
+        Some(Self { parts, outliers: outliers.copied().collect() })
     }
 }
 
 impl Marks for Boxes {
     fn scene(&self, _: &View) -> Scene {
-        let values = self.spreads.iter().flatten().flat_map(|spread| spread.parts.iter().chain(&spread.outliers));
+        let values = self
+            .spreads
+            .iter()
+            .chain(&self.baseline)
+            .flatten()
+            .flat_map(|spread| spread.parts.iter().chain(&spread.outliers));
         let mut scene = Scene::new(Scale::around(&self.axis, values.copied(), 0.05), Scale::rows(&self.names));
-        for (row, spread) in self.spreads.iter().enumerate() {
-            let Some(Spread { colour, parts: [least, lower, median, upper, most], outliers }) = spread else {
+        for (row, spread) in self.baseline.iter().enumerate() {
+            let Some(Spread { parts: [least, lower, _, upper, most], .. }) = *spread else { continue };
+            let y = row_centre(row);
+            scene.block([least, most], [y - 0.08, y + 0.08], Colour::BASELINE);
+            scene.block([lower, upper], [y - 0.45, y + 0.45], Colour::BASELINE);
+        }
+        for (row, (spread, (name, colour))) in self.spreads.iter().zip(&self.colours).enumerate() {
+            scene.key(name, *colour, Swatch::Fill);
+            let Some(Spread { parts: [least, lower, median, upper, most], outliers }) = spread else {
                 continue;
             };
             let y = row_centre(row);
@@ -80,30 +100,45 @@ impl Marks for Boxes {
                 scene.stroke([end, y], [edge, y]);
                 scene.stroke([end, y - 0.15], [end, y + 0.15]);
             }
-            scene.dots.extend(outliers.iter().map(|&x| Dot { at: [x, y], colour: *colour, radius: 2.0 }));
+            scene.dots.extend(outliers.iter().map(|&x| Dot::round([x, y], *colour, 2.0)));
+        }
+        if !self.baseline.is_empty() {
+            scene.baseline_key();
         }
         scene
     }
 
-    fn probe(&self, [_, y]: [f64; 2], _: &View) -> Option<Probe> {
+    fn probe(&self, [_, y]: [f64; 2], _: &View, scene: &Scene) -> Option<Probe> {
         let row = row_at(y, self.names.len())?;
         let parts = self.spreads[row].as_ref()?.parts;
-        let mut text = self.names[row].clone();
-        for (name, value) in PARTS.iter().zip(parts) {
-            text += &format!("\n{name}: {}", self.axis.show(value));
+        let baseline =
+            self.baseline.get(row).and_then(|spread| Some(("Median of the baseline", spread.as_ref()?.parts[2])));
+        let mut text = self.names.get(row);
+        for (name, value) in PARTS.into_iter().zip(parts).chain(baseline) {
+            text += &format!("\n{name}: {}", scene.x.show(value));
         }
-        let centre = row_centre(row);
-        Some(Probe {
-            text,
-            item: self.items.get(row).copied(),
-            x: [f64::MIN, f64::MAX],
-            y: Some([centre - 0.5, centre + 0.5]),
-        })
+        Some(Probe::new(text, Area::row(row)).of(self.row_item(row)))
+    }
+
+    fn row_item(&self, row: usize) -> Option<Item> {
+        self.items.get(row).copied()
+    }
+
+    fn locate(&self, items: &Items, _: &View) -> Vec<Area> {
+        (0..self.items.len()).filter(|&row| items.contains(self.items[row])).map(Area::row).collect()
+    }
+
+    fn place(&self, item: &str, value: &str) -> Result<Place, String> {
+        on_row(&self.names, self.axis.dimension, item, value)
+    }
+
+    fn least_height(&self) -> f32 {
+        14.0 * self.names.len() as f32
     }
 
     fn table(self: Arc<Self>) -> Table {
         let (names, dimension) = (self.names.clone(), self.axis.dimension);
-        let table = Table::new("", names.len()).names(&self.what, move |row| names[row].clone());
+        let table = Table::new("", names.len()).names(&self.what, move |row| names.get(row));
         PARTS.iter().enumerate().fold(table, |table, (part, name)| {
             let boxes = self.clone();
             let value = move |row: usize| Some(boxes.spreads[row].as_ref()?.parts[part]);

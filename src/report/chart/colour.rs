@@ -11,6 +11,10 @@ pub(crate) enum Colour {
     Muted,
     /// From nearly the background at 0 to the strongest at 1.
     Ramp(f32),
+    /// A place in the palette, mixed with the background.
+    Faint(u8),
+    /// A grey, from nearly the background at 0 to the strongest at 1.
+    Baseline(f32),
 }
 
 /// Okabe and Ito's hues, then three of Tol's, each for a light and a dark background.
@@ -38,7 +42,20 @@ impl Colour {
     pub(crate) const BAD: Self = Self::Nth(5);
     pub(crate) const ENERGY: Self = Self::Nth(6);
 
-    /// The colour of the thing at `index` in the model's list of its kind: a VM group, a workload, a variant.
+    pub(crate) const BASELINE: Self = Self::Baseline(0.35);
+    /// The places in the palette that waits, transfers and failures do not have.
+    pub(crate) const WORKLOADS: [u8; 7] = [0, 3, 4, 7, 8, 6, 9];
+
+    /// The colour of the tasks of the workload at `index`. The last one is also that of all later workloads.
+    pub(crate) fn workload(index: usize) -> Self {
+        Self::Nth(Self::WORKLOADS[index.min(Self::WORKLOADS.len() - 1)])
+    }
+
+    pub(crate) fn faint(self) -> Self {
+        if let Self::Nth(index) = self { Self::Faint(index) } else { Self::BASELINE }
+    }
+
+    /// The colour of the thing at `index` in the model's list of its kind: a VM group or a variant.
     pub(crate) fn nth(index: usize) -> Self {
         Self::Nth((index % PALETTE.len()) as u8)
     }
@@ -48,16 +65,19 @@ impl Colour {
             let [_, red, green, blue] = pair[usize::from(dark)].to_be_bytes();
             [red, green, blue]
         };
+        let mix = |from: [u8; 3], to: [u8; 3], part: f32| {
+            [0, 1, 2].map(|at| (f32::from(from[at]) * (1.0 - part) + f32::from(to[at]) * part).round() as u8)
+        };
         match self {
+            Self::Faint(index) => mix(pick([0xFFFFFF, 0x21262E]), Self::Nth(index).rgb(dark), 0.38),
+            Self::Baseline(level) => mix(pick([0xECEAE6, 0x35363A]), pick([0xA8A39A, 0x85837E]), level.clamp(0.0, 1.0)),
             Self::Nth(index) => pick(PALETTE[usize::from(index) % PALETTE.len()]),
             Self::Ink => pick([0x22272E, 0xE4E7EB]),
             Self::Muted => pick([0xC5CBD3, 0x505762]),
             Self::Ramp(level) => {
                 let stops = [[0xEEF3F9, 0x2A3340], [0x62A8D8, 0x2670A8], [0x083D7C, 0xB4E1FF]].map(pick);
                 let place = level.clamp(0.0, 1.0) * 2.0;
-                let (from, to, part) =
-                    if place < 1.0 { (stops[0], stops[1], place) } else { (stops[1], stops[2], place - 1.0) };
-                [0, 1, 2].map(|at| (f32::from(from[at]) * (1.0 - part) + f32::from(to[at]) * part).round() as u8)
+                if place < 1.0 { mix(stops[0], stops[1], place) } else { mix(stops[1], stops[2], place - 1.0) }
             }
         }
     }

@@ -1,8 +1,10 @@
-//! Axes: their range, and round values to mark along them.
+//! Axes and their ranges.
 
 use std::sync::Arc;
 
-use crate::model::units::{Dimension, thousands};
+use super::ticks::{self, Ticks};
+use crate::model::durations::{self, Precision};
+use crate::model::units::Dimension;
 use crate::report::table::{column_key, readable};
 
 /// What an axis measures. Its marks carry the unit.
@@ -14,11 +16,13 @@ pub(crate) struct Axis {
     whole: bool,
     /// Whether it is the clock of a run, on which a time cursor can stand.
     clock: bool,
+    /// The largest value that the chart shows. Times are all written in its unit.
+    largest: Option<f64>,
 }
 
 impl Axis {
     pub(crate) fn new(label: impl Into<String>, dimension: Dimension) -> Self {
-        Self { label: label.into(), dimension, whole: false, clock: false }
+        Self { label: label.into(), dimension, whole: false, clock: false, largest: None }
     }
 
     /// A number of things.
@@ -31,8 +35,21 @@ impl Axis {
         Self { clock: true, ..Self::new("Time", Dimension::Time) }
     }
 
+    pub(super) fn is_whole(&self) -> bool {
+        self.whole
+    }
+
+    pub(super) fn reaching(&self, largest: f64) -> Self {
+        Self { largest: self.largest.or(Some(largest)), ..self.clone() }
+    }
+
     pub(super) fn show(&self, value: f64) -> String {
-        readable(self.dimension, value)
+        readable(self.dimension, value, self.largest.unwrap_or(value))
+    }
+
+    /// Keeps a range of shares within 100%.
+    fn bounded(&self, [low, high]: [f64; 2]) -> [f64; 2] {
+        if self.dimension == Dimension::Fraction && low < 1.0 { [low, high.min(1.0)] } else { [low, high] }
     }
 
     /// The heading of this axis's values in a CSV file.
@@ -41,26 +58,50 @@ impl Axis {
     }
 }
 
-#[derive(Clone, Debug)]
+/// The names of rows or columns, which are made when they are asked for.
+#[derive(Clone)]
+pub(crate) struct Names {
+    count: usize,
+    name: Arc<dyn Fn(usize) -> String + Send + Sync>,
+}
+
+impl From<Vec<String>> for Names {
+    fn from(names: Vec<String>) -> Self {
+        Self::new(names.len(), move |index| names[index].clone())
+    }
+}
+
+impl Names {
+    pub(crate) fn new(count: usize, name: impl Fn(usize) -> String + Send + Sync + 'static) -> Self {
+        Self { count, name: Arc::new(name) }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.count
+    }
+
+    pub(super) fn get(&self, index: usize) -> String {
+        (self.name)(index)
+    }
+}
+
+#[derive(Clone)]
 enum Kind {
     Linear(Axis),
     /// Coordinates are the logarithms of the values.
-    Log(Dimension),
+    Log(Axis),
     /// Name `i` lies between `i` and `i + 1` from zero: rightwards, or downwards.
-    Names(Arc<[String]>),
+    Names(Names),
 }
 
 /// An axis with its range.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Scale {
     pub title: String,
     /// Finite and ascending.
     pub range: [f64; 2],
     kind: Kind,
 }
-
-/// The places that an axis marks, and their labels.
-pub(crate) type Ticks = Vec<(f64, String)>;
 
 /// The least and the greatest of the finite values.
 pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
@@ -91,33 +132,67 @@ impl Scale {
         } else {
             [low - low.abs() * 0.1, high + high.abs() * 0.1]
         };
-        Self { title: axis.label.clone(), range, kind: Kind::Linear(axis.clone()) }
+        let range = if high <= 1.0 { axis.bounded(range) } else { range };
+        Self { title: axis.label.clone(), range, kind: Kind::Linear(axis.reaching(high.abs().max(low.abs()))) }
     }
 
     /// Holds zero and all `values`, with `room` beyond them as a part of the whole.
     pub(super) fn from_zero(axis: &Axis, values: impl IntoIterator<Item = f64>, room: f64) -> Self {
         let [low, high] = extent(values.into_iter().chain([0.0])).unwrap_or_default();
-        Self::linear(axis, [low * (1.0 + room), high * (1.0 + room)])
+        Self::linear(&axis.reaching(high.max(-low)), axis.bounded([low * (1.0 + room), high * (1.0 + room)]))
     }
 
     /// Holds all `values`, with `room` on both sides.
     pub(super) fn around(axis: &Axis, values: impl IntoIterator<Item = f64>, room: f64) -> Self {
         let [low, high] = extent(values).unwrap_or_default();
         let margin = (high - low) * room;
-        Self::linear(axis, [low - margin, high + margin])
+        let range = [low - margin, high + margin];
+        Self::linear(&axis.reaching(high.max(-low)), if high <= 1.0 { axis.bounded(range) } else { range })
     }
 
     pub(super) fn log(axis: &Axis, range: [f64; 2]) -> Self {
-        Self { title: format!("{} (logarithmic)", axis.label), range, kind: Kind::Log(axis.dimension) }
+        Self {
+            title: format!("{} (logarithmic)", axis.label),
+            range,
+            kind: Kind::Log(axis.reaching(10f64.powf(range[1]))),
+        }
     }
 
     /// Names from the top down; [`row_centre`] gives the place of each.
-    pub(super) fn rows(names: &Arc<[String]>) -> Self {
+    pub(super) fn rows(names: &Names) -> Self {
         Self { title: String::new(), range: [-(names.len().max(1) as f64), 0.0], kind: Kind::Names(names.clone()) }
     }
 
-    pub(super) fn columns(names: &Arc<[String]>) -> Self {
+    pub(super) fn columns(names: &Names) -> Self {
         Self { range: [0.0, names.len().max(1) as f64], ..Self::rows(names) }
+    }
+
+    /// Takes a wider range, as far as its values can go.
+    pub(super) fn widen(&mut self, range: [f64; 2]) {
+        self.range = self.axis().filter(|_| self.range[1] <= 1.0).map_or(range, |axis| axis.bounded(range));
+    }
+
+    fn axis(&self) -> Option<&Axis> {
+        if let Kind::Linear(axis) | Kind::Log(axis) = &self.kind { Some(axis) } else { None }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn dimension(&self) -> Option<Dimension> {
+        self.axis().map(|axis| axis.dimension)
+    }
+
+    /// A value in the unit of the axis.
+    pub(super) fn show(&self, value: f64) -> String {
+        self.axis().map(|axis| axis.show(value)).unwrap_or_default()
+    }
+
+    /// An instant on a clock, to the second at least.
+    pub(super) fn show_finely(&self, time: f64) -> String {
+        durations::show(time, self.largest(), Precision::Seconds)
+    }
+
+    pub(super) fn largest(&self) -> f64 {
+        self.axis().and_then(|axis| axis.largest).unwrap_or(self.range[1])
     }
 
     pub(crate) fn is_clock(&self) -> bool {
@@ -130,25 +205,35 @@ impl Scale {
 
     /// The marks of a horizontal axis that is `length` points long.
     pub(crate) fn ticks_across(&self, length: f32) -> Ticks {
-        self.ticks((length / 90.0).max(2.0) as usize)
+        self.ticks((length / 76.0).max(2.0) as usize)
     }
 
     /// The marks of a vertical axis that is `length` points long.
     pub(crate) fn ticks_up(&self, length: f32) -> Ticks {
-        self.ticks((length / if self.is_names() { 15.0 } else { 36.0 }).max(2.0) as usize)
+        self.ticks((length / if self.is_names() { 13.0 } else { 32.0 }).max(2.0) as usize)
     }
 
     fn ticks(&self, most: usize) -> Ticks {
         match &self.kind {
-            Kind::Linear(axis) => linear_ticks(axis, self.range, most),
-            Kind::Log(dimension) => log_ticks(*dimension, self.range, most),
+            Kind::Linear(axis) => {
+                let largest = if axis.dimension == Dimension::Time {
+                    self.largest()
+                } else {
+                    self.range[1].abs().max(self.range[0].abs())
+                };
+                ticks::linear(axis.dimension, self.range, largest, most, axis.whole)
+            }
+            Kind::Log(axis) => {
+                let values = ticks::logarithmic(axis.dimension, self.range, self.largest(), most);
+                values.into_iter().map(|value| (value.log10(), axis.show(value))).collect()
+            }
             Kind::Names(names) => {
                 let [low, high] = self.range;
                 let (sign, near, far) = if low < 0.0 { (-1.0, -high, -low) } else { (1.0, low, high) };
                 let every = ((far - near) / most as f64).ceil().max(1.0) as usize;
-                let places = names.iter().enumerate().step_by(every).map(|(index, name)| (index as f64 + 0.5, name));
-                let seen = places.filter(|(place, _)| (near..=far).contains(place));
-                seen.map(|(place, name)| (sign * place, shortened(name, 34))).collect()
+                let indices = (near as usize / every * every..names.len().min(far.ceil() as usize)).step_by(every);
+                let seen = indices.filter(|&index| (near..=far).contains(&(index as f64 + 0.5)));
+                seen.map(|index| (sign * (index as f64 + 0.5), shortened(&names.get(index), 34))).collect()
             }
         }
     }
@@ -161,55 +246,4 @@ pub(super) fn row_centre(row: usize) -> f64 {
 /// The row at a height, among `rows`.
 pub(super) fn row_at(y: f64, rows: usize) -> Option<usize> {
     Some(-y as usize).filter(|&row| y <= 0.0 && row < rows)
-}
-
-/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
-pub(super) fn round_step(least: f64) -> f64 {
-    let power = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|&step| step >= least * 0.999).unwrap_or(10.0 * power)
-}
-
-fn linear_ticks(axis: &Axis, [low, high]: [f64; 2], most: usize) -> Ticks {
-    let dimension = axis.dimension;
-    // Seventy seconds are better marked in seconds than in fifths of a minute.
-    let typical =
-        if dimension == Dimension::Time { (high - low).max(high / 2.0) / 3.0 } else { high.abs().max(low.abs()) };
-    let typical =
-        if dimension == Dimension::Time && high >= 1.0 && high - low >= 0.01 { typical.max(1.0) } else { typical };
-    let (unit, size) = dimension.unit_for(typical);
-    let step = round_step((high - low) / size / most as f64).max(if axis.whole { 1.0 } else { 0.0 });
-    let decimals = (-step.log10().floor()).max(0.0) as usize;
-    let first = (low / size / step - 1e-9).ceil();
-    let values = (0..=most).map(|index| (first + index as f64) * step + 0.0);
-    let label = |value: f64| {
-        let number = match decimals {
-            _ if value == 0.0 => "0".into(),
-            0 if (0.0..1e15).contains(&value) => thousands(value.round() as u64),
-            0 | 13.. if value.abs() >= 1e15 || decimals > 0 => format!("{value:.2e}"),
-            1 if dimension == Dimension::Money => format!("{value:.2}"),
-            _ => format!("{value:.decimals$}"),
-        };
-        match unit {
-            "$" => format!("${number}"),
-            "" | "%" => format!("{number}{unit}"),
-            _ => format!("{number} {unit}"),
-        }
-    };
-    values
-        .take_while(|value| value * size <= high + step * size * 1e-9)
-        .map(|value| (value * size, label(value)))
-        .collect()
-}
-
-fn log_ticks(dimension: Dimension, [low, high]: [f64; 2], most: usize) -> Ticks {
-    const CLOCK_FACE: [f64; 7] = [60.0, 600.0, 3600.0, 21_600.0, 86_400.0, 864_000.0, 8_640_000.0];
-    let mut values: Vec<f64> = (low.floor() as i32..=high.ceil() as i32).map(|power| 10f64.powi(power)).collect();
-    if dimension == Dimension::Time {
-        values.retain(|value| !(60.0..5e7).contains(value));
-        values.extend(CLOCK_FACE);
-        values.sort_by(f64::total_cmp);
-    }
-    values.retain(|value| (low..=high).contains(&value.log10()));
-    let every = values.len().div_ceil(most + 2).max(1);
-    values.into_iter().step_by(every).map(|value| (value.log10(), readable(dimension, value))).collect()
 }

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use super::scale::Scale;
 use super::scale::shortened;
-use super::scene::{Dot, Label, Path, Probe, Scene, Side, View, text_width};
+use super::scene::{Area, Dot, Label, Path, Probe, Scene, Side, Swatch, View, text_width};
 use super::{Axis, Colour, Marks};
 use crate::report::table::Table;
 
 struct Point {
     name: String,
+    /// The name of its colour in the legend.
+    group: String,
     colour: Colour,
     at: [f64; 2],
     on_front: bool,
@@ -27,17 +29,23 @@ impl Scatter {
     }
 
     /// Dots on the Pareto front are larger, ringed and joined by a dashed line.
-    pub(crate) fn dot(mut self, name: impl Into<String>, colour: Colour, at: [f64; 2], on_front: bool) -> Self {
-        self.points.push(Point { name: name.into(), colour, at, on_front });
+    pub(crate) fn dot(
+        mut self,
+        name: impl Into<String>,
+        (group, colour): (String, Colour),
+        at: [f64; 2],
+        on_front: bool,
+    ) -> Self {
+        self.points.push(Point { name: name.into(), group, colour, at, on_front });
         self
     }
 
-    fn drawn(&self) -> impl Iterator<Item = (usize, &Point)> {
-        self.points.iter().enumerate().filter(|(_, point)| point.at.iter().all(|value| value.is_finite()))
+    fn drawn(&self) -> impl Iterator<Item = &Point> {
+        self.points.iter().filter(|point| point.at.iter().all(|value| value.is_finite()))
     }
 
     fn axes(&self) -> Scene {
-        let along = |axis: usize| self.drawn().map(move |(_, point)| point.at[axis]);
+        let along = |axis: usize| self.drawn().map(move |point| point.at[axis]);
         Scene::new(Scale::around(&self.x, along(0), 0.12), Scale::around(&self.y, along(1), 0.12))
     }
 }
@@ -46,14 +54,15 @@ impl Marks for Scatter {
     fn scene(&self, view: &View) -> Scene {
         const MAX_LABELS: usize = 60;
         let mut scene = self.axes();
-        let (front, rest): (Vec<_>, Vec<_>) = self.drawn().map(|(_, point)| point).partition(|point| point.on_front);
+        let (front, rest): (Vec<_>, Vec<_>) = self.drawn().partition(|point| point.on_front);
         let mut points: Vec<_> = front.iter().map(|point| point.at).collect();
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        scene.paths.push(Path { points, colour: Colour::Ink, dashed: true });
+        scene.paths.push(Path::dashed(points));
         for &&Point { at, colour, on_front, .. } in rest.iter().chain(&front) {
-            scene.dots.extend(on_front.then_some(Dot { at, colour: Colour::Ink, radius: 6.5 }));
-            scene.dots.push(Dot { at, colour, radius: 4.5 });
+            scene.dots.extend(on_front.then_some(Dot::round(at, Colour::Ink, 6.5)));
+            scene.dots.push(Dot::round(at, colour, 4.5));
         }
+        self.drawn().for_each(|point| scene.key(&point.group, point.colour, Swatch::Fill));
         // The front is named first. A label that would cover another is left to the pointer.
         let mut taken: Vec<[f32; 3]> = Vec::new();
         for point in front.iter().chain(&rest).take(MAX_LABELS) {
@@ -72,24 +81,19 @@ impl Marks for Scatter {
         scene
     }
 
-    fn probe(&self, at: [f64; 2], view: &View) -> Option<Probe> {
-        let scene = self.axes();
-        let [x, y] = scene.on_screen(at, view);
-        let distance = |point: &Point| {
-            let [there_x, there_y] = scene.on_screen(point.at, view);
-            (there_x - x).hypot(there_y - y)
-        };
-        let near = self.drawn().filter(|(_, point)| distance(point) < 24.0);
-        let (_, point) = near.min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)))?;
-        let together = self.drawn().filter(|(_, other)| other.at == point.at).map(|(_, other)| other.name.as_str());
+    fn probe(&self, at: [f64; 2], view: &View, scene: &Scene) -> Option<Probe> {
+        let distance = |point: &Point| scene.distance(point.at, at, view);
+        let point =
+            self.drawn().filter(|point| distance(point) < 24.0).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let together = self.drawn().filter(|other| other.at == point.at).map(|other| other.name.as_str());
         let mut text = together.take(8).collect::<Vec<_>>().join(", ");
-        for (axis, value) in [&self.x, &self.y].into_iter().zip(point.at) {
-            text += &format!("\n{}: {}", axis.label, axis.show(value));
+        for (scale, value) in [&scene.x, &scene.y].into_iter().zip(point.at) {
+            text += &format!("\n{}: {}", scale.title, scale.show(value));
         }
         if point.on_front {
             text += "\nOn the Pareto front";
         }
-        Some(Probe { text, item: None, x: [point.at[0]; 2], y: None })
+        Some(Probe::new(text, Area::column([point.at[0]; 2])))
     }
 
     fn table(self: Arc<Self>) -> Table {

@@ -1,7 +1,7 @@
 //! A scene as an SVG picture.
 
 use super::scale::shortened;
-use super::scene::{Label, Scene, Side, Ticks, View, text_width};
+use super::scene::{Key, Label, Marker, Scene, Side, Swatch, Ticks, View, text_width};
 use super::{Chart, Colour};
 use crate::report::escape::escape;
 
@@ -19,12 +19,12 @@ struct Picture {
 
 pub(super) fn draw(chart: &Chart, window: Option<[[f64; 2]; 2]>) -> String {
     // The labels at the left decide how wide the plot can be, so it is laid out twice.
-    let mut view = View { size: [WIDTH - 100.0, chart.marks.height() * 1.2], window };
-    let draft = chart.marks.scene(&view);
+    let mut view = View { size: [WIDTH - 100.0, chart.marks.height() * 1.2], window, draft: false };
+    let draft = chart.scene(&view);
     let labels = draft.y.ticks_up(view.size[1]).iter().map(|(_, text)| text_width(text)).fold(0.0, f32::max);
     let left = MARGIN + labels + if draft.y.title.is_empty() { 8.0 } else { 28.0 };
     view.size[0] = WIDTH - left - RIGHT;
-    let scene = chart.marks.scene(&view);
+    let scene = chart.scene(&view);
 
     let mut picture = Picture { body: String::new(), origin: [left, 0.0], view };
     picture.origin[1] = picture.heading(chart, &scene);
@@ -69,6 +69,35 @@ impl Picture {
         self.body += &format!("<{element} points=\"{}\" {paint}/>\n", points.join(" "));
     }
 
+    fn marker(&mut self, [x, y]: [f32; 2], marker: Marker, radius: f32, colour: Colour) {
+        let fill = colour.hex();
+        if marker == Marker::Circle {
+            self.body += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"{fill}\"/>\n");
+            return;
+        }
+        let paint = format!("fill=\"{fill}\" stroke=\"#fff\" stroke-width=\"1.5\" paint-order=\"stroke\"");
+        for polygon in marker.polygons() {
+            self.shape("polygon", polygon.into_iter().map(|[dx, dy]| [x + dx * radius, y + dy * radius]), &paint);
+        }
+    }
+
+    /// From the middle of its left edge.
+    fn swatch(&mut self, [x, y]: [f32; 2], key: &Key) {
+        let width = key.width() / key.colours.len() as f32;
+        for (index, &colour) in key.colours.iter().enumerate() {
+            let (x, line) =
+                (x + index as f32 * width, format!("fill=\"none\" stroke=\"{}\" stroke-width=\"1.5\"", colour.hex()));
+            match key.swatch {
+                Swatch::Fill => self.rect([x, y - 5.0], [width, 10.0], &format!("fill=\"{}\"", colour.hex())),
+                Swatch::Outline => self.rect([x, y - 5.0], [width, 10.0], &line),
+                Swatch::Dashes => {
+                    self.shape("polyline", [[x, y], [x + width, y]], &(line + " stroke-dasharray=\"4 2\""))
+                }
+                Swatch::Marker(marker) => self.marker([x + width / 2.0, y], marker, 4.5, colour),
+            }
+        }
+    }
+
     /// Returns where the plot may start.
     fn heading(&mut self, chart: &Chart, scene: &Scene) -> f32 {
         let ink = Colour::Ink.hex();
@@ -79,14 +108,14 @@ impl Picture {
             self.text([MARGIN, y], "start", WEAK, "", &line);
         }
         let mut x = WIDTH;
-        for (name, colour) in &scene.legend {
-            let name = shortened(name, 40);
-            let width = text_width(&name) + 28.0;
+        for key in &scene.legend {
+            let name = shortened(&key.name, 40);
+            let width = text_width(&name) + key.width() + 18.0;
             if x + width > WIDTH - MARGIN {
                 (x, y) = (MARGIN, y + 20.0);
             }
-            self.rect([x, y - 5.0], [10.0, 10.0], &format!("rx=\"2\" fill=\"{}\"", colour.hex()));
-            self.text([x + 15.0, y], "start", &ink, "", &name);
+            self.swatch([x, y], key);
+            self.text([x + key.width() + 5.0, y], "start", &ink, "", &name);
             x += width;
         }
         y + 18.0
@@ -103,11 +132,13 @@ impl Picture {
             }
             self.text([x, top + height + 13.0], "middle", WEAK, "", &text);
         }
+        for value in scene.grid_up(&up) {
+            let y = top + scene.on_screen([0.0, value], &self.view)[1];
+            self.shape("polyline", [[left, y], [left + width, y]], GRID);
+        }
         for (value, text) in up {
             let y = top + scene.on_screen([0.0, value], &self.view)[1];
-            if !scene.y.is_names() {
-                self.shape("polyline", [[left, y], [left + width, y]], GRID);
-            }
+
             self.text([left - 7.0, y], "end", WEAK, "", &text);
         }
         self.rect(self.origin, self.view.size, "fill=\"none\" stroke=\"#c5cbd3\"");
@@ -143,21 +174,23 @@ impl Picture {
         }
         self.body += "</g>\n";
         for path in &scene.paths {
-            let dashes = if path.dashed { " stroke-dasharray=\"5 4\"" } else { "" };
-            let paint = format!("fill=\"none\" stroke=\"{}\" stroke-width=\"1.4\"{dashes}", path.colour.hex());
+            let dashes = path.dashes.map_or(String::new(), |[dash, gap]| format!(" stroke-dasharray=\"{dash} {gap}\""));
+            let paint =
+                format!("fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{dashes}", path.colour.hex(), path.width());
             self.shape("polyline", path.points.iter().copied().map(place), &paint);
         }
         for dot in &scene.dots {
-            let ([x, y], radius, fill) = (place(dot.at), dot.radius, dot.colour.hex());
-            self.body += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"{fill}\"/>\n");
+            self.marker(place(dot.at), dot.marker, dot.radius, dot.colour);
         }
         let ink = Colour::Ink.hex();
+        let on = |colour: Colour| if colour.is_light(false) { "#000" } else { "#fff" };
         for label in &scene.labels {
             let [x, y] = place(label.at);
             let (x, anchor, fill) = match label.side {
                 Side::Left => (x - Label::GAP, "end", ink.as_str()),
                 Side::Right => (x + Label::GAP, "start", ink.as_str()),
-                Side::On(colour) => (x, "middle", if colour.is_light(false) { "#000" } else { "#fff" }),
+                Side::On(colour) => (x, "middle", on(colour)),
+                Side::Inside(colour) => (x - Label::GAP, "end", on(colour)),
             };
             self.text([x, y], anchor, fill, "", &label.text);
         }

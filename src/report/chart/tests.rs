@@ -20,14 +20,15 @@ fn assert_well_formed(svg: &str) {
 }
 
 fn try_out(chart: &Chart) {
-    let view = View { size: [600.0, 200.0], window: None };
-    let scene = chart.marks.scene(&view);
+    let view = View { size: [600.0, 200.0], window: None, draft: false };
+    let scene = chart.scene(&view);
     let ranges = [scene.x.range, scene.y.range];
     assert!(ranges.iter().all(|[low, high]| low.is_finite() && high.is_finite() && low < high), "{}", chart.title);
     for part in [-0.1, 0.0, 0.3, 0.5, 1.0, 1.1] {
-        let probe = chart.marks.probe(ranges.map(|[low, high]| low + part * (high - low)), &view);
+        let probe = chart.probe(ranges.map(|[low, high]| low + part * (high - low)), &view, &scene);
         assert!(probe.is_none_or(|probe| !probe.text.is_empty() && !probe.text.contains("NaN")), "{}", chart.title);
     }
+    super::examples::keeps_the_rules(chart, "");
     assert_well_formed(&chart.to_svg());
     assert!(chart.table().to_csv().contains(','), "{}", chart.title);
 }
@@ -45,7 +46,7 @@ fn every_chart_of_a_random_run_works() {
 fn every_chart_of_a_study_works() {
     for name in ["allocation", "ispd-gce"] {
         let findings = study(&example(name), 1);
-        let all = charts([findings.section(&crate::report::outcome::Metric::ALL[0])]);
+        let all = charts([findings.section(&crate::report::outcome::Metric::ALL[0], &[])]);
         assert!(!all.is_empty());
         all.iter().for_each(try_out);
     }
@@ -68,7 +69,7 @@ fn names_stay_text_in_every_export() {
         hosts: [(name: "=<script>", speed: "1 Gflops", price: (core_hour: 1))], vmms: [(name: "\"><script>")],
         vms: [(name: "+<script>&", user: "@<script>")], workloads: [Tasks(name: "-<script>", tasks: [(work: "1 Gflop")])]"#,
     );
-    let page = report.to_html(&report.plan.model);
+    let page = Runs::of(&report).to_html(&report.plan.model);
     assert!(!page.contains("<script>") && page.contains("&lt;script&gt;"));
     let all = charts(Runs::of(&report).sections());
     all.iter().for_each(try_out);

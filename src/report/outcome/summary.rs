@@ -182,7 +182,7 @@ impl Metric {
     }
 
     pub(crate) fn show(&self, value: f64) -> String {
-        crate::report::table::readable(self.unit(), value)
+        crate::report::table::readable(self.unit(), value, value)
     }
 
     pub(crate) fn find(key: &str) -> Option<&'static Self> {

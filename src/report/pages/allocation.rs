@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::charts::{MAX_BARS, bars, chart, each, histogram};
 use super::entry::{Content, Entry, Page, Runs};
+use super::lanes::MAX_VM_GROUPS;
 use crate::engine::records::PlacementInterval;
 use crate::model::ids::{HostId, VmId};
 use crate::model::units::{Dimension, counted};
@@ -16,8 +17,6 @@ use crate::report::rows::Rows;
 use crate::report::section::Block;
 use crate::report::table::Table;
 
-/// VM groups past this many share a colour.
-const MAX_GROUPS: usize = 8;
 const TASKS: [(&str, Colour); 1] = [("Tasks", Colour::MAIN)];
 const VMS: [(&str, Colour); 1] = [("VMs", Colour::MAIN)];
 
@@ -111,19 +110,25 @@ fn cores_reserved(runs: &Runs) -> Block {
         });
         return chart(shares, peak.note());
     }
-    let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MAX_GROUPS + 1)];
+    let mut by_group = vec![vec![0.0; count]; plan.model.vms.len().min(MAX_VM_GROUPS + 1)];
     let mut free: Vec<f64> = (0..count).map(|host| cores_offered(report, host)).collect();
     for interval in &peak.intervals {
         let cores = f64::from(plan.vm(interval.vm).cores);
-        by_group[plan.vms.locate(interval.vm.index()).0.min(MAX_GROUPS)][interval.host.index()] += cores;
+        by_group[plan.vms.locate(interval.vm.index()).0.min(MAX_VM_GROUPS)][interval.host.index()] += cores;
         free[interval.host.index()] -= cores;
     }
     let hosts: Vec<Item> = (0..count).map(Item::host).collect();
     let names = hosts.iter().map(|&host| report.name_of(host)).collect();
     let mut reserved = Bars::new("Host", names, Axis::count("Cores")).stacked();
     for (group, cores) in by_group.into_iter().enumerate() {
-        let name = if group < MAX_GROUPS { &plan.model.vms[group].name } else { "Others" };
+        let name = if group < MAX_VM_GROUPS { &plan.model.vms[group].name } else { "Others" };
         reserved = reserved.series(name, Colour::nth(group), cores);
+    }
+    if let Some(before) = runs.baseline.as_deref().map(cores_at_peak) {
+        let cores = |&host: &Item| {
+            if let Some(Item::Host(host)) = runs.in_baseline(host) { before[host.index()] } else { f64::NAN }
+        };
+        reserved = reserved.baseline(hosts.iter().map(cores).collect());
     }
     chart(reserved.series("Free", Colour::Muted, free).items(hosts), peak.note())
 }

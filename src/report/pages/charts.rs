@@ -4,6 +4,7 @@ use super::entry::Runs;
 use crate::engine::records::Levels;
 use crate::engine::series::Series;
 use crate::model::units::thousands;
+use crate::plan::loads::Source;
 use crate::report::chart::{Axis, Bars, Chart, Colour, Histogram, Lines, Marks};
 use crate::report::item::Item;
 use crate::report::outcome::Report;
@@ -16,6 +17,11 @@ pub(super) const STEPS: usize = 120;
 pub(super) const MAX_BARS: usize = 24;
 
 impl Report {
+    pub(super) fn transfer_start(&self, row: usize) -> f64 {
+        let (workload, place) = self.plan.transfer_rows.locate(row);
+        if let Source::Transfers(all) = &self.plan.loads[workload].source { all[place as usize].start } else { 0.0 }
+    }
+
     pub(crate) fn name_of(&self, item: Item) -> String {
         let (plan, model) = (&self.plan, &self.plan.model);
         match item {
@@ -63,6 +69,16 @@ pub(super) fn bars<const N: usize>(
     series: [(&str, Colour); N],
     read: impl Fn(&Report) -> BarRows<N>,
 ) -> Block {
+    let (bars, note) = bars_and_note(runs, (what, axis), series, read);
+    chart(bars, note)
+}
+
+pub(super) fn bars_and_note<const N: usize>(
+    runs: &Runs,
+    (what, axis): (&str, Axis),
+    series: [(&str, Colour); N],
+    read: impl Fn(&Report) -> BarRows<N>,
+) -> (Bars, String) {
     let (mut rows, mut note) = (read(&runs.report), String::new());
     let total = |row: &(Item, [f64; N])| row.1.iter().sum::<f64>();
     if rows.len() > MAX_BARS {
@@ -80,7 +96,13 @@ pub(super) fn bars<const N: usize>(
             bars = bars.series(label, colour, column);
         }
     }
-    chart(bars.items(items), note)
+    if let Some(before) = runs.baseline.as_deref().map(read) {
+        let find = |item: Item| before.iter().find(|row| row.0 == item);
+        bars = bars.baseline(
+            items.iter().map(|&item| runs.in_baseline(item).and_then(find).map_or(f64::NAN, total)).collect(),
+        );
+    }
+    (bars.items(items), note)
 }
 
 /// A name, a colour, and where a run keeps the level.
@@ -89,9 +111,14 @@ pub(super) type Level = (&'static str, Colour, fn(&Levels) -> &Series);
 /// Levels over the whole run. Those that stay at 0 are left out, unless they come first.
 pub(super) fn levels(runs: &Runs, axis: Axis, series: &[Level]) -> Block {
     let (all, end) = (&runs.report.records.levels, runs.report.records.end);
-    let shown = series.iter().enumerate().filter(|(index, it)| *index == 0 || it.2(all).peak() > 0.0);
+    let shown = series.iter().enumerate().filter(|(index, it)| {
+        *index == 0
+            || it.2(all).peak() > 0.0
+            || runs.baseline.iter().any(|before| it.2(&before.records.levels).peak() > 0.0)
+    });
     let lines = shown.fold(Lines::new(Axis::clock(), axis), |lines, (_, (name, colour, series))| {
-        lines.level(*name, *colour, end, &series(all).means(end, STEPS))
+        let before = runs.level_before(|it| Some(series(&it.records.levels).means(it.records.end, STEPS)));
+        lines.level(*name, *colour, end, &series(all).means(end, STEPS)).baseline(before)
     });
     chart(lines, "")
 }
@@ -103,5 +130,6 @@ pub(super) fn histogram<'a, V: AsRef<[f64]>>(
     counted: &str,
     read: impl Fn(&'a Report) -> V,
 ) -> Histogram {
-    Histogram::new(axis, counted, read(&runs.report).as_ref())
+    let before = runs.baseline.as_deref().map(&read);
+    Histogram::new(axis, counted, read(&runs.report).as_ref(), before.as_ref().map(AsRef::as_ref))
 }

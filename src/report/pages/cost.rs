@@ -83,12 +83,15 @@ fn figures(runs: &Runs) -> Block {
 }
 
 fn by_resource(runs: &Runs) -> Block {
-    let parts = runs.report.costs.total.parts();
-    let shown: Vec<usize> = (0..Cost::PARTS).filter(|&part| parts[part].1 > 0.0).collect();
+    let (parts, before) = (runs.report.costs.total.parts(), runs.baseline.as_ref().map(|it| it.costs.total.parts()));
+    let shown: Vec<usize> = (0..Cost::PARTS)
+        .filter(|&part| parts[part].1 > 0.0 || before.is_some_and(|before| before[part].1 > 0.0))
+        .collect();
     let names = shown.iter().map(|&part| parts[part].0.into()).collect();
     let bars = Bars::new("Resource", names, Axis::new("Cost", Dimension::Money))
         .series("Cost", Colour::MAIN, shown.iter().map(|&part| parts[part].1).collect())
-        .row_colours(shown.iter().map(|&part| COLOURS[part]).collect())
+        .row_colours(shown.iter().map(|&part| (parts[part].0.into(), COLOURS[part])).collect())
+        .baseline(before.iter().flat_map(|before| shown.iter().map(|&part| before[part].1)).collect())
         .items(vec![Item::TotalCost; shown.len()]);
     chart(bars, "")
 }

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::model::list::List;
+use crate::model::published::PublishedFigure;
+use crate::report::item::Item;
 use crate::report::outcome::Report;
 use crate::report::section::Block;
 
@@ -9,11 +12,24 @@ use crate::report::section::Block;
 #[derive(Clone)]
 pub(crate) struct Runs {
     pub report: Arc<Report>,
+    /// An earlier run of the same document, which is drawn behind.
+    pub baseline: Option<Arc<Report>>,
+    pub published: List<PublishedFigure>,
 }
 
 impl Runs {
     pub(crate) fn of(report: &Arc<Report>) -> Self {
-        Self { report: report.clone() }
+        Self { report: report.clone(), baseline: None, published: report.plan.model.published.clone() }
+    }
+
+    pub(super) fn in_baseline(&self, item: Item) -> Option<Item> {
+        item.counterpart(&self.report.plan, &self.baseline.as_ref()?.plan)
+    }
+
+    /// When the baseline ended, and a level of it over time.
+    pub(super) fn level_before(&self, read: impl FnOnce(&Report) -> Option<Vec<f64>>) -> Option<(f64, Vec<f64>)> {
+        let baseline = self.baseline.as_ref()?;
+        Some((baseline.records.end, read(baseline)?))
     }
 }
 
@@ -51,13 +67,18 @@ impl Entry {
 
     /// None if the run has nothing to show in it.
     pub(crate) fn block(&self, runs: &Runs) -> Option<Block> {
-        let mut block = self.is_in(&runs.report).then(|| (self.make)(runs))?;
-        match &mut block {
-            Block::Chart(chart) => (chart.title, chart.key) = (self.title.into(), Some(self.key)),
-            Block::Table(table) => (table.title, table.key) = (self.title.into(), Some(self.key)),
-            _ => {}
-        }
-        Some(block)
+        let runs = Runs { baseline: runs.baseline.clone().filter(|baseline| self.is_in(baseline)), ..runs.clone() };
+        Some(match self.is_in(&runs.report).then(|| (self.make)(&runs))? {
+            Block::Chart(mut chart) => {
+                chart.title = self.title.into();
+                Block::Chart(chart.keyed(self.key, &runs.published))
+            }
+            Block::Table(mut table) => {
+                (table.title, table.key) = (self.title.into(), Some(self.key));
+                Block::Table(table)
+            }
+            other => other,
+        })
     }
 }
 

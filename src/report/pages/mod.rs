@@ -4,23 +4,27 @@ mod allocation;
 mod charts;
 mod cost;
 mod entry;
+mod lanes;
 mod operations;
 mod records;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod turnaround;
 mod usage;
 
-use std::sync::Arc;
-
 use self::entry::Content;
 pub(crate) use self::entry::{Entry, Page, Runs};
 pub(crate) use self::summary::figures;
-use super::outcome::Report;
+use super::outcome::{Metric, Report};
 use super::overlay::Overlay;
 use super::section::{Block, Section};
 use super::{diagram, html, settings};
 use crate::model::Model;
+
+/// The keys of a study's curves and of its bars begin with these, and end with "/" and the key of the metric.
+pub(crate) const STUDY_CHARTS: [&str; 2] = ["sweep", "variants"];
 
 impl Entry {
     /// Page by page.
@@ -91,7 +95,10 @@ impl Page {
             }
             Content::Remarks(remarks) => remarks(&runs.report),
         });
-        Section::new(self.title(), blocks.collect())
+        Section::new(
+            self.title(),
+            blocks.chain((self == Self::Summary).then(|| runs.misnamed_figure()).flatten()).collect(),
+        )
     }
 }
 
@@ -102,14 +109,23 @@ pub(crate) fn web_page(model: &Model, overlay: &Overlay, sections: Vec<Section>)
 }
 
 impl Runs {
+    /// `drawn` is the model that was run, with the positions to draw it at.
+    pub(crate) fn to_html(&self, drawn: &Model) -> String {
+        web_page(drawn, &Overlay::of(&self.report), self.sections())
+    }
+
+    /// A warning about the first published figure whose chart does not exist.
+    fn misnamed_figure(&self) -> Option<Block> {
+        let exists = |key: &str| match key.split_once('/') {
+            Some((kind, metric)) => STUDY_CHARTS.contains(&kind) && Metric::find(metric).is_some(),
+            None => Entry::find(key).is_some_and(|entry| entry.page != Page::Tables),
+        };
+        let figure = self.published.iter().find(|figure| !exists(&figure.chart))?;
+        let (label, key) = (&figure.label, &figure.chart);
+        Some(Block::Warning(format!("The published figure \"{label}\" is not drawn: no chart has the key \"{key}\".")))
+    }
+
     pub(crate) fn sections(&self) -> Vec<Section> {
         Page::of(&self.report).into_iter().map(|page| page.section(self)).collect()
-    }
-}
-
-impl Report {
-    /// `drawn` is the model that was run, with the positions to draw it at.
-    pub(crate) fn to_html(self: &Arc<Self>, drawn: &Model) -> String {
-        web_page(drawn, &Overlay::of(self), Runs::of(self).sections())
     }
 }

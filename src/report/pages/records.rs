@@ -26,7 +26,12 @@ pub(super) const PAGE: &[Content] = &[
         title: "Transfers",
         page: Page::Tables,
         has: |report| report.records.transfers.len() > 0,
-        make: |runs| Block::Table(tables::transfers(&runs.report).about(Rows::of(Item::Transfer))),
+        make: |runs| {
+            let report = runs.report.clone();
+            let rows = Rows::of(Item::Transfer)
+                .during(move |row| Some([report.transfer_start(row), report.records.transfers.finish[row].get()?]));
+            Block::Table(tables::transfers(&runs.report).about(rows))
+        },
     }),
     Content::Entry(&Entry {
         key: "hosts",
@@ -55,7 +60,13 @@ pub(super) const PAGE: &[Content] = &[
         title: "Applications",
         page: Page::Tables,
         has: |report| !report.plan.applications.is_empty(),
-        make: |runs| Block::Table(tables::applications(&runs.report).about(Rows::of(Item::Application))),
+        make: |runs| {
+            let report = runs.report.clone();
+            let times = move |row: usize| {
+                Some([report.records.applications.arrival[row], report.records.applications.finish[row].get()?])
+            };
+            Block::Table(tables::applications(&runs.report).about(Rows::of(Item::Application).during(times)))
+        },
     }),
     Content::Entry(&MIGRATIONS),
 ];
@@ -77,8 +88,12 @@ pub(super) const MIGRATIONS: Entry = Entry {
 };
 
 fn tasks(runs: &Runs) -> Block {
-    let report = runs.report.clone();
-    let rows = Rows::of(Item::Task).naming(move |row| {
+    let [report, timed] = [(); 2].map(|()| runs.report.clone());
+    let rows = Rows::of(Item::Task).during(move |row| {
+        let task = timed.records.tasks.get(row);
+        Some([task.arrival, timed.end_of(row, &task)?])
+    });
+    let rows = rows.naming(move |row| {
         let task = report.records.tasks.get(row);
         [task.vm.map(Item::Vm), task.host.map(Item::Host), task.user.map(Item::User)]
     });
@@ -92,10 +107,10 @@ fn vms(runs: &Runs) -> Block {
 }
 
 fn migrations(runs: &Runs) -> Block {
-    let [vms, hosts] = [(); 2].map(|()| runs.report.clone());
+    let [vms, hosts, timed] = [(); 3].map(|()| runs.report.clone());
     let rows = Rows::of(move |row| Item::Vm(vms.records.migrations[row].vm)).naming(move |row| {
         let migration = hosts.records.migrations[row];
         [Some(Item::Host(migration.from)), Some(Item::Host(migration.to)), None]
     });
-    Block::Table(tables::migrations(&runs.report).about(rows))
+    Block::Table(tables::migrations(&runs.report).about(rows.at(move |row| Some(timed.records.migrations[row].start))))
 }

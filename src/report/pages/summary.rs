@@ -3,7 +3,7 @@
 use super::charts::{chart, has_tasks, histogram, levels};
 use super::entry::{Content, Entry, Page};
 use super::{turnaround, usage};
-use crate::model::quantity::{Fraction, Money, Seconds, Work};
+use crate::model::quantity::{Fraction, Money, Work};
 use crate::model::units::{Dimension, counted, thousands};
 use crate::plan::loads::Source;
 use crate::report::chart::{Axis, Colour};
@@ -80,9 +80,9 @@ fn ended(label: &str, completed: u64, failed: u64) -> Figure {
 }
 
 /// A time that is taken over what completed, if anything did.
-fn time(label: &str, seconds: Option<f64>, detail: impl Into<String>) -> Figure {
-    match seconds {
-        Some(seconds) => Figure::new(label, Seconds(seconds).to_string()).detail(detail),
+fn time(label: &str, text: Option<String>, detail: String) -> Figure {
+    match text {
+        Some(text) => Figure::new(label, text).detail(detail),
         None => Figure::new(label, NO_VALUE).detail("nothing completed"),
     }
 }
@@ -90,17 +90,20 @@ fn time(label: &str, seconds: Option<f64>, detail: impl Into<String>) -> Figure 
 /// Those of the parts that the model uses.
 pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     let it = &report.summary;
+    let show = |seconds: f64| Dimension::Time.beside(seconds, it.makespan_s);
+    let time = |label, seconds: Option<f64>, detail: String| time(label, seconds.map(show), detail);
     let of = |some: u64, all: u64| format!("{} of {}", thousands(some), thousands(all));
-    let mut figures = vec![time("Makespan", it.measured("makespan_s"), "until the last result").about(Item::Times)];
+    let mut figures =
+        vec![time("Makespan", it.measured("makespan_s"), "until the last result".into()).about(Item::Times)];
     if it.tasks.submitted > 0 {
         figures.extend([
             time(
                 "Mean turnaround",
                 it.measured("turnaround_s.mean"),
-                format!("95% within {}", Seconds(it.turnaround_s.p95)),
+                format!("95% within {}", show(it.turnaround_s.p95)),
             )
             .about(Item::Times),
-            time("Mean wait", it.measured("wait_s.mean"), "from arrival to start").about(Item::Times),
+            time("Mean wait", it.measured("wait_s.mean"), "from arrival to start".into()).about(Item::Times),
             ended("Tasks completed", it.tasks.completed, it.tasks.failed),
         ]);
     }
@@ -109,7 +112,7 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
         let mean = (!times.is_empty()).then(|| times.iter().sum::<f64>() / times.len() as f64);
         let longest = times.iter().copied().fold(0.0, f64::max);
         figures.extend([
-            time("Mean transfer time", mean, format!("at most {}", Seconds(longest))),
+            time("Mean transfer time", mean, format!("at most {}", show(longest))),
             ended("Transfers completed", times.len() as u64, (report.records.transfers.len() - times.len()) as u64),
         ]);
     }

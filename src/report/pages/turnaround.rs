@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::charts::{bars, chart, has_tasks, histogram};
+use super::charts::{bars_and_note, chart, has_tasks, histogram};
 use super::entry::{Content, Entry, Page, Runs};
 use super::records;
 use crate::engine::records::Totals;
-use crate::model::quantity::Seconds;
 use crate::model::units::Dimension::Time;
 use crate::report::chart::{Axis, Boxes, Colour};
 use crate::report::item::Item;
@@ -78,23 +77,25 @@ fn figures(runs: &Runs) -> Block {
         ("99th percentile", times.p99),
         ("Longest", times.max),
     ];
-    Block::Figures(figures.map(|(label, time)| Figure::new(label, Seconds(time).to_string())).into())
+    Block::Figures(figures.map(|(label, time)| Figure::new(label, Time.beside(time, times.max))).into())
 }
 
 fn time_spent(runs: &Runs) -> Block {
     let series = [("Waiting", Colour::WAITING), ("Transfer", Colour::TRANSFER), ("Computing", Colour::COMPUTING)];
-    bars(runs, ("Workload", Axis::new("Mean per task", Time)), series, |report| {
+    let (bars, note) = bars_and_note(runs, ("Workload", Axis::new("Mean per task", Time)), series, |report| {
         let splits = report.splits().iter().enumerate().filter(|(_, (_, count))| *count > 0);
         splits.map(|(workload, (it, _))| (Item::Workload(workload), [it.waiting, it.transfer, it.computing])).collect()
-    })
+    });
+    chart(bars.cutting_outliers(), note)
 }
 
 /// The mean of `sum` over each user's completed tasks. A user with none has no row.
 fn by_user(runs: &Runs, label: &str, series: (&str, Colour), sum: fn(&Totals) -> f64) -> Block {
-    bars(runs, ("User", Axis::new(label, Time)), [series], |report| {
+    let (bars, note) = bars_and_note(runs, ("User", Axis::new(label, Time)), [series], |report| {
         let served = report.records.users.iter().enumerate().filter(|(_, totals)| totals.completed > 0);
         served.map(|(user, totals)| (Item::user(user), [sum(totals) / totals.completed as f64])).collect()
-    })
+    });
+    chart(bars.cutting_outliers(), note)
 }
 
 /// The turnarounds of completed applications, by workload and kind.
@@ -109,9 +110,25 @@ fn application_times(report: &Report) -> BTreeMap<(usize, usize), Vec<f64>> {
 
 fn applications(runs: &Runs) -> Block {
     let (plan, kinds) = (&runs.report.plan, application_times(&runs.report));
+    let name = |&(workload, kind): &(usize, usize)| plan.loads[workload].kinds[kind].name.clone();
+    let before = runs.baseline.as_deref().map(|baseline| {
+        let mut times = application_times(baseline);
+        let mut sample = |own: &(usize, usize)| {
+            let Item::Workload(workload) = runs.in_baseline(Item::Workload(own.0))? else { return None };
+            times.remove(&(
+                workload,
+                baseline.plan.loads[workload].kinds.iter().position(|kind| kind.name == name(own))?,
+            ))
+        };
+        kinds.keys().map(|own| sample(own).unwrap_or_default()).collect::<Vec<_>>()
+    });
     let items = kinds.keys().map(|&(workload, _)| Item::Workload(workload)).collect();
-    let samples = kinds
-        .into_iter()
-        .map(|((workload, kind), times)| (plan.loads[workload].kinds[kind].name.clone(), Colour::nth(workload), times));
-    chart(Boxes::new("Application", Axis::new("Turnaround", Time), samples).items(items), "")
+    let colour = |workload: usize| (plan.model.workloads[workload].title().to_owned(), Colour::workload(workload));
+    let samples = kinds.into_iter().map(|(own, times)| (name(&own), colour(own.0), times));
+    chart(
+        Boxes::new("Application", Axis::new("Turnaround", Time), samples)
+            .items(items)
+            .baseline(before.unwrap_or_default()),
+        "",
+    )
 }

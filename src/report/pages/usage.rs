@@ -115,7 +115,8 @@ fn all_hosts(runs: &Runs) -> Block {
     let report = &runs.report;
     let busy = busy_share(report, 0..report.plan.hosts.total());
     let lines = Lines::new(Axis::clock(), Axis::new("Cores busy", Fraction));
-    chart(lines.level("All hosts", Colour::COMPUTING, report.records.end, &busy).up_to(1.0), "")
+    let before = runs.level_before(|it| Some(busy_share(it, 0..it.plan.hosts.total())));
+    chart(lines.level("All hosts", Colour::COMPUTING, report.records.end, &busy).baseline(before).up_to(1.0), "")
 }
 
 fn each_host(runs: &Runs) -> Block {
@@ -126,12 +127,19 @@ fn each_host(runs: &Runs) -> Block {
         let name = report.plan.host_name(HostId::new(hosts.start));
         (if hosts.len() > 1 { format!("{name} +{}", hosts.len() - 1) } else { name }, busy_share(report, hosts.clone()))
     };
-    let heat = Heat::over_time(
+    let mut heat = Heat::over_time(
         "Host",
         Axis::new("Cores busy", Fraction),
         report.records.end,
         groups.iter().map(row).collect(),
     );
+    if let Some(baseline) = &runs.baseline {
+        let before = |hosts: &Range<usize>| match runs.in_baseline(Item::host(hosts.start)) {
+            Some(Item::Host(first)) => busy_share(baseline, first.index()..first.index() + hosts.len()),
+            _ => Vec::new(),
+        };
+        heat = heat.baseline(baseline.records.end, groups.iter().map(before).collect());
+    }
     chart(heat.items(groups.iter().map(|hosts| Item::host(hosts.start)..=Item::host(hosts.end - 1)).collect()), "")
 }
 
@@ -153,7 +161,14 @@ fn links_over_time(runs: &Runs) -> Block {
     let mut lines = Lines::new(Axis::clock(), Axis::new("Bandwidth in use", Fraction));
     for (rank, link) in used_links(report).into_iter().take(MAX_LINKS_PLOTTED).enumerate() {
         if let Some(means) = busier_direction(report, link) {
-            lines = lines.level(report.link_name(link), Colour::nth(rank), report.records.end, &means);
+            let before = runs.level_before(|baseline| match runs.in_baseline(Item::Link(link))? {
+                Item::Link(link) => busier_direction(baseline, link),
+                _ => None,
+            });
+            lines = lines
+                .level(report.link_name(link), Colour::nth(rank), report.records.end, &means)
+                .item(Item::Link(link))
+                .baseline(before);
         }
     }
     chart(lines, "In each link's busier direction; for a cluster, the mean of its cables.")

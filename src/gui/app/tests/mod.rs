@@ -1,5 +1,6 @@
 //! The whole window, driven by its pointer and its keys.
 
+mod charts;
 mod datacenters;
 mod files;
 mod gestures;

@@ -5,6 +5,8 @@ mod setup;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::model::list::List;
+use crate::model::published::PublishedFigure;
 use crate::report::item::Item;
 use egui::{Context, Panel, ProgressBar, Ui};
 
@@ -12,7 +14,7 @@ use crate::gui::platform::files;
 use crate::gui::platform::job::{Derived, Job};
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
-use crate::gui::widgets::charts::Blocks;
+use crate::gui::widgets::charts::{Blocks, Click};
 use crate::gui::widgets::theme::{self, icon};
 use crate::model::study::Study;
 use crate::model::units::{counted, thousands};
@@ -34,7 +36,7 @@ struct StudyRun {
     revision: u64,
     /// How many jobs the findings cover, and when that was last raised.
     counted: (usize, f64),
-    findings: Derived<(usize, &'static str), (Findings, Section)>,
+    findings: Derived<(usize, &'static str, List<PublishedFigure>), (Findings, Section)>,
     /// The variants to apply and to play beside it; the best two until the user chooses.
     chosen: [Option<usize>; 2],
     blocks: Blocks,
@@ -96,10 +98,11 @@ impl StudyRun {
             context.request_repaint_after(REFRESH);
         }
         let (design, runner) = (self.design.clone(), self.runner.clone());
-        self.findings.want(context, (self.counted.0, metric.key), || {
+        let published = session.document.model().published.clone();
+        self.findings.want(context, (self.counted.0, metric.key, published.clone()), || {
             move |_: &_| {
                 let findings = Findings::new(design, &runner);
-                let section = findings.section(metric);
+                let section = findings.section(metric, &published);
                 (findings, section)
             }
         });
@@ -140,7 +143,7 @@ impl StudyRun {
 
     fn show(&mut self, ui: &mut Ui, session: &mut Session, metric: &'static Metric) {
         let (findings, section) = match self.findings.latest() {
-            Some(((done, _), Ok(found))) if *done > 0 => found.clone(),
+            Some(((done, ..), Ok(found))) if *done > 0 => found.clone(),
             Some((_, Err(error))) => return theme::error(ui, error),
             _ if self.job.is_some() || self.findings.is_working() => return theme::waiting(ui),
             _ => return theme::warning(ui, "No run has finished."),
@@ -152,7 +155,7 @@ impl StudyRun {
             theme::warning(ui, "The model or the study has changed since these results. Press Compare to update them.");
         }
         let first = ui.horizontal_wrapped(|ui| self.actions(ui, session, &findings, metric)).inner;
-        if let Some(Item::Variant(variant)) =
+        if let Some(Click { item: Item::Variant(variant), .. }) =
             self.blocks.show(ui, &section.blocks, Some(&Item::Variant(first).into()), session)
         {
             self.chosen[0] = Some(variant);
@@ -161,9 +164,9 @@ impl StudyRun {
 }
 
 fn exports(ui: &mut Ui, session: &mut Session, findings: &Findings, metric: &'static Metric) {
-    let own = findings.clone();
+    let (own, published) = (findings.clone(), session.document.model().published.clone());
     if ui.button("Report as HTML…").clicked() {
-        session.request(Request::save_with("comparison.html", move || Ok(own.to_html(metric).into())));
+        session.request(Request::save_with("comparison.html", move || Ok(own.to_html(metric, &published).into())));
     } else if ui.button("Every run as CSV…").clicked() {
         session.request(Request::save_csv(own.runs_table()));
     }

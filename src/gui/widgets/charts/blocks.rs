@@ -1,5 +1,8 @@
 //! A section of a report on screen.
 
+use super::Click;
+use crate::gui::state::request::Request;
+use crate::model::quantity::Seconds;
 use egui::{ScrollArea, Ui};
 use rustc_hash::FxHashMap;
 
@@ -8,7 +11,7 @@ use super::table::TableView;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, GAP, icon};
 use crate::report::chart::Chart;
-use crate::report::item::{Item, Items};
+use crate::report::item::Items;
 use crate::report::section::Block;
 
 /// From this width on, charts stand two in a row.
@@ -25,10 +28,16 @@ impl Blocks {
         self.tables.entry(title.into()).or_default()
     }
 
-    /// Fills the rest of `ui` with one block, without its title. Returns the item that was clicked.
-    pub(crate) fn fill(&mut self, ui: &mut Ui, block: &Block, selected: &Items, session: &mut Session) -> Option<Item> {
+    /// Fills the rest of `ui` with one block, without its title. Returns what was clicked.
+    pub(crate) fn fill(
+        &mut self,
+        ui: &mut Ui,
+        block: &Block,
+        selected: &Items,
+        session: &mut Session,
+    ) -> Option<Click> {
         match block {
-            Block::Chart(chart) => fill_with_chart(ui, chart, session),
+            Block::Chart(chart) => fill_with_chart(ui, chart, selected, session),
             Block::Table(table) => self.table(&table.title).fill(ui, table, selected, session),
             _ => {
                 ScrollArea::vertical()
@@ -38,19 +47,19 @@ impl Blocks {
         }
     }
 
-    /// Marks what is `selected`, and returns the item that was clicked. With None, headline numbers cannot be clicked.
+    /// Marks what is `selected`, and returns what was clicked. With None, headline numbers cannot be clicked.
     pub(crate) fn show(
         &mut self,
         ui: &mut Ui,
         mut blocks: &[Block],
         selected: Option<&Items>,
         session: &mut Session,
-    ) -> Option<Item> {
+    ) -> Option<Click> {
         ui.spacing_mut().item_spacing.y = GAP;
         let (mut click, wide) = (None, ui.available_width() >= TWO_COLUMNS);
         let (askable, nothing) = (selected.is_some(), Items::default());
         let selected = selected.unwrap_or(&nothing);
-        let mut note = |item: Option<Item>| click = item.or(click);
+        let mut note = |item: Option<Click>| click = item.or(click);
         // Charts grow with a tall window, unless their many rows make them tall already.
         let growth = (ui.ctx().content_rect().height() / 720.0).clamp(1.0, 1.6);
         let height_of = |chart: &Chart| chart.marks.height().max(growth * chart.marks.height().min(240.0));
@@ -63,13 +72,16 @@ impl Blocks {
                     let height = height_of(left).max(height_of(right));
                     ui.columns(2, |columns| {
                         for (ui, chart) in columns.iter_mut().zip([left, right]) {
-                            note(ui.vertical(|ui| chart_ui(ui, chart, height, session)).inner);
+                            note(ui.vertical(|ui| chart_ui(ui, chart, height, selected, session)).inner);
                         }
                     });
                 }
-                (Block::Chart(chart), _) => note(chart_ui(ui, chart, height_of(chart), session)),
+                (Block::Chart(chart), _) => note(chart_ui(ui, chart, height_of(chart), selected, session)),
                 (Block::Table(table), _) => note(self.table(&table.title).ui(ui, table, 300.0, selected, session)),
-                (Block::Figures(figures), _) => note(figures_ui(ui, figures, askable)),
+                (Block::Figures(figures), _) => {
+                    note(figures_ui(ui, figures, askable).map(|item| Click { item, explain: true }))
+                }
+                (Block::Moment(time, text), _) => moment_ui(ui, *time, text, session),
                 (Block::Text(text), _) if wide => theme::callout(ui, icon::INFO, theme::palette(ui).accent, text),
                 (Block::Text(text), _) => _ = ui.label(text),
                 (Block::Warning(text), _) => theme::warning(ui, text),
@@ -79,4 +91,19 @@ impl Blocks {
         }
         click
     }
+}
+
+/// A sentence, after a button that moves the time cursor to its instant.
+fn moment_ui(ui: &mut Ui, time: f64, text: &str, session: &mut Session) {
+    ui.horizontal_top(|ui| {
+        ui.spacing_mut().item_spacing.x = theme::SMALL;
+        let button = ui.add(
+            egui::Button::new(egui::RichText::new(icon::CLOCK).color(theme::palette(ui).accent)).frame(false).small(),
+        );
+        let label = format!("Go to {}", Seconds(time));
+        if theme::named(button, &label).on_hover_text(&label).clicked() {
+            session.request(Request::Seek(time));
+        }
+        ui.add(egui::Label::new(text).wrap());
+    });
 }

@@ -1,9 +1,10 @@
 //! The cards that hold a chart or a headline number.
 
-use crate::report::item::Item;
-use egui::{Align, Color32, FontId, Label, Layout, RichText, Sense, Ui, vec2};
+use crate::report::item::{Item, Items};
+use crate::report::pages::Entry;
+use egui::{Align, Color32, FontId, Label, Layout, RichText, ScrollArea, Sense, Ui, vec2};
 
-use super::{export, plot};
+use super::{Click, export, legend, plot};
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, GAP, SMALL};
 use crate::report::chart::Chart;
@@ -11,12 +12,20 @@ use crate::report::section::Figure;
 
 /// The height that a chart has for its note and its legend. What they leave goes to the plot.
 const NOTE_AND_LEGEND: f32 = 36.0;
+/// From this height on, a docked chart has a second line for its legend.
+const ROOMY: f32 = 170.0;
 /// The size of a headline number's label.
 const LABEL: f32 = 12.0;
 
-/// Draws a chart on a card at the full available width, and returns the item that was clicked.
+/// Draws a chart on a card at the full available width, and returns what was clicked.
 /// Charts within one `Ui` need different titles.
-pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Session) -> Option<Item> {
+pub(super) fn chart_ui(
+    ui: &mut Ui,
+    chart: &Chart,
+    height: f32,
+    selected: &Items,
+    session: &mut Session,
+) -> Option<Click> {
     let id = ui.id().with(&chart.title);
     let card = theme::card(ui).show(ui, |ui| {
         ui.set_width(ui.available_width());
@@ -24,8 +33,13 @@ pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Se
         let mut state = plot::State::load(ui, id, chart);
         ui.push_id(id, |ui| {
             title_bar(ui, &chart.title, |ui| {
-                export::menu(ui, chart, state.zoom.window(), session);
-                export::dock_button(ui, chart.key, &chart.title, session);
+                export::menu(ui, id, chart, state.zoom.window(), session);
+                export::dock_button(
+                    ui,
+                    chart.key.as_deref().filter(|key| Entry::find(key).is_some()),
+                    &chart.title,
+                    session,
+                );
                 state.zoom.buttons(ui);
             });
         });
@@ -33,33 +47,51 @@ pub(super) fn chart_ui(ui: &mut Ui, chart: &Chart, height: f32, session: &mut Se
         if !chart.note.is_empty() {
             ui.add(Label::new(RichText::new(&chart.note).weak().size(12.0)).wrap());
         }
-        plot::legend(ui, state.last_scene(chart, ui.available_width()).legend.as_slice());
+        legend::wrapped(ui, &state.scene(ui, chart, ui.available_width()).1.legend);
         let height = (bottom - ui.cursor().top()).max(0.8 * chart.marks.height()) + plot::FOOTER;
-        let clicked = state.show(ui, id, chart, height, session.time_cursor);
+        let clicked = state.show(ui, id, chart, height, selected, session);
         state.store(ui, id);
         clicked
     });
     card.inner
 }
 
-/// Fills the rest of `ui` with a chart, under one line for its legend and its buttons.
-pub(super) fn fill_with_chart(ui: &mut Ui, chart: &Chart, session: &mut Session) -> Option<Item> {
+/// Fills the rest of `ui` with a chart, under a line for its legend and its buttons. Rows that do not fit scroll.
+pub(super) fn fill_with_chart(ui: &mut Ui, chart: &Chart, selected: &Items, session: &mut Session) -> Option<Click> {
     let id = ui.id().with(&chart.title);
     let mut state = plot::State::load(ui, id, chart);
-    let scene = state.last_scene(chart, ui.available_width());
+    let (scene, is_roomy) = (state.scene(ui, chart, ui.available_width()).1, ui.available_height() >= ROOMY);
     ui.spacing_mut().item_spacing.y = 0.0;
+    let mut others = &[][..];
     bar(
         ui,
-        |ui| plot::legend_line(ui, &scene.legend),
+        |ui| others = legend::line(ui, &scene.legend, !is_roomy),
         |ui| {
-            export::menu(ui, chart, state.zoom.window(), session);
+            export::menu(ui, id, chart, state.zoom.window(), session);
             state.zoom.buttons(ui);
             if !chart.note.is_empty() {
                 ui.weak(theme::icon::INFO).on_hover_text(&chart.note);
             }
         },
     );
-    let clicked = state.show(ui, id, chart, ui.available_height(), session.time_cursor);
+    if is_roomy && !others.is_empty() {
+        let size = vec2(ui.available_width(), 16.0);
+        ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = SMALL;
+            legend::line(ui, others, true)
+        });
+    }
+    let (height, needed) = (ui.available_height(), chart.marks.least_height() + plot::FOOTER - 16.0);
+    let clicked = if height >= needed {
+        state.show(ui, id, chart, height, selected, session)
+    } else {
+        let scrolled = ScrollArea::vertical().id_salt(id).min_scrolled_height(0.0).show(ui, |ui| {
+            let clicked = state.show(ui, id, chart, needed + 16.0, selected, session);
+            state.scroll_to.into_iter().for_each(|rect| ui.scroll_to_rect(rect, None));
+            clicked
+        });
+        scrolled.inner
+    };
     state.store(ui, id);
     clicked
 }

@@ -1,5 +1,6 @@
 //! A chart or a table as a file, or in the dock.
 
+use super::published;
 use egui::Ui;
 use resvg::{tiny_skia, usvg};
 
@@ -12,12 +13,17 @@ use crate::report::table::slug;
 /// The longest side of a PNG picture, in pixels.
 const MAX_PIXELS: f32 = 8192.0;
 
-pub(super) fn menu(ui: &mut Ui, chart: &Chart, window: Option<[[f64; 2]; 2]>, session: &mut Session) {
+pub(super) fn menu(ui: &mut Ui, id: egui::Id, chart: &Chart, window: Option<[[f64; 2]; 2]>, session: &mut Session) {
     let button = theme::icon_button(ui, icon::DOWNLOAD_SIMPLE, &format!("Export {}", chart.title));
+    let mut edits_figures = false;
     egui::Popup::menu(&button).show(|ui| {
         let (name, chart) = (slug(&chart.title, "-"), chart.clone());
         let [svg, png, csv] =
             ["Save as SVG…", "Save as PNG…", "Save data as CSV…"].map(|text| ui.button(text).clicked());
+        if chart.key.is_some() {
+            ui.separator();
+            edits_figures = ui.button("Published figures…").clicked();
+        }
         if svg {
             session.request(Request::save_with(format!("{name}.svg"), move || Ok(chart.to_svg_of(window).into())));
         } else if png {
@@ -26,6 +32,7 @@ pub(super) fn menu(ui: &mut Ui, chart: &Chart, window: Option<[[f64; 2]; 2]>, se
             session.request(Request::save_csv(chart.table()));
         }
     });
+    published::dialog(ui, id, chart, edits_figures, session);
 }
 
 /// For what is in the catalogue.

@@ -1,33 +1,27 @@
-//! A scene drawn by egui_plot.
+//! A chart on screen, with the selection and the time cursor, and what the pointer does to it.
 
-use std::ops::RangeInclusive;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use crate::report::item::Item;
-use egui::{Align2, Color32, FontId, Id, Mesh, Rect, RichText, Sense, Shape, Stroke, StrokeKind, Ui, pos2, vec2};
-use egui_plot::{
-    FilledArea, GridMark, Line, LineStyle, Plot, PlotBounds, PlotGeometry, PlotItem, PlotItemBase, PlotPoint,
-    PlotTransform, PlotUi, Points, VLine,
-};
+use egui::{Color32, Id, PointerButton, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, vec2};
+use egui_plot::{PlotBounds, PlotTransform, VLine};
 
+use super::Click;
+use super::shapes::{self, FONT, LINE};
 use super::zoom::Zoom;
+use crate::gui::platform::job::Job;
+use crate::gui::state::request::Request;
+use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, PAD, SMALL};
-use crate::report::chart::scene::{Block, Label, Probe, Scale, Scene, Side, Ticks, View};
-use crate::report::chart::{Chart, Colour, Marks};
+use crate::report::chart::scene::{Area, Probe, Scene, View};
+use crate::report::chart::{Chart, Marks};
+use crate::report::item::Items;
 
-const FONT: FontId = FontId::proportional(11.5);
-/// The height of a line of labels beside the plot.
-const LINE: f32 = 18.0;
 /// The height of the labels and the title of the horizontal axis.
 pub(super) const FOOTER: f32 = SMALL + 2.0 * LINE;
 /// A chart lower than this leaves out the title of its horizontal axis.
-const LOW: f32 = 120.0;
+const LOW: f32 = 240.0;
 /// Space for the half of the last label that reaches past the plot.
 const OVERHANG: f32 = 16.0;
-
-fn colour(ui: &Ui, colour: Colour) -> Color32 {
-    theme::chart_colour(colour, ui.visuals().dark_mode)
-}
 
 /// What a chart remembers between frames.
 #[derive(Clone, Default)]
@@ -35,10 +29,18 @@ pub(super) struct State {
     pub zoom: Zoom,
     /// The last scene, and what it was made from.
     drawn: Option<(Weak<dyn Marks>, View, Arc<Scene>)>,
+    /// Where the selection is in that scene.
+    located: Option<(Items, Arc<[Area]>)>,
+    /// The selection that the view was last moved to.
+    revealed: Items,
+    /// Reads what a zoomed view needs, while a draft is shown.
+    reading: Arc<Mutex<Option<Job<()>>>>,
     /// The width that the labels at the left took.
     gutter: f32,
     /// The height that the note and the legend left for the plot.
     height: f32,
+    /// Where a newly selected row is on screen, for a scroll area around the chart.
+    pub scroll_to: Option<Rect>,
 }
 
 impl State {
@@ -46,273 +48,185 @@ impl State {
         let mut state: Self = ui.data(|data| data.get_temp(id)).unwrap_or_default();
         if !state.drawn.as_ref().is_some_and(|(marks, ..)| marks.ptr_eq(&Arc::downgrade(&chart.marks))) {
             state.drawn = None;
-            state.zoom.set_whole(chart.marks.zoomable());
+            state.zoom.set_whole(chart.zoomable());
         }
         state
     }
 
     pub(super) fn store(self, ui: &Ui, id: Id) {
-        ui.data_mut(|data| data.insert_temp(id, self));
+        ui.data_mut(|data| data.insert_temp(id, Self { scroll_to: None, ..self }));
     }
 
-    fn scene(&mut self, chart: &Chart, view: View) -> Arc<Scene> {
-        self.drawn.take_if(|(_, drawn, _)| *drawn != view);
-        let made = || (Arc::downgrade(&chart.marks), view, Arc::new(chart.marks.scene(&view)));
-        self.drawn.get_or_insert_with(made).2.clone()
+    /// The scene at the size that the plot had last, within `width`.
+    pub(super) fn scene(&mut self, ui: &Ui, chart: &Chart, width: f32) -> (View, Arc<Scene>) {
+        let size = [(width - OVERHANG - self.gutter).max(40.0), self.height.max(24.0)];
+        let exact = View { size, window: self.zoom.window(), draft: false };
+        let view = View { draft: !chart.marks.is_quick(&exact), ..exact };
+        let mut reading = self.reading.lock().unwrap_or_else(PoisonError::into_inner);
+        reading.take_if(|job| job.poll().is_some());
+        if view.draft && reading.is_none() {
+            let chart = chart.clone();
+            *reading = Some(Job::start(ui.ctx(), move |_| _ = chart.scene(&exact)));
+        }
+        if self.drawn.as_ref().is_none_or(|(_, drawn, _)| *drawn != view) {
+            (self.drawn, self.located) = (None, None);
+        }
+        let made = || (Arc::downgrade(&chart.marks), view, Arc::new(chart.scene(&view)));
+        (view, self.drawn.get_or_insert_with(made).2.clone())
     }
 
-    /// The scene at the size that the plot had last, for its legend.
-    pub(super) fn last_scene(&mut self, chart: &Chart, width: f32) -> Arc<Scene> {
-        self.scene(chart, self.view(width, self.gutter))
-    }
-
-    fn view(&self, width: f32, gutter: f32) -> View {
-        View { size: [(width - OVERHANG - gutter).max(40.0), self.height.max(24.0)], window: self.zoom.window() }
-    }
-
-    /// Draws the plot and its axes in `whole_height` points. Returns the item that was clicked.
+    /// Draws the plot and its axes in `whole_height` points. Returns what was clicked.
     pub(super) fn show(
         &mut self,
         ui: &mut Ui,
         id: Id,
         chart: &Chart,
         whole_height: f32,
-        cursor: Option<f64>,
-    ) -> Option<Item> {
+        selected: &Items,
+        session: &mut Session,
+    ) -> Option<Click> {
         let (width, footer) = (ui.available_width(), if whole_height < LOW { FOOTER - LINE } else { FOOTER });
-        let height = (whole_height - footer).max(24.0).floor();
-        self.height = height;
-        let mut scene = self.scene(chart, self.view(width, self.gutter));
-        let up = scene.y.ticks_up(height);
-        let label_width =
-            |(_, text): &(f64, String)| ui.painter().layout_no_wrap(text.clone(), FONT, Color32::WHITE).size().x;
-        let gutter =
-            up.iter().map(label_width).fold(0.0, f32::max) + PAD + if scene.y.title.is_empty() { 0.0 } else { LINE };
-        if gutter.ceil() != self.gutter {
-            self.gutter = gutter.ceil();
-            scene = self.scene(chart, self.view(width, self.gutter));
+        self.height = (whole_height - footer).max(24.0).floor();
+        let (view, draft) = self.scene(ui, chart, width);
+        let is_new = self.revealed != *selected;
+        if is_new {
+            self.revealed = selected.clone();
+            if self.zoom.window().is_some() {
+                self.zoom.reveal(&chart.locate(selected, &view));
+            }
         }
-        let view = self.view(width, self.gutter);
-        let across = scene.x.ticks_across(view.size[0]);
+        self.gutter = gutter(ui, &draft, self.height).min(0.35 * width).ceil();
+        let (view, scene) = self.scene(ui, chart, width);
+        let (across, up) = (scene.x.ticks_across(view.size[0]), scene.y.ticks_up(self.height));
 
-        let (area, _) = ui.allocate_exact_size(vec2(width, height + footer), Sense::hover());
+        let (area, _) = ui.allocate_exact_size(vec2(width, self.height + footer), Sense::hover());
         if !ui.is_rect_visible(area) {
             return None;
         }
         let frame = Rect::from_min_size(area.min + vec2(self.gutter, SMALL), view.size.into());
         let inner = &mut ui.new_child(egui::UiBuilder::new().max_rect(frame).id_salt(id));
-        let style = &*ui;
-        let plotted = plot(id, &scene, &across, &up, theme::palette(ui).border).width(frame.width()).height(height);
+        let (style, palette) = (&*ui, theme::palette(ui));
+        let cursor = session.time_cursor.filter(|_| scene.x.is_clock());
+        let plotted = shapes::plot(id, &scene, &across, &up, palette.border).width(frame.width()).height(self.height);
         let plotted = plotted.show(inner, |plot| {
             let (x, y) = (scene.x.range, scene.y.range);
             plot.set_plot_bounds(PlotBounds::from_min_max([x[0], y[0]], [x[1], y[1]]));
-            add_marks(plot, style, &scene);
-            if let Some(time) = cursor.filter(|_| scene.x.is_clock()) {
-                plot.vline(VLine::new("", time).color(theme::palette(style).accent).width(2.0));
+            shapes::add_marks(plot, style, &scene);
+            if let Some(time) = cursor {
+                plot.vline(VLine::new("", time).color(palette.card).width(4.0));
+                plot.vline(VLine::new("", time).color(palette.accent).width(2.0));
             }
         });
         let (response, transform) = (plotted.response, plotted.transform);
+        self.located.take_if(|(items, _)| items != selected);
+        let areas =
+            self.located.get_or_insert_with(|| (selected.clone(), chart.locate(selected, &view).into())).1.clone();
+        let marked = mark(ui, &areas, &scene, &transform, area.left());
+        self.scroll_to = marked.first().copied().filter(|_| is_new);
         response.widget_info(|| {
-            egui::WidgetInfo::labeled(egui::WidgetType::Image, true, format!("Chart: {}", chart.title))
+            let state = (!marked.is_empty()).then(|| format!("{} selected", marked.len()));
+            let info = egui::WidgetInfo::labeled(egui::WidgetType::Image, true, format!("Chart: {}", chart.title));
+            egui::WidgetInfo { current_text_value: state, ..info }
         });
-        label_axes(ui, &scene, &transform, area, [across, up]);
-        label_marks(ui, &scene, &transform);
+        shapes::label_axes(ui, &scene, &transform, area, [across, up]);
+        shapes::label_marks(ui, &scene, &transform);
         self.zoom.follow(ui, &response, &transform);
 
-        let pointer = transform.value_from_position(response.hover_pos().filter(|_| !response.dragged())?);
-        let probe = chart.marks.probe([pointer.x, pointer.y], &view)?;
-        highlight(ui, &probe, &scene, &transform);
-        let clicked = response.clicked();
-        egui::Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), response.id, egui::PopupAnchor::Pointer)
-            .gap(PAD)
-            .show(|ui| {
-                let (heading, details) = probe.text.split_once('\n').unwrap_or((&probe.text, ""));
-                ui.set_max_width(ui.spacing().tooltip_width);
-                ui.label(theme::strong(heading));
-                if !details.is_empty() {
-                    ui.label(details);
-                }
-            });
-        probe.item.filter(|_| clicked)
-    }
-}
-
-/// A plot with grid lines at the scene's ticks. Its range is set from outside.
-fn plot<'a>(id: Id, scene: &Scene, across: &Ticks, up: &Ticks, grid: Color32) -> Plot<'a> {
-    let spacer = |scale: &Scale, ticks: &Ticks| {
-        let step_size = scale.range[1] - scale.range[0];
-        let marks: Vec<_> = ticks.iter().map(|&(value, _)| GridMark { value, step_size }).collect();
-        move |_| marks.clone()
-    };
-    Plot::new(id.with("plot"))
-        .min_size(vec2(1.0, 1.0))
-        .show_axes(false)
-        .show_grid([!scene.x.is_names(), !scene.y.is_names()])
-        .x_grid_spacer(spacer(&scene.x, across))
-        .y_grid_spacer(spacer(&scene.y, up))
-        .grid_color(grid)
-        .grid_fade(0.0)
-        .show_x(false)
-        .show_y(false)
-        .show_crosshair(false)
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_drag(false)
-        .allow_boxed_zoom(false)
-        .allow_double_click_reset(false)
-}
-
-fn add_marks<'a>(plot: &mut PlotUi<'a>, ui: &Ui, scene: &'a Scene) {
-    for band in &scene.bands {
-        let [x, low, high] = [0, 1, 2].map(|part| band.points.iter().map(|point| point[part]).collect::<Vec<_>>());
-        plot.add(FilledArea::new("", &x, &low, &high).fill_color(colour(ui, band.colour).gamma_multiply(0.18)));
-    }
-    plot.add(Blocks { base: PlotItemBase::new(String::new()), blocks: &scene.blocks });
-    for path in scene.paths.iter().filter(|path| path.points.len() > 1) {
-        let style = if path.dashed { LineStyle::Dashed { length: 5.0 } } else { LineStyle::Solid };
-        let width = if path.colour == Colour::Ink { 1.0 } else { 1.5 };
-        plot.line(Line::new("", path.points.clone()).color(colour(ui, path.colour)).width(width).style(style));
-    }
-    for dots in scene.dots.chunk_by(|a, b| (a.colour, a.radius) == (b.colour, b.radius)) {
-        let points: Vec<_> = dots.iter().map(|dot| dot.at).collect();
-        plot.points(Points::new("", points).color(colour(ui, dots[0].colour)).radius(dots[0].radius));
-    }
-}
-
-/// Thousands of rectangles as one mesh, each at least a pixel in size.
-struct Blocks<'a> {
-    base: PlotItemBase,
-    blocks: &'a [Block],
-}
-
-fn on_screen(transform: &PlotTransform, x: [f64; 2], y: [f64; 2]) -> Rect {
-    let corner = |end: usize| transform.position_from_point(&PlotPoint::new(x[end], y[1 - end]));
-    Rect::from_min_max(corner(0), corner(1))
-}
-
-impl PlotItem for Blocks<'_> {
-    fn shapes(&self, ui: &Ui, transform: &PlotTransform, shapes: &mut Vec<Shape>) {
-        let (mut mesh, mut outlines) = (Mesh::default(), Vec::new());
-        let pixel = 1.0 / ui.pixels_per_point();
-        for block in self.blocks {
-            let mut rect = on_screen(transform, block.x, block.y);
-            rect.max.x = rect.max.x.max(rect.min.x + pixel);
-            rect.min.y = rect.min.y.min(rect.max.y - pixel);
-            mesh.add_colored_rect(rect, colour(ui, block.colour));
-            if block.outlined {
-                outlines.push(Shape::rect_stroke(rect, 0, (2.5, theme::palette(ui).card), StrokeKind::Inside));
-                outlines.push(Shape::rect_stroke(rect, 0, (2.0, colour(ui, Colour::Ink)), StrokeKind::Middle));
-            }
-        }
-        shapes.push(Shape::mesh(mesh));
-        shapes.append(&mut outlines);
-    }
-
-    fn initialize(&mut self, _: RangeInclusive<f64>) {}
-
-    fn color(&self) -> Color32 {
-        Color32::TRANSPARENT
-    }
-
-    fn geometry(&self) -> PlotGeometry<'_> {
-        PlotGeometry::None
-    }
-
-    fn bounds(&self) -> PlotBounds {
-        PlotBounds::NOTHING
-    }
-
-    fn base(&self) -> &PlotItemBase {
-        &self.base
-    }
-
-    fn base_mut(&mut self) -> &mut PlotItemBase {
-        &mut self.base
-    }
-}
-
-fn legend_entry(ui: &mut Ui, (name, swatch): &(String, Colour)) {
-    let text = ui.painter().layout_no_wrap(name.clone(), FONT, theme::palette(ui).text);
-    let (rect, _) = ui.allocate_exact_size(text.size() + vec2(18.0, 0.0), Sense::hover());
-    let square = Rect::from_center_size(rect.left_center() + vec2(5.0, 0.0), vec2(10.0, 10.0));
-    ui.painter().rect_filled(square, 2, colour(ui, *swatch));
-    ui.painter().galley(rect.min + vec2(14.0, 0.0), text, Color32::PLACEHOLDER);
-}
-
-pub(super) fn legend(ui: &mut Ui, entries: &[(String, Colour)]) {
-    if !entries.is_empty() {
-        ui.scope(|ui| {
-            ui.spacing_mut().interact_size.y = 14.0;
-            ui.horizontal_wrapped(|ui| entries.iter().for_each(|entry| legend_entry(ui, entry)));
+        let probe = response.hover_pos().filter(|_| !response.dragged()).and_then(|pointer| {
+            let at = transform.value_from_position(pointer);
+            chart.probe([at.x, at.y], &view, &scene)
         });
-    }
-}
-
-/// The entries that fit in one line. The others are shown on hover.
-pub(super) fn legend_line(ui: &mut Ui, entries: &[(String, Colour)]) {
-    for (index, entry) in entries.iter().enumerate() {
-        let needed = ui.painter().layout_no_wrap(entry.0.clone(), FONT, Color32::WHITE).size().x + 18.0;
-        if needed + if index + 1 < entries.len() { 28.0 } else { 0.0 } > ui.available_width() {
-            let more = ui.label(RichText::new(format!("+{}", entries.len() - index)).font(FONT).weak());
-            more.on_hover_ui(|ui| entries.iter().for_each(|entry| legend_entry(ui, entry)));
-            return;
+        probe.iter().for_each(|probe| show_probe(ui, probe, &response, &scene, &transform));
+        let is_on_bar = probe.as_ref().is_some_and(|probe| probe.item.is_some() && !probe.is_instant);
+        let is_scrubbed = response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift);
+        if let Some(pointer) = response.interact_pointer_pos()
+            && scene.x.is_clock()
+            && (is_scrubbed || response.clicked() && !is_on_bar)
+        {
+            let time = transform.value_from_position(frame.clamp(pointer)).x;
+            session.requests.extend((session.time_cursor != Some(time)).then_some(Request::Seek(time)));
         }
-        legend_entry(ui, entry);
+        let in_plot = probe
+            .filter(|_| response.clicked())
+            .and_then(|probe| Some(Click { item: probe.item?, explain: is_on_bar }));
+        in_plot.or(self.names(
+            ui,
+            id,
+            chart,
+            Rect::from_x_y_ranges(area.left()..=frame.left(), frame.y_range()),
+            &scene,
+            &transform,
+        ))
+    }
+
+    /// A click on the name of a row selects it, and a drag moves the rows.
+    fn names(
+        &mut self,
+        ui: &Ui,
+        id: Id,
+        chart: &Chart,
+        rect: Rect,
+        scene: &Scene,
+        transform: &PlotTransform,
+    ) -> Option<Click> {
+        if !scene.y.is_names() {
+            return None;
+        }
+        let sense = if self.zoom.window().is_some() { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
+        let response = ui.interact(rect, id.with("names"), sense);
+        self.zoom.pan(vec2(0.0, response.drag_delta().y), transform);
+        let y = transform.value_from_position(response.hover_pos()?).y;
+        let item = chart.marks.row_item(-y as usize).filter(|_| y <= 0.0)?;
+        response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked().then_some(Click { item, explain: true })
     }
 }
 
-/// The labels are the scene's own, so that the screen and an exported picture agree.
-fn label_axes(ui: &Ui, scene: &Scene, transform: &PlotTransform, area: Rect, [across, up]: [Ticks; 2]) {
-    let (frame, palette, painter) = (transform.frame(), theme::palette(ui), ui.painter());
-    for (value, text) in across {
-        let at = pos2(transform.position_from_point_x(value), frame.bottom() + SMALL);
-        painter.text(at, Align2::CENTER_TOP, text, FONT, palette.weak);
-    }
-    for (value, text) in up {
-        let at = pos2(frame.left() - 6.0, transform.position_from_point_y(value));
-        painter.text(
-            at,
-            Align2::RIGHT_CENTER,
-            text,
-            FONT,
-            if scene.y.is_names() { palette.text } else { palette.weak },
-        );
-    }
-    if area.bottom() - frame.bottom() > 1.5 * LINE {
-        painter.text(pos2(frame.center().x, area.bottom()), Align2::CENTER_BOTTOM, &scene.x.title, FONT, palette.text);
-    }
-    let title = egui::WidgetText::from(RichText::new(&scene.y.title).font(FONT));
-    let title = title.into_galley(ui, Some(egui::TextWrapMode::Truncate), area.height(), FONT);
-    let at = pos2(area.left(), frame.center().y + title.size().x / 2.0);
-    painter.add(egui::epaint::TextShape::new(at, title, palette.text).with_angle(-std::f32::consts::FRAC_PI_2));
+/// The width that the labels and the title at the left need.
+fn gutter(ui: &Ui, scene: &Scene, height: f32) -> f32 {
+    let width = |(_, text): (f64, String)| ui.painter().layout_no_wrap(text, FONT, Color32::WHITE).size().x;
+    scene.y.ticks_up(height).into_iter().map(width).fold(0.0, f32::max)
+        + PAD
+        + if scene.y.title.is_empty() { 0.0 } else { LINE }
 }
 
-fn label_marks(ui: &Ui, scene: &Scene, transform: &PlotTransform) {
+/// Marks the areas that are in view, and returns where they are. Rows are marked from `left`, with their names.
+fn mark(ui: &Ui, areas: &[Area], scene: &Scene, transform: &PlotTransform, left: f32) -> Vec<Rect> {
+    let (palette, painter, mut marked) = (theme::palette(ui), ui.painter(), Vec::new());
+    let is_few = areas.len() <= 40;
+    for (area, rect) in areas.iter().filter_map(|area| Some((area, shapes::place(area, scene, transform)?))) {
+        let rect = Rect::from_center_size(rect.center(), rect.size().max(vec2(2.0, 2.0)));
+        if area.is_row() {
+            painter.rect_filled(rect.with_min_x(left), 0, palette.accent.gamma_multiply(0.13));
+            painter.rect_filled(rect.with_min_x(left).with_max_x(left + 3.0), 0, palette.accent);
+        } else if is_few {
+            painter.add(Shape::rect_stroke(rect, 1, (3.5, palette.card), StrokeKind::Outside));
+            painter.add(Shape::rect_stroke(rect.expand(1.0), 1, (2.0, palette.accent), StrokeKind::Outside));
+        } else {
+            painter.rect_filled(
+                rect.expand2(vec2(0.0, if rect.height() <= 2.0 { 2.0 } else { 0.0 })),
+                0,
+                palette.text.gamma_multiply(0.3),
+            );
+        }
+        marked.push(rect);
+    }
+    marked
+}
+
+fn show_probe(ui: &Ui, probe: &Probe, response: &Response, scene: &Scene, transform: &PlotTransform) {
     let (painter, text_colour) = (ui.painter_at(*transform.frame()), theme::palette(ui).text);
-    for label in &scene.labels {
-        let (shift, anchor, text_colour) = match label.side {
-            Side::Left => (-Label::GAP, Align2::RIGHT_CENTER, text_colour),
-            Side::Right => (Label::GAP, Align2::LEFT_CENTER, text_colour),
-            Side::On(fill) if fill.is_light(ui.visuals().dark_mode) => (0.0, Align2::CENTER_CENTER, Color32::BLACK),
-            Side::On(_) => (0.0, Align2::CENTER_CENTER, Color32::WHITE),
-        };
-        painter.text(
-            transform.position_from_point(&label.at.into()) + vec2(shift, 0.0),
-            anchor,
-            &label.text,
-            FONT,
-            text_colour,
-        );
+    match shapes::place(&probe.area, scene, transform) {
+        Some(rect) if rect.width() > 0.0 => _ = painter.rect_filled(rect, 0, text_colour.gamma_multiply(0.12)),
+        Some(rect) => _ = painter.vline(rect.left(), rect.y_range(), Stroke::new(1.0, text_colour.gamma_multiply(0.5))),
+        None => {}
     }
-}
-
-fn highlight(ui: &Ui, probe: &Probe, scene: &Scene, transform: &PlotTransform) {
-    let within = |ends: [f64; 2], scale: &Scale| ends.map(|end| end.clamp(scale.range[0], scale.range[1]));
-    let rect = on_screen(transform, within(probe.x, &scene.x), within(probe.y.unwrap_or(scene.y.range), &scene.y));
-    let (painter, text_colour) = (ui.painter_at(*transform.frame()), theme::palette(ui).text);
-    if probe.y.is_some() {
-        painter.rect_filled(rect, 0, text_colour.gamma_multiply(0.12));
-    } else {
-        painter.vline(rect.left(), rect.y_range(), Stroke::new(1.0, text_colour.gamma_multiply(0.5)));
-    }
+    let tooltip = egui::Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), response.id, egui::PopupAnchor::Pointer);
+    tooltip.gap(PAD).show(|ui| {
+        let (heading, details) = probe.text.split_once('\n').unwrap_or((&probe.text, ""));
+        ui.set_max_width(ui.spacing().tooltip_width);
+        ui.label(theme::strong(heading));
+        if !details.is_empty() {
+            ui.label(details);
+        }
+    });
 }

@@ -22,7 +22,7 @@ fn showing(key: &str) -> Harness<'static, State> {
     ));
     let (blocks, mut view) = ([Entry::find(key).unwrap().block(&Runs::of(&report)).unwrap()], Blocks::default());
     theme::harness(State::default(), move |ui, (session, click)| {
-        *click = view.show(ui, &blocks, None, session).or(click.take())
+        *click = view.show(ui, &blocks, None, session).map(|click| click.item).or(click.take())
     })
 }
 

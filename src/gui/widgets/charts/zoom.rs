@@ -1,5 +1,6 @@
 //! Zooming and panning, always within the chart.
 
+use crate::report::chart::scene::Area;
 use egui::{PointerButton, Rect, Response, Stroke, StrokeKind, Ui, Vec2};
 use egui_plot::PlotTransform;
 
@@ -49,6 +50,30 @@ impl Zoom {
         self.window = Some(window).filter(|&window| window != whole);
     }
 
+    /// Moves the view to the first of `areas`, unless one of them is in it.
+    pub(super) fn reveal(&mut self, areas: &[Area]) {
+        let (Some(window), Some(first)) = (self.window, areas.first()) else { return };
+        let is_seen = |area: &Area, axis: usize| {
+            let [from, to] = [area.x, area.y][axis];
+            from < window[axis][1] && to > window[axis][0]
+        };
+        if !areas.iter().any(|area| is_seen(area, 0) && is_seen(area, 1)) {
+            self.look_at([0, 1].map(|axis| {
+                let ([from, to], half) = ([first.x, first.y][axis], (window[axis][1] - window[axis][0]) / 2.0);
+                let centre = if axis == 0 { from.midpoint(to) } else { from.midpoint(to).max(to - half) };
+                if is_seen(first, axis) { window[axis] } else { [centre - half, centre + half] }
+            }));
+        }
+    }
+
+    /// By a distance on screen.
+    pub(super) fn pan(&mut self, shift: Vec2, transform: &PlotTransform) {
+        if let Some(ranges) = self.window.filter(|_| shift != Vec2::ZERO) {
+            let per_point = transform.dvalue_dpos();
+            self.look_at([0, 1].map(|axis| ranges[axis].map(|end| end - f64::from(shift[axis]) * per_point[axis])));
+        }
+    }
+
     /// Magnifies each axis by its factor, around `centre` or else the middle.
     fn magnify(&mut self, factors: [f64; 2], centre: Option<[f64; 2]>) {
         let Some(ranges) = self.window.or(self.whole) else { return };
@@ -61,27 +86,32 @@ impl Zoom {
     /// For a layout that runs from right to left.
     pub(super) fn buttons(&mut self, ui: &mut Ui) {
         let Some([_, [bottom, top]]) = self.window.or(self.whole) else { return };
-        ui.add_enabled_ui(self.window.is_some(), |ui| {
+        let zoom_in = theme::icon_button(ui, icon::MAGNIFYING_GLASS_PLUS, "Zoom in");
+        if zoom_in.on_hover_text("The wheel zooms time, and with Ctrl the rows too. Drag with Shift to pan.").clicked()
+        {
+            self.magnify([2.0, if top - bottom > 24.0 { 2.0 } else { 1.0 }], None);
+        }
+        if self.window.is_some() {
             if theme::icon_button(ui, icon::CORNERS_OUT, "Show the whole run").clicked() {
                 self.window = None;
             }
             if theme::icon_button(ui, icon::MAGNIFYING_GLASS_MINUS, "Zoom out").clicked() {
                 self.magnify([0.5; 2], None);
             }
-        });
-        if theme::icon_button(ui, icon::MAGNIFYING_GLASS_PLUS, "Zoom in").clicked() {
-            self.magnify([2.0, if top - bottom > 24.0 { 2.0 } else { 1.0 }], None);
         }
     }
 
-    /// The wheel zooms time, and with Ctrl the rows too. A drag pans; with the right button it marks a part.
+    /// The wheel zooms time, and with Ctrl the rows too. A drag with Shift or the middle button pans, and one with
+    /// the right button marks a part.
     pub(super) fn follow(&mut self, ui: &Ui, response: &Response, transform: &PlotTransform) {
         let Some(before) = self.window.or(self.whole) else { return };
         let value = |position| {
             let point = transform.value_from_position(position);
             [point.x, point.y]
         };
-        let mut shift = if response.dragged_by(PointerButton::Primary) { response.drag_delta() } else { Vec2::ZERO };
+        let is_panned = response.dragged_by(PointerButton::Middle)
+            || response.dragged_by(PointerButton::Primary) && ui.input(|input| input.modifiers.shift);
+        let mut shift = if is_panned { response.drag_delta() } else { Vec2::ZERO };
         if let Some(pointer) = response.hover_pos() {
             let (pinch, wheel) =
                 ui.input_mut(|input| (input.zoom_delta(), std::mem::take(&mut input.smooth_scroll_delta)));
@@ -90,10 +120,7 @@ impl Zoom {
             }
             shift.x += wheel.x;
         }
-        if let Some(ranges) = self.window.filter(|_| shift != Vec2::ZERO) {
-            let per_point = transform.dvalue_dpos();
-            self.look_at([0, 1].map(|axis| ranges[axis].map(|end| end - f64::from(shift[axis]) * per_point[axis])));
-        }
+        self.pan(shift, transform);
         if response.drag_started_by(PointerButton::Secondary) {
             self.corner = ui.input(|input| input.pointer.press_origin());
         }

@@ -102,15 +102,15 @@ fn written(value: f64, dimension: Dimension) -> String {
             let percent = format!("{digits}e{}", exponent.parse::<i32>().unwrap_or(0) + 2);
             format!("{}%", dimension.exact(percent.parse().unwrap_or(value * 100.0)))
         }
-        _ => dimension.exact(value),
+        _ => dimension.in_full(value),
     }
 }
 
-/// Reads an amount. A bare number is in the unit of the text that it replaces.
+/// Reads an amount. A bare number is in the first unit of the text that it replaces.
 fn read(text: &str, dimension: Dimension, replaced: &str) -> Result<f64, String> {
     let parsed = match dimension.parse(text) {
         Ok(_) if dimension == Dimension::Fraction && !text.contains('%') => dimension.parse(&format!("{text}%")),
-        Err(UnitError::NoUnit { .. }) if let Some((_, unit)) = replaced.split_once(' ') => {
+        Err(UnitError::NoUnit { .. }) if let Some(unit) = replaced.split(' ').nth(1) => {
             dimension.parse(&format!("{text} {unit}"))
         }
         parsed => parsed,
