@@ -32,8 +32,13 @@ impl SweepParameter {
         }
     }
 
-    pub(crate) fn show(&self, value: f64) -> String {
+    /// As files and keys have it.
+    pub(crate) fn exact(&self, value: f64) -> String {
         self.dimension.unwrap_or(Dimension::Plain).exact(value)
+    }
+
+    pub(crate) fn show(&self, value: f64) -> String {
+        self.dimension.unwrap_or(Dimension::Plain).in_full(value)
     }
 }
 

@@ -51,6 +51,8 @@ pub(crate) struct Column {
     /// Whether it is shown for reading. A CSV file has every column.
     shown: bool,
     values: Values,
+    /// The text for reading, where it is not that of the file.
+    shown_as: Option<Cells<String>>,
     /// The longest time in the table, which sets the unit of all its times. [`Table::columns`] sets it.
     longest: OnceLock<f64>,
 }
@@ -64,7 +66,7 @@ impl Column {
     pub(crate) fn show(&self, row: usize) -> Cow<'static, str> {
         let longest = |own: f64| self.longest.get().copied().unwrap_or(own);
         match &self.values {
-            Values::Text(text) => text(row),
+            Values::Text(text) => self.shown_as.as_ref().map_or_else(|| text(row), |shown| shown(row).into()),
             Values::Numbers(Dimension::Time, number) => {
                 number(row).map_or("".into(), |time| durations::show(time, longest(time), Precision::Seconds).into())
             }
@@ -127,8 +129,15 @@ impl Table {
     }
 
     fn column(mut self, key: impl Into<String>, label: impl Into<String>, values: Values) -> Self {
-        let column =
-            Column { key: key.into(), label: label.into(), help: "", shown: true, values, longest: OnceLock::new() };
+        let column = Column {
+            key: key.into(),
+            label: label.into(),
+            help: "",
+            shown: true,
+            values,
+            shown_as: None,
+            longest: OnceLock::new(),
+        };
         Arc::make_mut(&mut self.columns).push(column);
         self
     }
@@ -190,6 +199,11 @@ impl Table {
     /// Explains the column added last.
     pub(crate) fn help(self, help: &'static str) -> Self {
         self.with_last(|column| column.help = help)
+    }
+
+    /// Gives the column of text added last other cells for reading than for a CSV file.
+    pub(crate) fn shown_as(self, cell: impl Fn(usize) -> String + Send + Sync + 'static) -> Self {
+        self.with_last(|column| column.shown_as = Some(Arc::new(cell)))
     }
 
     /// Unless `shown`, the column added last is only in the CSV file.

@@ -28,6 +28,8 @@ pub(crate) struct Variant {
     /// As the command line gives it: `first-fit`.
     pub key: String,
     pub label: String,
+    /// The label in a CSV file, whose times are written as in a model.
+    pub csv_label: String,
     /// The label of its policies alone, and their index among those tried.
     pub policies: (String, usize),
     /// One for each sweep.
@@ -116,23 +118,29 @@ impl Design {
                 .map(|sweep| (sweep.values[point % sweep.values.len()], point /= sweep.values.len()).0)
                 .collect();
             let own = |which: usize| [allocations[choices[0]][which].clone(), schedulings[choices[1]][which].clone()];
-            let settings =
-                || sweeps.iter().zip(&values).map(|(sweep, &value)| (&sweep.parameter, sweep.parameter.show(value)));
+            let settings = |write: fn(&SweepParameter, f64) -> String| {
+                sweeps
+                    .iter()
+                    .zip(&values)
+                    .map(move |(sweep, &value)| (&sweep.parameter, write(&sweep.parameter, value)))
+            };
             let key = joined(
-                [joined(own(0), "+", "")]
-                    .into_iter()
-                    .chain(settings().map(|(parameter, value)| format!("{}={value}", parameter.key))),
+                [joined(own(0), "+", "")].into_iter().chain(
+                    settings(SweepParameter::exact).map(|(parameter, value)| format!("{}={value}", parameter.key)),
+                ),
                 ", ",
                 "model",
             );
-            let label = joined(
-                [joined(own(1), " + ", "")]
-                    .into_iter()
-                    .chain(settings().map(|(parameter, value)| format!("{} {value}", parameter.label))),
-                ", ",
-                "This model",
-            );
-            Variant { key, label, policies: (joined(own(1), " + ", "This model"), pair), values, choices }
+            let [label, csv_label] = [SweepParameter::show, SweepParameter::exact].map(|write| {
+                joined(
+                    [joined(own(1), " + ", "")]
+                        .into_iter()
+                        .chain(settings(write).map(|(parameter, value)| format!("{} {value}", parameter.label))),
+                    ", ",
+                    "This model",
+                )
+            });
+            Variant { key, label, csv_label, policies: (joined(own(1), " + ", "This model"), pair), values, choices }
         };
         Ok(Self {
             variants: (0..count).map(variant).collect(),

@@ -41,8 +41,10 @@ impl Findings {
     /// A row for each variant. Its CSV file has every metric.
     pub(crate) fn table(&self, chosen: &'static Metric) -> Table {
         let (design, count) = (self.design.clone(), self.design.variants.len());
+        let written = design.clone();
         let mut table = Table::new("Means with 95% intervals", count)
-            .names("Variant", move |row| design.variants[row].label.clone())
+            .names("Variant", move |row| written.variants[row].csv_label.clone())
+            .shown_as(move |row| design.variants[row].label.clone())
             .about(Rows::of(Item::Variant));
         for metric in [chosen].into_iter().chain(Metric::ALL.iter().filter(|metric| metric.key != chosen.key)) {
             let column: Vec<_> = (0..count).map(|variant| self.estimate(variant, metric)).collect();

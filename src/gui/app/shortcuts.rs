@@ -20,7 +20,7 @@ const KEYS: [(&str, &str); 12] = [
     ("Interface size", "Ctrl+Plus, Ctrl+Minus"),
 ];
 
-const GESTURES: [(&str, &str); 12] = [
+const GESTURES: [(&str, &str); 14] = [
     ("Add an icon", "Drag it from the left"),
     ("Link two icons", "Drop one on the other"),
     ("Link many to one", "Select them, drag a border dot"),
@@ -33,6 +33,8 @@ const GESTURES: [(&str, &str); 12] = [
     ("Zoom", "Ctrl+wheel"),
     ("Change a number", "Type it, or drag sideways"),
     ("Move a chart", "Drag its tab"),
+    ("Move the time cursor", "Drag across a chart over time"),
+    ("Pan a zoomed chart", "Shift+drag"),
 ];
 
 /// Each command that has keys, with all of them.

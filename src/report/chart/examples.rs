@@ -57,6 +57,13 @@ pub(super) fn keeps_the_rules(chart: &Chart, context: &str) {
                 "{context}"
             );
         }
+        assert!(
+            scene.x.is_names()
+                || scene.x.ticks_across(size[0]).len() > 1
+                || scene.x.dimension() == Some(Dimension::Plain)
+                || scene.x.title.ends_with("(logarithmic)"),
+            "{context}"
+        );
         let labels = scene.labels.iter().map(|label| label.text.clone());
         let units = time_units(scene.x.ticks_across(size[0]).into_iter().map(|tick| tick.1).chain(labels));
         assert!(units.len() <= 1, "{context}: {units:?}");
@@ -132,4 +139,18 @@ fn each_of_several_equal_lines_shows_between_the_dashes_of_the_others() {
     let scene = Chart::new("", lines).scene(&View { size: [600.0, 200.0], window: None, draft: false });
     let dashes: Vec<_> = scene.paths.iter().map(|path| path.dashes).collect();
     assert_eq!(dashes, [None, Some([14.0, 7.0]), None, Some([7.0, 14.0])]);
+}
+
+#[test]
+fn a_swept_time_is_shown_without_decimal_minutes_and_written_as_in_a_model() {
+    let swept = crate::engine::tests::model(
+        r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")], vms: [(name: "v")],
+        workloads: [Random(name: "w", count: 1, work: Fixed("1 Gflop"))],
+        study: (sweeps: [(of: "v", field: "boot", values: ["450 s", "150 min"])])"#,
+    );
+    let (findings, metric) = (study(&swept, 2), &Metric::ALL[0]);
+    let section = findings.section(metric, &[]);
+    section.blocks.iter().for_each(|block| check(block, "sweep"));
+    assert!(!has_decimal_minutes(&section.to_text(9)) && section.to_text(9).contains("2 h 30 min"));
+    assert!(findings.table(metric).to_csv().contains(" 2.5 h,") && findings.to_json().contains("boot=2.5 h"));
 }

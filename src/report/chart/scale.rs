@@ -205,7 +205,10 @@ impl Scale {
 
     /// The marks of a horizontal axis that is `length` points long.
     pub(crate) fn ticks_across(&self, length: f32) -> Ticks {
-        self.ticks((length / 76.0).max(2.0) as usize)
+        let fitting = (length / 76.0).max(2.0) as usize;
+        // One mark alone gives no scale.
+        let mut finer = (fitting..fitting + 5).map(|most| self.ticks(most));
+        finer.find(|ticks| ticks.len() > 1 || self.is_names()).unwrap_or_else(|| self.ticks(fitting))
     }
 
     /// The marks of a vertical axis that is `length` points long.

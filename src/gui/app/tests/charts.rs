@@ -161,3 +161,32 @@ fn a_published_figure_is_added_in_the_window_and_starts_no_run() {
     window.press(Modifiers::COMMAND, Key::Z);
     assert!(!window.shows("Legend: Paper"));
 }
+
+#[test]
+fn every_entry_stays_within_a_small_pane() {
+    use crate::gui::panels::pane::PaneView;
+    use crate::gui::state::session::Session;
+    let window = Window::with(crate::engine::tests::example("first-cloud"));
+    let run = window.0.state().session.run.clone();
+    let (session, area) = (
+        Session { run, refreshing: true, ..Session::default() },
+        egui::Rect::from_min_size(pos2(50.0, 50.0), vec2(300.0, 130.0)),
+    );
+    let mut harness = theme::harness((session, PaneView::default(), ""), move |ui, (session, pane, key)| {
+        let used = ui.scope_builder(egui::UiBuilder::new().max_rect(area), |ui| pane.show(ui, session, key));
+        assert_eq!(used.response.rect, area);
+    });
+    for entry in crate::report::pages::Entry::all().filter(|entry| entry.is_in(window.report())) {
+        harness.state_mut().2 = entry.key;
+        job::settle(&harness.ctx.clone(), || harness.step());
+        let button = harness.query_all_by_label_contains(entry.title).find(|it| it.rect().width() < 40.0);
+        assert!(
+            entry.key.ends_with("figures") || button.is_some_and(|it| area.contains_rect(it.rect())),
+            "{}",
+            entry.key
+        );
+    }
+    harness.state_mut().2 = "figures";
+    job::settle(&harness.ctx.clone(), || harness.step());
+    assert!(area.contains_rect(harness.get_by_label("Explain Cost").rect()));
+}

@@ -6,7 +6,7 @@ use crate::model::quantity::Seconds;
 use egui::{ScrollArea, Ui};
 use rustc_hash::FxHashMap;
 
-use super::cards::{chart_ui, figures_ui, fill_with_chart};
+use super::cards::{chart_ui, compact_figures_ui, figures_ui, fill_with_chart};
 use super::table::TableView;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, GAP, icon};
@@ -16,6 +16,8 @@ use crate::report::section::Block;
 
 /// From this width on, charts stand two in a row.
 const TWO_COLUMNS: f32 = 860.0;
+/// The area in square points that the card of a headline number needs.
+const CARD_AREA: f32 = 200.0 * 90.0;
 
 /// The state of a section's tables.
 #[derive(Default)]
@@ -39,6 +41,13 @@ impl Blocks {
         match block {
             Block::Chart(chart) => fill_with_chart(ui, chart, selected, session),
             Block::Table(table) => self.table(&table.title).fill(ui, table, selected, session),
+            Block::Figures(figures)
+                if ui.available_width() * ui.available_height() < CARD_AREA * figures.len() as f32 =>
+            {
+                let scrolled =
+                    ScrollArea::vertical().min_scrolled_height(0.0).show(ui, |ui| compact_figures_ui(ui, figures));
+                scrolled.inner.map(|item| Click { item, explain: true })
+            }
             _ => {
                 ScrollArea::vertical()
                     .show(ui, |ui| self.show(ui, std::slice::from_ref(block), Some(selected), session))

@@ -2,7 +2,7 @@
 
 use crate::report::item::{Item, Items};
 use crate::report::pages::Entry;
-use egui::{Align, Color32, FontId, Label, Layout, RichText, ScrollArea, Sense, Ui, vec2};
+use egui::{Align, Color32, FontId, Label, Layout, Response, RichText, ScrollArea, Sense, Ui, vec2};
 
 use super::{Click, export, legend, plot};
 use crate::gui::state::session::Session;
@@ -124,26 +124,50 @@ pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: bool) -> Op
         ui.columns(per_row, |columns| {
             for (ui, figure) in columns.iter_mut().zip(figures) {
                 let card = ui.vertical(|ui| figure_ui(ui, figure, detailed)).response;
-                if clickable && figure.about.is_some() {
-                    let card = theme::named(card.interact(Sense::click()), &format!("Explain {}", figure.label));
-                    if card.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Why?").clicked() {
-                        clicked = figure.about;
-                    }
-                }
+                clicked = clickable.then(|| asked(card, figure)).flatten().or(clicked);
             }
         });
     }
     clicked
 }
 
+/// Headline numbers in two lines each and without cards, for a small space.
+pub(super) fn compact_figures_ui(ui: &mut Ui, figures: &[Figure]) -> Option<Item> {
+    let (per_row, mut clicked) = (((ui.available_width() / 120.0) as usize).max(1), None);
+    ui.spacing_mut().item_spacing.y = SMALL;
+    for figures in figures.chunks(per_row) {
+        ui.columns(per_row, |columns| {
+            for (ui, figure) in columns.iter_mut().zip(figures) {
+                let mut shown = ui.vertical(|ui| label_and_value(ui, figure, 15.0)).response;
+                if !figure.detail.is_empty() {
+                    shown = shown.on_hover_text(&figure.detail);
+                }
+                clicked = asked(shown, figure).or(clicked);
+            }
+        });
+    }
+    clicked
+}
+
+/// What a figure is about, if it has been clicked.
+fn asked(shown: Response, figure: &Figure) -> Option<Item> {
+    let item = figure.about?;
+    let button = theme::named(shown.interact(Sense::click()), &format!("Explain {}", figure.label));
+    button.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Why?").clicked().then_some(item)
+}
+
+fn label_and_value(ui: &mut Ui, figure: &Figure, size: f32) {
+    ui.spacing_mut().item_spacing.y = 1.0;
+    let palette = theme::palette(ui);
+    let text_colour = if figure.alarming { palette.warning } else { palette.text };
+    ui.add(Label::new(RichText::new(&figure.label).weak().size(LABEL)).truncate());
+    ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(size)).color(text_colour)).truncate());
+}
+
 fn figure_ui(ui: &mut Ui, figure: &Figure, detailed: bool) {
     theme::card(ui).inner_margin(vec2(theme::PAD, GAP)).show(ui, |ui| {
         ui.set_width(ui.available_width());
-        ui.spacing_mut().item_spacing.y = 1.0;
-        let palette = theme::palette(ui);
-        let text_colour = if figure.alarming { palette.warning } else { palette.text };
-        ui.add(Label::new(RichText::new(&figure.label).weak().size(LABEL)).truncate());
-        ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(20.0)).color(text_colour)).truncate());
+        label_and_value(ui, figure, 20.0);
         if detailed {
             ui.add(Label::new(RichText::new(&figure.detail).weak().size(11.5)).truncate());
         }

@@ -99,7 +99,7 @@ impl<'a> Frame<'a> {
                 let [bottom, top] = self.band(span.lane as usize, band);
                 let pitch = (top - bottom) / f64::from(layer.track_counts[span.lane as usize]);
                 let top = top - f64::from(track) * pitch;
-                let gap = if pitch * self.lane_height > 3.0 { 0.7 / self.lane_height } else { 0.0 };
+                let gap = if pitch * self.lane_height > 2.0 { 0.7 / self.lane_height } else { 0.0 };
                 (span, Area { x: [span.start, span.end], y: [top - pitch + gap, top] })
             })
         };
