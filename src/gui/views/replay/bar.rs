@@ -7,6 +7,7 @@ use crate::gui::state::command::{Command, Transport};
 use crate::gui::widgets::keys;
 use crate::gui::widgets::theme::{self, icon};
 use crate::model::quantity::Seconds;
+use crate::model::units::Dimension;
 
 /// A narrower bar leaves out the buttons that step.
 const FULL_WIDTH: f32 = 600.0;
@@ -69,7 +70,7 @@ impl Replay {
                     if self.is_of_session() {
                         self.button(ui, icon::X, Transport::WholeRun);
                     }
-                    ui.label(format!("{} of {whole}", Seconds(time)))
+                    ui.label(format!("{} of {whole}", Dimension::Time.beside(time, end)))
                 }
                 None if self.playbacks.is_empty() => ui.weak("No run yet"),
                 None => ui.weak(format!("Whole run: {whole}")),

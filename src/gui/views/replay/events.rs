@@ -7,6 +7,7 @@ use super::playback::Playback;
 use crate::explain::describe;
 use crate::gui::platform::job::Derived;
 use crate::gui::widgets::theme;
+use crate::model::durations::{self, Precision};
 use crate::model::quantity::Seconds;
 use crate::model::units::thousands;
 
@@ -79,7 +80,9 @@ impl Events {
                         (&segment.entries[index], if row < past { palette.text } else { palette.weak });
                     let text = describe(&playback.report, entry.time, entry.event);
                     let atoms = (
-                        RichText::new(Seconds(entry.time).to_string()).size(11.0).weak(),
+                        RichText::new(durations::show(entry.time, playback.report.records.end, Precision::Seconds))
+                            .size(11.0)
+                            .weak(),
                         RichText::new(&text).size(12.0).color(text_colour).atom_shrink(true),
                         egui::Atom::grow(),
                     );
