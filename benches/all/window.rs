@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use cloudsketch::{Headless, Model};
-use egui::{Event, pos2};
+use egui::{Event, Pos2, pos2};
 
 use crate::measure::{median, seconds};
 use crate::models::{INPUT, drawing, rack, random};
@@ -12,20 +12,31 @@ fn open(model: &str, live: bool) -> Headless {
     Headless::new(Model::from_ron(model).unwrap(), live)
 }
 
-/// The median and the longest of 60 frames in which the pointer crosses the window.
-fn frames(window: &mut Headless) -> String {
-    let frame = |step: u8| {
-        window.frame(vec![Event::PointerMoved(pos2(300.0, 250.0) + egui::vec2(20.0, 8.0) * f32::from(step))])
-    };
-    let times: Vec<f64> = (0..60).map(frame).map(|time| time.as_secs_f64() * 1e3).collect();
+/// A point of the canvas.
+const MIDDLE: Pos2 = pos2(800.0, 300.0);
+
+/// The median and the longest of 60 frames, with the events of each.
+fn frames_of(window: &mut Headless, events: impl Fn(f32) -> Vec<Event>) -> String {
+    let times: Vec<f64> = (0..60u8).map(|step| window.frame(events(step.into())).as_secs_f64() * 1e3).collect();
     format!("{:.1} ms a frame, at most {:.1}", median(times.clone()), times.into_iter().fold(0.0, f64::max))
+}
+
+/// The pointer crosses the window.
+fn frames(window: &mut Headless) -> String {
+    frames_of(window, |step| vec![Event::PointerMoved(pos2(300.0, 250.0) + egui::vec2(20.0, 8.0) * step)])
+}
+
+fn zoom(window: &mut Headless, factor: f32, times: usize) {
+    (0..times).for_each(|_| _ = window.frame(vec![Event::PointerMoved(MIDDLE), Event::Zoom(factor)]));
 }
 
 pub fn canvas() {
     for icons in [1000, 10_000] {
         let mut window = open(&drawing(icons, 1000), true);
         println!("{icons} icons, all in view: {}", frames(&mut window));
-        window.frame(vec![Event::Zoom(12.0)]);
+        let zooming = frames_of(&mut window, |_| vec![Event::PointerMoved(MIDDLE), Event::Zoom(1.002)]);
+        println!("{icons} icons, while zooming: {zooming}");
+        zoom(&mut window, 1.1, if icons > 1000 { 26 } else { 12 });
         println!("{icons} icons, zoomed in: {}", frames(&mut window));
     }
     let mut window = open(&drawing(103, 10_000), true);
@@ -52,7 +63,7 @@ pub fn replay() {
         let mut window = open(&model, true);
         window.replay_from(0.3);
         println!("replay of 1,000 hosts as {name}: {}", frames(&mut window));
-        window.frame(vec![Event::Zoom(4.0)]);
+        zoom(&mut window, 1.1, 15);
         println!("replay of 1,000 hosts as {name}, zoomed in: {}", frames(&mut window));
     }
 }
