@@ -43,6 +43,9 @@ impl Segment {
         instant.hosts(&mut overlay);
         instant.badges(&mut overlay);
         overlay.activity.queues = instant.queues();
+        let queueing = self.state().loads.iter().filter(|(_, load)| load.queued > 0);
+        let members = queueing.filter_map(|(&site, _)| instant.members_at(site));
+        overlay.activity.queueing = members.filter_map(|(host, vm)| Some([host, vm?])).collect();
         overlay.activity.motions = instant.under_way().collect();
         // The same entries are picked in each frame, so that a move that is shown is shown to its end.
         let first = self.entries[..self.position()].partition_point(|entry| entry.time <= now - least);
@@ -164,7 +167,7 @@ impl Instant<'_> {
 
     fn vm(&self, vm: VmId) -> (Member, Colour) {
         let (group, index) = self.plan.vms.locate(vm.index());
-        (Member { part: self.plan.model.vms[group].id, index: Some(index) }, Colour::nth(group))
+        (Member { part: self.plan.model.vms[group].id, index: Some(index) }, Colour::vm(group))
     }
 
     /// The host of a site, and the VM if it is one.

@@ -88,6 +88,17 @@ impl Model {
             self.list_hosts();
             piece.list_hosts();
         }
+        // A broker that is added alone takes the tasks, unless the workloads were divided among the VMMs on purpose.
+        let targets: FxHashSet<_> = self.workloads.iter().filter_map(|it| it.terms()).map(|terms| terms.vmm).collect();
+        let is_undivided = targets.len() <= 1;
+        if self.broker.is_none()
+            && piece.broker.is_some()
+            && piece.vmms.is_empty()
+            && !self.vms.is_empty()
+            && is_undivided
+        {
+            self.send_all_to_broker();
+        }
         self.broker = self.broker.take().or(piece.broker.take());
         let only_vmm = self.vmms.first().filter(|_| self.vmms.len() == 1 && self.broker.is_none()).map(|vmm| vmm.id);
         let Self { users, hosts, switches, internets, storage, vmms, vms, links, workloads, policies, notes, .. } =

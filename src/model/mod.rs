@@ -1,6 +1,7 @@
 //! The document: what a user draws and types, with the numbers and the problems by which other layers point into it.
 
 pub(crate) mod application;
+mod broker;
 pub(crate) mod cpu;
 mod defaults;
 pub(crate) mod distribution;

@@ -40,8 +40,8 @@ impl Describe for Broker {
     fn describe(&mut self, form: &mut dyn Form) {
         form.variant(field("broker.placement", "Placement", "Which VMM gets a VM."), &mut self.placement);
         self.scheduling.describe(form);
-        let help = "Where the broker is. Its tasks' data travels from and to here.";
-        form.reference(field("broker.node", "Node", help), &mut self.node, Target::NetworkNode, Some("each VM's VMM"));
+        let help = "Where the broker is in the network. Its tasks' data travels from and to there. Without a node, data starts at the VMM of the task's VM.";
+        form.reference(field("broker.node", "Is at", help), &mut self.node, Target::NetworkNode, Some("no node"));
     }
 }
 

@@ -178,7 +178,8 @@ fn yes() -> bool {
 const START: Field = field("start", "First arrival", "When the first one arrives.");
 
 fn describe_gap(form: &mut dyn Form, gap: &mut Option<Distribution<Seconds>>) {
-    let gap_field = field("gap", "Gap", "The time from one arrival to the next.");
+    let gap_field =
+        field("gap", "Gap", "The time from one arrival to the next. With a shorter gap, tasks arrive faster.");
     form.maybe_random(gap_field, gap, "all at once", Distribution::Exponential(Seconds(2.0)));
 }
 

@@ -49,5 +49,7 @@ pub(crate) struct Motion {
 pub(crate) struct Activity {
     /// How many tasks wait at a host for cores, or at a VMM or a workload for a VM.
     pub queues: Vec<(Member, u64)>,
+    /// The VMs in which tasks wait, each after its host.
+    pub queueing: Vec<[Member; 2]>,
     pub motions: Vec<Motion>,
 }

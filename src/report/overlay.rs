@@ -165,7 +165,7 @@ impl Overlay {
         let mut totals: BTreeMap<(usize, usize), [f64; 2]> = BTreeMap::new();
         let segment = |host, group: usize, index, part: f64, busy| {
             let vm = Some(Member { part: plan.model.vms[group].id, index });
-            Segment { host, start: 0.0, part: part as f32, vm, colour: Colour::nth(group), busy }
+            Segment { host, start: 0.0, part: part as f32, vm, colour: Colour::vm(group), busy }
         };
         for (vm, host, busy) in residents {
             let ((icon, host), (group, index)) = (plan.hosts.locate(host.index()), plan.vms.locate(vm.index()));
@@ -244,6 +244,10 @@ impl Overlay {
             };
             overlay.badges.insert(vm.id, Badge { text, alarming: first.is_some(), ..Badge::default() });
         }
+        // Asking is slow if there are very many VMMs.
+        for vmm in plan.model.vmms.iter().take(64).filter(|vmm| plan.model.is_idle(vmm.id)) {
+            overlay.badges.insert(vmm.id, Badge { text: "Gets no tasks".into(), ..Badge::default() });
+        }
         for (index, switch) in
             plan.model.switches.iter().enumerate().filter(|(index, _)| report.network.switch_bytes(*index) > 0.0)
         {
@@ -255,8 +259,9 @@ impl Overlay {
         for (index, link) in plan.model.links.iter().enumerate() {
             let used = report.network.link(index);
             overlay.links.extend(
-                (used.bytes > 0.0)
-                    .then(|| (link.id, (used.mean as f32, Fraction((used.mean * 1e3).round() / 1e3).to_string()))),
+                (used.bytes > 0.0).then(|| {
+                    (link.id, (used.mean as f32, format!("{} busy", Fraction((used.mean * 1e3).round() / 1e3))))
+                }),
             );
         }
         overlay

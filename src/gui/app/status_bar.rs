@@ -52,7 +52,9 @@ fn against_baseline(ui: &mut Ui, metric: &Metric, summary: &Summary, baseline: &
     if !theme::fits(ui, &text) {
         return;
     }
-    let label = ui.label(RichText::new(text).size(12.0).color(colour));
+    let label = ui
+        .label(RichText::new(text).size(12.0).color(colour))
+        .on_hover_text(format!("The baseline has {}.", metric.show(before)));
     if !comparable {
         label.on_hover_text("The baseline has a different number of failed tasks, so the two runs did different work.");
     }
@@ -137,7 +139,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, views: &mut Views) {
             if pinned.is_some() && theme::button(ui, icon::PUSH_PIN_SLASH, "Remove the baseline").clicked() {
                 session.baseline = None;
             } else if pinned.is_none() && run.is_some() {
-                let help = "Keeps these numbers, and shows how later runs differ from them.";
+                let help = "Keeps this run until the model is closed. Numbers and charts then show how later runs differ from it.";
                 if theme::button(ui, icon::PUSH_PIN, "Pin as baseline").on_hover_text(help).clicked() {
                     session.request(Request::Do(Command::PinBaseline));
                 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::command::Align;
+use super::command::{Align, Command};
 use super::request::Request;
 use super::session::Session;
 use crate::model::join::Join;
@@ -58,6 +58,12 @@ pub(crate) fn move_into(session: &mut Session, positions: &FxHashMap<Id, Point>,
             }
         }
     });
+}
+
+pub(crate) fn share_work_with(session: &mut Session, vmm: Id) {
+    edit(session, "Share the work", |model| model.share_work_with(vmm));
+    session.document.selection.set(session.document.model().active_broker());
+    session.request(Request::Do(Command::Fit));
 }
 
 /// Selects the broker instead, if `piece` is nothing but a second one.

@@ -66,7 +66,7 @@ impl Thumbnail {
 
 fn tint(ui: &Ui, card: &Card) -> Color32 {
     match card.kind {
-        Kind::Vm => theme::chart_colour(Colour::nth(card.index), ui.visuals().dark_mode),
+        Kind::Vm => theme::chart_colour(Colour::vm(card.index), ui.visuals().dark_mode),
         Kind::Vmm | Kind::Workload | Kind::Broker => theme::palette(ui).accent,
         _ => theme::palette(ui).weak,
     }

@@ -51,11 +51,16 @@ impl Colour {
         Self::Nth(Self::WORKLOADS[index.min(Self::WORKLOADS.len() - 1)])
     }
 
+    /// The colour of the VM group at `index`. Those of waiting, transfers and failures come last.
+    pub(crate) fn vm(index: usize) -> Self {
+        Self::Nth([7, 3, 4, 8, 6, 9, 0, 2, 1, 5][index % PALETTE.len()])
+    }
+
     pub(crate) fn faint(self) -> Self {
         if let Self::Nth(index) = self { Self::Faint(index) } else { Self::BASELINE }
     }
 
-    /// The colour of the thing at `index` in the model's list of its kind: a VM group or a variant.
+    /// The colour of the thing at `index` in the model's list of its kind: a link or a variant.
     pub(crate) fn nth(index: usize) -> Self {
         Self::Nth((index % PALETTE.len()) as u8)
     }

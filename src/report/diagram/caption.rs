@@ -29,9 +29,10 @@ pub(crate) struct Caption {
 }
 
 fn arrivals(count: u64, start: Seconds, gap: Option<&Distribution<Seconds>>) -> String {
+    let is_regular = matches!(gap, Some(Distribution::Fixed(_)));
     match gap.filter(|_| count > 1).map(|gap| Seconds(gap.plain().typical())) {
-        Some(gap) if start.0 == 0.0 => format!("One every {gap}"),
-        Some(gap) => format!("Every {gap} from {start}"),
+        Some(gap) if start.0 == 0.0 => format!("{} every {gap}", if is_regular { "One" } else { "About one" }),
+        Some(gap) => format!("{} {gap} from {start}", if is_regular { "Every" } else { "About every" }),
         None if count > 1 && start.0 == 0.0 => "All at once".into(),
         None => format!("At {start}"),
     }

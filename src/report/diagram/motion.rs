@@ -62,6 +62,13 @@ impl Picture<'_> {
                 _ => {}
             }
         }
+        for &[host, vm] in activity.queueing.iter().filter(|_| self.zoom >= NAMED) {
+            let is_unfolded = layout.card(host.part).is_some_and(|card| card.folded != Some(true));
+            let rect = self.vm_rect(host, Some(vm)).filter(|rect| is_unfolded && rect.overlaps(self.view));
+            let edge =
+                |rect: Rect| Rect { right: rect.right - self.points(1.0), bottom: rect.top + self.points(2.5), ..rect };
+            marks.extend(rect.map(|rect| Mark::Block(edge(rect), WAITING.into())));
+        }
         marks.append(&mut words);
         if activity.motions.is_empty() {
             return;

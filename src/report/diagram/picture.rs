@@ -56,7 +56,7 @@ fn alarm(severity: Severity) -> Ink {
 /// VMs have the colours of the charts.
 fn tint(card: &Card) -> Ink {
     match card.kind {
-        Kind::Vm => Ink::Chart(Colour::nth(card.index)),
+        Kind::Vm => Ink::Chart(Colour::vm(card.index)),
         Kind::Vmm | Kind::Workload | Kind::Broker => Ink::Accent,
         _ => Ink::Weak,
     }

@@ -122,7 +122,7 @@ fn cores_reserved(runs: &Runs) -> Block {
     let mut reserved = Bars::new("Host", names, Axis::count("Cores")).stacked();
     for (group, cores) in by_group.into_iter().enumerate() {
         let name = if group < MAX_VM_GROUPS { &plan.model.vms[group].name } else { "Others" };
-        reserved = reserved.series(name, Colour::nth(group), cores);
+        reserved = reserved.series(name, Colour::vm(group), cores);
     }
     if let Some(before) = runs.baseline.as_deref().map(cores_at_peak) {
         let cores = |&host: &Item| {

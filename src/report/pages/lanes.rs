@@ -298,7 +298,7 @@ pub(super) fn of_placements(report: &Arc<Report>) -> Arc<Lanes> {
         let event = event(owners.of_host(it.from), MIGRATION, [it.start, it.end])?;
         Some(Event { item: Some(it.vm.index() as u32), target: owners.of_host(it.to), ..event })
     });
-    let keys = keys(plan.model.vms.iter().map(|vm| vm.name.as_str()), MAX_VM_GROUPS, Colour::nth);
+    let keys = keys(plan.model.vms.iter().map(|vm| vm.name.as_str()), MAX_VM_GROUPS, Colour::vm);
     let source = Placements { report: report.clone(), spans, events: outages.chain(migrations).collect() };
     Arc::new(Lanes::new(["Host", "reserved"], lanes, keys, records.end, source))
 }

@@ -201,3 +201,63 @@ fn a_workload_moves_and_is_copied_and_an_old_file_opens_unmodified() {
     window.press(Modifiers::COMMAND, Key::D);
     assert!(window.shows("workload batch2") && window.report().summary.tasks.completed == 8);
 }
+
+#[test]
+fn a_datacenter_without_tasks_says_so_and_one_button_shares_them() {
+    let (mut window, start) = two_sites();
+    assert!(window.0.get_by_label("VMM west").value().unwrap().contains("Gets no tasks"));
+    window.click("Policies");
+    assert_eq!(window.0.query_all_by_label_contains("is not used").count(), 1);
+    window.click("datacenter west");
+    window.click("Share the tasks through a broker");
+    // West gets copies of the three VMs, of which its four cores hold two.
+    let hosts: Vec<_> = window.report().records.vms.iter().map(|vm| vm.host.map(|host| host.index())).collect();
+    assert_eq!(hosts, [Some(0), Some(0), Some(1), Some(2), Some(2), None]);
+    assert!(window.report().records.vms[3].used.tasks == 1 && !window.model().is_idle(start.vmms[1].id));
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_eq!(*window.model(), start);
+}
+
+#[test]
+fn a_broker_that_is_added_takes_the_tasks_and_its_policies_are_listed() {
+    let (mut window, _) = two_sites();
+    window.click("Add Broker");
+    assert!(window.model().schedules(window.model().active_broker().unwrap()));
+    window.click("Policies");
+    assert!(window.shows("Placement") && window.0.query_all_by_label_contains("is not used").count() == 2);
+}
+
+#[test]
+fn a_vm_that_is_dropped_beside_a_datacenter_joins_it() {
+    let (mut window, start) = two_sites();
+    let host = window.0.get_by_label("host spare").rect();
+    window.drag(window.at("Add VM"), host.center_bottom() + vec2(0.0, 40.0));
+    assert_eq!(window.model().vms[2].vmm, Some(Ref::from(start.vmms[1].id)));
+}
+
+#[test]
+fn renaming_a_whole_datacenter_renames_its_vmm() {
+    let (mut window, _) = two_sites();
+    window.click("datacenter west");
+    window.press(Modifiers::NONE, Key::F2);
+    window.write("north");
+    assert!(window.model().vmms[1].name == "north" && window.model().hosts[1].name == "spare");
+}
+
+#[test]
+fn one_field_prices_all_hosts() {
+    let (mut window, _) = two_sites();
+    window.click("Prices");
+    window.enter("Core-hour of spare", "2");
+    window.enter("Core-hour of All hosts", "3");
+    assert!(window.model().hosts.iter().all(|host| host.price.core_hour.0 == 3.0));
+}
+
+#[test]
+fn a_drawing_that_was_all_in_view_stays_so_when_a_chart_is_docked_beside_it() {
+    let (mut window, _) = two_sites();
+    window.0.state_mut().views.canvas.board.camera.hold();
+    window.ask(Request::Dock("events".into(), Some(crate::model::views::Place::Beside)));
+    let canvas = window.0.get_by_label("Canvas").rect();
+    assert!(canvas.width() < 600.0 && window.0.get_by_label("host spare").rect().right() < canvas.right());
+}

@@ -1,5 +1,6 @@
 //! Dropping an icon on the canvas, and saying beforehand what the drop will do.
 
+use crate::model::Kind;
 use egui::{Align2, FontId, LayerId, Order, Pos2, Response, Ui, vec2};
 
 use super::Canvas;
@@ -12,9 +13,13 @@ use crate::model::names::Id;
 use crate::model::templates::presets::Stamp;
 
 impl Canvas {
-    /// The VMM of the innermost frame at a point of the screen.
-    fn datacenter_at(&self, at: Pos2) -> Option<Id> {
-        self.board.frames_at(at).next().map(|frame| self.board.drawing().layout.cards[frame.vmm].id)
+    /// The VMM of the innermost frame at a point of the screen. Unless a broker takes it, a VM or a workload that is
+    /// outside all frames goes to the nearest.
+    fn datacenter_at(&self, at: Pos2, kind: Kind, session: &Session) -> Option<Id> {
+        let (layout, needs_one) = (&self.board.drawing().layout, matches!(kind, Kind::Vm | Kind::Workload));
+        let frames = layout.frames.iter().filter(|_| needs_one && session.document.model().broker.is_none());
+        let nearest = frames.min_by_key(|frame| self.board.on_screen(frame.rect).distance_to_pos(at) as u32);
+        self.board.frames_at(at).next().or(nearest).map(|frame| layout.cards[frame.vmm].id)
     }
 
     /// What a drop at `at` would do besides moving or adding an icon, or why it cannot be done.
@@ -24,7 +29,7 @@ impl Canvas {
             let new = Id::fresh();
             return match self.board.target_at(at, kind) {
                 Some(target) => model.joining_new((new, kind), &target.into()).ok().map(Ok),
-                None => model.entering((new, kind), self.datacenter_at(at)?).map(Ok),
+                None => model.entering((new, kind), self.datacenter_at(at, kind, session)?).map(Ok),
             };
         }
         if let Some((sources, target)) = self.board.joining(at) {
@@ -55,7 +60,8 @@ impl Canvas {
 
     pub(super) fn take_drop(&mut self, response: &Response, session: &mut Session, snap: bool) {
         if let Some((stamp, at)) = response.dnd_release_payload::<Stamp>().zip(response.ctx.pointer_interact_pos()) {
-            let (onto, within) = (self.board.target_at(at, stamp.about().0), self.datacenter_at(at));
+            let (onto, within) =
+                (self.board.target_at(at, stamp.about().0), self.datacenter_at(at, stamp.about().0, session));
             self.board.camera.hold();
             edits::stamp(session, *stamp, snapped(self.board.camera.to_canvas(at), snap), onto, within);
             self.reveal = onto.is_some();

@@ -122,7 +122,9 @@ impl Canvas {
 
     /// Begins to edit the name of the first selected icon, or the text of a note, where it stands.
     pub(crate) fn rename_selected(&mut self, session: &Session) {
-        let mut icons = session.document.selected(Kind::is_icon);
+        // Of a whole datacenter, its VMM is renamed.
+        let mut icons =
+            session.document.selected(|kind| kind == Kind::Vmm).chain(session.document.selected(Kind::is_icon));
         self.renaming = icons.find_map(|id| Renaming::of(session.document.model(), id));
         self.reveal = self.renaming.is_some();
     }

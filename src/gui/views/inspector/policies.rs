@@ -102,9 +102,23 @@ fn guidance(kind: PolicyKind, role: Role) -> (&'static str, &'static str) {
     }
 }
 
-/// The allocation and the scheduling of each VMM.
+fn say_if_unused(ui: &mut Ui, model: &Model, manager: Id) {
+    if model.vmms.len() + usize::from(model.broker.is_some()) > 1 && !model.schedules(manager) {
+        ui.colored_label(
+            theme::palette(ui).warning,
+            "This scheduling policy is not used: no workload sends its tasks here.",
+        );
+    }
+}
+
+/// The policies of the broker and of each VMM.
 fn in_use(ui: &mut Ui, session: &mut Session) {
     let model = session.document.snapshot();
+    if let Some(broker) = &model.broker {
+        theme::title(ui, &theme::with_icon(theme::kind_icon(Kind::Broker), "Broker"), |_| {});
+        form::part(ui, session, &[broker.id]);
+        say_if_unused(ui, &model, broker.id);
+    }
     for (index, vmm) in model.vmms.iter().enumerate().take(MAX_VMMS) {
         theme::title(ui, &theme::with_icon(theme::kind_icon(Kind::Vmm), &vmm.name), |_| {});
         let mut vmm = vmm.clone();
@@ -112,6 +126,7 @@ fn in_use(ui: &mut Ui, session: &mut Session) {
             vmm.allocation.describe(form);
             vmm.scheduling.describe(form);
         });
+        say_if_unused(ui, &model, vmm.id);
         if let Some(change) = change {
             session.document.edit_merged(&change.label, change.gesture, |model| model.vmms[index] = vmm);
         }

@@ -1,11 +1,11 @@
 //! Every price of the model in one table.
 
-use egui::{Label, Ui};
+use egui::{Label, RichText, Ui};
 use egui_extras::{Column, TableBuilder};
 
 use crate::gui::state::session::Session;
+use crate::gui::widgets::form;
 use crate::gui::widgets::theme::{self, GAP, ROW};
-use crate::gui::widgets::{form, menu};
 use crate::model::Model;
 use crate::model::form::Range;
 use crate::model::resources::{Price, Resource};
@@ -32,40 +32,35 @@ fn host_prices(ui: &mut Ui, session: &mut Session) {
         .min_scrolled_height(0.0)
         .max_scroll_height(8.5 * (ROW + 6.0))
         .cell_layout(egui::Layout::left_to_right(egui::Align::Center));
-    let table = table.column(Column::exact(names)).columns(Column::exact(width), columns.len()).header(
-        ROW + 10.0,
-        |mut header| {
-            for label in ["Host"].into_iter().chain(columns.iter().map(|price| price.label)) {
-                header
-                    .col(|ui| _ = ui.add(Label::new(egui::RichText::new(label.replace(' ', "\n")).size(12.0).weak())));
-            }
-        },
-    );
+    let table = table.column(Column::exact(names)).columns(Column::exact(width), columns.len());
+    let table = table.header(ROW + 10.0, |mut header| {
+        for label in ["Host"].into_iter().chain(columns.iter().map(|price| price.label)) {
+            header.col(|ui| _ = ui.add(Label::new(RichText::new(label.replace(' ', "\n")).size(12.0).weak()).extend()));
+        }
+    });
+    // With several hosts, the first row sets the prices of all.
+    let rows_for_all = usize::from(model.hosts.len() > 1);
     table.body(|body| {
-        body.rows(ROW, model.hosts.len(), |mut row| {
-            let (index, mut prices) = (row.index(), model.hosts[row.index()].price);
-            row.col(|ui| _ = ui.add(Label::new(&model.hosts[index].name).truncate()));
+        body.rows(ROW, rows_for_all + model.hosts.len(), |mut row| {
+            let (hosts, name) = match row.index().checked_sub(rows_for_all) {
+                Some(index) => (index..index + 1, RichText::new(&model.hosts[index].name)),
+                None => (0..model.hosts.len(), theme::strong("All hosts")),
+            };
+            row.col(|ui| _ = ui.add(Label::new(name.clone()).truncate()));
             for &Price { label, field: price, .. } in &columns {
                 row.col(|ui| {
-                    let name = format!("{label} of {}", model.hosts[index].name);
-                    let field = ui
-                        .vertical_centered_justified(|ui| {
-                            form::quantity(ui, &name, &mut price(&mut prices).0, Dimension::Money, Range::NotNegative)
-                        })
-                        .inner;
+                    let mut values = model.hosts[hosts.clone()].iter().map(|host| price(&mut host.price.clone()).0);
+                    let mut value = values.next().unwrap_or_default();
+                    let (mixed, name) = (values.any(|other| other != value), format!("{label} of {}", name.text()));
+                    let field = |ui: &mut Ui| {
+                        form::quantity(ui, &name, &mut value, Dimension::Money, Range::NotNegative, mixed)
+                    };
+                    let field = ui.vertical_centered_justified(field).inner;
                     if field.changed() {
                         session.document.edit_merged(&format!("Change {label}"), form::gesture(&field), |model| {
-                            model.hosts[index].price = prices
+                            model.hosts[hosts.clone()].iter_mut().for_each(|host| price(&mut host.price).0 = value)
                         });
                     }
-                    menu::context(&field, |ui| {
-                        if ui.button("Give every host this price").clicked() {
-                            let all = *price(&mut prices);
-                            session.document.edit(&format!("Change {label}"), |model| {
-                                model.hosts.iter_mut().for_each(|host| *price(&mut host.price) = all)
-                            });
-                        }
-                    });
                 });
             }
         });

@@ -1,7 +1,9 @@
 //! The fields of what is selected, or else of the model.
 
-use super::workloads::{self, Workloads};
 use egui::Ui;
+
+use super::workloads::{self, Workloads};
+use crate::gui::state::edits;
 
 use crate::gui::state::command::{Align, Command};
 use crate::gui::state::request::Request;
@@ -21,6 +23,9 @@ fn heading(kind: Kind, count: usize) -> String {
 pub(super) fn show(ui: &mut Ui, session: &mut Session, workloads: &mut Workloads) {
     let groups = Kind::ALL.map(|kind| (kind, session.document.selected(|other| other == kind).collect::<Vec<Id>>()));
     let groups: Vec<_> = groups.into_iter().filter(|(kind, ids)| !ids.is_empty() && *kind != Kind::Policy).collect();
+    if let Some((_, ids)) = groups.iter().find(|(kind, ids)| *kind == Kind::Vmm && ids.len() == 1) {
+        offer_work(ui, session, ids[0]);
+    }
     match &groups[..] {
         [] => {
             theme::title(ui, "Model", |_| {});
@@ -48,6 +53,23 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, workloads: &mut Workloads
                 commands::items(ui, session, &Align::ALL.map(Command::Align))
             });
         });
+    }
+}
+
+/// A second datacenter does nothing until tasks are sent to it.
+fn offer_work(ui: &mut Ui, session: &mut Session, vmm: Id) {
+    if !session.document.model().is_idle(vmm) {
+        return;
+    }
+    let text = "This datacenter gets no tasks. Drop a workload on its VMM, or let a broker share the tasks among all datacenters.";
+    theme::callout(ui, icon::INFO, theme::palette(ui).accent, text);
+    let help = "Sends every workload to the broker. If this datacenter has no VMs, it gets copies of the first one's.";
+    if !session.document.model().vms.is_empty()
+        && theme::button(ui, theme::kind_icon(Kind::Broker), "Share the tasks through a broker")
+            .on_hover_text(help)
+            .clicked()
+    {
+        edits::share_work_with(session, vmm);
     }
 }
 

@@ -147,19 +147,25 @@ impl Camera {
         self.centre(wanted, self.zoom_for(wanted).min(self.zoom.max(0.8)));
     }
 
-    /// A new zoom of the interface ends the fitting, which would otherwise undo it.
-    fn follow_interface(&mut self, ui: &Ui, area: Rect) {
+    /// A new zoom of the interface ends the fitting, which would otherwise undo it. Returns whether there is one.
+    fn follow_interface(&mut self, ui: &Ui, area: Rect) -> bool {
         let factor = ui.ctx().zoom_factor();
-        if self.interface.replace(factor).is_some_and(|before| before != factor) && self.insisting == 0 {
+        let is_new = self.interface.replace(factor).is_some_and(|before| before != factor) && self.insisting == 0;
+        if is_new {
             (self.origin, self.fitted) = (self.view().center() - area.size() / 2.0 / self.zoom, false);
         }
         self.insisting = self.insisting.saturating_sub(1);
+        is_new
     }
 
     /// `bounds` are those of the whole drawing.
     pub(super) fn update(&mut self, ui: &Ui, response: &Response, bounds: Rect, rules: Rules) {
-        self.follow_interface(ui, response.rect);
+        let is_rescaled = self.follow_interface(ui, response.rect);
+        // A panel that opens must not hide a part of a drawing that was all in view.
+        let was_in_view = self.area != response.rect && !is_rescaled && self.view().contains_rect(bounds);
         self.area = response.rect;
+        let is_held = response.contains_pointer() && (self.size_at_click.is_some() || response.dragged());
+        self.fitted |= was_in_view && !is_held && !self.view().contains_rect(bounds);
         self.chosen.take_if(|_| !self.fitted);
         self.size_at_click = self.size_at_click.filter(|_| response.contains_pointer());
         self.smallest = if bounds.is_positive() { SMALL.min(0.8 * self.zoom_for(bounds)) } else { SMALL };

@@ -14,9 +14,16 @@ const POINTS_PER_DECADE: f64 = 300.0;
 /// A drag this far adds one to a small count, or two to a percentage. An arrow key does the same.
 const POINTS_PER_STEP: f64 = 8.0;
 
-/// A field for an amount. The response has `changed()` when a value is typed in or dragged.
-pub(crate) fn quantity(ui: &mut Ui, label: &str, value: &mut f64, dimension: Dimension, range: Range) -> Response {
-    amount(ui, ui.next_auto_id().with(label), label, value, dimension, range, false)
+/// A field for an amount, or with `mixed` for several that differ. The response has `changed()` when a value is typed in or dragged.
+pub(crate) fn quantity(
+    ui: &mut Ui,
+    label: &str,
+    value: &mut f64,
+    dimension: Dimension,
+    range: Range,
+    mixed: bool,
+) -> Response {
+    amount(ui, ui.next_auto_id().with(label), label, value, dimension, range, mixed)
 }
 
 /// A field for a whole number. The response has `changed()` when a value is typed in or dragged.
