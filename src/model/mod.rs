@@ -57,7 +57,7 @@ use self::policies::FormulaPolicy;
 use self::published::PublishedFigure;
 use self::quantity::{Fraction, Money, Point, Seconds};
 use self::study::Study;
-use self::views::{Layout, SavedView};
+use self::views::{Arrangement, SavedView};
 use self::workload::Workload;
 
 /// The version of the model format that this release writes.
@@ -114,7 +114,7 @@ pub struct Model {
     pub(crate) notes: Vec<Note>,
     /// How the window was arranged when the model was saved. Without it, the model opens on its first view.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) layout: Option<Layout>,
+    pub(crate) layout: Option<Arrangement>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) views: Vec<SavedView>,
     #[serde(default, skip_serializing_if = "List::is_empty")]

@@ -15,7 +15,7 @@ const NEW_SHARE: u32 = 42;
 /// A division of the space into the drawing and groups of tabs. A pane is named by the key of its chart or table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum Layout {
+pub(crate) enum Arrangement {
     Drawing,
     Tabs {
         panes: Vec<String>,
@@ -24,9 +24,9 @@ pub(crate) enum Layout {
         open: usize,
     },
     /// From the top down, each with its share of the height.
-    Rows(Vec<(u32, Layout)>),
+    Rows(Vec<(u32, Arrangement)>),
     /// From left to right, each with its share of the width.
-    Columns(Vec<(u32, Layout)>),
+    Columns(Vec<(u32, Arrangement)>),
 }
 
 /// Where a pane is docked.
@@ -48,7 +48,7 @@ struct Seen {
     groups: usize,
 }
 
-impl Layout {
+impl Arrangement {
     pub(crate) fn tabs<'a>(panes: impl IntoIterator<Item = &'a str>) -> Self {
         Self::Tabs { panes: panes.into_iter().map(Into::into).collect(), open: 0 }
     }
@@ -213,7 +213,7 @@ pub(crate) struct SavedView {
     /// Two opposite corners of the part of the drawing in view; none fits the drawing.
     #[serde(default, skip_serializing_if = "is_default")]
     pub area: Option<(Point, Point)>,
-    pub layout: Layout,
+    pub layout: Arrangement,
 }
 
 impl Describe for SavedView {
@@ -230,13 +230,13 @@ mod tests {
     use super::*;
     use crate::model::Model;
 
-    fn layout(text: &str) -> Layout {
+    fn layout(text: &str) -> Arrangement {
         ron::from_str(text).unwrap()
     }
 
     #[test]
     fn panes_dock_under_and_beside_the_drawing_and_leave_no_gap() {
-        let mut it = Layout::Drawing;
+        let mut it = Arrangement::Drawing;
         for (key, place) in [("a", Place::Under), ("b", Place::Beside), ("c", Place::Under)] {
             assert!(it.dock(key, &place));
         }
@@ -247,7 +247,7 @@ mod tests {
         let both = r#"Columns([(50, Tabs(panes: ["c"])), (50, Tabs(panes: ["b"]))])"#;
         assert_eq!(it, layout(&format!("Rows([(58, Drawing), (42, {both})])")));
         ["b", "c"].into_iter().for_each(|key| it.close(key));
-        assert_eq!(it, Layout::Drawing);
+        assert_eq!(it, Arrangement::Drawing);
     }
 
     #[test]
@@ -256,12 +256,12 @@ mod tests {
             r#"Columns([(0, Tabs(panes: ["a", "a"], open: 9)), (4294967295, Rows([])), (3, Tabs(panes: ["a", "b"]))])"#;
         let both = r#"Columns([(25, Tabs(panes: ["a"])), (75, Tabs(panes: ["b"]))])"#;
         assert_eq!(layout(odd).normalised(), layout(&format!("Rows([(58, Drawing), (42, {both})])")));
-        assert_eq!(layout("Rows([(1, Drawing), (1, Drawing)])").normalised(), Layout::Drawing);
+        assert_eq!(layout("Rows([(1, Drawing), (1, Drawing)])").normalised(), Arrangement::Drawing);
     }
 
     #[test]
     fn any_sequence_of_moves_keeps_the_other_panes_and_can_be_saved() {
-        let (mut random, mut it) = (rand_pcg::Pcg64::seed_from_u64(1), Layout::Drawing);
+        let (mut random, mut it) = (rand_pcg::Pcg64::seed_from_u64(1), Arrangement::Drawing);
         for _ in 0..2000 {
             let [key, other] = [(); 2].map(|()| random.random_range(0..40).to_string());
             let places = [Place::Under, Place::Beside, Place::With(other.clone()), Place::RightOf(other)];
@@ -280,9 +280,9 @@ mod tests {
             assert!(panes == expected && it.has_drawing() && it.clone().normalised() == it, "{it:?}");
         }
         // Every group is nested in the one before it.
-        let deepest = (0..20).fold(Layout::Drawing, |inner, level| {
-            let children = vec![(50, inner), (50, Layout::tabs([level.to_string().as_str()]))];
-            if level % 2 == 0 { Layout::Rows(children) } else { Layout::Columns(children) }
+        let deepest = (0..20).fold(Arrangement::Drawing, |inner, level| {
+            let children = vec![(50, inner), (50, Arrangement::tabs([level.to_string().as_str()]))];
+            if level % 2 == 0 { Arrangement::Rows(children) } else { Arrangement::Columns(children) }
         });
         let view = SavedView {
             name: "deep".into(),

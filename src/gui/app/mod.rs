@@ -43,7 +43,7 @@ use crate::gui::state::runner::Runner;
 use crate::gui::state::session::Session;
 use crate::gui::views::compare::Compare;
 
-use crate::gui::views::design::Canvas;
+use crate::gui::views::drawing::Canvas;
 use crate::gui::views::inspector::Inspector;
 use crate::gui::views::replay::{Replay, Variants};
 use crate::gui::views::results::Results;

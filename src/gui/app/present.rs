@@ -5,7 +5,7 @@ use egui::{Context, Key, Margin, Modifiers, Panel, RichText, Sides, Ui, Vec2, Vi
 use super::App;
 use crate::gui::widgets::keys;
 use crate::gui::widgets::theme::{self, icon};
-use crate::model::views::Layout;
+use crate::model::views::Arrangement;
 
 /// The interface is enlarged until the window is this small, in points.
 const SIZE: Vec2 = vec2(1060.0, 600.0);
@@ -18,7 +18,7 @@ pub(super) struct Presentation {
     /// The size of the window, before any zoom, that the zoom was chosen for.
     size: Vec2,
     /// What comes back afterwards.
-    layout: Layout,
+    layout: Arrangement,
     time_cursor: Option<f64>,
     was_fullscreen: bool,
 }

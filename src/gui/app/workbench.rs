@@ -9,13 +9,13 @@ use crate::gui::panels::pane::PaneView;
 use crate::gui::state::command::{Command, Sheet, View};
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
-use crate::gui::views::design::Canvas;
+use crate::gui::views::drawing::Canvas;
 use crate::gui::views::replay::Replay;
 use crate::gui::widgets::dock::{Dock, Panes};
 use crate::gui::widgets::theme::{self, icon};
 use crate::model::Model;
 use crate::model::quantity::{Point, Seconds};
-use crate::model::views::{Layout, Place, SavedView};
+use crate::model::views::{Arrangement, Place, SavedView};
 use crate::report::pages::{Entry, Page};
 
 /// The key and the title of the list of events. The keys of all other panes are those of the catalogue.
@@ -23,14 +23,14 @@ pub(super) const EVENTS: (&str, &str) = ("events", "Events");
 
 pub(super) struct Workbench {
     /// It is saved with the model, but changing it is no edit: it cannot be undone, and asks for no saving.
-    pub layout: Layout,
+    pub layout: Arrangement,
     dock: Dock,
     panes: FxHashMap<String, PaneView>,
 }
 
 /// What a model opens on if it has no layout of its own.
-fn opening_layout(model: &Model) -> Layout {
-    let usual = || Layout::over(Layout::tabs(["gantt", "turnaround", "cost-by-resource"]));
+fn opening_layout(model: &Model) -> Arrangement {
+    let usual = || Arrangement::over(Arrangement::tabs(["gantt", "turnaround", "cost-by-resource"]));
     model.views.first().map_or_else(usual, |view| view.layout.clone().normalised())
 }
 
@@ -42,12 +42,12 @@ impl Default for Workbench {
 
 impl Workbench {
     pub(super) fn of(model: &Model) -> Self {
-        let layout = model.layout.clone().map_or_else(|| opening_layout(model), Layout::normalised);
+        let layout = model.layout.clone().map_or_else(|| opening_layout(model), Arrangement::normalised);
         Self { layout, dock: Dock::default(), panes: FxHashMap::default() }
     }
 
     /// What `model` must hold to open as the window is now.
-    pub(super) fn layout_to_save(&self, model: &Model) -> Option<Layout> {
+    pub(super) fn layout_to_save(&self, model: &Model) -> Option<Arrangement> {
         (self.layout != opening_layout(model)).then(|| self.layout.clone())
     }
 }

@@ -1,7 +1,7 @@
 //! What fills the window under its bars. No view imports another.
 
 pub(super) mod compare;
-pub(super) mod design;
+pub(super) mod drawing;
 pub(super) mod inspector;
 pub(super) mod replay;
 pub(super) mod results;

@@ -1,4 +1,4 @@
-//! A [`Layout`] on screen. egui_tiles draws it and moves its tabs; its tree is derived, and read back after each change.
+//! An [`Arrangement`] on screen. egui_tiles draws it and moves its tabs; its tree is derived, and read back after each change.
 
 use egui::{Color32, Id, Response, Stroke, Ui, Visuals, WidgetText};
 use egui_tiles::{
@@ -7,7 +7,7 @@ use egui_tiles::{
 };
 
 use super::theme::{self, icon};
-use crate::model::views::{Layout, Place};
+use crate::model::views::{Arrangement, Place};
 
 /// The key of a chart or a table; none for the drawing.
 type Pane = Option<String>;
@@ -26,18 +26,18 @@ pub(crate) trait Panes {
 #[derive(Default)]
 pub(crate) struct Dock {
     /// With the layout that it shows.
-    tree: Option<(Tree<Pane>, Layout)>,
+    tree: Option<(Tree<Pane>, Arrangement)>,
 }
 
-fn build(tiles: &mut Tiles<Pane>, layout: &Layout) -> TileId {
+fn build(tiles: &mut Tiles<Pane>, layout: &Arrangement) -> TileId {
     let (direction, children) = match layout {
-        Layout::Drawing => return tiles.insert_pane(None),
-        Layout::Tabs { panes, open } => {
+        Arrangement::Drawing => return tiles.insert_pane(None),
+        Arrangement::Tabs { panes, open } => {
             let children: Vec<TileId> = panes.iter().map(|key| tiles.insert_pane(Some(key.clone()))).collect();
             return tiles.insert_container(Tabs { active: children.get(*open).copied(), children });
         }
-        Layout::Rows(children) => (LinearDir::Vertical, children),
-        Layout::Columns(children) => (LinearDir::Horizontal, children),
+        Arrangement::Rows(children) => (LinearDir::Vertical, children),
+        Arrangement::Columns(children) => (LinearDir::Horizontal, children),
     };
     let mut linear = Linear::new(direction, Vec::new());
     for (share, child) in children {
@@ -50,25 +50,29 @@ fn build(tiles: &mut Tiles<Pane>, layout: &Layout) -> TileId {
 }
 
 /// Not yet normalised.
-fn read(tiles: &Tiles<Pane>, id: TileId) -> Layout {
+fn read(tiles: &Tiles<Pane>, id: TileId) -> Arrangement {
     match tiles.get(id) {
-        Some(Tile::Pane(None)) => Layout::Drawing,
-        Some(Tile::Pane(Some(key))) => Layout::tabs([key.as_str()]),
+        Some(Tile::Pane(None)) => Arrangement::Drawing,
+        Some(Tile::Pane(Some(key))) => Arrangement::tabs([key.as_str()]),
         Some(Tile::Container(Container::Linear(linear))) => {
             let shares = linear.shares.split(&linear.children, 100.0).into_iter().map(|share| share.round() as u32);
             let children = shares.zip(linear.children.iter().map(|&child| read(tiles, child))).collect();
-            if linear.dir == LinearDir::Vertical { Layout::Rows(children) } else { Layout::Columns(children) }
+            if linear.dir == LinearDir::Vertical { Arrangement::Rows(children) } else { Arrangement::Columns(children) }
         }
         Some(Tile::Container(container)) => {
-            let children: Vec<(TileId, Layout)> = container.children().map(|&it| (it, read(tiles, it))).collect();
-            let mut group = Layout::tabs(children.iter().flat_map(|(_, child)| child.panes()));
+            let children: Vec<(TileId, Arrangement)> = container.children().map(|&it| (it, read(tiles, it))).collect();
+            let mut group = Arrangement::tabs(children.iter().flat_map(|(_, child)| child.panes()));
             let active = if let Container::Tabs(tabs) = container { tabs.active } else { None };
             let front = children.iter().filter(|(id, _)| Some(*id) == active).flat_map(|(_, child)| child.panes());
             front.take(1).for_each(|key| _ = group.bring_forward(key));
             // A tab that is dropped on the middle of the drawing would hide it.
-            if children.iter().any(|(_, child)| *child == Layout::Drawing) { Layout::over(group) } else { group }
+            if children.iter().any(|(_, child)| *child == Arrangement::Drawing) {
+                Arrangement::over(group)
+            } else {
+                group
+            }
         }
-        None => Layout::tabs([]),
+        None => Arrangement::tabs([]),
     }
 }
 
@@ -96,7 +100,7 @@ fn lift_splits(tree: &mut Tree<Pane>) {
 
 impl Dock {
     /// Fills the remaining space. Without `editable`, tabs can be switched but not added, moved or closed.
-    pub(crate) fn show(&mut self, ui: &mut Ui, layout: &mut Layout, panes: &mut dyn Panes, editable: bool) {
+    pub(crate) fn show(&mut self, ui: &mut Ui, layout: &mut Arrangement, panes: &mut dyn Panes, editable: bool) {
         self.tree.take_if(|(_, shown)| shown != layout);
         let (tree, shown) = self.tree.get_or_insert_with(|| {
             let mut tiles = Tiles::default();
@@ -126,7 +130,7 @@ impl Dock {
 
 struct Look<'a> {
     panes: &'a mut dyn Panes,
-    layout: &'a Layout,
+    layout: &'a Arrangement,
     editable: bool,
     edited: bool,
     dropped: bool,

@@ -4,12 +4,12 @@ use crate::model::workload::Workload;
 use egui::{PointerButton, vec2};
 
 use super::*;
-use crate::model::views::Layout;
+use crate::model::views::Arrangement;
 
 /// [`small`] with these panes side by side. Its VMs each compute two tasks, from 0 to 5 s and on to 10 s.
 fn docked(keys: &[&str]) -> Window {
-    let panes = Layout::Columns(keys.iter().map(|&key| (50, Layout::tabs([key]))).collect());
-    Window::with(Model { layout: Some(Layout::over(panes)), ..small() })
+    let panes = Arrangement::Columns(keys.iter().map(|&key| (50, Arrangement::tabs([key]))).collect());
+    Window::with(Model { layout: Some(Arrangement::over(panes)), ..small() })
 }
 
 const GANTT: &str = "Chart: Gantt chart of tasks";

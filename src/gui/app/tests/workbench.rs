@@ -2,10 +2,10 @@
 
 use super::*;
 use crate::gui::state::command::View;
-use crate::model::views::Layout;
+use crate::model::views::Arrangement;
 
 impl Window {
-    fn layout(&self) -> &Layout {
+    fn layout(&self) -> &Arrangement {
         &self.0.state().views.workbench.layout
     }
 
@@ -21,7 +21,7 @@ impl Window {
 
 /// Two tabs under the drawing.
 fn docked() -> Model {
-    Model { layout: Some(Layout::over(Layout::tabs(["gantt", "events"]))), ..small() }
+    Model { layout: Some(Arrangement::over(Arrangement::tabs(["gantt", "events"]))), ..small() }
 }
 
 #[test]
@@ -33,8 +33,8 @@ fn a_tab_is_dragged_beside_the_drawing_and_is_there_when_the_model_opens_again()
     window.ask(Request::Read(path.clone()));
     let canvas = window.0.get_by_label("Canvas").rect();
     window.drag(window.tab("Events"), canvas.lerp_inside(egui::vec2(0.76, 0.55)));
-    let top = Layout::Columns(vec![(50, Layout::Drawing), (50, Layout::tabs(["events"]))]);
-    let expected = Layout::Rows(vec![(58, top), (42, Layout::tabs(["gantt"]))]);
+    let top = Arrangement::Columns(vec![(50, Arrangement::Drawing), (50, Arrangement::tabs(["events"]))]);
+    let expected = Arrangement::Rows(vec![(58, top), (42, Arrangement::tabs(["gantt"]))]);
     assert_eq!(*window.layout(), expected);
     assert!(!window.0.state().session.document.is_modified());
 
@@ -50,18 +50,18 @@ fn a_tab_that_is_dropped_on_the_edge_of_another_stands_beside_it() {
     let canvas = window.0.get_by_label("Canvas").rect();
     let from = window.tab("Events");
     window.drag(from, pos2(canvas.lerp_inside(egui::vec2(0.76, 0.0)).x, from.y + 140.0));
-    let both = Layout::Columns(vec![(50, Layout::tabs(["gantt"])), (50, Layout::tabs(["events"]))]);
-    assert_eq!(*window.layout(), Layout::over(both));
+    let both = Arrangement::Columns(vec![(50, Arrangement::tabs(["gantt"])), (50, Arrangement::tabs(["events"]))]);
+    assert_eq!(*window.layout(), Arrangement::over(both));
 }
 
 #[test]
 fn the_last_pane_is_closed_and_another_is_added() {
     let mut window = Window::with(docked());
     (0..2).for_each(|_| window.click("Close"));
-    assert_eq!(*window.layout(), Layout::Drawing);
+    assert_eq!(*window.layout(), Arrangement::Drawing);
     window.click("Add a chart or a table");
     window.click("Events");
-    assert_eq!(*window.layout(), Layout::over(Layout::tabs(["events"])));
+    assert_eq!(*window.layout(), Arrangement::over(Arrangement::tabs(["events"])));
     window.enter("Filter the events", "vm-2");
     assert!(window.shows("vm-2 asks") && !window.shows("vm-1 asks"));
 }
@@ -139,6 +139,6 @@ fn present_steps_through_the_saved_views_and_puts_the_window_back() {
     window.press(Modifiers::NONE, Key::PageDown);
     assert!(window.shows("2 of 2") && window.layout().panes().len() == 1 && window.time_cursor() == Some(6.0));
     window.press(Modifiers::NONE, Key::Escape);
-    assert!(*window.layout() == Layout::Drawing && window.time_cursor().is_none() && window.shows("Add Host"));
+    assert!(*window.layout() == Arrangement::Drawing && window.time_cursor().is_none() && window.shows("Add Host"));
     assert_eq!((window.0.ctx.zoom_factor(), window.0.state().preferences.zoom), (1.0, 1.0));
 }
