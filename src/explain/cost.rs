@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::durations::{self, Precision};
 use crate::model::form::Variants;
 use crate::model::ids::{HostId, UserId, VmId};
 use crate::model::quantity::{Bytes, Money};
 use crate::model::resources::Resource;
+use crate::model::units::durations::{self, Precision};
 use crate::model::units::{Dimension, counted, significant};
 use crate::report::outcome::{Charge, Costs, Report};
 use crate::report::section::Block;

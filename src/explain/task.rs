@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use crate::engine::observer::{Observer, TraceEvent};
 use crate::engine::records::{Interruption, TaskRecord};
-use crate::model::durations::{self, Precision};
 use crate::model::ids::HostId;
 use crate::model::policies::Policy;
 use crate::model::quantity::{Bytes, Speed, Work};
 use crate::model::units::Dimension::Time;
 use crate::model::units::counted;
+use crate::model::units::durations::{self, Precision};
 use crate::report::item::Item;
 use crate::report::outcome::{self, Control, Report, RunError};
 use crate::report::rows::Rows;

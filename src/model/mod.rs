@@ -5,7 +5,6 @@ mod broker;
 pub(crate) mod cpu;
 mod defaults;
 pub(crate) mod distribution;
-pub(crate) mod durations;
 pub(crate) mod edit;
 pub(crate) mod fix;
 mod flow;

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::csv_writer::CsvWriter;
 use super::rows::Rows;
-use crate::model::durations::{self, Precision};
+use crate::model::units::durations::{self, Precision};
 use crate::model::units::{Dimension, thousands};
 
 /// A mean, and the ends of its confidence interval if it has one.

@@ -7,7 +7,7 @@ mod bars;
 mod boxes;
 mod colour;
 #[cfg(test)]
-mod examples;
+mod example_tests;
 pub(crate) mod gantt;
 mod heat;
 mod histogram;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::ticks::{self, Ticks};
-use crate::model::durations::{self, Precision};
 use crate::model::units::Dimension;
+use crate::model::units::durations::{self, Precision};
 use crate::report::table::{column_key, readable};
 
 /// What an axis measures. Its marks carry the unit.

@@ -28,7 +28,7 @@ fn try_out(chart: &Chart) {
         let probe = chart.probe(ranges.map(|[low, high]| low + part * (high - low)), &view, &scene);
         assert!(probe.is_none_or(|probe| !probe.text.is_empty() && !probe.text.contains("NaN")), "{}", chart.title);
     }
-    super::examples::keeps_the_rules(chart, "");
+    super::example_tests::keeps_the_rules(chart, "");
     assert_well_formed(&chart.to_svg());
     assert!(chart.table().to_csv().contains(','), "{}", chart.title);
 }

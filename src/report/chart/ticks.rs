@@ -1,6 +1,6 @@
 //! Round values to mark along an axis, and their labels.
 
-use crate::model::durations::{CLOCK_UNITS, MINUTES_FROM, in_clock_units, short_unit};
+use crate::model::units::durations::{CLOCK_UNITS, MINUTES_FROM, in_clock_units, short_unit};
 use crate::model::units::{Dimension, thousands};
 
 /// The places that an axis marks, and their labels.

@@ -7,8 +7,8 @@ use super::playback::Playback;
 use crate::explain::describe;
 use crate::gui::platform::job::Derived;
 use crate::gui::widgets::theme;
-use crate::model::durations::{self, Precision};
 use crate::model::quantity::Seconds;
+use crate::model::units::durations::{self, Precision};
 use crate::model::units::thousands;
 
 const ROW: f32 = 20.0;

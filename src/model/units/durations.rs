@@ -1,6 +1,6 @@
 //! Times for reading. Minutes, hours and days are always whole: "200 s" and "13 min 9 s", never "3.33 min".
 
-use super::units::{Dimension, significant};
+use super::{Dimension, significant};
 
 /// From this many seconds on, times are written with minutes, hours and days.
 pub(crate) const MINUTES_FROM: f64 = 600.0;

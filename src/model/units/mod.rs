@@ -1,6 +1,8 @@
 //! Units: reading "2.5 GB" into a number and writing it back without loss.
 
-use super::durations::{self, Precision};
+pub(crate) mod durations;
+
+use self::durations::Precision;
 
 /// What a number measures. Values are held in seconds, flop, flop/s, bytes, bytes/s and watts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
