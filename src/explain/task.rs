@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::engine::observer::{Observer, TraceEvent};
-use crate::engine::records::{Interruption, TaskRecord};
+use crate::engine::records::{Failure, InterruptedAttempt, Interruption, TaskRecord};
 use crate::model::ids::HostId;
 use crate::model::policies::Policy;
 use crate::model::quantity::{Bytes, Speed, Work};
@@ -14,34 +14,72 @@ use crate::report::item::Item;
 use crate::report::outcome::{self, Control, Report, RunError};
 use crate::report::rows::Rows;
 use crate::report::section::Block;
+use crate::report::steps::{Kind, Step};
 use crate::report::table::Table;
 
 /// More outages of a host than this are only counted.
 const MAX_OUTAGES_LISTED: usize = 3;
 const MAX_ATTEMPTS_LISTED: usize = 10;
 
-fn phases(report: &Report, row: usize) -> Table {
-    let task = report.records.tasks.get(row);
-    let moments = [
-        Some(task.arrival),
-        task.assigned.get(),
-        task.ready.get(),
-        task.start.get(),
-        task.computed.get(),
-        task.finish.get(),
-    ];
-    let names = [
-        "At the VMM".into(),
-        format!("Input, {}", Bytes(task.input)),
-        "Waiting for cores".into(),
-        "Computing".into(),
-        format!("Output, {}", Bytes(task.output)),
-    ];
-    Table::new("How it spent its time", names.len())
-        .about(Rows::default().at(move |row| moments[row]).during(move |row| Some([moments[row]?, moments[row + 1]?])))
+/// The VM of an attempt, or its host in a grid.
+fn worker(report: &Report, attempt: &TaskRecord) -> String {
+    attempt.vm.map(Item::Vm).or(attempt.host.map(Item::Host)).map(|it| report.name_of(it)).unwrap_or_default()
+}
+
+/// "vm-8 on rack-4".
+fn site(report: &Report, attempt: &TaskRecord) -> String {
+    let host = attempt.vm.and(attempt.host).map(|host| format!(" on {}", report.plan.host_name(host)));
+    worker(report, attempt) + &host.unwrap_or_default()
+}
+
+fn phases(report: &Report, task: &TaskRecord, steps: &[Step]) -> Option<Table> {
+    let name = |step: &Step| match step.kind {
+        Kind::AtVmm => "At the VMM".into(),
+        Kind::Input => format!("Input, {}", Bytes(task.input)),
+        Kind::ForCores => "Waiting for cores".into(),
+        Kind::Interrupted(Interruption::Lost(_)) => format!("Lost attempt on {}", worker(report, &step.attempt)),
+        Kind::Interrupted(Interruption::Preempted) => format!("Preempted attempt on {}", worker(report, &step.attempt)),
+        Kind::Interrupted(Interruption::Cancelled) => format!("Cancelled attempt on {}", worker(report, &step.attempt)),
+        Kind::Computing => "Computing".into(),
+        Kind::Output => format!("Output, {}", Bytes(task.output)),
+        Kind::InVain => "Waiting until it failed".into(),
+    };
+    let names: Vec<String> = steps.iter().map(name).collect();
+    let times: Arc<[[f64; 2]]> = steps.iter().map(|step| step.times).collect();
+    let [a, b, c] = [(); 3].map(|()| times.clone());
+    let table = Table::new("How it spent its time", names.len())
+        .about(Rows::default().at(move |row| Some(a[row][0])).during(move |row| Some(b[row])))
         .names("Phase", move |row| names[row].clone())
-        .number("from_s", "From", Time, move |row| moments[row])
-        .number("for_s", "For", Time, move |row| Some(moments[row + 1]? - moments[row]?))
+        .number("from_s", "From", Time, move |row| c[row][0])
+        .number("for_s", "For", Time, move |row| times[row][1] - times[row][0]);
+    (!steps.is_empty()).then_some(table)
+}
+
+/// Where an attempt that gave no result was sent, and how it ended.
+fn tell_attempt(report: &Report, attempt: &InterruptedAttempt, number: usize, time: &dyn Fn(f64) -> String) -> Block {
+    let (own, end) = (&attempt.task, attempt.end);
+    // Its VM may have migrated since it was sent.
+    let last = report.records.intervals.iter().find(|it| Some(it.vm) == own.vm && it.from < end && it.to == end);
+    let what = match (attempt.cause, last.map(|it| it.host).or(own.host)) {
+        (Interruption::Lost(Failure::HostFailed), Some(host)) => {
+            format!("lost: the host {} failed", report.plan.host_name(host))
+        }
+        (Interruption::Lost(why), _) => format!("lost: {}", why.reason()),
+        (Interruption::Preempted, _) => "preempted".into(),
+        (Interruption::Cancelled, _) => "cancelled".into(),
+    };
+    let computed = own.start.get().map(|start| own.computed.get().unwrap_or(end) - start);
+    let computed = computed.map(|length| format!(", and computed for {}", time(length))).unwrap_or_default();
+    let (site, sent) = (site(report, own), time(own.assigned.get().unwrap_or(end)));
+    Block::Moment(
+        end,
+        format!("Attempt {number} was sent to {site} at {sent}{computed}. At {} it was {what}.", time(end)),
+    )
+}
+
+/// Whether any of `waits` shares some time with a range.
+fn overlaps(waits: &[[f64; 2]], [from, to]: [f64; 2]) -> bool {
+    waits.iter().any(|wait| wait[0].max(from) < wait[1].min(to))
 }
 
 /// The most cores that some tasks had at one moment.
@@ -70,18 +108,19 @@ impl Observer for Outages {
     }
 }
 
-/// Says when the task's host was down between its arrival and its start.
+/// Says when the task's host was down during its `waits`.
 fn outages(
     report: &Report,
     task: &TaskRecord,
+    waits: &[[f64; 2]],
     time: &dyn Fn(f64) -> String,
     control: &Control,
 ) -> Result<Option<Block>, RunError> {
-    let start = task.start.get().filter(|&start| start > task.arrival && report.records.losses.host_failures > 0);
+    let start = task.start.get().filter(|_| !waits.is_empty() && report.records.losses.host_failures > 0);
     let Some((start, host)) = start.zip(task.host) else { return Ok(None) };
     let mut outages = Outages { host, intervals: Vec::new() };
     outcome::watch(&report.plan, control, &mut outages)?;
-    outages.intervals.retain(|&[from, to]| from < start && to > task.arrival && to <= start);
+    outages.intervals.retain(|&[from, to]| overlaps(waits, [from, to]) && to <= start);
     let listed = outages.intervals.iter().map(|&[from, to]| format!("from {} to {}", time(from), time(to)));
     let when = match outages.intervals.len() {
         0 => return Ok(None),
@@ -95,31 +134,35 @@ fn outages(
 }
 
 /// The tasks that had the cores of its VM while it waited. It waited behind them only if they left too few.
-fn ahead(report: &Arc<Report>, row: usize) -> Option<Table> {
+fn ahead(report: &Arc<Report>, row: usize, waits: &[[f64; 2]]) -> Option<Vec<Block>> {
     let (tasks, own) = (&report.records.tasks, report.records.tasks.get(row));
-    let start = own.start.get().filter(|&start| start > own.arrival)?;
-    let from = if own.assigned.get()? > own.arrival { own.arrival } else { own.ready.get()? };
+    own.finish.get().filter(|_| !waits.is_empty())?;
     let blocks = |&other: &usize| {
         let span = tasks.get(other).start.get().zip(tasks.get(other).computed.get());
         (tasks.get(other).vm, own.vm.is_some() || tasks.get(other).host == own.host) == (own.vm, true)
-            && span.is_some_and(|span| span.0 < start && span.1 > from && from < start)
+            && span.is_some_and(|span| overlaps(waits, span.into()))
     };
     let rows: Arc<[usize]> = (0..tasks.len()).filter(blocks).collect();
     let [(a, first), (b, second), (c, third)] = [(); 3].map(|()| (report.clone(), rows.clone()));
     let cores = own.vm.map(|vm| report.plan.vm(vm).cores).or(own.host.map(|host| report.plan.host(host).cores))?;
     let others = counted(rows.len() as u64, "task");
-    let title = if peak_cores(rows.iter().map(|&other| tasks.get(other))) + i64::from(own.cores) > cores.into() {
-        format!("It waited behind {others}")
-    } else {
-        format!("While it waited, {others} computed there and left it enough cores")
-    };
+    let (title, remark) =
+        if peak_cores(rows.iter().map(|&other| tasks.get(other))) + i64::from(own.cores) > cores.into() {
+            (format!("It waited behind {others}"), None)
+        } else {
+            let remark = format!(
+                "While it waited, the tasks below computed on {}, but they left enough cores for it.",
+                worker(report, &own)
+            );
+            ("Other tasks there during its wait".into(), Some(Block::Text(remark)))
+        };
     let others = rows.clone();
     let table = Table::new(title, rows.len())
         .about(Rows::of(move |row| Item::Task(others[row])))
         .names("Task", move |row| a.full_task_name(first[row]))
         .number("start_s", "Start", Time, move |row| b.records.tasks.get(second[row]).start.get())
         .number("end_s", "End", Time, move |row| c.records.tasks.get(third[row]).computed.get());
-    (!rows.is_empty()).then_some(table)
+    (!rows.is_empty()).then(|| remark.into_iter().chain([Block::Table(table)]).collect())
 }
 
 pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Result<Vec<Block>, RunError> {
@@ -154,19 +197,32 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
                 .map(|_| "It is on its application's critical path.".into()),
         );
     }
+    let mut blocks: Vec<Block> =
+        [Block::Moment(task.arrival, arrival)].into_iter().chain(said.drain(..).map(Block::Text)).collect();
+    let (attempts, steps) = (report.attempts_in_order(row), report.steps(row, &task));
+    let listed = attempts.iter().zip(1..).take(MAX_ATTEMPTS_LISTED);
+    blocks.extend(listed.map(|(attempt, number)| tell_attempt(report, attempt, number, &time)));
+    if attempts.len() > MAX_ATTEMPTS_LISTED {
+        said.push(format!("In all, {} gave no result.", counted(attempts.len() as u64, "attempt")));
+    }
+    // The waits of its last attempt.
+    let last = steps.iter().rposition(|step| matches!(step.kind, Kind::AtVmm | Kind::InVain)).unwrap_or(0);
+    let waits = steps[last..].iter().filter(|step| step.is_wait() && step.length() > 0.0);
+    let waits: Vec<[f64; 2]> = waits.map(|step| step.times).collect();
     let scheduling = load.vmm.map(|vmm| &plan.model.vmms[vmm.index()].scheduling).or(plan
         .model
         .broker
         .as_ref()
         .map(|it| &it.scheduling));
-    if let Some((host, policy)) = task.host.zip(scheduling) {
-        let worker =
-            task.vm.map_or(plan.host_name(host), |vm| format!("{} on {}", plan.vm_name(vm), plan.host_name(host)));
-        said.push(format!(
-            "It was sent to {worker} by the policy {}. {}",
-            policy.label(&plan.model),
-            policy.rule(&plan.model)
-        ));
+    if let Some(policy) = task.host.and(scheduling) {
+        let (site, label, rule) = (site(report, &task), policy.label(&plan.model), policy.rule(&plan.model));
+        said.push(match task.finish.get().and(task.assigned.get()) {
+            _ if attempts.is_empty() => format!("It was sent to {site} by the policy {label}. {rule}"),
+            Some(sent) => {
+                format!("The attempt that finished was sent to {site} at {}, by the policy {label}. {rule}", time(sent))
+            }
+            None => format!("It was sent by the policy {label}. {rule}"),
+        });
     }
     if let Some((speed, split)) = report.speed_alone(&task).zip(task.split())
         && split.computing > task.work / speed * 1.001
@@ -183,30 +239,11 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
             (migrations > 0).then(|| format!("Its VM migrated {} meanwhile.", counted(migrations as u64, "time"))),
         );
     }
-    let mut blocks: Vec<Block> =
-        [Block::Moment(task.arrival, arrival)].into_iter().chain(said.into_iter().map(Block::Text)).collect();
-    blocks.extend(outages(report, &task, &time, control)?);
+    blocks.extend(said.into_iter().map(Block::Text));
+    blocks.extend(outages(report, &task, &waits, &time, control)?);
     let booted = task.vm.and_then(|vm| Some(report.records.vms[vm.index()].start.get()? + plan.vm(vm).boot.0));
-    let booted = booted.filter(|&booted| booted > task.arrival);
+    let booted = booted.filter(|&booted| waits.first().is_some_and(|wait| booted > wait[0]));
     blocks.extend(booted.map(|booted| Block::Moment(booted, format!("Its VM was not ready until {}.", time(booted)))));
-    blocks.extend(report.interrupted_attempts(row).iter().take(MAX_ATTEMPTS_LISTED).map(|attempt| {
-        let site = attempt.task.vm.map(Item::Vm).or(attempt.task.host.map(Item::Host)).map(|site| report.name_of(site));
-        let what = match attempt.cause {
-            Interruption::Lost(why) => format!("was lost: {}", why.reason()),
-            Interruption::Preempted => "was preempted".into(),
-            Interruption::Cancelled => "was cancelled".into(),
-        };
-        Block::Moment(
-            attempt.end,
-            format!("At {} its attempt on {} {what}.", time(attempt.end), site.unwrap_or_default()),
-        )
-    }));
-    blocks.extend((task.retries > 0).then(|| {
-        Block::Text(format!(
-            "It was restarted {}; the times are of its last attempt.",
-            counted(task.retries.into(), "time")
-        ))
-    }));
     let sla = load.sla.filter(|_| plan.application_of(row).is_none());
     if let (Some(sla), Some(turnaround), Some(finish)) = (sla, task.turnaround(), task.finish.get())
         && sla.is_missed(turnaround, finish)
@@ -218,6 +255,7 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
     }
 
     blocks.extend(task.failure.map(|why| Block::Warning(format!("It failed: {}.", why.reason()))));
-    blocks.extend([Some(phases(report, row)), ahead(report, row)].into_iter().flatten().map(Block::Table));
+    blocks.extend(phases(report, &task, &steps).map(Block::Table));
+    blocks.extend(ahead(report, row, &waits).into_iter().flatten());
     Ok(blocks)
 }

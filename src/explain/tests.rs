@@ -221,3 +221,35 @@ fn everything_in_any_run_can_be_asked_about() {
         }
     }
 }
+
+#[test]
+fn a_task_that_began_again_is_told_attempt_by_attempt() {
+    let fields = |retries| {
+        format!(
+            r#"hosts: [(name: "h", speed: "1 Gflops", failures: (outages: [(start: "4 s", duration: "3 s")]))],
+            vmms: [(name: "m", retries: {retries})], vms: [(name: "v")],
+            workloads: [Tasks(name: "w", tasks: [(work: "10 Gflop")])]"#
+        )
+    };
+    let first = "Attempt 1 was sent to v on h at 0 s, and computed for 4 s. At 4 s it was lost: the host h failed.";
+    let text = why(&fields(1), Subject::Task(0));
+    assert!(text.contains(&format!("{first} The attempt that finished was sent to v on h at 7 s")), "{text}");
+    assert!(
+        text.contains("Lost attempt on v 0 s 4 s At the VMM 4 s 3 s") && text.contains("Computing 7 s 10 s"),
+        "{text}"
+    );
+    let text = why(&fields(0), Subject::Task(0));
+    assert!(text.contains(first) && text.ends_with("Lost attempt on v 0 s 4 s"), "{text}");
+}
+
+#[test]
+fn the_time_of_a_lost_attempt_is_no_wait() {
+    let report = run_model(&example("failures"));
+    let at_once = |&row: &usize| {
+        let task = report.records.tasks.get(row);
+        task.retries == 1 && report.split_of(row, &task).is_some_and(|split| split.waiting == 0.0)
+    };
+    let row = (0..report.records.tasks.len()).find(at_once).unwrap();
+    let text = explain(&report, Subject::Task(row), &Control::default()).unwrap().to_text(50);
+    assert!(text.contains("Lost attempt on vm-") && !text.contains("waited") && !text.contains("its wait"), "{text}");
+}

@@ -170,11 +170,11 @@ impl Lesson {
             } else {
                 ("at least", value.is_some_and(|value| value >= bound - margin))
             };
-            Ok(Mark {
-                text: format!("{}: {words} {}", metric.label, metric.show(bound)),
-                measured: Some((metric, value)),
-                met,
-            })
+            let limit = match check {
+                Check::AtMost(..) if bound == 0.0 && metric.dimension.is_none() => "none allowed".into(),
+                _ => format!("{words} {}", metric.show(bound)),
+            };
+            Ok(Mark { text: format!("{}: {limit}", metric.label), measured: Some((metric, value)), met })
         });
         let label = |keep| crate::model::form::Variants::choice(keep).label;
         let kept = self.goal.keep.iter().map(|keep| {

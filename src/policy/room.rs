@@ -143,12 +143,15 @@ impl fmt::Display for Shortage {
                 let (need, free) = (amount_of(resource, need), amount_of(resource, most_free));
                 write!(f, "it is pinned to a host with {free} free, and needs {need}; another host could take it")
             }
+            Self::Short { resource: Resource::Cores, need, most_free: 0 } => {
+                write!(f, "needs {}, but no host has a free core", amount_of(Resource::Cores, need))
+            }
             Self::Short { resource: Resource::Cores, need, most_free } => {
-                write!(f, "needs {}, most free cores on a host is {most_free}", amount_of(Resource::Cores, need))
+                write!(f, "needs {}, but no host has more than {most_free} free", amount_of(Resource::Cores, need))
             }
             Self::Short { resource, need, most_free } => {
                 let most_free = resource.definition().dimension.rounded(most_free as f64);
-                write!(f, "needs {}, most free is {most_free}", amount_of(resource, need))
+                write!(f, "needs {}, but no host has more than {most_free} free", amount_of(resource, need))
             }
         }
     }

@@ -54,7 +54,8 @@ fn block(block: &Block) -> String {
 fn figure(figure: &Figure) -> String {
     let class = if figure.alarming { " class=\"alarming\"" } else { "" };
     let [label, value, detail] = [&figure.label, &figure.value, &figure.detail].map(|text| escape(text));
-    format!("<div><dt>{label}</dt><dd{class}>{value}<small>{detail}</small></dd></div>")
+    let baseline = figure.baseline_text().map(|text| format!("<small>{}</small>", escape(&text))).unwrap_or_default();
+    format!("<div><dt>{label}</dt><dd{class}>{value}<small>{detail}</small>{baseline}</dd></div>")
 }
 
 fn table(table: &Table) -> String {

@@ -19,6 +19,7 @@ pub(crate) mod pages;
 pub(crate) mod rows;
 pub(crate) mod section;
 pub(crate) mod settings;
+pub(crate) mod steps;
 pub(crate) mod table;
 pub(crate) mod tables;
 pub(crate) mod theory;

@@ -11,6 +11,8 @@ pub(crate) struct Figure {
     pub value: String,
     /// A few words under the value, which may be empty.
     pub detail: String,
+    /// Its value in the pinned run.
+    pub baseline: Option<String>,
     /// Whether it reports something that went wrong.
     pub alarming: bool,
     /// What a click on it asks "Why?" about.
@@ -19,11 +21,23 @@ pub(crate) struct Figure {
 
 impl Figure {
     pub(crate) fn new(label: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { label: label.into(), value: value.into(), detail: String::new(), alarming: false, about: None }
+        Self {
+            label: label.into(),
+            value: value.into(),
+            detail: String::new(),
+            baseline: None,
+            alarming: false,
+            about: None,
+        }
     }
 
     pub(crate) fn detail(self, detail: impl Into<String>) -> Self {
         Self { detail: detail.into(), ..self }
+    }
+
+    /// "Baseline: 27 s".
+    pub(crate) fn baseline_text(&self) -> Option<String> {
+        self.baseline.as_ref().map(|value| format!("Baseline: {value}"))
     }
 
     pub(crate) fn about(self, item: Item) -> Self {

@@ -96,6 +96,7 @@ pub(crate) fn tasks(it: &Arc<Report>) -> Table {
         .number("finish_s", "Finish", Time, number(it, |task| task.finish.get()))
         .number("turnaround_s", "Turnaround", Time, number(it, |task| task.turnaround()))
         .number("waiting_s", "Waiting", Time, number(it, |task| Some(task.split()?.waiting)))
+        .help("At the VMM and for cores. It includes the time of lost attempts.")
         .number("transfer_s", "Transfer", Time, number(it, |task| Some(task.split()?.transfer)))
         .number("computing_s", "Computing", Time, number(it, |task| Some(task.split()?.computing)))
         .count("cores", "Cores", cell!(it, |row| it.records.tasks.get(row).cores.into()))

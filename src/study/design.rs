@@ -1,18 +1,20 @@
 //! The variants that a study asks for.
 
-use crate::model::Model;
 use crate::model::names::{Names, nearest};
 use crate::model::parameters::SweepParameter;
 use crate::model::policies::Policy;
 use crate::model::resources::Resource;
 use crate::model::study::{MAX_RUNS, Sweep};
-use crate::model::units::thousands;
+use crate::model::units::{counted, thousands};
 use crate::model::workload::Workload;
+use crate::model::{Model, Part};
 use crate::policy::Room;
 use crate::report::outcome::Metric;
 
 const MAX_VARIANTS: usize = 2000;
 const MAX_JOBS: usize = 2_000_000;
+/// The fields of a workload that say how much work it brings.
+const LOAD_FIELDS: [&str; 5] = ["count", "gap", "work", "input", "output"];
 
 /// A number that is varied.
 #[derive(Clone, Debug)]
@@ -21,6 +23,8 @@ pub(crate) struct Swept {
     /// With its owner's name: "rack: Hosts".
     pub label: String,
     pub values: Vec<f64>,
+    /// Whether it changes how much work arrives, so that its points are no rivals.
+    pub is_load: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +60,10 @@ fn swept(model: &Model, sweep: &Sweep) -> Result<Swept, String> {
             owner.as_deref().unwrap_or("")
         ))
     });
-    let parameters = model.parameters(of.transpose()?);
+    let of = of.transpose()?;
+    let parameters = model.parameters(of);
+    let is_load = model.workloads.iter().any(|workload| Some(workload.id()) == of)
+        && sweep.field.split('.').next().is_some_and(|field| LOAD_FIELDS.contains(&field));
     let parameter = parameters.iter().find(|parameter| parameter.key == sweep.field).cloned().ok_or_else(|| {
         let guess = nearest(&sweep.field, parameters.iter().map(|parameter| parameter.key.as_str()))
             .map_or(String::new(), |key| format!("; did you mean \"{key}\"?"));
@@ -72,7 +79,7 @@ fn swept(model: &Model, sweep: &Sweep) -> Result<Swept, String> {
     if values.is_empty() {
         Err(format!("the sweep of {label} has no values"))
     } else {
-        Ok(Swept { parameter, label, values })
+        Ok(Swept { parameter, label, values, is_load })
     }
 }
 
@@ -149,6 +156,14 @@ impl Design {
             policies,
             runs: study.runs as usize,
         })
+    }
+
+    /// What it varies: its policies and its sweeps. It is empty if it varies nothing.
+    pub(crate) fn outline(&self) -> String {
+        let policies = (self.policies > 1).then(|| format!("{} policies", self.policies));
+        let sweeps =
+            self.sweeps.iter().map(|it| format!("{} of \"{}\"", counted(it.values.len() as u64, "value"), it.label));
+        joined(policies.into_iter().chain(sweeps), " and ", "")
     }
 
     pub(crate) fn jobs(&self) -> usize {

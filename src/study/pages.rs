@@ -42,7 +42,8 @@ impl Findings {
     pub(crate) fn table(&self, chosen: &'static Metric) -> Table {
         let (design, count) = (self.design.clone(), self.design.variants.len());
         let written = design.clone();
-        let mut table = Table::new("Means with 95% intervals", count)
+        let title = if self.runs > 1 { "Means with 95% intervals" } else { "Results of one run" };
+        let mut table = Table::new(title, count)
             .names("Variant", move |row| written.variants[row].csv_label.clone())
             .shown_as(move |row| design.variants[row].label.clone())
             .about(Rows::of(Item::Variant));
@@ -207,7 +208,7 @@ impl Findings {
                 Block::Warning(format!("Some {} failed. Times cover only those that completed.", self.work()))
             }),
         );
-        blocks.push(Block::Table(self.table(metric)));
+
         let has_values = shown.iter().any(|&variant| self.estimate(variant, metric).is_some());
         let samples = shown.iter().map(|&it| (self.label(it), self.colour(it), self.values(it, metric).to_vec()));
         let [curves_key, bars_key] = STUDY_CHARTS.map(|kind| format!("{kind}/{}", metric.key));
@@ -224,6 +225,8 @@ impl Findings {
             }),
             self.pareto(),
         ];
+        blocks.extend(charts.iter().flatten().filter_map(Chart::published_table).map(Block::Table));
+        blocks.push(Block::Table(self.table(metric)));
         blocks.extend(
             charts
                 .into_iter()

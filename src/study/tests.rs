@@ -185,3 +185,21 @@ fn equal_results_of_one_run_have_no_winner() {
     let findings = study(&queueing("allocation: [FirstFit, BestFit], runs: 1"), 1);
     assert!(verdict(&findings, "makespan_s").contains("no difference between"));
 }
+
+#[test]
+fn a_sweep_of_the_workload_is_set_against_the_paper_and_not_ranked() {
+    let cloud = example("ispd-gce");
+    let findings = study(&cloud, 1);
+    assert_eq!(findings.design.outline(), "7 values of \"requests: Tasks\"");
+    let text = findings.section(Metric::find("makespan_s").unwrap(), &cloud.published).to_text(50);
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for words in [
+        "Makespan goes from 11.7 s (Tasks 20) to 117 s (Tasks 200).",
+        "This model Real cloud Difference iSPD Difference CloudSim Difference",
+        "100 58.5 s 60.1 s -2.6% 61 s",
+        "Results of one run",
+    ] {
+        assert!(text.contains(words), "{words} in {text}");
+    }
+    assert!(!text.contains("did best") && !text.contains("intervals"));
+}

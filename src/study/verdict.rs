@@ -9,8 +9,9 @@ use super::Findings;
 use super::statistics::estimate;
 use crate::model::quantity::Fraction;
 use crate::model::units::{Dimension, counted};
+use crate::report::measured::NO_VALUE;
 use crate::report::outcome::Metric;
-use crate::report::table::Estimate;
+use crate::report::table::{Estimate, readable};
 
 /// A share of failed work that is greater by this much always counts, even where it may be chance.
 const FAILURE_MARGIN: f64 = 0.01;
@@ -158,9 +159,33 @@ impl Findings {
         Some(format!("{}: {text}", metric.label))
     }
 
-    /// One verdict, or one for each point of a short sweep of several policies.
+    /// The metric in the first variant and in the last.
+    fn trend(&self, metric: &Metric) -> String {
+        let ends = [0, self.design.variants.len() - 1];
+        let values = ends.map(|variant| self.estimate(variant, metric).map(|it| it.mean));
+        let largest = values.into_iter().flatten().fold(0.0, f64::max);
+        let [from, to] = values.map(|it| it.map_or(NO_VALUE.into(), |value| readable(metric.unit(), value, largest)));
+        let [first, last] = ends.map(|variant| self.name(variant));
+        format!(
+            "{} goes from {from} ({first}) to {to} ({last}). The sweep changes the workload, so no point of it is best.",
+            metric.label
+        )
+    }
+
+    /// One verdict, or one for each point of a short sweep of several policies. Variants with different amounts of
+    /// work are never ranked against each other.
     pub(crate) fn verdicts(&self, metric: &Metric) -> Vec<String> {
         let (count, policies) = (self.design.variants.len(), self.design.policies);
+        if self.design.sweeps.iter().any(|sweep| sweep.is_load && sweep.values.len() > 1) {
+            if policies == 1 {
+                return (self.runs > 0).then(|| self.trend(metric)).into_iter().collect();
+            } else if count / policies > MAX_POINTS {
+                return [0, count - policies]
+                    .into_iter()
+                    .filter_map(|first| self.verdict(first..first + policies, metric))
+                    .collect();
+            }
+        }
         let size = if policies > 1 && count / policies <= MAX_POINTS { policies } else { count };
         (0..count).step_by(size).filter_map(|first| self.verdict(first..first + size, metric)).collect()
     }

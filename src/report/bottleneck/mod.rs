@@ -30,10 +30,13 @@ const MAX_TASKS_RERUN: usize = 100_000;
 const MAX_TRANSFERS_RERUN: usize = 10_000;
 
 impl Report {
-    /// The mean split of the completed tasks of each workload, and how many there were.
+    /// The mean split of the completed tasks of each workload, and how many there were. It leaves out
+    /// [`Self::lost_times`].
     pub(crate) fn splits(&self) -> &[(Split, u64)] {
         let of = |workload| {
-            let splits = self.records.tasks.rows(self.plan.task_rows.members(workload)).filter_map(|task| task.split());
+            let rows = self.plan.task_rows.members(workload);
+            let splits =
+                rows.clone().zip(self.records.tasks.rows(rows)).filter_map(|(row, task)| self.split_of(row, &task));
             let (sum, count) = splits.fold(([0.0; 3], 0), |(sum, count), it| {
                 ([sum[0] + it.waiting, sum[1] + it.transfer, sum[2] + it.computing], count + 1)
             });
@@ -116,6 +119,8 @@ struct Diagnosis<'a> {
     /// Between its start and its end, a task either computes or is blocked on a message, a disk or a timer.
     computing: f64,
     blocked: f64,
+    /// In attempts that gave no result.
+    lost: f64,
 }
 
 impl<'a> Diagnosis<'a> {
@@ -134,11 +139,12 @@ impl<'a> Diagnosis<'a> {
             transfer: mean(|it| it.transfer),
             computing: started - blocked,
             blocked,
+            lost: report.lost_times().iter().zip(splits).map(|(lost, it)| lost * it.1 as f64).sum::<f64>() / completed,
         }
     }
 
     fn turnaround(&self) -> f64 {
-        self.waiting + self.transfer + self.computing + self.blocked
+        self.waiting + self.transfer + self.computing + self.blocked + self.lost
     }
 
     fn share(&self, time: f64) -> Fraction {
@@ -154,7 +160,12 @@ impl<'a> Diagnosis<'a> {
         }
         let (used, delay) = (self.workers.utilisation(), self.waiting + self.transfer);
         let slowdown = if self.computing > delay { part(self.computing, self.workers.mean_time_alone()) } else { 0.0 };
-        if self.transfer > self.waiting.max(self.computing + self.blocked) {
+        if self.lost > delay && self.share(self.lost).0 >= NOTICEABLE {
+            Ok(format!(
+                "The bottleneck is repeated work: tasks spent {} of their time in attempts that gave no result.",
+                self.share(self.lost)
+            ))
+        } else if self.transfer > self.waiting.max(self.computing + self.blocked) {
             self.in_transfer(
                 &format!("tasks spent {} of their time in transfer", self.share(self.transfer)),
                 self.transfer,
@@ -198,7 +209,7 @@ impl<'a> Diagnosis<'a> {
         let turnaround = (saved >= NOTICEABLE * self.turnaround())
             .then(|| evidence("mean turnaround", own.turnaround_s.mean, other.turnaround_s.mean));
         Ok(match turnaround {
-            Some(evidence) if saved >= MAIN_PART * (self.waiting + self.transfer) => {
+            Some(evidence) if saved >= MAIN_PART * (self.waiting + self.transfer + self.lost) => {
                 Some(format!("The bottleneck is outages: {evidence}."))
             }
             _ if other.makespan_s <= MAIN_PART * own.makespan_s => {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::BUSY;
 use super::workers::{Worker, Workers};
-use crate::engine::records::TaskRecord;
+use crate::engine::records::{InterruptedAttempt, TaskRecord};
 use crate::model::ids::HostId;
 use crate::report::outcome::Report;
 
@@ -105,21 +105,24 @@ fn timestamps(task: &TaskRecord) -> Option<[f64; 6]> {
 fn instants(report: &Report) -> Vec<Instant> {
     let step = report.splits().iter().map(|(split, count)| split.waiting * *count as f64).sum::<f64>() / SAMPLES as f64;
     let (mut instants, mut passed) = (Vec::new(), 0.0);
-    for task in report.records.tasks.iter() {
-        let (Some([arrival, assigned, ready, start, ..]), Some(worker), Some(host)) =
-            (timestamps(&task), Worker::of(&task), task.host)
-        else {
-            continue;
-        };
-        for [from, to] in [[arrival, assigned], [ready, start]] {
-            while instants.len() < SAMPLES {
-                let time = from + (instants.len() as f64 + 0.5) * step - passed;
-                if time >= to {
-                    break;
-                }
-                instants.push(Instant { time, worker, host: host.index(), cores: task.cores.into() });
+    let mut sample = |attempt: &TaskRecord, [from, to]: [f64; 2]| {
+        let (Some(worker), Some(host)) = (Worker::of(attempt), attempt.host) else { return };
+        while instants.len() < SAMPLES {
+            let time = from + (instants.len() as f64 + 0.5) * step - passed;
+            if time >= to {
+                break;
             }
-            passed += to - from;
+            instants.push(Instant { time, worker, host: host.index(), cores: attempt.cores.into() });
+        }
+        passed += to - from;
+    };
+    for (row, task) in report.records.tasks.iter().enumerate() {
+        let Some([arrival, assigned, ready, start, ..]) = timestamps(&task) else { continue };
+        if report.interrupted_attempts(row).is_empty() {
+            sample(&task, [arrival, assigned]);
+            sample(&task, [ready, start]);
+        } else {
+            report.steps(row, &task).iter().filter(|it| it.is_wait()).for_each(|it| sample(&it.attempt, it.times));
         }
     }
     instants
@@ -137,9 +140,15 @@ impl Waits {
         let (mut all_computing, mut all_ready) = (overall(), overall());
         let mut on_host = Sums::new(instants.iter().map(|it| (it.host, it.time)));
         let grid = Grid::new(&instants, report.records.end);
-        for task in report.records.tasks.iter() {
+        // Attempts that gave no result held cores too.
+        let interrupted = report.records.interrupted.iter().map(|&InterruptedAttempt { task, end, .. }| {
+            let [assigned, ready, start, computed] =
+                [task.assigned, task.ready, task.start, task.computed].map(|it| it.get().unwrap_or(end));
+            (Some([task.arrival, assigned, ready, start, computed, end]), task)
+        });
+        for (times, task) in report.records.tasks.iter().map(|task| (timestamps(&task), task)).chain(interrupted) {
             if let (Some([_, assigned, ready, start, computed, finish]), Some(worker), Some(host)) =
-                (timestamps(&task), Worker::of(&task), task.host)
+                (times, Worker::of(&task), task.host)
                 && (grid.may_hold_one(start, finish) || ready > assigned && grid.may_hold_one(assigned, ready))
             {
                 let cores = f64::from(task.cores);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::published::Reading;
 use super::scale::{Names, Scale, row_at, row_centre};
 use super::scene::{Area, BASELINE, Label, Probe, Scene, Side, Swatch, View};
 use super::{Axis, Colour, Marks, Place, on_row};
@@ -232,6 +233,20 @@ impl Marks for Bars {
 
     fn place(&self, item: &str, value: &str) -> Result<Place, String> {
         on_row(&self.names, self.axis.dimension, item, value)
+    }
+
+    fn readings(&self, place: Place) -> Vec<Reading> {
+        let Place::Point([published, y]) = place else { return Vec::new() };
+        let row =
+            row_at(y, self.names.len()).filter(|&row| self.bars_per_row() == 1 && self.bars(row).next().is_some());
+        let (what, dimension) = (self.what.clone(), self.axis.dimension);
+        Vec::from_iter(row.map(|row| Reading {
+            what,
+            name: self.names.get(row),
+            dimension,
+            model: self.total(row).1,
+            published,
+        }))
     }
 
     fn least_height(&self) -> f32 {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::published::parse;
+use super::published::{Reading, parse};
 use super::scale::Scale;
 use super::scene::{Area, BASELINE, Band, Dot, Path, Probe, Scene, Swatch, View};
 use super::{Axis, Colour, Marks, Place};
@@ -126,6 +126,10 @@ impl Marks for Lines {
         let x = Scale::around(&self.x, all().flat_map(|(line, x, _)| [x, x + line.step]), room);
         let heights = all().flat_map(|(_, _, y)| y.interval.unwrap_or_default().into_iter().chain([y.mean]));
         let mut scene = Scene::new(x, Scale::from_zero(&self.y, heights.chain([self.top]), 0.06));
+        // A count that is not whole would look wrong without this.
+        if self.y.is_whole() && self.lines.iter().any(|line| line.step > 0.0) {
+            scene.y.title += " (mean)";
+        }
         scene.paths.extend(self.baseline.iter().map(|line| Path {
             points: line.path(),
             colour: line.colour,
@@ -161,6 +165,8 @@ impl Marks for Lines {
         let centres = all().flat_map(|line| line.points.iter().map(|&(x, _)| x + line.step / 2.0));
         let nearest = centres.min_by(|a, b| (a - pointer).abs().total_cmp(&(b - pointer).abs()))?;
         let (mut text, mut item) = (format!("{}: {}", self.x.label, scene.x.show(nearest)), None);
+        let step = self.lines.first().map(|line| line.step).filter(|&step| step > 0.0);
+        text.extend(step.map(|step| format!(" (mean over {})", scene.x.show(step))));
         for (line, y) in all().filter_map(|line| Some((line, line.at(nearest)?))) {
             text += &format!("\n{}: {}", line.name, y.show_beside(self.y.dimension, scene.y.largest()));
             item = line.item.filter(|_| scene.distance([pointer, y.mean], at, view) < 5.0).or(item);
@@ -178,6 +184,16 @@ impl Marks for Lines {
     fn place(&self, item: &str, value: &str) -> Result<Place, String> {
         let y = parse(self.y.dimension, value)?;
         Ok(if item.trim().is_empty() { Place::Level(y) } else { Place::Point([parse(self.x.dimension, item)?, y]) })
+    }
+
+    fn readings(&self, place: Place) -> Vec<Reading> {
+        let Place::Point([x, published]) = place else { return Vec::new() };
+        let reading = |line: &Line| {
+            let series = if self.lines.len() > 1 { format!(", {}", line.name) } else { String::new() };
+            let (what, name) = (self.x.label.clone(), self.x.dimension.in_full(x) + &series);
+            Some(Reading { what, name, dimension: self.y.dimension, model: line.at(x)?.mean, published })
+        };
+        self.lines.iter().filter_map(reading).collect()
     }
 
     fn table(self: Arc<Self>) -> Table {

@@ -31,7 +31,7 @@ pub(crate) use self::heat::Heat;
 pub(crate) use self::histogram::Histogram;
 pub(crate) use self::lines::Lines;
 pub(crate) use self::published::MAX_FIGURES;
-use self::published::{Place, Published, on_row};
+use self::published::{Place, Published, Reading, on_row};
 pub(crate) use self::scale::{Axis, Names};
 pub(crate) use self::scatter::Scatter;
 use self::scene::{Area, Probe, Scene, View};
@@ -76,6 +76,11 @@ pub(crate) trait Marks: Send + Sync {
     /// Where a published figure with this item and value belongs, or why it has no place.
     fn place(&self, _item: &str, _value: &str) -> Result<Place, String> {
         Err("this kind of chart has no place for one".into())
+    }
+
+    /// The values of the model that a published figure at this place can be set against.
+    fn readings(&self, _place: Place) -> Vec<Reading> {
+        Vec::new()
     }
 
     /// The numbers behind the picture.
@@ -179,6 +184,11 @@ impl Chart {
 
     pub(crate) fn table(&self) -> Table {
         self.marks.clone().table().titled(&self.title)
+    }
+
+    /// The model's values beside the published ones, if it has any to compare.
+    pub(crate) fn published_table(&self) -> Option<Table> {
+        Some(self.published.table(&*self.marks)?.titled(format!("Published figures: {}", self.title)))
     }
 
     /// A picture on white that needs no other file.

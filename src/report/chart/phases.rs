@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::published::Reading;
 use super::scale::{Names, Scale, row_at, row_centre};
 use super::scene::{Area, Dot, Key, Label, Probe, Scene, Side, Swatch, View};
 use super::{Axis, Colour, Marks, Place, on_row};
@@ -133,6 +134,14 @@ impl Marks for Phases {
 
     fn place(&self, item: &str, value: &str) -> Result<Place, String> {
         on_row(&self.names, Dimension::Time, item, value)
+    }
+
+    fn readings(&self, place: Place) -> Vec<Reading> {
+        let Place::Point([published, y]) = place else { return Vec::new() };
+        Vec::from_iter(row_at(y, self.names.len()).and_then(|row| {
+            let (what, [_, model]) = (format!("End of {}", self.what.to_lowercase()), lifetime(&(self.phases)(row))?);
+            Some(Reading { what, name: self.names.get(row), dimension: Dimension::Time, model, published })
+        }))
     }
 
     fn table(self: Arc<Self>) -> Table {

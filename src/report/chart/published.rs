@@ -1,13 +1,15 @@
 //! Published figures, drawn as marks over any kind of chart.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Colour;
 use super::scale::{Names, row_centre};
 use super::scene::{Area, Block, Dot, Label, Marker, Path, Probe, Scene, Side, Swatch, View, text_width};
+use super::{Colour, Marks};
 use crate::model::names::nearest;
 use crate::model::published::PublishedFigure;
 use crate::model::units::Dimension;
+use crate::report::table::{Table, column_key};
 
 /// A chart draws no more figures than this.
 pub(crate) const MAX_FIGURES: usize = 200;
@@ -16,6 +18,8 @@ const MAX_ROWS_SEARCHED: usize = 5000;
 /// The distance in points between the marks of a row.
 const PITCH: f64 = 8.0;
 const MARKERS: [Marker; 4] = [Marker::Diamond, Marker::Triangle, Marker::Square, Marker::Circle];
+/// The places in the palette of marks on a curve. Curves take theirs from its start.
+const COLOURS: [u8; 4] = [5, 6, 7, 8];
 
 /// Where a figure is drawn, in the coordinates of the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +29,21 @@ pub(crate) enum Place {
     Across(f64),
     /// A horizontal line.
     Level(f64),
+}
+
+/// A value of the model, and the published value for the same thing.
+pub(crate) struct Reading {
+    /// The heading of the names: "User".
+    pub what: String,
+    pub name: String,
+    pub dimension: Dimension,
+    pub model: f64,
+    pub published: f64,
+}
+
+/// How far `model` is over `published`, as a part of that, to a tenth of a percent.
+fn difference(model: f64, published: f64) -> f64 {
+    if model == published { 0.0 } else { ((model - published) / published.abs() * 1000.0).round() / 1000.0 + 0.0 }
 }
 
 pub(super) fn parse(dimension: Dimension, text: &str) -> Result<f64, String> {
@@ -75,6 +94,38 @@ impl Published {
         ranges
     }
 
+    /// A row for each thing that has a value in the model, with two columns for each label.
+    pub(super) fn table(&self, marks: &dyn Marks) -> Option<Table> {
+        let mut rows: Vec<Reading> = Vec::new();
+        let mut columns: Vec<(&str, BTreeMap<usize, f64>)> = Vec::new();
+        for (figure, place) in self.0.iter() {
+            for reading in marks.readings(*place) {
+                let column = columns.iter().position(|it| it.0 == figure.label).unwrap_or_else(|| {
+                    columns.push((&figure.label, BTreeMap::new()));
+                    columns.len() - 1
+                });
+                let cells = &mut columns[column].1;
+                let row = (0..rows.len()).find(|row| rows[*row].name == reading.name && !cells.contains_key(row));
+                cells.insert(row.unwrap_or(rows.len()), reading.published);
+                rows.extend(row.is_none().then_some(reading));
+            }
+        }
+        let (rows, dimension) = rows.first().map(|it| it.dimension).map(|it| (Arc::<[Reading]>::from(rows), it))?;
+        let (names, values) = (rows.clone(), rows.clone());
+        let table = Table::new("", rows.len()).names(&rows[0].what, move |row| names[row].name.clone());
+        let table = table.number(column_key("Model", dimension), "This model", dimension, move |row| values[row].model);
+        Some(columns.into_iter().fold(table, |table, (label, cells)| {
+            let (label, own, rows) = (label.trim_end_matches(':'), cells.clone(), rows.clone());
+            let key = column_key(&format!("{label} difference"), Dimension::Plain);
+            table
+                .number(column_key(label, dimension), label, dimension, move |row| own.get(&row).copied())
+                .number(key, "Difference", Dimension::Fraction, move |row| {
+                    Some(difference(rows[row].model, *cells.get(&row)?))
+                })
+                .help("How far this model is over or under the published value, as a part of that value.")
+        }))
+    }
+
     pub(super) fn draw(&self, scene: &mut Scene, view: &View) {
         let mut labels: Vec<&str> = Vec::new();
         for (figure, _) in self.0.iter().filter(|(_, place)| matches!(place, Place::Point(_))) {
@@ -91,14 +142,24 @@ impl Published {
                     let index = labels.iter().position(|label| *label == figure.label).unwrap_or(0);
                     let (marker, y) =
                         (MARKERS[index % MARKERS.len()], y + pitch * ((labels.len() - 1) as f64 / 2.0 - index as f64));
-                    scene.dots.push(Dot { at: [x, y], colour: Colour::Ink, radius: 4.5, marker });
-                    scene.key(&figure.label, Colour::Ink, Swatch::Marker(marker));
+                    let (colour, radius) = if scene.y.is_names() {
+                        (Colour::Ink, 4.5)
+                    } else {
+                        let later = (labels.len() - 1 - index).min(MARKERS.len() - 1);
+                        (Colour::Nth(COLOURS[index % COLOURS.len()]), 6.0 + 2.0 * later as f32)
+                    };
+                    scene.dots.push(Dot { at: [x, y], colour, radius, marker });
+                    scene.key(&figure.label, colour, Swatch::Marker(marker));
                     move_label_from(scene, at, view);
                     continue;
                 }
             };
             scene.paths.push(Path::dashed(line.into()));
             scene.key(&format!("{} {}", figure.label, figure.value), Colour::Ink, Swatch::Dashes);
+        }
+        // On a curve, marks cannot stand apart. Smaller ones lie on larger ones, and the model's dots on top.
+        if !scene.y.is_names() && !labels.is_empty() {
+            scene.dots.sort_by(|a, b| b.radius.total_cmp(&a.radius));
         }
     }
 

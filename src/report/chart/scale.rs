@@ -39,7 +39,7 @@ impl Axis {
         self.whole
     }
 
-    pub(super) fn reaching(&self, largest: f64) -> Self {
+    pub(crate) fn reaching(&self, largest: f64) -> Self {
         Self { largest: self.largest.or(Some(largest)), ..self.clone() }
     }
 

@@ -3,6 +3,7 @@
 use super::entry::Runs;
 use crate::engine::records::Levels;
 use crate::engine::series::Series;
+use crate::model::units::Dimension::Time;
 use crate::model::units::thousands;
 use crate::plan::loads::Source;
 use crate::report::chart::{Axis, Bars, Chart, Colour, Histogram, Lines, Marks};
@@ -120,7 +121,7 @@ pub(super) fn levels(runs: &Runs, axis: Axis, series: &[Level]) -> Block {
         let before = runs.level_before(|it| Some(series(&it.records.levels).means(it.records.end, STEPS)));
         lines.level(*name, *colour, end, &series(all).means(end, STEPS)).baseline(before)
     });
-    chart(lines, "")
+    chart(lines, format!("Each step is the mean over {}.", Time.beside(end / STEPS as f64, end / STEPS as f64)))
 }
 
 /// `counted` names what the values belong to: "Tasks".

@@ -77,6 +77,14 @@ impl Entry {
                 (table.title, table.key) = (self.title.into(), Some(self.key));
                 Block::Table(table)
             }
+            Block::Figures(mut figures) => {
+                if let Some(Block::Figures(before)) = runs.baseline.as_ref().map(|it| (self.make)(&Runs::of(it))) {
+                    for figure in &mut figures {
+                        figure.baseline = before.iter().find(|it| it.label == figure.label).map(|it| it.value.clone());
+                    }
+                }
+                Block::Figures(figures)
+            }
             other => other,
         })
     }

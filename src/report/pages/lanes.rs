@@ -127,6 +127,17 @@ fn outages(report: &Report) -> Vec<(HostId, [f64; 2])> {
     all
 }
 
+/// A line for each migration that an event stands for. `is_own` tells the VMs of the event.
+fn routes(report: &Report, event: &Event, is_own: impl Fn(VmId) -> bool) -> String {
+    let (plan, all) = (&report.plan, report.records.migrations.iter());
+    let own = all.filter(|it| [MIGRATING, MIGRATION].contains(&event.key) && it.start == event.start && is_own(it.vm));
+    own.take(4)
+        .map(|it| {
+            format!("\n{} moved from {} to {}", plan.vm_name(it.vm), plan.host_name(it.from), plan.host_name(it.to))
+        })
+        .collect()
+}
+
 struct Tasks {
     report: Arc<Report>,
     owners: Owners,
@@ -263,6 +274,10 @@ impl Source for Tasks {
         self.report.full_task_name(number as usize)
     }
 
+    fn event_details(&self, event: &Event) -> String {
+        routes(&self.report, event, |vm| self.owners.of_vm(vm) == Some(event.lane))
+    }
+
     fn details(&self, number: u32, time: &dyn Fn(f64) -> String) -> String {
         let task = self.report.records.tasks.get(number as usize);
         let outcome = match (task.turnaround(), task.failure) {
@@ -329,6 +344,10 @@ impl Source for Placements {
 
     fn name(&self, number: u32) -> String {
         self.report.name_of(self.item(number))
+    }
+
+    fn event_details(&self, event: &Event) -> String {
+        routes(&self.report, event, |vm| event.item == Some(vm.index() as u32))
     }
 
     fn details(&self, _: u32, _: &dyn Fn(f64) -> String) -> String {

@@ -95,6 +95,10 @@ impl Page {
             }
             Content::Remarks(remarks) => remarks(&runs.report),
         });
+        let blocks = blocks.flat_map(|block| {
+            let table = if let Block::Chart(chart) = &block { chart.published_table() } else { None };
+            [block].into_iter().chain(table.map(Block::Table))
+        });
         Section::new(
             self.title(),
             blocks.chain((self == Self::Summary).then(|| runs.misnamed_figure()).flatten()).collect(),

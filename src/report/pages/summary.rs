@@ -96,6 +96,8 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
     let mut figures =
         vec![time("Makespan", it.measured("makespan_s"), "until the last result".into()).about(Item::Times)];
     if it.tasks.submitted > 0 {
+        let is_repeated = report.records.losses.retries > 0 || !report.records.interrupted.is_empty();
+        let wait = if is_repeated { "includes lost attempts" } else { "from arrival to start" };
         figures.extend([
             time(
                 "Mean turnaround",
@@ -103,7 +105,7 @@ pub(crate) fn figures(report: &Report) -> Vec<Figure> {
                 format!("95% within {}", show(it.turnaround_s.p95)),
             )
             .about(Item::Times),
-            time("Mean wait", it.measured("wait_s.mean"), "from arrival to start".into()).about(Item::Times),
+            time("Mean wait", it.measured("wait_s.mean"), wait.into()).about(Item::Times),
             ended("Tasks completed", it.tasks.completed, it.tasks.failed),
         ]);
     }

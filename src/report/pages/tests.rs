@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::{Entry, Runs};
 use crate::engine::tests::{model, run, run_model, tasks};
 use crate::model::published::PublishedFigure;
+use crate::model::units::Dimension;
 use crate::report::chart::scene::{Scene, View};
-use crate::report::chart::{Chart, Colour};
+use crate::report::chart::{Axis, Chart, Colour, Lines};
 use crate::report::item::{Item, Items};
 use crate::report::outcome::Report;
 use crate::report::section::Block;
@@ -31,7 +32,8 @@ fn legend(scene: &Scene) -> Vec<&str> {
 #[test]
 fn the_keys_that_models_have_saved_stay_and_are_documented() {
     const KEYS: &str = "figures theory tasks-over-time transfer-times rejected-vms cores-reserved vms-per-host \
-        tasks-per-vm tasks-per-host vms-per-datacenter turnaround-figures turnaround time-spent application-turnaround \
+        tasks-per-vm tasks-per-host vms-per-datacenter turnaround-figures turnaround time-spent \
+        waiting-by-vm waiting-by-host application-turnaround \
         turnaround-by-user waiting-by-user cost-figures cost-by-resource cost-by-host cost-by-vm cost-by-user utilisation \
         host-utilisation link-utilisation busiest-links link-data switch-data gantt task-times transfer-timeline \
         placements vms-over-time energy-figures power hosts-asleep energy-by-host energy-by-vm failure-figures down \
@@ -174,5 +176,82 @@ fn a_published_figure_is_drawn_in_its_row_or_the_note_says_why_not() {
         for key in ["gantt", "turnaround", "time-spent", "task-times"] {
             assert!(!with_figure(&report, [key, "", value]).to_svg().contains("NaN"), "{key}, {value}");
         }
+    }
+}
+
+#[test]
+fn a_chart_with_published_figures_is_followed_by_their_differences() {
+    let report = with_baseline().report;
+    let csv = |figure| with_figure(&report, figure).published_table().unwrap().to_csv();
+    assert_eq!(csv(["task-times", "2", "25 s"]).lines().nth(1), Some("w/2,20,25,-0.2"));
+    assert_eq!(csv(["gantt", "", "16 s"]).lines().nth(1), Some("End of the run,20,16,0.25"));
+    assert_eq!(csv(["time-spent", "w", "0 s"]).lines().nth(1), Some("w,15,0,"));
+    let page = super::Page::Turnaround.section(&Runs::of(&run_model(&crate::engine::tests::example("ping"))));
+    assert!(page.to_text(9).contains("Published figures: Turnaround by user"));
+}
+
+#[test]
+fn published_marks_on_a_curve_differ_in_colour_and_lie_under_the_dots_of_the_model() {
+    let figure = |label: &str| {
+        let [chart, item, label, value] = ["k", "1", label, "2"].map(String::from);
+        PublishedFigure { chart, item, label, value, source: String::new() }
+    };
+    let point = (1.0, crate::report::table::Estimate { mean: 2.0, interval: None });
+    let lines = Lines::new(Axis::count("x"), Axis::count("y")).curve("Model", Colour::MAIN, vec![point]);
+    let dots = Chart::new("", lines).keyed("k", &[figure("a"), figure("b")]).scene(&VIEW).dots;
+    assert!(dots.windows(2).all(|pair| pair[0].radius > pair[1].radius && pair[0].colour != pair[1].colour));
+    assert_eq!(dots[2].colour, Colour::MAIN);
+}
+
+#[test]
+fn lost_attempts_are_not_drawn_as_waiting() {
+    for (vms, key, name) in [(r#"(name: "v")"#, "waiting-by-vm", "v"), ("", "waiting-by-host", "h")] {
+        let runs = Runs::of(&run(&format!(
+            r#"hosts: [(name: "h", speed: "1 Gflops", failures: (outages: [(start: "4 s", duration: "3 s")]))],
+            vmms: [(name: "m", retries: 1)], vms: [{vms}], workloads: [Tasks(name: "w", tasks: [(work: "10 Gflop")])]"#
+        )));
+        let scene = chart("time-spent", &runs).scene(&VIEW);
+        let parts = [Colour::WAITING, Colour::BAD, Colour::COMPUTING].map(|colour| blocks(&scene, colour));
+        assert_eq!(parts, [[[0.0, 3.0]], [[3.0, 7.0]], [[7.0, 17.0]]]);
+        assert_eq!(chart(key, &runs).table().to_csv().lines().nth(1), Some(&*format!("{name},3")));
+        assert_eq!(chart("down", &runs).scene(&VIEW).y.title, "Down (mean)");
+    }
+}
+
+#[test]
+fn headline_numbers_have_the_value_of_the_baseline() {
+    let Some(Block::Figures(all)) = Entry::find("figures").unwrap().block(&with_baseline()) else { panic!() };
+    assert_eq!((&*all[0].value, all[0].baseline.as_deref()), ("20 s", Some("40 s")));
+}
+
+#[test]
+fn a_turnaround_is_written_alike_in_headline_numbers_and_charts() {
+    let runs = Runs::of(&run(r#"hosts: [(name: "h", speed: "1 Gflops")], vmms: [(name: "m")],
+        workloads: [Random(name: "w", count: 9, gap: Fixed("200 s"), work: Fixed("111 Gflop"))]"#));
+    for page in [super::Page::Summary, super::Page::Turnaround] {
+        let text = page.section(&runs).to_text(0);
+        assert!(text.contains("1 min 51 s") && !text.contains("111 s"), "{text}");
+    }
+    for key in ["turnaround", "time-spent"] {
+        assert!(chart(key, &runs).scene(&VIEW).labels.iter().any(|it| it.text.contains("1 min 51 s")), "{key}");
+    }
+}
+
+#[test]
+fn the_views_of_the_consolidation_example_agree_with_its_run() {
+    let mut model = crate::engine::tests::example("consolidation");
+    let report = run_model(&model);
+    for time in model.views.iter().filter_map(|view| view.time) {
+        assert!(report.records.migrations.iter().all(|it| !(it.start..=it.end).contains(&time.0)));
+    }
+    model.vmms[0].consolidation = None;
+    let [with, without] = [&report, &run_model(&model)].map(|it| Dimension::Energy.rounded(it.summary.energy_j));
+    assert!(model.views.iter().any(|view| view.caption.contains(&format!("{with}, against {without}"))));
+
+    for key in ["gantt", "placements"] {
+        let chart = chart(key, &Runs::of(&report));
+        let scene = chart.scene(&VIEW);
+        let text = chart.probe(scene.dots[0].at, &VIEW, &scene).unwrap().text;
+        assert!(text.contains("moved from rack-") && text.contains(" to rack-"), "{text}");
     }
 }

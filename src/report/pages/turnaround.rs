@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::charts::{bars_and_note, chart, has_tasks, histogram};
+use super::charts::{MAX_BARS, bars_and_note, chart, has_tasks, histogram};
 use super::entry::{Content, Entry, Page, Runs};
 use super::records;
-use crate::engine::records::Totals;
+use crate::engine::records::{TaskRecord, Totals};
 use crate::model::units::Dimension::Time;
+use crate::model::units::durations::MINUTES_FROM;
 use crate::report::chart::{Axis, Boxes, Colour};
 use crate::report::item::Item;
 use crate::report::outcome::Report;
@@ -29,6 +30,20 @@ pub(super) const PAGE: &[Content] = &[
         make: time_spent,
     }),
     Content::Entry(&Entry {
+        key: "waiting-by-vm",
+        title: "Waiting by VM",
+        page: Page::Turnaround,
+        has: |report| has_tasks(report) && report.records.vms.iter().any(|vm| vm.used.tasks > 0),
+        make: |runs| waiting_by(runs, "VM", Item::vm, |task| Some(task.vm?.index())),
+    }),
+    Content::Entry(&Entry {
+        key: "waiting-by-host",
+        title: "Waiting by host",
+        page: Page::Turnaround,
+        has: |report| has_tasks(report) && report.records.hosts.iter().any(|host| host.direct_core_seconds > 0.0),
+        make: |runs| waiting_by(runs, "Host", Item::host, |task| Some(task.host?.index())),
+    }),
+    Content::Entry(&Entry {
         key: "application-turnaround",
         title: "Turnaround of applications",
         page: Page::Turnaround,
@@ -47,7 +62,13 @@ pub(super) const PAGE: &[Content] = &[
         title: "Waiting by user",
         page: Page::Turnaround,
         has: has_users,
-        make: |runs| by_user(runs, "Mean wait", ("Waiting", Colour::WAITING), |totals| totals.wait),
+        make: |runs| match by_user(runs, "Mean wait", ("Waiting", Colour::WAITING), |totals| totals.wait) {
+            Block::Chart(mut chart) if !runs.report.records.interrupted.is_empty() => {
+                chart.note += " From arrival to the last start, so lost attempts are included.";
+                Block::Chart(chart)
+            }
+            other => other,
+        },
     }),
     Content::Entry(&records::USERS),
 ];
@@ -59,7 +80,7 @@ pub(super) const HISTOGRAM: Entry = Entry {
     has: has_tasks,
     make: |runs| {
         let times = runs.report.summary.turnaround_s;
-        let marks = histogram(runs, Axis::new("Turnaround", Time), "Tasks", |report| &report.records.turnarounds);
+        let marks = histogram(runs, time_axis(runs, "Turnaround"), "Tasks", |report| &report.records.turnarounds);
         chart(marks.rule("Median", times.p50).rule("95%", times.p95), "")
     },
 };
@@ -77,21 +98,56 @@ fn figures(runs: &Runs) -> Block {
         ("99th percentile", times.p99),
         ("Longest", times.max),
     ];
-    Block::Figures(figures.map(|(label, time)| Figure::new(label, Time.beside(time, times.max))).into())
+    Block::Figures(figures.map(|(label, time)| Figure::new(label, Time.beside(time, longest(&runs.report)))).into())
+}
+
+/// The time that sets the unit of this page. Turnarounds of a minute or more are written as the headline numbers are.
+fn longest(report: &Report) -> f64 {
+    let (turnaround, makespan) = (report.summary.turnaround_s.max, report.summary.makespan_s);
+    if turnaround >= 60.0 { makespan } else { turnaround }
+}
+
+fn time_axis(runs: &Runs, label: &str) -> Axis {
+    let (axis, longest) = (Axis::new(label, Time), longest(&runs.report));
+    if longest >= MINUTES_FROM { axis.reaching(longest) } else { axis }
 }
 
 fn time_spent(runs: &Runs) -> Block {
-    let series = [("Waiting", Colour::WAITING), ("Transfer", Colour::TRANSFER), ("Computing", Colour::COMPUTING)];
-    let (bars, note) = bars_and_note(runs, ("Workload", Axis::new("Mean per task", Time)), series, |report| {
-        let splits = report.splits().iter().enumerate().filter(|(_, (_, count))| *count > 0);
-        splits.map(|(workload, (it, _))| (Item::Workload(workload), [it.waiting, it.transfer, it.computing])).collect()
+    let series = [
+        ("Waiting", Colour::WAITING),
+        ("Transfer", Colour::TRANSFER),
+        ("Lost or stopped attempts", Colour::BAD),
+        ("Computing", Colour::COMPUTING),
+    ];
+    let (bars, note) = bars_and_note(runs, ("Workload", time_axis(runs, "Mean per task")), series, |report| {
+        let splits = report.splits().iter().zip(report.lost_times()).enumerate().filter(|(_, (it, _))| it.1 > 0);
+        splits
+            .map(|(index, ((it, _), lost))| (Item::Workload(index), [it.waiting, it.transfer, lost, it.computing]))
+            .collect()
     });
     chart(bars.cutting_outliers(), note)
 }
 
+/// The mean wait of the tasks that completed on each VM or host. One with none has no row.
+fn waiting_by(runs: &Runs, what: &str, item: fn(usize) -> Item, place: fn(&TaskRecord) -> Option<usize>) -> Block {
+    let series = [("Waiting", Colour::WAITING)];
+    let (bars, cut) = bars_and_note(runs, (what, time_axis(runs, "Mean per task")), series, |report| {
+        let mut sums = vec![(0.0, 0.0); report.records.vms.len().max(report.records.hosts.len())];
+        for (row, task) in report.records.tasks.iter().enumerate() {
+            if let Some((place, split)) = place(&task).zip(report.split_of(row, &task)) {
+                sums[place] = (sums[place].0 + split.waiting, sums[place].1 + 1.0);
+            }
+        }
+        let used = sums.into_iter().enumerate().filter(|(_, (_, count))| *count > 0.0);
+        used.map(|(place, (sum, count))| (item(place), [sum / count])).collect()
+    });
+    let cut = if cut.is_empty() { cut } else { format!(" These are the {MAX_BARS} longest.") };
+    chart(bars, format!("The wait at the VMM and for cores, of the tasks that completed there.{cut}"))
+}
+
 /// The mean of `sum` over each user's completed tasks. A user with none has no row.
 fn by_user(runs: &Runs, label: &str, series: (&str, Colour), sum: fn(&Totals) -> f64) -> Block {
-    let (bars, note) = bars_and_note(runs, ("User", Axis::new(label, Time)), [series], |report| {
+    let (bars, note) = bars_and_note(runs, ("User", time_axis(runs, label)), [series], |report| {
         let served = report.records.users.iter().enumerate().filter(|(_, totals)| totals.completed > 0);
         served.map(|(user, totals)| (Item::user(user), [sum(totals) / totals.completed as f64])).collect()
     });

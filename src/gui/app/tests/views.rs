@@ -92,7 +92,7 @@ fn a_vm_says_why_it_went_where_it_did() {
 #[test]
 fn a_lesson_takes_a_prediction_and_checks_its_goal() {
     let mut window = Window::in_folder(None);
-    window.click("1. A first cloud");
+    window.click("1. Hosts, VMs and tasks");
     assert!(window.0.state().session.run.is_none());
     window.click("After 200 s");
     assert!(window.shows("Correct: After 200 s") && !window.shows("Goal reached"));
@@ -192,4 +192,11 @@ fn a_narrow_window_leaves_a_headline_number_out_instead_of_cutting_it() {
         let number = window.0.query_by_label(&violations);
         assert!(window.shows("Makespan") && number.is_none_or(|it| it.rect().right() <= pin.left()), "{width}");
     }
+}
+
+#[test]
+fn compare_says_what_the_study_of_the_model_varies() {
+    let mut window = Window::with(example("ispd-gce"));
+    window.click("Compare");
+    assert!(window.shows("7 values of") && !window.shows("Which policy is better?"));
 }

@@ -187,8 +187,18 @@ impl Compare {
                 theme::scrolled(ui, "findings", |ui| study_run.show(ui, session, metric));
             }
             None => {
-                let text = "Select some policies or add a parameter sweep, then press Compare. Every variant gets the same random tasks.";
-                theme::empty_state(ui, icon::SCALES, "Which policy is better?", text, |_| {});
+                let design = self.design.as_ref().and_then(|it| it.1.as_ref().ok()).filter(|it| it.variants.len() > 1);
+                let (title, text) = match design {
+                    Some(design) => {
+                        ("The study is ready", format!("Press Compare to run the model with {}.", design.outline()))
+                    }
+                    None => (
+                        "Which policy is better?",
+                        "Select some policies or add a parameter sweep, then press Compare.".into(),
+                    ),
+                };
+                let text = format!("{text} Every variant uses the same random numbers.");
+                theme::empty_state(ui, icon::SCALES, title, &text, |_| {});
             }
         });
     }

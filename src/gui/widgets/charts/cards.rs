@@ -117,13 +117,14 @@ pub(crate) fn figures_ui(ui: &mut Ui, figures: &[Figure], clickable: bool) -> Op
     };
     let narrowest = figures.iter().map(|figure| width(figure) + 2.0 * theme::PAD + 3.0).fold(140.0, f32::max);
     let detailed = figures.iter().any(|figure| !figure.detail.is_empty());
+    let compared = figures.iter().any(|figure| figure.baseline.is_some());
     let fitting = (((ui.available_width() + GAP) / (narrowest + GAP)) as usize).max(1);
     let per_row = figures.len().div_ceil(figures.len().div_ceil(fitting).max(1)).max(1);
     let mut clicked = None;
     for figures in figures.chunks(per_row) {
         ui.columns(per_row, |columns| {
             for (ui, figure) in columns.iter_mut().zip(figures) {
-                let card = ui.vertical(|ui| figure_ui(ui, figure, detailed)).response;
+                let card = ui.vertical(|ui| figure_ui(ui, figure, detailed, compared)).response;
                 clicked = clickable.then(|| asked(card, figure)).flatten().or(clicked);
             }
         });
@@ -138,7 +139,13 @@ pub(super) fn compact_figures_ui(ui: &mut Ui, figures: &[Figure]) -> Option<Item
     for figures in figures.chunks(per_row) {
         ui.columns(per_row, |columns| {
             for (ui, figure) in columns.iter_mut().zip(figures) {
-                let mut shown = ui.vertical(|ui| label_and_value(ui, figure, 15.0)).response;
+                let lines = |ui: &mut Ui| {
+                    label_and_value(ui, figure, 15.0);
+                    if let Some(text) = figure.baseline_text() {
+                        ui.add(Label::new(RichText::new(text).weak().size(11.5)).truncate());
+                    }
+                };
+                let mut shown = ui.vertical(lines).response;
                 if !figure.detail.is_empty() {
                     shown = shown.on_hover_text(&figure.detail);
                 }
@@ -164,10 +171,13 @@ fn label_and_value(ui: &mut Ui, figure: &Figure, size: f32) {
     ui.add(Label::new(RichText::new(&figure.value).font(theme::bold(size)).color(text_colour)).truncate());
 }
 
-fn figure_ui(ui: &mut Ui, figure: &Figure, detailed: bool) {
+fn figure_ui(ui: &mut Ui, figure: &Figure, detailed: bool, compared: bool) {
     theme::card(ui).inner_margin(vec2(theme::PAD, GAP)).show(ui, |ui| {
         ui.set_width(ui.available_width());
         label_and_value(ui, figure, 20.0);
+        if compared {
+            ui.add(Label::new(RichText::new(figure.baseline_text().unwrap_or_default()).size(LABEL)).truncate());
+        }
         if detailed {
             ui.add(Label::new(RichText::new(&figure.detail).weak().size(11.5)).truncate());
         }

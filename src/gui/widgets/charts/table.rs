@@ -180,6 +180,9 @@ impl TableView {
         let (Query { table, .. }, order) = self.shown.as_ref()?;
         let row_at = |index: usize| order.as_ref().map_or(first + index, |order| order[first + index] as usize);
         ui.spacing_mut().item_spacing.y = 0.0;
+        // Selected rows keep the colour of text, since a whole table may be selected.
+        ui.visuals_mut().selection.stroke.color = theme::palette(ui).text;
+        ui.visuals_mut().selection.bg_fill = ui.visuals().selection.bg_fill.gamma_multiply(0.7);
         let (has_times, accent) = (table.about.has_times(), theme::palette(ui).accent);
         let widths = widths(ui, table, if has_times { PRESENT } else { 0.0 });
         let mut builder =

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::lanes::Lanes;
 use super::survey::{Band, Event, Span, Survey};
-use crate::model::units::thousands;
+use crate::model::units::counted;
 use crate::report::chart::Colour;
 use crate::report::chart::heat::shade_row;
 use crate::report::chart::scene::{Area, Block, Dot, Label, Scene, Side, Swatch, View, text_width};
@@ -153,7 +153,7 @@ impl<'a> Frame<'a> {
         let mut keys: Vec<_> = self.lanes.keys.iter().cloned().zip(used).collect();
         for ((key, used), peak) in keys.iter_mut().zip(peaks).filter(|(_, peak)| *peak > 0.0) {
             (key.name, *used) =
-                (format!("{}, up to {}", key.name, thousands((peak - 1e-6).ceil().max(1.0) as u64)), true);
+                (format!("{}, up to {}", key.name, counted((peak - 1e-6).ceil().max(1.0) as u64, "task")), true);
         }
         scene.legend.extend(keys.into_iter().filter(|(_, used)| *used).map(|(key, _)| key));
         if has_critical {

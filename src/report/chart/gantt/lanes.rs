@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::survey::{Band, Sink, Span, Survey};
+use super::survey::{Band, Event, Sink, Span, Survey};
 use crate::report::chart::scene::Key;
 use crate::report::item::Item;
 
@@ -30,6 +30,9 @@ pub(crate) trait Source: Send + Sync {
 
     /// Lines to show under an item's name. `time` writes a time in the chart's unit.
     fn details(&self, number: u32, time: &dyn Fn(f64) -> String) -> String;
+
+    /// Lines to show under an event.
+    fn event_details(&self, event: &Event) -> String;
 }
 
 /// One row: a VM or a host, or several neighbours.

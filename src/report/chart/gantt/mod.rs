@@ -15,6 +15,7 @@ pub(crate) use self::frame::{TRANSFER_KEY, WAITING_KEY};
 pub(crate) use self::lanes::{Lane, Lanes, Source};
 use self::survey::MAX_SPANS;
 pub(crate) use self::survey::{Band, Event, Sink, Span, Survey};
+use super::published::Reading;
 use super::scale::{Names, Scale, row_at};
 use super::scene::{Area, Probe, Scene, Swatch, View};
 use super::{Axis, Marks, Place, on_row};
@@ -122,8 +123,8 @@ impl Marks for Gantt {
         let is_marker = |event: &&Event| matches!(self.lanes.keys[usize::from(event.key)].swatch, Swatch::Marker(_));
         let of_event = |event: &Event| {
             let x = [event.start, event.end];
-            Probe::new(self.describe(event.item, event.key, x, scene), Area { x, ..Area::row(lane) })
-                .of(item(event.item))
+            let text = self.describe(event.item, event.key, x, scene) + &self.lanes.source.event_details(event);
+            Probe::new(text, Area { x, ..Area::row(lane) }).of(item(event.item))
         };
         if let Some(event) =
             frame.events().filter(is_marker).find(|it| scene.distance(frame.marker_at(it), at, view) < 5.0)
@@ -164,6 +165,12 @@ impl Marks for Gantt {
 
     fn place(&self, item: &str, value: &str) -> Result<Place, String> {
         on_row(&self.names, Dimension::Time, item, value)
+    }
+
+    fn readings(&self, place: Place) -> Vec<Reading> {
+        let Place::Across(published) = place else { return Vec::new() };
+        let (what, name) = ("Time".into(), "End of the run".into());
+        vec![Reading { what, name, dimension: Dimension::Time, model: self.lanes.end, published }]
     }
 
     fn table(self: Arc<Self>) -> Table {
