@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::replay::Segment;
 use super::state::{Entry, Flow, Holder, Migration, State, VmState};
-use crate::engine::observer::{Payload, Site, Step, TraceEvent};
+use crate::engine::observer::{Site, Step, TraceEvent};
 use crate::model::Part;
 use crate::model::ids::{HostId, VmId};
 use crate::model::units::{counted, thousands};
@@ -186,17 +186,13 @@ impl Instant<'_> {
     }
 
     /// The mark goes along the whole route in the time of the transfer.
-    fn flow(&self, payload: Payload, flow: &Flow) -> Option<Motion> {
+    fn flow(&self, flow: &Flow) -> Option<Motion> {
         let along = self.progress(flow.began, flow.ends) * flow.route.len() as f32;
         let index = (along as usize).min(flow.route.len().checked_sub(1)?);
         let crossing = flow.route[index];
         let what = Move::Data { link: self.plan.model.links[crossing.link as usize].id, forward: crossing.forward };
-        let colour = match payload {
-            Payload::Memory(_) => Colour::MEMORY,
-            Payload::Traffic(_) => Colour::Muted,
-            _ => Colour::TRANSFER,
-        };
-        Some(Motion { what, progress: along - index as f32, colour })
+
+        Some(Motion { what, progress: along - index as f32, colour: Colour::TRANSFER })
     }
 
     fn migration(&self, vm: VmId, migration: &Migration) -> Motion {
@@ -217,7 +213,7 @@ impl Instant<'_> {
             }
             _ => None,
         });
-        let flows = self.state.flows.iter().take(MAX_FLOWS).filter_map(|(&payload, flow)| self.flow(payload, flow));
+        let flows = self.state.flows.values().take(MAX_FLOWS).filter_map(|flow| self.flow(flow));
         booting.chain(flows).chain(self.state.migrations.iter().map(|(&vm, it)| self.migration(vm, it)))
     }
 
@@ -255,9 +251,7 @@ impl Instant<'_> {
                     colour,
                 })
             }
-            TraceEvent::FlowBegan { payload, .. } if is_over => {
-                self.flow(payload, &Flow { route: route.clone()?, began, ends })
-            }
+            TraceEvent::FlowBegan { .. } if is_over => self.flow(&Flow { route: route.clone()?, began, ends }),
             TraceEvent::MigrationBegan { vm, from, to } if is_over => {
                 Some(self.migration(vm, &Migration { hosts: [from, to], began, ends }))
             }

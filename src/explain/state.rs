@@ -168,7 +168,9 @@ impl State {
 
     fn set_flow(&mut self, payload: Payload, flow: Option<Flow>) {
         for (flow, change) in [(self.flows.remove(&payload).as_ref(), -1), (flow.as_ref(), 1)] {
-            flow.iter().flat_map(|flow| flow.route.iter()).for_each(|it| self.links[it.link as usize][0] += change);
+            // A flow between two hosts of a cluster goes up and down the cluster's link, and counts once.
+            let links = flow.iter().flat_map(|flow| flow.route.chunk_by(|a, b| a.link == b.link));
+            links.for_each(|same| self.links[same[0].link as usize][0] += change);
         }
         self.flows.extend(flow.map(|flow| (payload, flow)));
     }

@@ -10,7 +10,7 @@ use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
 use crate::gui::panels::why::{Why, selected_subject};
 use crate::gui::platform::files;
-use crate::gui::state::command::{Command, Preference, SHORTCUTS, Transport, View};
+use crate::gui::state::command::{Command, Preference, SHORTCUTS, Sheet, Transport, View};
 use crate::gui::state::edits;
 use crate::gui::state::request::{Owner, Request};
 use crate::gui::views::replay::Variants;
@@ -191,6 +191,7 @@ impl App {
             Command::Show(view) => (views.view, self.start_page) = (view, false),
             Command::Inspect(sheet) => {
                 views.inspector.open(sheet, session);
+                views.inspector.wants_focus = sheet != Sheet::Views && crate::gui::widgets::focus::by_keyboard(context);
                 views.why = None;
                 self.show_workbench();
             }

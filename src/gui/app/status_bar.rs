@@ -22,12 +22,16 @@ const NUMBERS: [(&str, &str, bool); 7] = [
     ("sla_violations", "SLA violations", true),
 ];
 
-/// "+8%" for an amount, and "+2" for a count.
+const NEARLY_SAME: &str = "about the same";
+
+/// "+8%" or "×12" for an amount, and "+2" for a count.
 fn change(metric: &Metric, now: f64, before: f64) -> String {
     let (sign, percent) = (if now < before { "−" } else { "+" }, ((now - before) / before).abs() * 100.0);
     match metric.dimension {
         _ if now == before => "same".into(),
+        Some(_) if percent < 0.05 => NEARLY_SAME.into(),
         Some(_) if percent < 1000.0 => format!("{sign}{percent:.*}%", usize::from(percent < 10.0)),
+        Some(_) if before > 0.0 => format!("×{}", thousands((now / before).round() as u64)),
         _ => format!("{sign}{}", metric.show((now - before).abs())),
     }
 }
@@ -41,14 +45,16 @@ fn against_baseline(ui: &mut Ui, metric: &Metric, summary: &Summary, baseline: &
     };
     // Time and money that are saved by failing tasks are no gain, and those spent on completing more are no loss.
     let comparable = metric.dimension.is_none() || summary.tasks.failed == baseline.tasks.failed;
-    let colour = if value == before || !comparable {
+    let text = change(metric, value, before);
+    // Fewer VMs are no loss if fewer were asked for.
+    let is_by_request = metric.key == "vms.placed" && summary.vms.rejected == baseline.vms.rejected;
+    let colour = if value == before || text == NEARLY_SAME || is_by_request || !comparable {
         palette.weak
     } else if (value > before) == metric.more_is_better {
         palette.good
     } else {
         palette.error
     };
-    let text = change(metric, value, before);
     if !theme::fits(ui, &text) {
         return;
     }

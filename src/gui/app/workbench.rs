@@ -162,6 +162,10 @@ impl App {
 
     /// Saves what is shown as a further view, or in place of the view with this index.
     pub(super) fn save_view(&mut self, replaced: Option<usize>) {
+        if self.views.view != View::Model || self.start_page {
+            let text = "A view is of the Model tab. Dock the chart that you want there with its button, and save the view then.";
+            return self.session.request(Request::Notice(text.into()));
+        }
         let corner = |at: egui::Pos2| Point::new(at.x.round(), at.y.round());
         let shown = SavedView {
             name: format!("View {}", self.session.document.model().views.len() + 1),
@@ -174,6 +178,8 @@ impl App {
             Some(old) => *old = SavedView { name: old.name.clone(), caption: old.caption.clone(), ..shown },
             None => model.views.push(shown),
         });
+        let number = replaced.map_or(self.session.document.model().views.len(), |index| index + 1);
+        self.session.request(Request::Notice(format!("Saved as view {number}.")));
         self.session.request(Request::Do(Command::Inspect(Sheet::Views)));
     }
 

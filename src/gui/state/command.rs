@@ -218,7 +218,12 @@ impl Command {
             Self::Prefer(Preference::Size(_)) => "Interface size: ",
             _ => "",
         };
-        format!("{verb}{}", self.label())
+        let picture = if matches!(self, Self::Export(Export::DiagramSvg | Export::DiagramPng)) {
+            " (picture of the drawing)"
+        } else {
+            ""
+        };
+        format!("{verb}{}{picture}", self.label())
     }
 
     /// Whether its key means something else in a text field.

@@ -61,7 +61,11 @@ pub(crate) fn move_into(session: &mut Session, positions: &FxHashMap<Id, Point>,
 }
 
 pub(crate) fn share_work_with(session: &mut Session, vmm: Id) {
+    let before = session.document.model().vms.len();
     edit(session, "Share the work", |model| model.share_work_with(vmm));
+    let copied =
+        if session.document.model().vms.len() > before { " This datacenter got copies of the VMs." } else { "" };
+    session.request(Request::Notice(format!("The broker's policy now schedules all tasks.{copied}")));
     session.document.selection.set(session.document.model().active_broker());
     session.request(Request::Do(Command::Fit));
 }

@@ -111,7 +111,9 @@ impl Picture<'_> {
         let size = self.readable(MIN_TEXT);
         if height >= WITH_NAMES && rect.width() >= size {
             // The longest name that fits: that of the VM, that of its group, or its number.
-            let own = vm.index.map(|index| member_name(&caption.name, caption.count, index));
+            let widest = format!("{}-{}", caption.name, "0".repeat(caption.count.max(1).ilog10() as usize + 1));
+            let all_fit = caption.count == 1 || text_width(&widest, size) <= rect.width() - self.points(2.0);
+            let own = vm.index.filter(|_| all_fit).map(|index| member_name(&caption.name, caption.count, index));
             let number = vm.index.filter(|_| caption.count > 1).map(|index| (index + 1).to_string());
             let mut names = own.into_iter().chain([caption.name.clone()]).chain(number);
             let text = names.find(|name| text_width(name, size) <= rect.width() - self.points(2.0));

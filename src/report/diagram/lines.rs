@@ -94,7 +94,7 @@ impl Drawing {
             let managed = if vmm.hosts.is_empty() { &all } else { &vmm.hosts };
             let outside: Vec<&Ref> = managed.iter().filter(|to| card.is_none() || owner(to) != card).collect();
             if outside.len() <= MAX_MANAGED && (!vmm.hosts.is_empty() || all.len() <= MAX_MANAGED) {
-                outside.into_iter().for_each(|to| self.relate(vmm.id, Some(to), ""));
+                outside.into_iter().for_each(|to| self.relate(vmm.id, Some(to), "manages"));
             }
         }
     }
@@ -106,7 +106,9 @@ impl Drawing {
         for vm in &model.vms {
             match &vm.host {
                 Some(host) => self.relate(vm.id, Some(host), "pinned"),
-                None if has_choice => self.relate(vm.id, model.manager(vm.vmm.as_ref()).map(Ref::from).as_ref(), ""),
+                None if has_choice => {
+                    self.relate(vm.id, model.manager(vm.vmm.as_ref()).map(Ref::from).as_ref(), "placed by")
+                }
                 None => {}
             }
         }

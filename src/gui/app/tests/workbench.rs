@@ -142,3 +142,35 @@ fn present_steps_through_the_saved_views_and_puts_the_window_back() {
     assert!(*window.layout() == Arrangement::Drawing && window.time_cursor().is_none() && window.shows("Add Host"));
     assert_eq!((window.0.ctx.zoom_factor(), window.0.state().preferences.zoom), (1.0, 1.0));
 }
+
+#[test]
+fn a_tap_within_one_frame_moves_the_time_cursor() {
+    let mut window = Window::with(small());
+    let (pos, button, modifiers) = (window.at("Time"), egui::PointerButton::Primary, Modifiers::NONE);
+    window.0.hover_at(pos);
+    window.settle();
+    let tap = [true, false].map(|pressed| egui::Event::PointerButton { pos, button, pressed, modifiers });
+    window.0.input_mut().events.extend(tap);
+    window.settle();
+    assert!((window.time_cursor().unwrap() - 5.0).abs() < 0.1);
+}
+
+#[test]
+fn results_are_presented_as_they_stand_and_are_not_saved_as_a_view() {
+    let mut window = Window::with(docked());
+    window.press(Modifiers::COMMAND, Key::B);
+    window.click("Results");
+    window.press(Modifiers::COMMAND, Key::B);
+    assert!(window.model().views.len() == 1 && window.shows("A view is of the Model tab"));
+    window.press(Modifiers::NONE, Key::F11);
+    assert!(window.0.state().views.view == View::Results && window.shows("1 saved view"));
+    window.press(Modifiers::NONE, Key::ArrowRight);
+    assert!(window.0.state().views.view == View::Model && window.shows("View 1"));
+}
+
+#[test]
+fn the_key_of_a_sheet_takes_the_keyboard_there() {
+    let mut window = Window::with(small());
+    window.press(Modifiers::COMMAND, Key::Num5);
+    assert!(window.0.get_by_label("Prices").is_focused());
+}

@@ -26,6 +26,10 @@ pub(crate) struct Inspector {
     /// The selection when the sheet was chosen. Selecting something else brings its fields back.
     selection: Vec<Id>,
     wide: bool,
+    /// Whether the tab of the sheet is to take the keyboard.
+    pub wants_focus: bool,
+    /// How many saved views were last listed.
+    views_listed: Option<usize>,
     workloads: Workloads,
     policies: Policies,
 }
@@ -54,6 +58,8 @@ impl Inspector {
                 Sheet::Prices | Sheet::Views => false,
             };
         }
+        let views = session.document.model().views.len();
+        let has_new_view = self.views_listed.replace(views).is_some_and(|before| before < views);
         let (id, width) = if self.wide { ("wide inspector", WIDE) } else { ("inspector", NARROW) };
         let most = (ui.available_width() * 0.6).max(NARROW);
         let panel = Panel::right(id).frame(Frame::NONE.fill(theme::palette(ui).panel));
@@ -69,17 +75,25 @@ impl Inspector {
                 Sheet::Fields => selection::show(ui, session, &mut self.workloads),
                 Sheet::Prices => prices::show(ui, session),
                 Sheet::Policies => self.policies.show(ui, session),
-                Sheet::Views => saved_views::show(ui, session),
+                Sheet::Views => saved_views::show(ui, session, has_new_view),
             });
         });
     }
 
     fn tabs(&mut self, ui: &mut Ui, session: &mut Session) {
         let (shown, has_views) = (self.sheet, !session.document.model().views.is_empty());
+        let wants_focus = std::mem::take(&mut self.wants_focus);
         let tabs = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             let sheets = Sheet::ALL.into_iter().filter(|&it| it != Sheet::Views || has_views || it == shown);
-            sheets.filter(|&it| theme::tab(ui, it.title(), it == shown).clicked()).last()
+            let is_clicked = |&sheet: &Sheet| {
+                let tab = theme::tab(ui, sheet.title(), sheet == shown);
+                if wants_focus && sheet == shown {
+                    tab.request_focus();
+                }
+                tab.clicked()
+            };
+            sheets.filter(is_clicked).last()
         };
         let has_selection = shown == Sheet::Fields && !session.document.selection.is_empty();
         let back = |ui: &mut Ui| {

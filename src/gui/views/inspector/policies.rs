@@ -102,12 +102,11 @@ fn guidance(kind: PolicyKind, role: Role) -> (&'static str, &'static str) {
     }
 }
 
-fn say_if_unused(ui: &mut Ui, model: &Model, manager: Id) {
+pub(super) fn say_if_unused(ui: &mut Ui, model: &Model, manager: Id) {
     if model.vmms.len() + usize::from(model.broker.is_some()) > 1 && !model.schedules(manager) {
-        ui.colored_label(
-            theme::palette(ui).warning,
-            "This scheduling policy is not used: no workload sends its tasks here.",
-        );
+        let by_broker = model.active_broker().is_some_and(|broker| model.schedules(broker));
+        let cause = if by_broker { "the broker schedules the tasks" } else { "no workload sends its tasks here" };
+        ui.colored_label(theme::palette(ui).warning, format!("Its scheduling policy is not used: {cause}."));
     }
 }
 

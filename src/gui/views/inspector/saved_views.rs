@@ -9,7 +9,8 @@ use crate::gui::widgets::theme::{self, icon};
 use crate::gui::widgets::{commands, form};
 use crate::model::form::Describe;
 
-pub(super) fn show(ui: &mut Ui, session: &mut Session) {
+/// With `has_new_view`, it scrolls to the last.
+pub(super) fn show(ui: &mut Ui, session: &mut Session, has_new_view: bool) {
     theme::title(ui, "Saved views", |_| {});
     ui.weak("A view keeps the charts, the part of the drawing in sight and the time. Present steps through the views.");
     commands::button(ui, session, icon::PLUS, Command::SaveView);
@@ -26,6 +27,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
                 });
             }
         });
+    }
+    if has_new_view {
+        ui.scroll_to_cursor(Some(egui::Align::Max));
     }
 }
 

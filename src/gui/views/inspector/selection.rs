@@ -87,6 +87,9 @@ fn one_kind(ui: &mut Ui, session: &mut Session, kind: Kind, ids: &[Id]) {
     });
     if let [id] = ids {
         crate::gui::panels::problems::of_part(ui, session, *id);
+        if kind == Kind::Broker || kind == Kind::Vmm && !session.document.model().is_idle(*id) {
+            super::policies::say_if_unused(ui, session.document.model(), *id);
+        }
     }
     form::part(ui, session, ids);
 }

@@ -84,8 +84,13 @@ impl Replay {
         let slider =
             ui.add(Slider::new(&mut time, 0.0..=end.max(f64::MIN_POSITIVE)).show_value(false).smart_aim(false));
         slider.widget_info(|| egui::WidgetInfo::slider(ui.is_enabled(), time, "Time"));
-        if slider.changed() || slider.is_pointer_button_down_on() && self.time_cursor().is_none() {
+        // egui's slider misses a tap that begins and ends in one frame.
+        let press = ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.primary_pressed()));
+        if slider.changed() {
             self.seek(ui.ctx(), Some(time));
+        } else if let Some(at) = press.filter(|_| slider.contains_pointer() && slider.enabled()) {
+            let part = egui::remap_clamp(at.x, slider.rect.x_range().shrink(4.0), 0.0..=1.0);
+            self.seek(ui.ctx(), Some(end * f64::from(part)));
         }
     }
 }
