@@ -238,7 +238,7 @@ impl TaskTable {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&mut self, row: usize, task: &TaskRecord) {
         let chunk = &mut **self.chunks[row / CHUNK].get_or_insert_with(|| Chunk::new(task));
         task.encode(
