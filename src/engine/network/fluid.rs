@@ -38,7 +38,7 @@ impl Rates {
     }
 
     /// Which clock a route has, and what that shows.
-    #[inline]
+    #[inline(always)]
     fn clock(&self, route: u32) -> (u32, f64) {
         match self {
             Self::Grouped(groups, _) => (groups.of(route), groups.clock(groups.of(route))),
@@ -163,7 +163,9 @@ impl Fluid {
     fn admit(&mut self, now: f64) {
         while let Some(leg) = self.waiting.pop_at(now) {
             self.begin(leg, self.flows[leg.slot as usize].bytes);
-            self.skip_stopped();
+            if self.has_stopped {
+                self.skip_stopped();
+            }
         }
     }
 
@@ -200,11 +202,8 @@ impl Fluid {
         left
     }
 
-    #[inline]
     fn skip_stopped(&mut self) {
-        while self.has_stopped
-            && self.waiting.peek().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket)
-        {
+        while self.waiting.peek().is_some_and(|(_, leg)| self.flows[leg.slot as usize].ticket != leg.ticket) {
             self.waiting.pop();
         }
     }

@@ -36,7 +36,7 @@ pub(super) struct Hop {
     pub station: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Ends {
     pub from: Node,
     pub to: Node,
@@ -135,11 +135,14 @@ impl<'a> Routes<'a> {
     /// The route for a transfer, and whether it is new.
     #[inline(always)]
     pub(super) fn find(&mut self, ends: Ends) -> Result<(u32, bool), NoRoute> {
-        let Ends { from, to, caps: [sending, receiving], .. } = ends;
+        let Ends { from, to, caps: [sending, receiving], forwarded } = ends;
+        let is_same = |it: Ends| {
+            (it.from, it.to, it.caps[0], it.caps[1], it.forwarded) == (from, to, sending, receiving, forwarded)
+        };
         let caps = sending.map_or(0, |cap| cap.0) ^ receiving.map_or(0, |cap| cap.0);
         let line = FxBuildHasher.hash_one((from, to, caps)) as usize % REMEMBERED;
         let known = self.by_ends[line];
-        if self.routes.get(known).is_some_and(|route| route.only_in == self.epoch && route.ends == Some(ends)) {
+        if self.routes.get(known).is_some_and(|route| route.only_in == self.epoch && route.ends.is_some_and(is_same)) {
             return Ok((known, false));
         }
         let found = self.search(ends)?;

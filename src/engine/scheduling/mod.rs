@@ -333,7 +333,7 @@ impl Scheduling<'_> {
     }
 
     /// What the pool's scheduler wants done next. An action that is impossible counts as none.
-    #[inline]
+    #[inline(always)]
     pub(super) fn decide(&mut self, now: f64, tasks: &Tasks, pool: PoolId) -> Option<Decision> {
         let (pool, all) = (&mut self.pools[pool.index()], &self.workers.views);
         match pool.ask(now, all, tasks, |scheduler, workers| scheduler.next(workers))? {

@@ -60,6 +60,9 @@ impl Scheduler for Queue {
 
     #[inline]
     fn next(&mut self, _: &Workers<'_>) -> Option<Action> {
+        if self.freed.is_none() && self.free.widest() == 0 {
+            return None;
+        }
         let (id, cores) = self.front()?;
         let index = self.free_worker(0, cores)?;
         if self.by_key.is_empty() {

@@ -41,7 +41,7 @@ impl Engine<'_> {
 
     /// Where a task's data lives: at its workload's storage, or else at its VMM or its broker. A broker that stands
     /// nowhere leaves it at the VMM that placed the task's VM.
-    #[inline]
+    #[inline(always)]
     pub(super) fn home_of(&self, id: TaskId) -> Option<Node> {
         let (plan, task) = (self.plan, &self.tasks[id]);
         plan.loads[task.workload.index()].storage.or_else(|| match self.scheduling.vmm_of(task.pool) {

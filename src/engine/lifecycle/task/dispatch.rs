@@ -145,7 +145,7 @@ impl Engine<'_> {
     }
 
     /// Gives one scheduler its turn.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn dispatch(&mut self) {
         let Some(pool) = self.scheduling.begin_turn() else { return };
         if let Some(tasks) = self.scheduling.drain_if_reshaped(pool) {
@@ -160,7 +160,7 @@ impl Engine<'_> {
         self.scheduling.end_turn(pool, acted);
     }
 
-    #[inline]
+    #[inline(always)]
     fn assign_held(&mut self, pool: PoolId, id: TaskId, choice: Choice) -> bool {
         if self.tasks[id].state == State::Abandoned {
             self.decline(pool, id, choice);
