@@ -12,6 +12,10 @@ const EVENTS_AHEAD: usize = 96;
 
 impl Engine<'_> {
     pub(in crate::engine) fn prefetch(&mut self) {
+        for task in self.network.prefetch(EVENTS_AHEAD) {
+            self.tasks.prefetch(task);
+            self.compute.prefetch_task(task);
+        }
         if self.events.is_long() {
             self.prefetch_for_events();
         } else if let Some((_, Event::Cpu(event))) = self.events.peek()

@@ -6,6 +6,7 @@ use super::bottlenecks::BottleneckGroups;
 use super::records::Gauges;
 use super::routes::Routes;
 use super::sharing::{Rule, Sharing};
+use crate::engine::kernel::cache::prefetch;
 use crate::engine::kernel::moment::earlier;
 use crate::engine::kernel::queue::Queue;
 use crate::engine::kernel::slab::beside;
@@ -184,6 +185,15 @@ impl Fluid {
             }
             Rates::Sharing(sharing) => sharing.add(flow.route, next),
         }
+    }
+
+    /// The slots of up to `count` flows that end next in each group that has many. It prefetches those flows.
+    pub(super) fn upcoming(&self, count: usize) -> Vec<u32> {
+        let long =
+            self.marks.iter().take_while(|_| matches!(self.rates, Rates::Grouped(..))).filter(|marks| marks.is_long());
+        let slots: Vec<u32> = long.flat_map(|marks| marks.upcoming(count, 0.0)).map(|(_, leg)| leg.slot).collect();
+        slots.iter().for_each(|&slot| prefetch(self.flows.get(slot as usize)));
+        slots
     }
 
     /// Ends a flow early, and gives the bytes that it had left.

@@ -20,6 +20,7 @@ use self::routes::{Ends, Place, Routes};
 use self::sharing::Rule;
 pub(crate) use self::transport::Payload;
 pub(super) use self::transport::{Endpoint, TrafficEvent, Transport};
+use super::kernel::cache::prefetch;
 use super::kernel::control::Detail;
 use super::kernel::slab::{NONE, Slab};
 use crate::model::network::NetworkModel;
@@ -187,6 +188,14 @@ impl<'a, T: Copy> Network<'a, T> {
                 self.resume(now, leg.slot, |_| {}, ended);
             }
         }
+    }
+
+    /// Prefetches the transfers that end next, where there are many, and gives their tokens. Some may have ended.
+    fn prefetch(&self, count: usize) -> Vec<T> {
+        let Carrier::Fluid(fluid) = &self.carrier else { return Vec::new() };
+        let flows: Vec<Flow<T>> = fluid.upcoming(count).into_iter().map(|slot| self.flows[slot]).collect();
+        flows.iter().flat_map(|flow| [flow.previous, flow.next]).for_each(|slot| prefetch(self.flows.get(slot)));
+        flows.into_iter().map(|flow| flow.token).collect()
     }
 
     /// Drops a transfer under way.

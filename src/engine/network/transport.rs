@@ -116,6 +116,12 @@ impl<'a> Transport<'a> {
         self.network.flows.slots() * 128
     }
 
+    /// Prefetches the flows that end next, where there are many, and gives the tasks whose input or output they carry.
+    pub(in crate::engine) fn prefetch(&self, count: usize) -> Vec<TaskId> {
+        let task = |payload| if let Payload::Input(id) | Payload::Output(id) = payload { Some(id) } else { None };
+        self.network.prefetch(count).into_iter().filter_map(task).collect()
+    }
+
     pub(in crate::engine) fn cap_bandwidth(&mut self, vm: VmId, bandwidth: f64) {
         self.caps.entry(vm).or_insert_with(|| [(); 2].map(|()| self.network.routes.add_cap(bandwidth)));
     }
