@@ -23,6 +23,7 @@ struct Flow {
 
 /// A run begins with groups, each of which has a clock. From the first route that fits none, each route has one.
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "a run has one, and reaches it on every event")]
 enum Rates {
     Grouped(BottleneckGroups, Rule),
     Sharing(Sharing),
