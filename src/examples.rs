@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use crate::formats::{self, FileError};
 use crate::model::Model;
+use crate::storage;
 
 /// An example's file name, the heading it stands under, and its text.
 #[derive(Clone, Copy, Debug)]
@@ -25,9 +26,9 @@ impl Example {
 
     /// The example that a bare name means, if no file has that name.
     pub(crate) fn standing_for(path: &Path) -> Option<&'static Self> {
-        EXAMPLES
-            .iter()
-            .find(|example| (path == Path::new(example.file) || path == Path::new(example.name())) && !path.is_file())
+        EXAMPLES.iter().find(|example| {
+            (path == Path::new(example.file) || path == Path::new(example.name())) && !storage::is_file(path)
+        })
     }
 }
 

@@ -15,9 +15,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Much of the model and the reports is reached only from the window.
-#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+// Much of the model and the reports is reached only from the window, and some only from the command line.
+#![cfg_attr(any(not(feature = "gui"), target_arch = "wasm32"), allow(dead_code, unused_imports))]
 
+#[cfg(not(target_arch = "wasm32"))]
 mod cli;
 mod engine;
 mod examples;
@@ -26,18 +27,27 @@ mod formats;
 #[cfg(feature = "gui")]
 mod gui;
 mod lesson;
+mod math;
 mod model;
 mod plan;
 pub mod policy;
 mod report;
+mod storage;
 mod study;
 
+#[cfg(not(target_arch = "wasm32"))]
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use formats::FileError;
 #[cfg(feature = "gui")]
 #[doc(hidden)]
 pub use gui::Headless;
+#[cfg(all(feature = "gui", target_arch = "wasm32"))]
+#[doc(hidden)]
+pub use gui::launch_in_page;
+#[cfg(all(feature = "gui", not(target_arch = "wasm32")))]
+#[doc(hidden)]
+pub use gui::launch_without_console as window_without_console;
 pub use model::Model;
 pub use model::problem::Problem;
 pub use report::outcome::{Cost, Mean, Report, RunError, Simulation, Summary, TaskCounts, Turnaround, VmCounts};

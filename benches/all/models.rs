@@ -81,7 +81,7 @@ pub type Flow = (f64, [String; 2], u64);
 pub fn flows(count: usize) -> Vec<Flow> {
     let (mut rng, mut now) = (rand_pcg::Pcg64::seed_from_u64(1), 0.0);
     let flow = |_| {
-        now -= (1.0 - rng.random::<f64>()).ln() / 262.0;
+        now -= libm::log(1.0 - rng.random::<f64>()) / 262.0;
         let from = rng.random_range(0..1024);
         let ends = [from, (from + rng.random_range(1..1024)) % 1024];
         (

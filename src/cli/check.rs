@@ -9,7 +9,7 @@ use crate::plan::Plan;
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    setup: Setup,
+    pub setup: Setup,
 }
 
 pub(super) fn run(Args { setup }: Args) -> Result<(), Failure> {

@@ -13,6 +13,7 @@ use crate::model::policies::{Allocation, Policy, Scheduling};
 use crate::model::study::Sweep;
 use crate::plan::Plan;
 use crate::report::outcome::Metric;
+use crate::report::outcome::block_on;
 use crate::report::output::{Inputs, ResultFolder, Results, make_folder};
 use crate::study::journal::{self, Journal, MAX_SHARDS, Shard};
 use crate::study::{Design, Findings, Runner, slurm};
@@ -20,7 +21,7 @@ use crate::study::{Design, Findings, Runner, slurm};
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    setup: Setup,
+    pub setup: Setup,
     #[arg(long, value_name = "A,B", value_delimiter = ',', help = input::policy_help::<Allocation>("The allocation policies to try"))]
     allocation: Vec<String>,
     #[arg(long, value_name = "A,B", value_delimiter = ',', help = input::policy_help::<Scheduling>("The scheduling policies to try"))]
@@ -93,15 +94,20 @@ fn set_up(args: &Args, model: &mut Model) -> Result<(), String> {
 fn submit(design: &Design, shards: usize, folder: &Path, inputs: &Inputs, now: bool) -> Result<(), Failure> {
     let job = slurm::write(design, shards, folder, inputs)?;
     job.warning.iter().for_each(|warning| tell(format!("warning: {warning}")));
+    // The script names no program. Where this one can be submitted from here, the variable does.
+    let program = std::env::var_os(slurm::PROGRAM).map(PathBuf::from).or_else(|| std::env::current_exe().ok());
+    let program = program.filter(|_| cfg!(target_os = "linux"));
     if now {
-        let status = Command::new("sbatch").arg(&job.script).current_dir(folder).status();
+        let mut sbatch = Command::new("sbatch");
+        let status = sbatch.arg(&job.script).current_dir(folder).envs(program.map(|it| (slurm::PROGRAM, it))).status();
         let status = status.map_err(|error| Failure::other(format!("cannot start sbatch: {error}")))?;
         status
             .success()
             .then_some(())
             .ok_or_else(|| Failure::other(format!("sbatch refused {}", job.script.display())))?;
     } else {
-        print(format!("Submit the job with:\n  cd {} && sbatch study.sh", slurm::quoted(folder)))?;
+        let variable = program.map_or(String::new(), |it| format!("{}={} ", slurm::PROGRAM, slurm::quoted(&it)));
+        print(format!("Submit the job with:\n  cd {} && {variable}sbatch study.sh", slurm::quoted(folder)))?;
     }
     print(format!(
         "When it has ended, merge it with:\n  cloudsketch compare {} --merge --out {}",
@@ -129,9 +135,9 @@ fn execute(args: &Args, design: &Design, inputs: &Inputs) -> Result<Runner, Fail
     }
     let total = (design.jobs() / args.shard.map_or(1, |shard| shard.of)).max(1) as f32;
     let work = || {
-        runner.run(design, args.threads.map(usize::from), only, |job, sample| {
+        block_on(runner.run(design, args.threads.map(usize::from), only, |job, sample| {
             journal.iter().for_each(|it| it.add(job, sample))
-        })
+        }))
     };
     input::with_progress(|| runner.done() as f32 / total, work).map_err(|(variant, problems)| {
         input::refusal(

@@ -6,12 +6,13 @@ use super::run::{Policies, Setup, simulate};
 use crate::explain::{Subject, explain};
 use crate::model::ids::VmId;
 use crate::model::names::Target;
+use crate::report::outcome::block_on;
 use crate::report::outcome::{Control, Report};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    setup: Setup,
+    pub setup: Setup,
     #[command(flatten)]
     policies: Policies,
     /// Why this VM was placed on its host, and what it cost
@@ -60,5 +61,5 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         _ => Ok(if args.cost { Subject::TotalCost } else { Subject::Bottleneck }),
     };
     let subject = subject.map_err(|cause| Failure::Input(format!("{}: {cause}", args.setup.model.display())))?;
-    print(explain(&report, subject, &Control::default()).map_err(Failure::other)?.to_text(100))
+    print(block_on(explain(&report, subject, &Control::default())).map_err(Failure::other)?.to_text(100))
 }

@@ -8,12 +8,13 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::Failure;
 use super::console::print;
 use super::output::CsvFlags;
+use super::{Failure, input};
 use crate::lesson::submission::{self, Marking};
 use crate::model::units::thousands;
 use crate::report::outcome::Control;
+use crate::report::outcome::block_on;
 use crate::report::table::Table;
 
 /// How much of what a marking process says on standard error is read.
@@ -21,9 +22,9 @@ const MAX_ERROR_BYTES: u64 = 4096;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A lesson's file, or the name of a built-in lesson
+    /// A lesson's file, bundle or link, or the name of a built-in lesson
     lesson: PathBuf,
-    /// A folder of submitted .ron models
+    /// A folder of submitted models, as .ron files or bundles
     folder: PathBuf,
     /// Stop a model that has run for this many seconds
     #[arg(long, value_name = "N", default_value_t = 60)]
@@ -71,7 +72,7 @@ impl Row {
 
 fn mark(marking: &Marking, folder: &Path, name: &Path) -> Row {
     let model = marking.open_submission(folder, name).map_err(|error| error.to_string());
-    match model.and_then(|model| marking.lesson.mark(&model, &Control::default())) {
+    match model.and_then(|model| block_on(marking.lesson.mark(&model, &Control::default()))) {
         Ok(marks) => Row::Marked {
             values: marks.iter().filter_map(|mark| Some(mark.measured?.1)).collect(),
             missed: marks.into_iter().filter(|mark| !mark.met).map(|mark| mark.text).collect(),
@@ -133,13 +134,14 @@ fn print_row(args: &Args, marking: &Marking, name: &Path) -> Result<(), Failure>
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
-    let (marking, folder) = (Marking::open(&args.lesson).map_err(Failure::input)?, args.folder.display());
+    let (marking, folder) =
+        (Marking::open(&input::file_for(&args.lesson)?).map_err(Failure::input)?, args.folder.display());
     if let Some(name) = &args.submission {
         return print_row(&args, &marking, name);
     }
     let names = submission::find(&args.folder).map_err(|error| Failure::Input(format!("{folder}: {error}")))?;
     if names.is_empty() {
-        return Err(Failure::Input(format!("{folder}: the folder holds no .ron files")));
+        return Err(Failure::Input(format!("{folder}: the folder holds no .ron files or bundles")));
     }
     let row = |name: &PathBuf| {
         mark_in_own_process(&args, name).unwrap_or_else(|error| Row::Error(format!("The run cannot start: {error}.")))

@@ -1,6 +1,6 @@
 //! What the subcommands that take a model share.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -9,15 +9,21 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::Failure;
 use super::console::tell;
 use crate::examples::{EXAMPLES, Example};
-use crate::formats;
+use crate::formats::{self, link};
 use crate::model::Model;
 use crate::model::log::Reading;
 use crate::model::names::nearest;
 use crate::model::problem::Problem;
 use crate::model::units::counted;
+use crate::storage;
 
 /// More problems than this are only counted.
 const MAX_PROBLEMS: usize = 20;
+
+/// The argument itself, unless it is a link: what that holds becomes a bundle in memory.
+pub(super) fn file_for(argument: &Path) -> Result<PathBuf, Failure> {
+    link::in_argument(argument).map_or(Ok(argument.into()), |text| link::to_file(text).map_err(Failure::input))
+}
 
 /// Opens a model's file, or the built-in example of that name if there is no such file, and prints its warnings.
 pub(super) fn open(path: &Path) -> Result<Model, Failure> {
@@ -26,7 +32,7 @@ pub(super) fn open(path: &Path) -> Result<Model, Failure> {
 
 /// Like [`open`], with the user's settings for reading the file.
 pub(super) fn open_as(path: &Path, reading: &Reading) -> Result<Model, Failure> {
-    let name = path.to_str().filter(|_| !path.exists() && path.components().count() == 1);
+    let name = path.to_str().filter(|_| !storage::exists(path) && path.components().count() == 1);
     let name = name.map(|name| name.trim_end_matches(".ron"));
     if let Some(example) = Example::standing_for(path) {
         tell(format!("note: using the built-in example {}", example.name()));

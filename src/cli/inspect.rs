@@ -46,7 +46,7 @@ impl ReadingFlags {
 /// A file, and how to read it.
 #[derive(clap::Args)]
 pub(super) struct Source {
-    /// A model, trace, workflow, platform, table or workbook, or a folder of load traces
+    /// A model, bundle, link, trace, workflow, platform, table or workbook, or a folder of load traces
     pub file: PathBuf,
     #[command(flatten)]
     pub flags: ReadingFlags,
@@ -64,7 +64,7 @@ impl Source {
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    source: Source,
+    pub source: Source,
     /// Print it as JSON
     #[arg(long)]
     json: bool,

@@ -22,7 +22,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 #[derive(Parser)]
 #[command(name = "cloudsketch", version, args_conflicts_with_subcommands = true)]
 struct Arguments {
-    /// A model to open in the window
+    /// A model, a lesson, a bundle or a link to open in the window
     model: Option<PathBuf>,
     #[command(subcommand)]
     action: Option<Action>,
@@ -46,6 +46,21 @@ enum Action {
     Grade(grade::Args),
     /// Print the script that lets a shell complete these commands
     Completions { shell: clap_complete::Shell },
+}
+
+impl Action {
+    /// The argument that names a model, and so may be a link.
+    fn model(&mut self) -> Option<&mut PathBuf> {
+        match self {
+            Self::Run(args) => Some(&mut args.setup.model),
+            Self::Compare(args) => Some(&mut args.setup.model),
+            Self::Check(args) => Some(&mut args.setup.model),
+            Self::Explain(args) => Some(&mut args.setup.model),
+            Self::Inspect(args) => Some(&mut args.source.file),
+            Self::Convert(args) => Some(&mut args.source.file),
+            Self::Grade(_) | Self::Completions { .. } => None,
+        }
+    }
 }
 
 /// Why a subcommand failed. The message goes to standard error.
@@ -83,10 +98,11 @@ fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
     print(String::from_utf8_lossy(&script).trim_end())
 }
 
-/// Runs the `cloudsketch` program with the arguments of this process.
-pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
-    let outcome = match arguments.action {
+fn execute(mut arguments: Arguments) -> Result<(), Failure> {
+    if let Some(model) = arguments.action.as_mut().and_then(Action::model) {
+        *model = input::file_for(model)?;
+    }
+    match arguments.action {
         None => window(arguments.model),
         Some(Action::Run(args)) => run::run(args),
         Some(Action::Compare(args)) => compare::run(args),
@@ -96,8 +112,12 @@ pub fn main() -> ExitCode {
         Some(Action::Explain(args)) => explain::run(args),
         Some(Action::Grade(args)) => grade::run(args),
         Some(Action::Completions { shell }) => completions(shell),
-    };
-    let (status, message) = match outcome {
+    }
+}
+
+/// Runs the `cloudsketch` program with the arguments of this process.
+pub fn main() -> ExitCode {
+    let (status, message) = match execute(Arguments::parse()) {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Failure::Input(message)) => (2, message),
         Err(Failure::Other(message)) => (1, message),

@@ -13,6 +13,7 @@ use crate::model::log::{Dates, Decimals, Reading};
 use crate::model::policies::{Allocation, Policy, Scheduling};
 use crate::model::workload::Workload;
 use crate::plan::Plan;
+use crate::report::outcome::block_on;
 use crate::report::outcome::{self, Detail, Options, Report, RunError};
 use crate::report::output::{Contents, Inputs, ResultFolder, Results};
 use crate::report::pages::{Page, Runs};
@@ -25,7 +26,7 @@ const MAX_TASKS_KEPT: usize = 1_000_000;
 /// A model, and what to change in it.
 #[derive(clap::Args)]
 pub(super) struct Setup {
-    /// A model in any format, or the name of a built-in example
+    /// A model in any format, a bundle, a link, or the name of a built-in example
     pub model: PathBuf,
     /// Use this seed instead of the model's
     #[arg(long, value_name = "N")]
@@ -48,7 +49,7 @@ pub(super) struct Policies {
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    setup: Setup,
+    pub setup: Setup,
     #[command(flatten)]
     policies: Policies,
     /// Print the summary as JSON
@@ -138,7 +139,7 @@ pub(super) fn simulate(
         detail: if keeps_all(plan.task_rows.total()) { Detail::Full } else { Detail::Summary },
         ..Options::default()
     };
-    let report = input::with_progress(|| options.control.progress(), || outcome::run_plan(plan, &options));
+    let report = input::with_progress(|| options.control.progress(), || block_on(outcome::run_plan(plan, &options)));
     report.map(Arc::new).map_err(|error| match error {
         RunError::Problems(problems) => input::refusal(path, &problems),
         stopped => Failure::other(stopped),

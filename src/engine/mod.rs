@@ -33,7 +33,8 @@ use self::kernel::ids::WorkerIds;
 use self::kernel::moment::{earlier, with_rounding};
 use self::kernel::periodic::Periodic;
 use self::kernel::queue::Queue;
-pub(crate) use self::kernel::{control, series};
+use self::kernel::steps::{Interrupt, Phase, Steps};
+pub(crate) use self::kernel::{control, pause, series};
 use self::network::{Ended, NetworkRecords, Payload, Transport};
 use self::observer::Observer;
 use self::power::Power;
@@ -46,18 +47,22 @@ use self::workload::{Arrival, Arrivals};
 use crate::model::ids::VmmId;
 use crate::plan::Plan;
 
-/// After so many steps, a run reports its progress, looks for a request to stop, and prefetches for the next steps.
-const STEPS_PER_REPORT: u64 = 128;
-
-/// Runs a plan to its end.
-pub(crate) fn run<'a>(
+/// Runs a plan to its end, with a pause after every few steps.
+pub(crate) async fn run<'a>(
     plan: &'a Plan,
     options: &'a Options,
     observer: Option<&'a mut dyn Observer>,
 ) -> Result<(Records, NetworkRecords), Stopped> {
     MemoryGuard::reserve(plan.estimate.memory(options.detail == Detail::Full))?;
-    let mut engine = Engine::new(plan, options, observer);
-    engine.simulate()?;
+    let (mut engine, mut from) = (Box::new(Engine::new(plan, options, observer)), Phase::FirstRequests);
+    engine.start_grids();
+    while let Err((phase, interrupt)) = engine.simulate(from) {
+        if let Interrupt::Stop(why) = interrupt {
+            return Err(why);
+        }
+        from = phase;
+        pause::pause().await;
+    }
     Ok(engine.finish())
 }
 
@@ -71,7 +76,9 @@ struct Engine<'a> {
     background: Queue<BackgroundEvent>,
     checks: Periodic<Check>,
     ending: Ending,
-    steps: u64,
+    steps: Steps,
+    /// A pause came between two placements, so the rest of them go first.
+    is_placing: bool,
     /// The time of the last event whose state has been prefetched.
     prefetched: f64,
     memory: MemoryGuard,
@@ -124,7 +131,8 @@ impl<'a> Engine<'a> {
             checks: Periodic::new(autoscalers.chain(consolidators), &mut background),
             background,
             ending,
-            steps: 0,
+            steps: Steps::new(options.steps_per_pause),
+            is_placing: false,
             prefetched: 0.0,
             memory: MemoryGuard::default(),
             arrivals: Arrivals::new(plan),
@@ -144,34 +152,55 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// Goes on until the run ends or is interrupted. The error says where to resume it.
     #[inline(never)]
-    fn simulate(&mut self) -> Result<(), Stopped> {
+    fn simulate(&mut self, mut from: Phase) -> Result<(), (Phase, Interrupt)> {
+        if std::mem::take(&mut self.is_placing) {
+            self.place_vms().map_err(from.resume_here())?;
+        }
         // The VMs that ask at time 0 are placed before any task arrives.
-        self.start_grids();
-        self.handle_background()?;
-        self.settle_once()?;
-        while self.step()? {}
+        if from <= Phase::FirstRequests {
+            self.handle_background().map_err(Phase::FirstRequests.resume_here())?;
+        }
+        if from <= Phase::FirstPlacements {
+            self.settle_once().map_err(Phase::FirstPlacements.resume_here())?;
+        }
+        while self.step(from)? {
+            from = Phase::NextInstant;
+        }
         Ok(())
     }
 
-    /// Simulates one instant: finishes and releases, then placements, then periodic checks, then arrivals. Returns
-    /// whether there is another.
+    /// Simulates one instant, or the rest of it: finishes and releases, then placements, then periodic checks, then
+    /// arrivals. Returns whether there is another.
     #[inline(always)]
-    fn step(&mut self) -> Result<bool, Stopped> {
-        self.count_step()?;
-        while let Some(event) = self.events.pop_at(self.now) {
-            self.handle(event);
+    fn step(&mut self, from: Phase) -> Result<bool, (Phase, Interrupt)> {
+        if from <= Phase::NextInstant {
+            self.count_step().map_err(Phase::Events.resume_here())?;
         }
-        self.deliver();
-        self.handle_background()?;
-        self.settle()?;
-        if self.checks.any_due() {
-            self.make_checks()?;
+        if from <= Phase::Events {
+            while let Some(event) = self.events.pop_at(self.now) {
+                self.handle(event);
+            }
+            self.deliver();
         }
-        self.checks.close(self.now);
-        let mut next = self.next_event();
-        if next > self.now && self.arrivals.next_time() <= self.now {
-            self.take_arrivals()?;
+        if from <= Phase::Background {
+            self.handle_background().map_err(Phase::Background.resume_here())?;
+        }
+        let mut next = self.now;
+        if from <= Phase::Settling {
+            self.settle().map_err(Phase::Settling.resume_here())?;
+            if self.checks.any_due() {
+                self.without_pauses(Self::make_checks).map_err(Phase::Settling.resume_here())?;
+            }
+            self.checks.close(self.now);
+            next = self.next_event();
+        }
+        if from >= Phase::Arrivals || next > self.now && self.arrivals.next_time() <= self.now {
+            if from <= Phase::Arrivals {
+                self.take_arrivals().map_err(Phase::Arrivals.resume_here())?;
+            }
+            self.settle_once().map_err(Phase::SettlingArrivals.resume_here())?;
             next = self.next_event();
         }
         let Some(instant) = self.next_instant(next) else { return Ok(false) };
@@ -204,7 +233,7 @@ impl<'a> Engine<'a> {
     }
 
     #[inline(always)]
-    fn handle_background(&mut self) -> Result<(), Stopped> {
+    fn handle_background(&mut self) -> Result<(), Interrupt> {
         while let Some(event) = self.background.pop_at(with_rounding(self.now)) {
             self.handle_background_event(event);
             self.count_step()?;
@@ -231,7 +260,7 @@ impl<'a> Engine<'a> {
     /// Draws the consequences of what has just happened, until there are none left. Of those that are open, the first
     /// in this list always goes next. Last, rates are set for the time to come.
     #[inline(always)]
-    fn settle(&mut self) -> Result<(), Stopped> {
+    fn settle(&mut self) -> Result<(), Interrupt> {
         loop {
             if self.stages.has_resumed() {
                 cold_path();
@@ -266,12 +295,12 @@ impl<'a> Engine<'a> {
 
     /// For all callers but [`Self::step`], which share one copy of its code.
     #[inline(never)]
-    fn settle_once(&mut self) -> Result<(), Stopped> {
+    fn settle_once(&mut self) -> Result<(), Interrupt> {
         self.settle()
     }
 
     #[cold]
-    fn make_checks(&mut self) -> Result<(), Stopped> {
+    fn make_checks(&mut self) -> Result<(), Interrupt> {
         let due = self.checks.take_due(self.now);
         self.checks.close(self.now);
         for (event, check) in due {
@@ -292,7 +321,7 @@ impl<'a> Engine<'a> {
         self.checks.resume(self.now, &mut self.background);
     }
 
-    fn take_arrivals(&mut self) -> Result<(), Stopped> {
+    fn take_arrivals(&mut self) -> Result<(), Interrupt> {
         while let Some(arrival) = self.arrivals.pop_at(self.now) {
             match arrival {
                 Arrival::Task { workload, row, demand } => {
@@ -303,14 +332,14 @@ impl<'a> Engine<'a> {
                 }
                 Arrival::Application(instance) => {
                     cold_path();
-                    self.start_application(instance)?
+                    self.without_pauses(|engine| engine.start_application(instance))?
                 }
                 Arrival::Transfer(row, transfer) => self.start_transfer(row, transfer),
             }
             self.count_step()?;
         }
         self.resume_checks();
-        self.settle_once()
+        Ok(())
     }
 
     /// When a task or a transfer next gets further.
@@ -371,19 +400,29 @@ impl<'a> Engine<'a> {
     }
 
     #[inline]
-    fn count_step(&mut self) -> Result<(), Stopped> {
-        self.steps += 1;
-        if self.steps.is_multiple_of(STEPS_PER_REPORT) { self.report() } else { Ok(()) }
+    fn count_step(&mut self) -> Result<(), Interrupt> {
+        if self.steps.take() { self.report() } else { Ok(()) }
+    }
+
+    /// For work that keeps state on the stack, and so cannot be resumed. It can still be stopped.
+    fn without_pauses(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Interrupt>) -> Result<(), Interrupt> {
+        self.steps.put_off_pauses();
+        work(self)?;
+        self.steps.allow_pauses();
+        Ok(())
     }
 
     #[cold]
-    fn report(&mut self) -> Result<(), Stopped> {
+    fn report(&mut self) -> Result<(), Interrupt> {
         self.prefetch();
-        self.memory.check(self.tasks.bytes() + self.network.bytes() + self.recorder.bytes())?;
+        self.memory
+            .check(self.tasks.bytes() + self.network.bytes() + self.recorder.bytes())
+            .map_err(Interrupt::Stop)?;
         let total = (self.plan.task_rows.total() + self.plan.transfer_rows.total()).max(1);
-        self.options
-            .control
-            .report(self.ending.ended() as f64 / total as f64, self.steps as f64 / self.plan.estimate.events)
+        let (tasks, events) =
+            (self.ending.ended() as f64 / total as f64, self.steps.count() as f64 / self.plan.estimate.events);
+        self.options.control.report(tasks, events).map_err(Interrupt::Stop)?;
+        self.steps.reported()
     }
 
     fn finish(mut self) -> (Records, NetworkRecords) {

@@ -48,15 +48,15 @@ impl Subject {
 }
 
 /// The report must have kept all its records.
-pub(crate) fn explain(report: &Arc<Report>, subject: Subject, control: &Control) -> Result<Section, RunError> {
+pub(crate) async fn explain(report: &Arc<Report>, subject: Subject, control: &Control) -> Result<Section, RunError> {
     let plan = &report.plan;
     Ok(match subject {
         Subject::Vm(vm) if vm.index() < plan.vms.total() => Section::new(
             format!("VM {}", plan.vm_name(vm)),
-            [placement::blocks(report, vm, control)?, cost::of_vm(report, vm)].concat(),
+            [placement::blocks(report, vm, control).await?, cost::of_vm(report, vm)].concat(),
         ),
         Subject::Task(row) if row < report.records.tasks.len() => {
-            Section::new(format!("Task {}", report.full_task_name(row)), task::blocks(report, row, control)?)
+            Section::new(format!("Task {}", report.full_task_name(row)), task::blocks(report, row, control).await?)
         }
         Subject::HostCost(host) if host.index() < plan.hosts.total() => {
             Section::new(format!("Cost of {}", plan.host_name(host)), cost::of_host(report, host))
@@ -67,7 +67,8 @@ pub(crate) fn explain(report: &Arc<Report>, subject: Subject, control: &Control)
         Subject::TotalCost => Section::new("The cost of the run", cost::total(report)),
         Subject::Bottleneck => {
             let text = report
-                .explain_bottleneck(control)?
+                .explain_bottleneck(control)
+                .await?
                 .unwrap_or("No bottleneck was found: no task ran, and no listed transfer crossed a link.".into());
             Section::new("The bottleneck", [vec![Block::Text(text)], report.theory()].concat())
         }

@@ -98,7 +98,7 @@ fn candidates(report: &Arc<Report>, vm: VmId, title: String, all: Vec<Candidate>
     table
 }
 
-pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Result<Vec<Block>, RunError> {
+pub(super) async fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Result<Vec<Block>, RunError> {
     let (plan, record, own) = (&report.plan, report.records.vms[vm.index()], Control::default());
     if !record.requested {
         return Ok(vec![Block::Text("Its autoscaler never requested it.".into())]);
@@ -113,6 +113,7 @@ pub(super) fn blocks(report: &Arc<Report>, vm: VmId, control: &Control) -> Resul
         outer: control.clone(),
     };
     outcome::watch(plan, &own, &mut observer)
+        .await
         .or_else(|stopped| if observer.settled { Ok(()) } else { Err(stopped) })?;
     let need = Room::of_vm(plan.vm(vm));
     let needs = Resource::ALL.into_iter().filter(|&it| need.get(it) > 0).map(|it| amount_of(it, need.get(it)));

@@ -76,13 +76,13 @@ impl Observer for Recorder<'_> {
 }
 
 impl Segment {
-    pub(crate) fn record(plan: &Plan, around: Around, most: usize, control: &Control) -> Result<Self, RunError> {
+    pub(crate) async fn record(plan: &Plan, around: Around, most: usize, control: &Control) -> Result<Self, RunError> {
         let (start, own) = (State::new(plan), Control::default());
         let segment =
             Self { state: start.clone(), start, skipped: 0, from: 0.0, entries: Vec::new(), until: None, position: 0 };
         let mut recorder =
             Recorder { segment, around, most, topology: &plan.topology, route: None, own: &own, outer: control };
-        let watched = outcome::watch(plan, &own, &mut recorder);
+        let watched = outcome::watch(plan, &own, &mut recorder).await;
         let mut segment = recorder.segment;
         segment.find_ends();
         segment.state = segment.start.clone();

@@ -109,7 +109,7 @@ impl Observer for Outages {
 }
 
 /// Says when the task's host was down during its `waits`.
-fn outages(
+async fn outages(
     report: &Report,
     task: &TaskRecord,
     waits: &[[f64; 2]],
@@ -119,7 +119,7 @@ fn outages(
     let start = task.start.get().filter(|_| !waits.is_empty() && report.records.losses.host_failures > 0);
     let Some((start, host)) = start.zip(task.host) else { return Ok(None) };
     let mut outages = Outages { host, intervals: Vec::new() };
-    outcome::watch(&report.plan, control, &mut outages)?;
+    outcome::watch(&report.plan, control, &mut outages).await?;
     outages.intervals.retain(|&[from, to]| overlaps(waits, [from, to]) && to <= start);
     let listed = outages.intervals.iter().map(|&[from, to]| format!("from {} to {}", time(from), time(to)));
     let when = match outages.intervals.len() {
@@ -165,7 +165,7 @@ fn ahead(report: &Arc<Report>, row: usize, waits: &[[f64; 2]]) -> Option<Vec<Blo
     (!rows.is_empty()).then(|| remark.into_iter().chain([Block::Table(table)]).collect())
 }
 
-pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Result<Vec<Block>, RunError> {
+pub(super) async fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Result<Vec<Block>, RunError> {
     let (plan, task) = (&report.plan, report.records.tasks.get(row));
     let load = &plan.loads[report.workload_of(row)];
     let longest = report.end_of(row, &task).unwrap_or(task.arrival);
@@ -240,7 +240,7 @@ pub(super) fn blocks(report: &Arc<Report>, row: usize, control: &Control) -> Res
         );
     }
     blocks.extend(said.into_iter().map(Block::Text));
-    blocks.extend(outages(report, &task, &waits, &time, control)?);
+    blocks.extend(outages(report, &task, &waits, &time, control).await?);
     let booted = task.vm.and_then(|vm| Some(report.records.vms[vm.index()].start.get()? + plan.vm(vm).boot.0));
     let booted = booted.filter(|&booted| waits.first().is_some_and(|wait| booted > wait[0]));
     blocks.extend(booted.map(|booted| Block::Moment(booted, format!("Its VM was not ready until {}.", time(booted)))));

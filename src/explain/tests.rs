@@ -8,11 +8,12 @@ use crate::engine::tests::{example, run, run_model};
 use crate::model::ids::{HostId, UserId, VmId};
 use crate::model::network::NetworkModel;
 use crate::report::activity::{Activity, Move};
+use crate::report::outcome::block_on;
 use crate::report::outcome::{Control, Report};
 use crate::report::overlay::Member;
 
 fn segment(report: &Report, around: Around, most: usize) -> Segment {
-    Segment::record(&report.plan, around, most, &Control::default()).unwrap()
+    block_on(Segment::record(&report.plan, around, most, &Control::default())).unwrap()
 }
 
 #[test]
@@ -127,7 +128,7 @@ fn a_vm_boots_and_short_moves_are_stretched_only_while_playing() {
 
 /// With runs of spaces as one.
 fn why(fields: &str, subject: Subject) -> String {
-    let text = explain(&run(fields), subject, &Control::default()).unwrap().to_text(50);
+    let text = block_on(explain(&run(fields), subject, &Control::default())).unwrap().to_text(50);
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -216,7 +217,7 @@ fn everything_in_any_run_can_be_asked_about() {
         let vms = (0..report.records.vms.len()).map(|vm| Subject::Vm(VmId::new(vm)));
         let costs = [Subject::TotalCost, Subject::HostCost(HostId::new(1)), Subject::UserCost(UserId::new(1))];
         for subject in vms.chain((0..4).map(Subject::Task)).chain(costs).chain([Subject::Bottleneck]) {
-            let text = explain(&report, subject, &Control::default()).unwrap().to_text(50);
+            let text = block_on(explain(&report, subject, &Control::default())).unwrap().to_text(50);
             assert!(text.lines().count() > 1 && !text.contains("NaN"), "seed {seed}: {text}");
         }
     }
@@ -250,6 +251,6 @@ fn the_time_of_a_lost_attempt_is_no_wait() {
         task.retries == 1 && report.split_of(row, &task).is_some_and(|split| split.waiting == 0.0)
     };
     let row = (0..report.records.tasks.len()).find(at_once).unwrap();
-    let text = explain(&report, Subject::Task(row), &Control::default()).unwrap().to_text(50);
+    let text = block_on(explain(&report, Subject::Task(row), &Control::default())).unwrap().to_text(50);
     assert!(text.contains("Lost attempt on vm-") && !text.contains("waited") && !text.contains("its wait"), "{text}");
 }

@@ -1,30 +1,22 @@
 //! Files that were read lately, so that checking and running a model read its logs once.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::SystemTime;
 
 use super::error::{Fault, FileError};
+use crate::storage::{self, Stamp};
 
 /// Besides the latest, the cache holds at most this many files, of at most this size together.
 const MAX_FILES: usize = 64;
 const MAX_BYTES: usize = 500_000_000;
 
-/// What tells that a file has changed.
-#[derive(PartialEq)]
-struct Stamp(u64, Option<SystemTime>, fs::Permissions);
-
-impl Stamp {
-    /// For a folder, the stamps of all that it holds.
-    fn of(path: &Path) -> std::io::Result<Vec<Self>> {
-        let stamp = |file: fs::Metadata| Self(file.len(), file.modified().ok(), file.permissions());
-        let mut stamps = vec![stamp(fs::metadata(path)?)];
-        if path.is_dir() {
-            stamps.extend(fs::read_dir(path)?.flatten().flat_map(|entry| fs::metadata(entry.path())).map(stamp));
-        }
-        Ok(stamps)
+/// What tells that a file has changed. For a folder, the stamps of all that it holds.
+fn stamps_of(path: &Path) -> std::io::Result<Vec<Stamp>> {
+    let mut stamps = vec![storage::stamp(path)?];
+    if storage::is_dir(path) {
+        stamps.extend(storage::list(path)?.iter().flat_map(|entry| storage::stamp(entry)));
     }
+    Ok(stamps)
 }
 
 struct Entry<K, T> {
@@ -52,7 +44,7 @@ impl<K: Clone + PartialEq, T> Cache<K, T> {
         key: &K,
         read: impl FnOnce() -> Result<T, FileError>,
     ) -> Result<Arc<T>, FileError> {
-        let stamps = Stamp::of(path).map_err(|error| Fault::from(error).in_file(path))?;
+        let stamps = stamps_of(path).map_err(|error| Fault::from(error).in_file(path))?;
         let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         let known = entries.iter().position(|entry| entry.path == path && entry.key == *key);
         let known = known.map(|at| entries.remove(at)).filter(|entry| entry.stamps == stamps);

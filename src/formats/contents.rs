@@ -2,15 +2,17 @@
 
 use std::path::Path;
 
+use super::bundle::{self, Subject};
 use super::error::{Fault, FileError, quoted};
 use super::found::{Contents, Format, Found, Wanted};
 use super::paths::folder_of;
-use super::text::Text;
+use super::text::{Text, read_text};
 use super::{dax, ispd, lengths, paths, planetlab, ron, sheet, simgrid, swf, wfformat, wmsx, xml};
 use crate::model::Model;
 use crate::model::log::Reading;
 use crate::model::nodes::Vm;
 use crate::model::workload::{Trace, Workload};
+use crate::storage;
 
 impl Found {
     /// Gives an imported model the name and the folder of its file.
@@ -28,7 +30,7 @@ impl Found {
             Contents::Model(model) => return *model,
             Contents::Log(_) => model.workloads.push(trace(path, reading)),
             Contents::Utilisation(series) => {
-                model.vms.push(Vm { load_trace: Some(whole(path)), ..Vm::standard(series.len() as u64) })
+                model.vms.push(Vm { load_trace: Some(storage::absolute(path)), ..Vm::standard(series.len() as u64) })
             }
         }
         model
@@ -37,11 +39,12 @@ impl Found {
 
 /// The workload that runs the jobs of a file.
 pub(crate) fn trace(path: &Path, reading: &Reading) -> Workload {
-    Workload::Trace(Trace { name: stem(path), file: whole(path), reading: reading.clone(), ..Trace::default() })
-}
-
-fn whole(path: &Path) -> std::path::PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.into())
+    Workload::Trace(Trace {
+        name: stem(path),
+        file: storage::absolute(path),
+        reading: reading.clone(),
+        ..Trace::default()
+    })
 }
 
 fn stem(path: &Path) -> String {
@@ -61,9 +64,12 @@ pub(crate) fn read_as_model(path: &Path, reading: &Reading) -> Result<Found, Fil
 
 fn read_for(path: &Path, reading: &Reading, wanted: Wanted) -> Result<Found, FileError> {
     let in_file = |fault: Fault| fault.in_file(path);
-    if path.is_dir() {
+    if storage::is_dir(path) {
         let planetlab::Traces { series, warnings } = planetlab::read(path)?;
         Ok(Found { format: Format::PlanetLab, contents: Contents::Utilisation(series), warnings })
+    } else if bundle::is_bundle(path) {
+        let model = Box::new(bundle::open(path)?.model()?);
+        Ok(Found { format: Format::Bundle, contents: Contents::Model(model), warnings: Vec::new() })
     } else if sheet::is_zip(path) {
         Ok(sheet::read_workbook(path, reading, wanted).map_err(in_file)?.placed_at(path))
     } else {
@@ -94,6 +100,14 @@ pub(crate) fn is_ron(path: &Path) -> bool {
         .map_or(path.extension().is_some_and(|it| it == "ron"), |text| begins_as_ron(&text, path, &Reading::default()))
 }
 
+/// Whether a file is meant as a lesson, as RON or in a bundle. A pipe is left unread.
+pub(crate) fn is_lesson(path: &Path) -> bool {
+    if bundle::is_bundle(path) {
+        return storage::is_file(&path.join(Subject::Lesson.entry()));
+    }
+    storage::is_file(path) && is_ron(path) && read_text(path).is_ok_and(|text| ron::has_field(&text, "goal"))
+}
+
 fn from_text(mut text: Text, path: &Path, reading: &Reading) -> Result<Found, FileError> {
     let mut found = if begins_as_ron(&text, path, reading) {
         let model = ron::read_model(text.whole().map_err(|fault| fault.in_file(path))?, path)?;
@@ -101,8 +115,10 @@ fn from_text(mut text: Text, path: &Path, reading: &Reading) -> Result<Found, Fi
     } else {
         read_foreign(&mut text, reading).map_err(|fault| fault.in_file(path))?.placed_at(path)
     };
-    if let Contents::Model(model) = &mut found.contents {
-        found.warnings.extend(paths::find_missing(model));
+    match &mut found.contents {
+        Contents::Model(model) if storage::archive_of(path).is_some() => bundle::confine(model, path)?,
+        Contents::Model(model) => found.warnings.extend(paths::find_missing(model)),
+        _ => {}
     }
     found.warnings.extend(text.warning());
     Ok(found)

@@ -16,6 +16,10 @@ impl FileError {
         Fault::new(cause).in_file(path)
     }
 
+    pub(super) fn fault(&self) -> &Fault {
+        &self.fault
+    }
+
     /// The file at fault.
     pub fn path(&self) -> &Path {
         &self.path

@@ -8,8 +8,9 @@ use crate::model::log::Log;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(clippy::enum_variant_names, reason = "WfFormat is the format's own name")]
 pub(crate) enum Format {
-    /// Our own. Only a model opened from this format is saved over its file.
+    /// Our own. Only a model opened from this format, or from a bundle, is saved over its file.
     Ron,
+    Bundle,
     Imsx,
     Wmsx,
     SimGrid,
@@ -29,6 +30,7 @@ impl Format {
     pub(crate) fn key(self) -> &'static str {
         match self {
             Self::Ron => "ron",
+            Self::Bundle => "bundle",
             Self::Imsx => "imsx",
             Self::Wmsx => "wmsx",
             Self::SimGrid => "simgrid",
@@ -47,6 +49,7 @@ impl Format {
     pub(crate) fn described(self) -> &'static str {
         match self {
             Self::Ron => "a CloudSketch model",
+            Self::Bundle => "a CloudSketch bundle",
             Self::Imsx => "an iSPD model",
             Self::Wmsx => "an iSPD trace",
             Self::SimGrid => "a SimGrid platform",

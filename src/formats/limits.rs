@@ -3,15 +3,12 @@
 use std::fmt::Display;
 
 use crate::model::units::thousands;
+pub(super) use crate::storage::archive::{FREELY_UNPACKED_BYTES, UNPACKING_RATIO};
 
 /// Of a log or a table, which is read line by line; after unpacking.
 pub(super) const STREAM_BYTES: u64 = 8_000_000_000;
 /// Of a RON, XML or JSON file, which is read whole; after unpacking.
 pub(super) const DOCUMENT_BYTES: u64 = 1_000_000_000;
-/// How many times its own size a gzip file or a workbook may unpack to. Real logs stay below 50.
-pub(super) const UNPACKING_RATIO: u64 = 400;
-/// Up to this size, any ratio is accepted.
-pub(super) const FREELY_UNPACKED_BYTES: u64 = 64_000_000;
 /// Of one line of a log or a table.
 pub(super) const LINE_BYTES: u64 = 16_000_000;
 /// Of brackets in RON, and of elements in XML.

@@ -1,5 +1,6 @@
 //! Files: one module for each format, between bytes and the model.
 
+pub(crate) mod bundle;
 mod cache;
 mod contents;
 mod dax;
@@ -11,6 +12,7 @@ mod ispd;
 mod jobs;
 mod lengths;
 mod limits;
+pub(crate) mod link;
 mod losses;
 mod os_path;
 mod paths;
@@ -32,15 +34,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::cache::Cache;
-pub(crate) use self::contents::{is_ron, read, read_as_model, read_pasted, trace};
+pub(crate) use self::contents::{is_lesson, is_ron, read, read_as_model, read_pasted, trace};
 pub use self::error::FileError;
 pub(crate) use self::found::{Contents, Format, Found};
 pub(crate) use self::paths::{EachFile, make_relative, move_to, portable};
-pub(crate) use self::save::{has_comments, keep_backup, save_model, write_atomic, write_atomic_with};
+pub(crate) use self::save::{Saved, has_comments, keep_backup, save_model, write_atomic, write_atomic_with};
 pub(crate) use self::sheet::Outline;
 pub(crate) use self::text::read_text;
 use crate::model::Model;
 use crate::model::log::{Job, Log, Reading};
+use crate::storage;
 
 /// A model fresh from a file.
 #[derive(Clone, Debug)]
@@ -68,7 +71,7 @@ pub(crate) fn read_log(path: &Path, reading: &Reading) -> Result<Arc<Log>, FileE
     static LOGS: Cache<Reading, Log> = Cache::new(|log| log.jobs.len() * size_of::<Job>());
     LOGS.get(path, reading, || match read(path, reading)? {
         Found { contents: Contents::Log(log), warnings, .. } => Ok(Log { warnings, ..log }),
-        Found { format: Format::PlanetLab, .. } if !path.is_dir() => Err(FileError::new(
+        Found { format: Format::PlanetLab, .. } if !storage::is_dir(path) => Err(FileError::new(
             path,
             "its numbers are all from 0 to 100, so it is a trace of CPU utilisation, which holds no jobs; \
             if they are task lengths, put the heading \"length (MI)\" above them",
@@ -92,10 +95,10 @@ impl Model {
         open_model(path.as_ref(), &Reading::default()).map(|opened| opened.model)
     }
 
-    /// Saves the model as RON. A failure leaves the old file whole, and the files that the model
-    /// names stay reachable from the new place.
+    /// Saves the model as RON, or as a bundle with all the files that it reads if `path` ends in `.cloudsketch`.
+    /// A failure leaves the old file whole, and the files that the model names stay reachable from the new place.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<(), FileError> {
-        save_model(self, path.as_ref())
+        save_model(self, path.as_ref()).map(drop)
     }
 
     /// Reads a model from RON text. Files that it names are relative to the current folder.

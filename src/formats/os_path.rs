@@ -59,3 +59,18 @@ mod system {
         char::from_u32(unit.into()).is_none().then(|| OsString::from_wide(&[unit]))
     }
 }
+
+/// In the browser, every path is Unicode.
+#[cfg(not(any(unix, windows)))]
+mod system {
+    use std::ffi::OsString;
+    use std::path::Path;
+
+    pub(super) fn pieces(path: &Path) -> Vec<Result<char, u16>> {
+        path.to_string_lossy().chars().map(Ok).collect()
+    }
+
+    pub(super) fn unit(_: u16) -> Option<OsString> {
+        None
+    }
+}

@@ -1,10 +1,10 @@
 //! The paths of the files that a model names.
 
-use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use crate::model::Model;
 use crate::model::form::{Field, FileKind, Form};
+use crate::storage;
 
 /// A form that hands the name of every file to a function.
 pub(crate) struct EachFile<F>(pub F);
@@ -28,20 +28,22 @@ pub(crate) fn move_to(model: &mut Model, folder: &Path) {
     model.folder = folder.into();
     model.describe_all(&mut EachFile(|file: &mut PathBuf| {
         let whole = resolved(&old.join(&file));
-        if if file.is_relative() { old != new } else { whole.starts_with(&new) } {
+        if if storage::is_absolute(file) { whole.starts_with(&new) } else { old != new } {
             // Folders that share only the root are unlikely to be moved together.
             let near = shared_steps(&whole, &new).any(|step| matches!(step, Component::Normal(_)));
-            *file = if near { relative(&whole, &new) } else { whole };
+            // No relative path leads out of a bundle.
+            let is_outside_bundle = storage::is_file(&new) && !whole.starts_with(&new);
+            *file = if near && !is_outside_bundle { relative(&whole, &new) } else { whole };
         }
     }));
 }
 
-/// Like [`move_to`], but every path becomes relative, unless it is on another drive.
+/// Like [`move_to`], but every path becomes relative, unless it is on another drive or in memory.
 pub(crate) fn make_relative(model: &mut Model, folder: &Path) {
     move_to(model, folder);
     let folder = real(folder);
     model.describe_all(&mut EachFile(|file: &mut PathBuf| {
-        if file.is_absolute() {
+        if storage::is_absolute(file) && !file.starts_with(storage::memory_folder()) {
             *file = relative(&resolved(file), &folder);
         }
     }));
@@ -60,12 +62,14 @@ pub(super) fn find_missing(model: &mut Model) -> Vec<String> {
     const MAX_STEPS: usize = 8;
     let (folder, mut warnings) = (model.folder.clone(), Vec::new());
     model.describe_all(&mut EachFile(|file: &mut PathBuf| {
-        let Some(path) = file.to_str().filter(|_| !folder.join(&file).exists()) else { return };
+        let Some(path) = file.to_str().filter(|_| !storage::exists(&folder.join(&file))) else { return };
         let is_name = |step: &&str| matches!(Path::new(step).components().next(), Some(Component::Normal(_)));
         let steps = path.trim_end_matches(['/', '\\']).rsplit(['/', '\\']);
         let mut steps: Vec<&str> = steps.take_while(is_name).take(MAX_STEPS).collect();
         steps.reverse();
-        if let Some(found) = (0..steps.len()).map(|from| steps[from..].join("/")).find(|it| folder.join(it).exists()) {
+        if let Some(found) =
+            (0..steps.len()).map(|from| steps[from..].join("/")).find(|it| storage::exists(&folder.join(it)))
+        {
             warnings.push(format!("{path} is missing, so {found} in the model's folder is used."));
             *file = found.into();
         }
@@ -77,7 +81,7 @@ pub(super) fn find_missing(model: &mut Model) -> Vec<String> {
 /// A folder's path from the root, through no symbolic link if the folder exists.
 fn real(folder: &Path) -> PathBuf {
     let folder = Path::new(".").join(folder);
-    fs::canonicalize(&folder).or_else(|_| std::path::absolute(&folder)).unwrap_or(folder)
+    storage::canonical(&folder).unwrap_or_else(|_| storage::absolute(&folder))
 }
 
 /// Like [`real`], but a file that is itself a symbolic link keeps its name.

@@ -1,11 +1,11 @@
 //! PlanetLab's CPU utilisation: one file for each VM, with one percentage on each line.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::error::{Fault, FileError, listed, quoted};
 use super::limits::{self, JOBS};
 use super::text::Text;
+use crate::storage;
 
 pub(super) struct Traces {
     /// Fractions, for each file by name.
@@ -15,7 +15,7 @@ pub(super) struct Traces {
 
 /// Reads a file, or the files of a folder.
 pub(super) fn read(path: &Path) -> Result<Traces, FileError> {
-    let (files, others) = if path.is_dir() {
+    let (files, others) = if storage::is_dir(path) {
         files_in(path).map_err(|fault| fault.in_file(path))?
     } else {
         (vec![path.into()], Vec::new())
@@ -28,13 +28,11 @@ pub(super) fn read(path: &Path) -> Result<Traces, FileError> {
 }
 
 /// The files of data, and what file managers and people put beside them.
-fn files_in(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>), Fault> {
-    let mut entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, Fault>>()?;
-    entries.sort();
-    let (files, others): (Vec<_>, _) = entries.into_iter().partition(|path| {
+pub(super) fn files_in(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>), Fault> {
+    let (files, others): (Vec<_>, _) = storage::list(folder)?.into_iter().partition(|path| {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let aside = [".", "readme", "license", "thumbs.db", "desktop.ini"].iter().any(|start| name.starts_with(start));
-        path.is_file() && !aside && !name.ends_with(".md")
+        storage::is_file(path) && !aside && !name.ends_with(".md")
     });
     if files.is_empty() { Err(Fault::new("the folder holds no files of CPU utilisation")) } else { Ok((files, others)) }
 }

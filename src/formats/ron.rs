@@ -168,6 +168,11 @@ pub(super) fn version(text: &str) -> Option<u64> {
     after.nth(2)?.2.parse().ok()
 }
 
+/// Whether the outermost record has this field.
+pub(super) fn has_field(text: &str, field: &str) -> bool {
+    nested(text).any(|(depth, _, token)| depth == 1 && token == field)
+}
+
 fn check_nesting(text: &str) -> Result<(), Fault> {
     let Some((_, at, _)) = nested(text).find(|&(depth, ..)| depth > NESTING) else { return Ok(()) };
     Err(Fault::at(text[..at].matches('\n').count() as u64 + 1, too_deep()))

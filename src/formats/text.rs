@@ -3,7 +3,6 @@
 //! What comes out is UTF-8 with `\n` between lines. Without a mark, text is taken as UTF-8 if its
 //! first piece that is not ASCII is valid as such: editors change an encoding and leave its declaration.
 
-use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
@@ -13,6 +12,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::error::{Fault, FileError, plainly, quoted};
 use super::limits::{self, DOCUMENT_BYTES, FREELY_UNPACKED_BYTES, LINE_BYTES, STREAM_BYTES, UNPACKING_RATIO};
+use crate::storage;
 
 /// How much is decoded at a time, and how much a format is told by.
 const PIECE: usize = 256 * 1024;
@@ -43,11 +43,11 @@ pub(super) struct Text<'a> {
 impl<'a> Text<'a> {
     /// `encoding` is the user's answer for a file that is not Unicode; it may be empty.
     pub(super) fn open(path: &Path, encoding: &str) -> Result<Self, Fault> {
-        if path.is_dir() {
+        if storage::is_dir(path) {
             return Err(Fault::new("this is a folder, not a file"));
         }
-        let file = File::open(path)?;
-        Self::new(file.metadata()?.len(), file, encoding)
+        let file = storage::open(path)?;
+        Self::new(file.size(), file, encoding)
     }
 
     pub(super) fn of(bytes: &'a [u8], encoding: &str) -> Result<Self, Fault> {

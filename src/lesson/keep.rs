@@ -1,6 +1,5 @@
 //! The parts of a lesson's model that its goal lists as kept.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::formats::{self, EachFile, ron::write};
@@ -8,6 +7,7 @@ use crate::model::form::choices;
 use crate::model::nodes::{Host, Vm};
 use crate::model::resources::Resource;
 use crate::model::{Kind, Model};
+use crate::storage;
 
 choices! {
     /// What a solution must leave as the lesson has it.
@@ -27,13 +27,13 @@ fn have_same_contents(a: &Path, b: &Path) -> bool {
     fn agree<T: PartialEq, E>(a: Result<T, E>, b: Result<T, E>) -> bool {
         a.is_ok() && a.ok() == b.ok()
     }
-    if agree(fs::canonicalize(a), fs::canonicalize(b)) {
+    if agree(storage::canonical(a), storage::canonical(b)) {
         true
-    } else if a.is_dir() || b.is_dir() {
+    } else if storage::is_dir(a) || storage::is_dir(b) {
         agree(formats::read_utilisation(a), formats::read_utilisation(b))
-    } else if a.is_file() && b.is_file() {
-        let same_size = agree(a.metadata().map(|it| it.len()), b.metadata().map(|it| it.len()));
-        same_size && agree(fs::read(a), fs::read(b)) || agree(formats::read_text(a), formats::read_text(b))
+    } else if storage::is_file(a) && storage::is_file(b) {
+        let same_size = agree(storage::open(a).map(|it| it.size()), storage::open(b).map(|it| it.size()));
+        same_size && agree(storage::read(a), storage::read(b)) || agree(formats::read_text(a), formats::read_text(b))
     } else {
         false
     }

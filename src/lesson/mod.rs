@@ -9,15 +9,17 @@ mod tests;
 use std::path::Path;
 use std::sync::Arc;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use self::keep::Keep;
 use self::rules::Allow;
+use crate::formats::bundle::{self, Bundle, Document, Subject};
 use crate::formats::{self, FileError};
 use crate::model::Model;
 use crate::model::names::nearest;
 use crate::model::study::Study;
 use crate::report::outcome::{Control, Metric};
+use crate::storage;
 use crate::study::{Design, Findings, Runner};
 
 macro_rules! lessons {
@@ -45,7 +47,7 @@ pub(crate) fn built_in() -> &'static [Lesson] {
     ALL.get_or_init(|| LESSONS.iter().filter_map(|(name, text)| Lesson::parse(text, Path::new(name)).ok()).collect())
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Lesson {
     pub title: String,
@@ -62,7 +64,7 @@ pub(crate) struct Lesson {
 }
 
 /// To be answered before the first run.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Question {
     pub text: String,
@@ -72,7 +74,7 @@ pub(crate) struct Question {
     pub because: String,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Goal {
     pub text: String,
@@ -91,7 +93,7 @@ fn one() -> u32 {
 }
 
 /// A number of the summary, and a bound with its unit.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Check {
     AtMost(String, String),
     AtLeast(String, String),
@@ -136,19 +138,40 @@ impl Lesson {
 
     /// The built-in lesson that a bare name means, if no file has that name.
     fn built_in_text(path: &Path) -> Option<&'static str> {
-        LESSONS.iter().find(|(name, _)| path == Path::new(name) && !path.is_file()).map(|(_, text)| *text)
+        LESSONS.iter().find(|(name, _)| path == Path::new(name) && !storage::is_file(path)).map(|(_, text)| *text)
     }
 
     /// From a file, or else the built-in lesson of that name.
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
         match Self::built_in_text(path) {
             Some(text) => Self::parse(text, path),
+            None if bundle::is_bundle(path) => Self::of_document(&bundle::open(path)?),
+            None if storage::archive_of(path).is_some() => {
+                Self::parse(&formats::read_text(path)?, path)?.confined(path)
+            }
             None => Self::parse(&formats::read_text(path)?, path),
         }
     }
 
+    /// From a bundle or a link.
+    pub(crate) fn of_document(document: &Document) -> Result<Self, FileError> {
+        match document.subject {
+            Subject::Lesson => Self::parse(&document.text, &document.origin)?.confined(&document.origin),
+            Subject::Model => Err(FileError::new(&document.origin, "this is a model, not a lesson")),
+        }
+    }
+
+    fn confined(mut self, origin: &Path) -> Result<Self, FileError> {
+        bundle::confine(&mut self.model, origin).map(|()| self)
+    }
+
+    pub(crate) fn to_bundle(&self) -> Result<Bundle, FileError> {
+        let to_text = |model: &Model| formats::ron::write(&Self { model: model.unbound(), ..self.clone() });
+        Bundle::new(Subject::Lesson, &self.model, to_text)
+    }
+
     /// Runs a model, and sets it against each line of the goal. The error says why it gave no result.
-    pub(crate) fn mark(&self, model: &Model, control: &Control) -> Result<Vec<Mark>, String> {
+    pub(crate) async fn mark(&self, model: &Model, control: &Control) -> Result<Vec<Mark>, String> {
         let design = Arc::new(Design::new(&Model {
             study: Study { runs: self.goal.runs, ..Study::default() },
             ..model.clone()
@@ -157,6 +180,7 @@ impl Lesson {
         runner.control = control.clone();
         runner
             .run(&design, None, |_| true, |_, _| {})
+            .await
             .map_err(|(_, problems)| problems.first().map(ToString::to_string).unwrap_or_default())?;
         let findings = Findings::new(design, &runner);
         if findings.runs < self.goal.runs as usize {

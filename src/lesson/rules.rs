@@ -1,6 +1,6 @@
 //! What every goal asks for, unless it allows otherwise.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Goal, Mark};
 use crate::model::Model;
@@ -13,7 +13,7 @@ use crate::report::outcome::Metric;
 use crate::study::Findings;
 
 /// Disables one rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Allow {
     FailedTasks,
     Prices,

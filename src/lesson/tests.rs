@@ -10,6 +10,7 @@ use crate::model::operations::{Autoscaling, Consolidation};
 use crate::model::policies::{Allocation, Scheduling};
 use crate::model::quantity::{Bandwidth, Fraction, Seconds};
 use crate::report::outcome::Control;
+use crate::report::outcome::block_on;
 use crate::report::pages::Entry;
 
 fn solve(name: &str, model: &mut Model) {
@@ -33,7 +34,7 @@ fn solve(name: &str, model: &mut Model) {
 
 /// The lines of the goal that are missed.
 fn missed(lesson: &Lesson, model: &Model) -> Vec<String> {
-    let marks = lesson.mark(model, &Control::default()).unwrap().into_iter().filter(|mark| !mark.met);
+    let marks = block_on(lesson.mark(model, &Control::default())).unwrap().into_iter().filter(|mark| !mark.met);
     marks.map(|mark| format!("{} {:?}", mark.text, mark.measured.map(|it| it.1))).collect()
 }
 
@@ -121,7 +122,10 @@ fn no_lesson_is_passed_by_deleting_the_vms_or_failing_every_task() {
         rejected.vms.iter_mut().for_each(|vm| vm.cores = 99);
         for cheat in [grid, rejected] {
             let marks = Lesson { goal: super::Goal { runs: 1, ..lesson.goal.clone() }, ..lesson.clone() };
-            assert!(!marks.mark(&cheat, &Control::default()).is_ok_and(|it| it.iter().all(|mark| mark.met)), "{name}");
+            assert!(
+                !block_on(marks.mark(&cheat, &Control::default())).is_ok_and(|it| it.iter().all(|mark| mark.met)),
+                "{name}"
+            );
         }
     }
 }

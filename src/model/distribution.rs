@@ -1,11 +1,11 @@
 //! Random amounts: what each distribution means, and drawing from it.
 
 use rand::{Rng, RngExt, SeedableRng};
-use rand_distr::{Exp1, StandardNormal};
 use serde::{Deserialize, Serialize};
 
 use super::quantity::{Fraction, Number, Quantity};
 use super::range::Range;
+use crate::math::{powi, standard_exponential, standard_normal};
 
 /// How an amount is drawn. No draw is negative.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,19 +59,19 @@ impl Distribution<f64> {
         let amount = match *self {
             Self::Fixed(value) => return value,
             Self::Uniform(low, high) => return between(low, high, rng.random()),
-            Self::Exponential(mean) => mean * rng.sample::<f64, _>(Exp1),
+            Self::Exponential(mean) => mean * standard_exponential(rng),
             Self::Normal(mean, deviation) => loop {
                 // With the mean at 0 or above, at least half of the draws are kept.
-                let amount = mean.max(0.0) + deviation * rng.sample::<f64, _>(StandardNormal);
+                let amount = mean.max(0.0) + deviation * standard_normal(rng);
                 if amount >= 0.0 {
                     break amount;
                 }
             },
             Self::LogNormal(mean, deviation) => {
                 let (mu, sigma) = log_parameters(mean, deviation);
-                libm::exp(mu + sigma * rng.sample::<f64, _>(StandardNormal))
+                libm::exp(mu + sigma * standard_normal(rng))
             }
-            Self::Pareto(least, shape) => least * libm::exp(rng.sample::<f64, _>(Exp1) / shape.0),
+            Self::Pareto(least, shape) => least * libm::exp(standard_exponential(rng) / shape.0),
             Self::TwoStage(low, split, high, chance) => {
                 let (low, high) = if rng.random::<f64>() < chance.0 { (low, split) } else { (split, high) };
                 between(low, high, rng.random())
@@ -97,7 +97,7 @@ impl Distribution<f64> {
             Self::LogNormal(mean, deviation) => (mean, mean * mean + deviation * deviation),
             Self::Pareto(least, Number(shape)) => {
                 let moment = |k: i32| {
-                    if shape > f64::from(k) { shape * least.powi(k) / (shape - f64::from(k)) } else { f64::INFINITY }
+                    if shape > f64::from(k) { shape * powi(least, k) / (shape - f64::from(k)) } else { f64::INFINITY }
                 };
                 (moment(1), moment(2))
             }
@@ -131,7 +131,7 @@ fn log_parameters(mean: f64, deviation: f64) -> (f64, f64) {
     if mean < Range::SMALLEST {
         return (f64::NEG_INFINITY, 0.0);
     }
-    let variance = libm::log1p((deviation / mean).powi(2));
+    let variance = libm::log1p(powi(deviation / mean, 2));
     (libm::log(mean) - variance / 2.0, variance.sqrt())
 }
 

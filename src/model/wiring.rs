@@ -129,7 +129,7 @@ impl Wiring<'_> {
         switches.retain(|&switch| eligible(self, switch));
         let rank = |switch: &Id| {
             let other = self.position(*switch);
-            (!self.host_links.contains_key(switch), (other.x - at.x).hypot(other.y - at.y).to_bits())
+            (!self.host_links.contains_key(switch), at.distance(other).to_bits())
         };
         switches.into_iter().min_by_key(rank)
     }

@@ -25,6 +25,10 @@ const MAX_EVENTS: f64 = 5e10;
 const EVENTS_PER_SECOND: f64 = 1e7;
 /// A run that needs more memory is announced.
 const LARGE_BYTES: f64 = 2e9;
+const IN_BROWSER: bool = cfg!(target_arch = "wasm32");
+/// A run that needs more is refused. A page has 4 GB at best, and tables that double, the previous run and the charts
+/// must fit in that too.
+pub(crate) const MAX_BYTES: f64 = if IN_BROWSER { 6e8 } else { f64::INFINITY };
 
 /// What the engine keeps for a task that is present, for one with data, and for the record of any task.
 const BYTES_PER_TASK: f64 = 64.0;
@@ -421,7 +425,11 @@ impl Estimate {
 
     /// The error for a run to which the system would not give `bytes` more.
     pub(crate) fn out_of_memory(&self, plan: &Plan, bytes: f64) -> Problem {
-        let cause = format!("The run needs another {} of memory, which is not free", Bytes(bytes));
+        let cause = if IN_BROWSER {
+            format!("The run needs {} of memory, too much for a browser (the desktop program can run it)", Bytes(bytes))
+        } else {
+            format!("The run needs another {} of memory, which is not free", Bytes(bytes))
+        };
         self.about_memory(plan, Problem::error, &cause)
     }
 

@@ -14,6 +14,7 @@ use crate::formats::{EachFile, FileError, write_atomic};
 use crate::model::units::{counted, thousands};
 use crate::report::outcome::Metric;
 use crate::report::output::OutputError;
+use crate::storage;
 
 /// Shard `number` of `of`, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,8 +75,8 @@ fn fingerprint(design: &Design) -> String {
     (model.layout, model.views, model.published) = Default::default();
     model.describe_all(&mut EachFile(|file: &mut PathBuf| {
         let whole = design.model.locate(file);
-        let listed = fs::read_dir(&whole).map(|entries| entries.flatten().map(|entry| entry.path()).collect());
-        let hashes = listed.unwrap_or(vec![whole]).into_iter().flat_map(File::open).map(hash);
+        let files = storage::list(&whole).unwrap_or(vec![whole]);
+        let hashes = files.iter().flat_map(|file| storage::open(file)).map(hash);
         *file = hashes.fold(0, u64::wrapping_add).to_string().into();
     }));
     format!("cloudsketch {} study {:016x}", env!("CARGO_PKG_VERSION"), hash(model.to_ron().as_bytes()))

@@ -7,7 +7,7 @@ use super::Design;
 use crate::model::problem::Problem;
 use crate::plan::Plan;
 use crate::policy::Room;
-use crate::report::outcome::{self, Control, RunError};
+use crate::report::outcome::{self, Control, RunError, block_on, pause};
 
 /// A study shows the placement on at most so many hosts.
 pub(super) const MAX_HOSTS_SHOWN: usize = 32;
@@ -30,8 +30,8 @@ pub(crate) struct Runner {
     done: Arc<AtomicUsize>,
 }
 
-fn sample(plan: &Plan, first: bool, control: &Control) -> Result<Sample, RunError> {
-    let (summary, records) = outcome::summarise(plan, control)?;
+async fn sample(plan: &Plan, first: bool, control: &Control) -> Result<Sample, RunError> {
+    let (summary, records) = outcome::summarise(plan, control).await?;
     let mut fills = vec![0.0; if first { plan.hosts.total().min(MAX_HOSTS_SHOWN) } else { 0 }];
     for (vm, host) in
         records.vms.iter().enumerate().filter(|_| first).filter_map(|(vm, record)| Some((vm, record.host?)))
@@ -68,7 +68,7 @@ impl Runner {
 
     /// Runs the jobs that are `wanted` and not yet done, and tells `finished` of each. A stop keeps what is finished.
     /// The error has the first variant that cannot run, with its problems.
-    pub(crate) fn run(
+    pub(crate) async fn run(
         &self,
         design: &Design,
         threads: Option<usize>,
@@ -78,11 +78,12 @@ impl Runner {
         let count = design.variants.len();
         for variant in (0..count).take_while(|_| !self.control.is_stopped()) {
             Plan::new(&design.model_of(variant)).map_err(|problems| (variant, problems))?;
+            pause().await;
         }
         let jobs: Vec<usize> = self
             .with_samples(|samples| (0..samples.len()).filter(|&job| samples[job].is_none() && wanted(job)).collect());
         let next = AtomicUsize::new(0);
-        let work = || {
+        let work = async || {
             // Plans are kept between runs while they are few and small, and nothing in them is drawn from the seed.
             let mut plans: Vec<Option<Plan>> = (0..count).map(|_| None).collect();
             while let Some(&job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !self.control.is_stopped())
@@ -94,7 +95,7 @@ impl Runner {
                 };
                 let mut plan = plans[variant].take().map_or_else(fresh, Ok)?;
                 plan.model.seed = seed;
-                match sample(&plan, job < count, &self.control) {
+                match sample(&plan, job < count, &self.control).await {
                     Ok(sample) => {
                         finished(job, &sample);
                         self.with_samples(|samples| samples[job] = Some(sample));
@@ -111,11 +112,17 @@ impl Runner {
                     plan.applications.is_empty()
                         && count * (plan.hosts.total() + plan.transfer_rows.total()) < 1_000_000
                 });
+                pause().await;
             }
             Ok(())
         };
         let threads =
             threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(jobs.len());
+        // A browser has one thread, and draws during the pauses.
+        if threads <= 1 {
+            return work().await;
+        }
+        let work = || block_on(work());
         std::thread::scope(|scope| {
             let helpers: Vec<_> =
                 (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();

@@ -15,6 +15,16 @@ pub(crate) const MODEL: &str = "study.ron";
 const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
 /// Stands before the count of shards in a script of ours.
 const SHARD_FLAG: &str = " --shard \"$SLURM_ARRAY_TASK_ID/";
+/// The variable that names the program on the nodes, if it is not on their `PATH`.
+pub(crate) const PROGRAM: &str = "CLOUDSKETCH";
+/// The command, up to its shard. It holds no path, since the job may be written on a desktop and copied to a cluster.
+const COMMAND: &str = r#""${CLOUDSKETCH:-cloudsketch}" compare "$job/study.ron" --out "$job""#;
+const FIND_FOLDER: &str = r#"# The nodes need cloudsketch on their PATH, or its path in the variable CLOUDSKETCH.
+# Slurm runs a copy of this script, so the job's folder may be elsewhere.
+job=$(dirname "$0")
+[ -f "$job/study.sh" ] || job=.
+[ -f "$job/study.sh" ] || job=$(dirname "$(scontrol show job "$SLURM_JOB_ID" | sed -n '/^ *Command=/{s///p;q;}')")
+"#;
 
 /// One word of a shell script, whatever it holds.
 pub(crate) fn quoted(path: &Path) -> String {
@@ -48,12 +58,13 @@ fn find_last(bytes: &[u8], text: &str) -> Option<usize> {
 }
 
 /// An earlier script of ours with a new command and a new range, and all that the user has added. None for any other.
-fn updated(script: &[u8], command: &str, shards: usize) -> Option<Vec<u8>> {
+fn updated(script: &[u8], shards: usize) -> Option<Vec<u8>> {
     let flag = find_last(script, SHARD_FLAG)?;
     let digits = script[flag + SHARD_FLAG.len()..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let line = find_last(&script[..flag], "\nexec '").or_else(|| find_last(&script[..flag], "\n"))? + 1;
     // Words before the program, such as `srun`, stay.
-    let program = script[line..flag].iter().position(|&byte| byte == b'\'').map_or(line, |quote| line + quote);
+    let earlier_form = || script[line..flag].iter().position(|&byte| byte == b'\'');
+    let program = line + find_last(&script[line..flag], "\"${CLOUDSKETCH").or_else(earlier_form).unwrap_or(0);
     let program = if find_last(&script[line..program], " compare ").is_some() { line } else { program };
     let (mut lines, mut has_array) = (Vec::new(), false);
     for line in script[..line].split_inclusive(|&byte| byte == b'\n') {
@@ -64,6 +75,10 @@ fn updated(script: &[u8], command: &str, shards: usize) -> Option<Vec<u8>> {
     if !has_array {
         lines.insert(1, format!("#SBATCH --array=1-{shards}\n").into_bytes());
     }
+    if !lines.iter().any(|line| line.starts_with(b"job=")) {
+        lines.push(FIND_FOLDER.into());
+    }
+    let command = format!("{COMMAND}{SHARD_FLAG}{shards}");
     let tail = &script[flag + SHARD_FLAG.len() + digits..];
     Some([&lines.concat(), &script[line..program], command.as_bytes(), tail].concat())
 }
@@ -80,19 +95,17 @@ fn holds(file: &Path, model: &Model, folder: &Path) -> bool {
 pub(crate) fn write(design: &Design, shards: usize, folder: &Path, inputs: &Inputs) -> Result<Job, OutputError> {
     make_folder(folder)?;
     let failed = |error| OutputError::failed(folder, "write the job", &error);
-    let (program, folder) = (std::env::current_exe().map_err(failed)?, std::path::absolute(folder).map_err(failed)?);
+    let folder = std::path::absolute(folder).map_err(failed)?;
     let (script, model) = (folder.join(SCRIPT), folder.join(MODEL));
-    let [program, saved, out] = [&program, &model, &folder].map(|path| quoted(path));
-    let command = format!("{program} compare {saved} --out {out}{SHARD_FLAG}{shards}");
     inputs.protect(&script)?;
     let has_job = script.symlink_metadata().is_ok();
     let text = if has_job {
         let old = script.is_file().then(|| fs::read(&script)).transpose().map_err(failed)?;
-        old.and_then(|old| updated(&old, &command, shards)).ok_or_else(|| OutputError::foreign(&script))?
+        old.and_then(|old| updated(&old, shards)).ok_or_else(|| OutputError::foreign(&script))?
     } else {
         format!(
             "#!/bin/sh\n#SBATCH --job-name=cloudsketch\n#SBATCH --array=1-{shards}\n#SBATCH --output=shard-%a.log\n\
-             exec {command}\" --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"\n"
+             {FIND_FOLDER}exec {COMMAND}{SHARD_FLAG}{shards}\" --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"\n"
         )
         .into_bytes()
     };
@@ -135,13 +148,15 @@ mod tests {
 
     #[test]
     fn a_script_keeps_all_that_the_user_added() {
-        let script = |program: &str, array: &str, shards: u32| {
-            format!(
-                "#!/bin/bash\n{array}#SBATCH -t 5\nmodule load x\nsrun '{program}' compare{SHARD_FLAG}{shards}\" -x\necho\n"
-            )
+        let script = |array: &str, folder: &str, command: &str, shards: u32| {
+            let added = "#SBATCH -t 5\nmodule load x\n";
+            format!("#!/bin/bash\n{array}{added}{folder}srun {command}{SHARD_FLAG}{shards}\" -x\necho\n")
         };
-        let new = updated(script("old", "", 16).as_bytes(), &format!("'new' compare{SHARD_FLAG}4"), 4);
-        assert_eq!(String::from_utf8(new.unwrap()).unwrap(), script("new", "#SBATCH --array=1-4\n", 4));
-        assert_eq!(updated(b"#!/bin/sh\n#SBATCH -t 5\nmake\n", "", 4), None);
+        let new = script("#SBATCH --array=1-4\n", FIND_FOLDER, COMMAND, 4);
+        let with_paths = script("", "", "'/home/ana/cloudsketch' compare '/a/study.ron' --out '/a'", 16);
+        for old in [with_paths, script("#SBATCH --array=1-9\n", FIND_FOLDER, COMMAND, 9)] {
+            assert_eq!(String::from_utf8(updated(old.as_bytes(), 4).unwrap()).unwrap(), new);
+        }
+        assert_eq!(updated(b"#!/bin/sh\n#SBATCH -t 5\nmake\n", 4), None);
     }
 }

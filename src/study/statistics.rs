@@ -1,5 +1,6 @@
 //! Means with their 95% intervals: `mean ± t × s / √n`, with Student's t for `n − 1` degrees of freedom.
 
+use crate::math::powi;
 use crate::report::table::Estimate;
 
 /// The 97.5% quantile of t, for 1 to 10 degrees of freedom.
@@ -21,7 +22,7 @@ pub(super) fn estimate(values: &[f64]) -> Option<Estimate> {
     let mean = first + values.iter().map(|value| value - first).sum::<f64>() / count;
     let half = || {
         t(values.len() - 1)
-            * (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt()
+            * (values.iter().map(|value| powi(value - mean, 2)).sum::<f64>() / (count - 1.0) / count).sqrt()
     };
     Some(Estimate { mean, interval: (values.len() > 1).then(half).map(|half| [mean - half, mean + half]) })
 }

@@ -9,11 +9,12 @@ use crate::engine::tests::{assert_near, example, model, run_model};
 use crate::model::Model;
 use crate::model::distribution::{Distribution, stream};
 use crate::report::outcome::Metric;
+use crate::report::outcome::block_on;
 
 pub(crate) fn study(model: &Model, threads: usize) -> Findings {
     let design = Arc::new(Design::new(model).unwrap());
     let runner = Runner::new(&design, []);
-    runner.run(&design, Some(threads), |_| true, |_, _| {}).unwrap();
+    block_on(runner.run(&design, Some(threads), |_| true, |_, _| {})).unwrap();
     Findings::new(design, &runner)
 }
 
@@ -92,21 +93,15 @@ fn a_sweep_that_cannot_be_made_says_why() {
 fn a_stopped_study_keeps_what_is_finished_and_can_go_on() {
     let design = Arc::new(Design::new(&queueing("scheduling: [Random, Workqueue], runs: 10")).unwrap());
     let mut runner = Runner::new(&design, []);
-    runner
-        .run(
-            &design,
-            Some(1),
-            |_| true,
-            |job, _| {
-                if job == 6 {
-                    runner.control.stop()
-                }
-            },
-        )
-        .unwrap();
+    let stop_at_the_seventh = |job, _: &_| {
+        if job == 6 {
+            runner.control.stop()
+        }
+    };
+    block_on(runner.run(&design, Some(1), |_| true, stop_at_the_seventh)).unwrap();
     assert_eq!(Findings::new(design.clone(), &runner).runs, 3);
     runner.control = Default::default();
-    runner.run(&design, Some(1), |_| true, |job, _| assert!(job > 6)).unwrap();
+    block_on(runner.run(&design, Some(1), |_| true, |job, _| assert!(job > 6))).unwrap();
     assert_eq!(Findings::new(design.clone(), &runner).to_json(), study(&design.model, 1).to_json());
 }
 

@@ -53,10 +53,14 @@ fn an_interrupted_study_resumes() {
 
 #[test]
 #[cfg(unix)]
-fn the_slurm_script_runs_a_shard_whatever_the_folder_is_called() {
+fn the_slurm_script_holds_no_path_and_runs_a_shard_wherever_its_folder_is_moved() {
     let (desk, folder) = (Desk::new(), "it's$(touch${IFS}oops)");
-    desk.run(&format!("{STUDY} --slurm 1 --out {folder}"));
+    desk.run(&format!("{STUDY} --slurm 1 --out job"));
+    let programs = std::path::Path::new(env!("CARGO_BIN_EXE_cloudsketch")).parent().unwrap().to_str().unwrap();
+    assert!(!desk.read("job/study.sh").contains(programs));
+    std::fs::rename(desk.path("job"), desk.path(folder)).unwrap();
     let mut shell = std::process::Command::new("sh");
+    shell.env("PATH", format!("{programs}:{}", std::env::var("PATH").unwrap()));
     shell.arg(desk.path(folder).join("study.sh")).env("SLURM_ARRAY_TASK_ID", "1").current_dir(desk.path(""));
     assert!(shell.output().unwrap().status.success() && !desk.path("oops").exists());
     assert_eq!(desk.json(&format!("compare {folder}/study.ron --merge --out {folder}")), desk.json(STUDY));
@@ -147,7 +151,8 @@ fn the_slurm_script_reaches_a_folder_whose_name_is_not_unicode() {
     assert!(
         program.args(STUDY.split(' ')).args(["--slurm", "1", "--out"]).arg(&folder).output().unwrap().status.success()
     );
-    Command::new("sh").arg(folder.join("study.sh")).env("SLURM_ARRAY_TASK_ID", "1").output().unwrap();
+    let variables = [("SLURM_ARRAY_TASK_ID", "1"), ("CLOUDSKETCH", env!("CARGO_BIN_EXE_cloudsketch"))];
+    Command::new("sh").arg(folder.join("study.sh")).envs(variables).output().unwrap();
     assert!(folder.join("shard-1-of-1.jsonl").is_file());
 }
 

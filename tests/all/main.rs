@@ -1,5 +1,6 @@
 //! The program, run as a user runs it.
 
+mod bundles;
 mod compare;
 mod files;
 mod outputs;

@@ -1,8 +1,10 @@
 //! How a run is set up, watched and stopped from outside.
 
+use std::num::NonZeroU64;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
+use crate::plan::estimate::MAX_BYTES;
 use crate::policy::{Allocator, Scheduler};
 
 /// How much a run keeps.
@@ -25,9 +27,11 @@ pub(crate) struct Options {
     pub allocator: Option<Maker<dyn Allocator>>,
     /// Replaces every VMM's scheduling policy.
     pub scheduler: Option<Maker<dyn Scheduler>>,
+    /// Replaces the usual number of steps between two pauses. It changes no result.
+    pub steps_per_pause: Option<NonZeroU64>,
 }
 
-/// A handle on a run that goes on in another thread.
+/// A handle on a run that goes on in the background.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Control(Arc<Shared>);
 
@@ -90,6 +94,9 @@ impl MemoryGuard {
 
     /// The memory is given back untouched, so this takes no time.
     pub(in crate::engine) fn reserve(bytes: f64) -> Result<(), Stopped> {
+        if bytes > MAX_BYTES {
+            return Err(Stopped::OutOfMemory(bytes as u64));
+        }
         let mut probe = Vec::<u8>::new();
         let granted = bytes < Self::MIN_BYTES || probe.try_reserve_exact(bytes as usize).is_ok();
         std::hint::black_box(&probe);

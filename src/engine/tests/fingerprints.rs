@@ -8,6 +8,7 @@ use super::mixed::{model_with_files, random_model};
 use super::*;
 use crate::engine::observer::{Observer, TraceEvent};
 use crate::report::outcome::Control;
+use crate::report::outcome::block_on;
 
 struct Events(DefaultHasher);
 
@@ -28,7 +29,7 @@ fn fingerprint(model: &Model) -> [u64; 3] {
         table.write_csv(&mut bytes).unwrap();
         bytes.hash(&mut tables);
     }
-    outcome::watch(&report.plan, &Control::default(), &mut events).unwrap();
+    block_on(outcome::watch(&report.plan, &Control::default(), &mut events)).unwrap();
     [summary, tables, events.0].map(|hasher| hasher.finish())
 }
 

@@ -1,6 +1,8 @@
 //! What must hold of every run, tried on random models that mix all features.
 
+use std::num::NonZeroU64;
 use std::panic::AssertUnwindSafe;
+use std::task::{Context, Waker};
 
 use super::mixed::{Groups, model_with_files, random_model, varied_model};
 use super::*;
@@ -10,6 +12,7 @@ use crate::model::ids::HostId;
 use crate::model::policies::Scheduling;
 use crate::plan::Plan;
 use crate::policy::Room;
+use crate::report::outcome::block_on;
 use crate::report::outcome::{Control, Costs};
 
 fn all_is_accounted_for(report: &Report) -> bool {
@@ -102,7 +105,7 @@ fn costs_and_energy_add_up(report: &Report) -> bool {
 }
 
 fn the_summary_needs_no_details(report: &Report) -> bool {
-    let (brief, _) = outcome::summarise(&report.plan, &Control::default()).unwrap();
+    let (brief, _) = block_on(outcome::summarise(&report.plan, &Control::default())).unwrap();
     brief == report.summary
 }
 
@@ -118,8 +121,9 @@ impl Observer for Fuse {
 
 fn run_to_the_end(model: &Model) -> Arc<Report> {
     let plan = Plan::new(model).unwrap_or_else(|problems| panic!("{problems:?}\n{}", model.to_ron()));
-    let watched =
-        std::panic::catch_unwind(AssertUnwindSafe(|| outcome::watch(&plan, &Control::default(), &mut Fuse(0))));
+    let watched = std::panic::catch_unwind(AssertUnwindSafe(|| {
+        block_on(outcome::watch(&plan, &Control::default(), &mut Fuse(0)))
+    }));
     assert!(watched.is_ok(), "{}", model.to_ron());
     run_model(model)
 }
@@ -244,5 +248,30 @@ fn doubling_all_speeds_halves_all_times() {
                 fast.into_iter().map(|time| if time == FAILED { time } else { 2.0 * time }).collect();
             assert_same(seed, &slow, &doubled, &course(&run_to_the_end(&slow)));
         }
+    }
+}
+
+#[test]
+fn a_pause_after_every_step_changes_nothing() {
+    struct Log(Vec<String>);
+    impl Observer for Log {
+        fn observe(&mut self, now: f64, event: TraceEvent) {
+            self.0.push(format!("{now} {event:?}"));
+        }
+    }
+    let events_and_pauses = |plan: &Plan, steps_per_pause| {
+        let (options, mut log, mut pauses) = (Options { steps_per_pause, ..Options::default() }, Log(Vec::new()), 0);
+        let mut run = Box::pin(crate::engine::run(plan, &options, Some(&mut log)));
+        while run.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
+            pauses += 1;
+        }
+        drop(run);
+        (log.0, pauses)
+    };
+    for model in (0..seeds(250)).map(random_model) {
+        let plan = Plan::new(&model).unwrap();
+        let (whole, none) = events_and_pauses(&plan, Some(NonZeroU64::MAX));
+        let (stepped, many) = events_and_pauses(&plan, Some(NonZeroU64::MIN));
+        assert!(none == 0 && many > 0 && whole == stepped, "{}", model.to_ron());
     }
 }

@@ -1,7 +1,7 @@
 //! Measuring a workbook's zip archive before it is read, since a small file can stand for a huge one.
 
 use std::fmt::Display;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek};
 
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
@@ -18,7 +18,6 @@ const COVERED_CELL: &str = "table:covered-table-cell";
 
 /// Tells which kind of workbook an archive of `size` bytes is, and refuses one that is past a limit.
 pub(super) fn check(size: u64, file: impl Read + Seek) -> Result<Format, Fault> {
-    check_size(0, size)?;
     let mut archive = ZipArchive::new(file).map_err(damaged)?;
     let has = |name| archive.index_for_name(name).is_some();
     let format = if has("content.xml") && has("mimetype") {
@@ -163,33 +162,6 @@ fn check_repeats(content: impl BufRead) -> Result<(), Fault> {
             other => extent.text(other.len() as u64),
         }
         check_size(extent.cells(), extent.bytes)?;
-    }
-}
-
-/// A file that may be read only a few times over, since many sheets could name one large part of it.
-pub(super) struct ReadLimited<R> {
-    file: R,
-    left: u64,
-}
-
-impl<R> ReadLimited<R> {
-    pub(super) fn new(file: R, size: u64) -> Self {
-        Self { file, left: 4 * size + 200_000 }
-    }
-}
-
-impl<R: Read> Read for ReadLimited<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.read(out)?;
-        self.left =
-            self.left.checked_sub(count as u64).ok_or_else(|| io::Error::other("its sheets share their data"))?;
-        Ok(count)
-    }
-}
-
-impl<R: Seek> Seek for ReadLimited<R> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.file.seek(to)
     }
 }
 

@@ -1,18 +1,18 @@
 //! The sheets of an Excel (`.xlsx`) or OpenDocument (`.ods`) workbook, as rows of cells.
 
-use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
 use calamine::{Data, ExcelDateTime, Ods, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::archive::{self, ReadLimited, damaged};
+use super::archive::{self, damaged};
 use super::headings::MAX_COLUMNS;
 use super::records::Record;
 use super::times::{self, DAY};
 use crate::formats::error::Fault;
 use crate::formats::found::Format;
 use crate::formats::limits::{self, WORKBOOK_CELLS, WORKBOOK_ROWS};
+use crate::storage::{self, ReadLimited};
 
 pub(super) struct Sheet {
     pub name: String,
@@ -28,17 +28,18 @@ pub(super) struct Workbook {
 
 /// Whether `path` is a zip archive, as workbooks are. A pipe is left unread.
 pub(crate) fn is_zip(path: &Path) -> bool {
-    let mut magic = [0; 4];
-    path.is_file() && File::open(path).and_then(|mut it| it.read_exact(&mut magic)).is_ok() && magic == *b"PK\x03\x04"
+    storage::begins_with(path, b"PK\x03\x04")
 }
 
 impl Workbook {
     pub(super) fn open(path: &Path) -> Result<Self, Fault> {
-        let mut file = BufReader::new(File::open(path)?);
-        let size = file.get_ref().metadata()?.len();
+        archive::check_size(0, storage::open(path)?.size())?;
+        let (size, file) = storage::open_seekable(path)?;
+        let mut file = BufReader::new(file);
         let format = archive::check(size, &mut file)?;
         file.rewind()?;
-        let file = ReadLimited::new(file, size);
+        // Many sheets could name one large part of the file.
+        let file = ReadLimited::new(file, 4 * size + 200_000, "its sheets share their data");
         let mut sheets = Sheets::default();
         if format == Format::Ods { sheets.read_ods(file) } else { sheets.read_xlsx(file) }?;
         sheets.all.retain(|sheet| !sheet.records.is_empty());

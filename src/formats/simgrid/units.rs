@@ -3,6 +3,7 @@
 use crate::formats::error::{Fault, quoted};
 use crate::formats::jobs;
 use crate::formats::xml::Element;
+use crate::math::powi;
 use crate::model::quantity::{Bandwidth, Seconds, Speed};
 
 fn prefix(text: &str) -> Option<f64> {
@@ -11,8 +12,8 @@ fn prefix(text: &str) -> Option<f64> {
         .or(power(&["", "kilo", "mega", "giga", "tera", "peta", "exa"]));
     decimal
         .or(power(&["", "K"]))
-        .map(|it| 1e3f64.powi(it))
-        .or(power(&["", "Ki", "Mi", "Gi", "Ti", "Pi", "Ei"]).map(|it| 1024f64.powi(it)))
+        .map(|it| powi(1e3, it))
+        .or(power(&["", "Ki", "Mi", "Gi", "Ti", "Pi", "Ei"]).map(|it| powi(1024.0, it)))
 }
 
 /// Of a list of values, as for the power states of a host, the first is taken.

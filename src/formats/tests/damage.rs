@@ -7,11 +7,13 @@ use proptest::collection::vec;
 use proptest::prelude::{Just, Strategy, any, prop_oneof};
 use proptest::sample::{Index, select};
 
+use super::bundles::{results, with_files};
 use super::*;
-use crate::plan::problems;
+use crate::plan::{Plan, problems};
 use crate::policy::tests::for_all;
+use crate::storage;
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut packer = GzEncoder::new(Vec::new(), Compression::default());
     packer.write_all(bytes).unwrap();
     packer.finish().unwrap()
@@ -62,8 +64,8 @@ fn damage() -> impl Strategy<Value = Damage> {
     ]
 }
 
-fn damaged(text: &str, damages: &[(Index, Damage)]) -> Vec<u8> {
-    let mut bytes = text.as_bytes().to_vec();
+fn damaged(whole: &[u8], damages: &[(Index, Damage)]) -> Vec<u8> {
+    let mut bytes = whole.to_vec();
     for (position, damage) in damages {
         let (at, size) = (position.index(bytes.len() + 1), bytes.len());
         let span = |length: usize| at..(at + length).min(size);
@@ -102,7 +104,7 @@ fn is_read_soundly_or_refused(bytes: &[u8]) -> bool {
 fn damaged_input_is_read_soundly_or_refused() {
     for text in ALL {
         for_all(300, vec((any::<Index>(), damage()), 1..=3), |damages| {
-            let bytes = damaged(text, &damages);
+            let bytes = damaged(text.as_bytes(), &damages);
             let is_sound = std::panic::catch_unwind(|| is_read_soundly_or_refused(&bytes));
             assert!(is_sound.unwrap_or(false), "{}", String::from_utf8_lossy(&bytes));
         });
@@ -130,4 +132,33 @@ fn entities_are_never_expanded_or_fetched() {
         let read = contents(format!(r#"{declared}<adag><job id="{entity}" runtime="1"/></adag>"#));
         assert!(read.as_ref().is_err_and(|error| error.contains("line 1")) || read.unwrap().contains(entity));
     }
+}
+
+#[test]
+fn a_damaged_bundle_gives_the_same_results_or_is_refused() {
+    let (folder, path) = (tempfile::tempdir().unwrap(), storage::memory_folder().join("damaged.cloudsketch"));
+    let mut model = with_files(folder.path());
+    let expected = results(&model);
+    model.save(&path).unwrap();
+    let bundle = storage::read(&path).unwrap();
+    for_all(300, vec((any::<Index>(), damage()), 1..=3), |damages| {
+        storage::memory::insert(&path, damaged(&bundle, &damages).into());
+        match Model::open(&path) {
+            Err(error) => assert!(error.path().starts_with(&path), "{error}"),
+            // No checksum covers the name of an entry, so a file may be missing.
+            Ok(model) if Plan::new(&model).is_err() => {}
+            Ok(model) => assert_eq!(results(&model), expected),
+        }
+    });
+}
+
+#[test]
+fn a_damaged_link_gives_the_same_model_or_is_refused() {
+    let model = &crate::examples::models()[0].1;
+    let link = links::link_to(model).unwrap();
+    for_all(300, vec((any::<Index>(), damage()), 1..=3), |damages| {
+        if let Ok(opened) = links::opened(&String::from_utf8_lossy(&damaged(link.as_bytes(), &damages))) {
+            assert_eq!(opened.to_ron(), model.to_ron());
+        }
+    });
 }

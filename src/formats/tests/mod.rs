@@ -1,6 +1,8 @@
 //! Every reader, on small files that were written for these tests.
 
+mod bundles;
 mod damage;
+mod links;
 mod platforms;
 mod saving;
 mod tables;

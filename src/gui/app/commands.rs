@@ -5,12 +5,13 @@ use egui::{Context, Event, Key, Modifiers, Popup, ViewportCommand, vec2};
 use super::App;
 use super::dialogs::Dialog;
 use super::pending::{Next, Purpose};
+use crate::formats::link;
 use crate::gui::panels::command_palette::CommandPalette;
 use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
 use crate::gui::panels::why::{Why, selected_subject};
 use crate::gui::platform::files;
-use crate::gui::state::command::{Command, Preference, SHORTCUTS, Sheet, Transport, View};
+use crate::gui::state::command::{Command, Preference, Sheet, Transport, View, shortcuts};
 use crate::gui::state::edits;
 use crate::gui::state::request::{Owner, Request};
 use crate::gui::views::replay::Variants;
@@ -30,7 +31,7 @@ impl App {
         }
         let typing = context.text_edit_focused();
         let drawing = !typing && !self.start_page && self.views.view == View::Model;
-        for (command, keys) in SHORTCUTS {
+        for (command, keys) in shortcuts() {
             let active = if command.needs_canvas() { drawing } else { !(typing && command.yields_to_typing()) };
             // The clipboard's keys come as events of their own.
             if active
@@ -81,10 +82,11 @@ impl App {
         }
     }
 
-    /// Our own parts go straight in. Anything else, such as cells of a spreadsheet, is shown first.
+    /// Our own parts go straight in, and a link is opened. Anything else, such as cells of a spreadsheet, is shown first.
     fn paste(&mut self, text: String) {
         match Model::from_ron(&text) {
             Ok(piece) => self.insert("Paste", piece, Point::default()),
+            Err(_) if link::is_link(&text) => self.session.request(Request::OpenLink(text)),
             Err(_) => self.dialogs.push(Dialog::Import(Box::new(Import::pasted(text)), None)),
         }
     }
@@ -133,6 +135,7 @@ impl App {
             Request::Explain(subject) => self.views.why = Some(Why::new(subject)),
             Request::Open(opening) => self.leave(context, Next::Open(opening)),
             Request::Read(path) => self.read(context, path),
+            Request::OpenLink(text) => self.open_link(&text),
             Request::Replay(models) => self.views.side_by_side = Some(Variants::new(context, models)),
             Request::Dock(key, place) => self.dock(&key, place),
             Request::Seek(time) => self.views.replay.seek(context, Some(time)),
@@ -161,6 +164,11 @@ impl App {
             Command::OpenLesson => self.choose(context, Purpose::Lesson),
             Command::Save => self.save(context, None),
             Command::SaveAs => self.choose(context, Purpose::SaveAs(None)),
+            Command::SaveBundle if views.lesson.is_some() => self.dialogs.push(Dialog::BundleSubject),
+            Command::SaveBundle => self.choose(context, Purpose::SaveBundle(None)),
+            Command::OpenLink => self.dialogs.push(Dialog::OpenLink(String::new())),
+            Command::CopyLink => self.copy_link(context),
+            Command::SetSite => self.ask_for_site(false),
             Command::Export(what) => self.export(what),
             Command::Quit => self.leave(context, Next::Quit),
             Command::Undo => session.document.undo(),

@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use egui::{Context, Ui};
 
 use super::App;
+use super::links::{SiteQuestion, address_field};
 use super::pending::{Next, Purpose};
 use crate::formats::export::Exported;
 use crate::gui::panels::command_palette::CommandPalette;
 use crate::gui::panels::import::Import;
 use crate::gui::panels::problems::Rows;
+use crate::gui::platform::files;
 use crate::gui::platform::recovery::Recoverable;
 use crate::gui::state::request::Request;
 
@@ -28,6 +30,13 @@ pub(super) enum Dialog {
     Comments(PathBuf, Option<Next>),
     /// An export that leaves something out, with its file's name.
     Losses(String, Exported),
+    /// A bundle is to be saved while a lesson is open.
+    BundleSubject,
+    /// A title, and the files that went into a bundle or a link.
+    Included(String, Vec<String>),
+    /// With what has been typed.
+    OpenLink(String),
+    Site(SiteQuestion),
     /// Run was pressed on a model with warnings.
     Warnings(Rows),
     Build(Blueprint),
@@ -57,7 +66,10 @@ impl RecoveryOffer {
             minutes @ ..2880 => counted(minutes / 60, "hour"),
             minutes => counted(minutes / 1440, "day"),
         };
-        ui.label(format!("CloudSketch closed with unsaved work on {}. The work is {age} old.", self.path.display()));
+        ui.label(format!(
+            "CloudSketch closed with unsaved work on {}. The work is {age} old.",
+            files::shown(&self.path)
+        ));
         if self.changed {
             theme::warning(ui, "The file has changed since then. The unsaved work does not have those changes.");
         }
@@ -132,6 +144,23 @@ impl App {
                     exported.losses.iter().for_each(|loss| theme::warning(ui, loss))
                 })
             }
+            Dialog::BundleSubject => {
+                let text = "A lesson is open. Save your model to hand it in, or the lesson to give it to others.";
+                ask(context, "What goes into the bundle?", 460.0, &["My model…", "The lesson…", "Cancel"], say(text))
+            }
+            Dialog::Included(title, sources) => ask(context, title, 640.0, &["Close"], say(sources.join("\n"))),
+            Dialog::OpenLink(text) => {
+                let mut entered = false;
+                let answer = ask(context, "Open a link", 520.0, &["Open it", "Cancel"], |ui| {
+                    entered = address_field(ui, "Paste the link", text)
+                });
+                answer.or(entered.then_some(0))
+            }
+            Dialog::Site(question) => {
+                let (buttons, mut entered) = ([question.action(), "Cancel"], false);
+                let answer = ask(context, "Site for links", 520.0, &buttons, |ui| entered = question.show(ui));
+                answer.or(entered.then_some(0)).filter(|&answer| answer != 0 || question.check())
+            }
             Dialog::Warnings(rows) => {
                 let (revision, mut acted) = (self.session.document.revision(), false);
                 let answer = ask(context, "Before you run", 640.0, &["Run anyway", "Cancel"], |ui| {
@@ -178,6 +207,13 @@ impl App {
             }
             (Dialog::Recover(offer), _) => self.open_read(offer.path, offer.read),
             (Dialog::Losses(name, exported), Some(0)) => self.session.request(Request::save(name, exported.text)),
+            (Dialog::BundleSubject, Some(0)) => self.choose(context, Purpose::SaveBundle(None)),
+            (Dialog::BundleSubject, Some(1)) => {
+                let lesson = self.views.lesson.as_ref().map(|panel| Box::new(panel.lesson().clone()));
+                self.choose(context, Purpose::SaveBundle(lesson))
+            }
+            (Dialog::OpenLink(text), Some(0)) => self.session.request(Request::OpenLink(text)),
+            (Dialog::Site(question), Some(0)) => self.set_site(context, &question),
             (Dialog::Warnings(_), Some(0)) => {
                 self.views.runner.mark_seen(&self.session.problems);
                 self.views.runner.run();

@@ -12,7 +12,7 @@ use crate::report::{diagram, tables};
 impl App {
     /// A name for a file that is made from the model.
     pub(super) fn file_name(&self, ending: &str) -> String {
-        let stem = slug(self.name().trim_end_matches(".ron"), "-");
+        let stem = slug(self.name().trim_end_matches(".ron").trim_end_matches(".cloudsketch"), "-");
         format!("{}.{ending}", if stem.is_empty() { "model" } else { &stem })
     }
 

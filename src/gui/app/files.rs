@@ -8,13 +8,17 @@ use super::dialogs::{Dialog, RecoveryOffer};
 use super::pending::{Next, Purpose};
 use super::workbench::Workbench;
 use super::{App, Views};
+use crate::formats::bundle;
 use crate::gui::panels::import::Import;
 use crate::gui::panels::lesson::LessonPanel;
-use crate::gui::platform::file_dialog::{Chooser, Colours, Question, Wanted};
+use crate::gui::platform::IN_BROWSER;
+use crate::gui::platform::file_dialog::Chooser;
 use crate::gui::platform::files::{self, Native, Origin, fingerprint};
 use crate::gui::platform::job::Job;
+use crate::gui::platform::question::{Colours, Question, Wanted};
 use crate::gui::state::request::{Opening, Request};
 use crate::gui::state::session::Session;
+use crate::gui::widgets::file_preview::more_warnings;
 use crate::gui::widgets::theme;
 
 const MAX_RECENT: usize = 8;
@@ -24,6 +28,8 @@ const MAX_WARNINGS: usize = 5;
 #[derive(Default)]
 pub(super) struct Files {
     pub closing: bool,
+    /// Where the files that come in links are kept, for recovered work to find them. Without it they stay in memory.
+    pub link_folder: Option<PathBuf>,
     system_dialogs: bool,
     chooser: Option<(Purpose, Chooser)>,
     /// Gives none for a file that is to be imported.
@@ -32,6 +38,10 @@ pub(super) struct Files {
 }
 
 impl Files {
+    pub(super) fn new(link_folder: Option<PathBuf>) -> Self {
+        Self { link_folder, ..Self::default() }
+    }
+
     pub(super) fn is_choosing(&self) -> bool {
         self.chooser.is_some()
     }
@@ -63,10 +73,8 @@ impl App {
             Purpose::Open => ("Open", Wanted::File),
             Purpose::Import => ("Import a trace, workflow, table or platform", Wanted::File),
             Purpose::Lesson => ("Open a lesson", Wanted::File),
-            Purpose::SaveAs(_) => (
-                "Save the model as",
-                Wanted::NewFile(if self.session.origin.path.is_some() { self.name() } else { self.file_name("ron") }),
-            ),
+            Purpose::SaveAs(_) => ("Save the model as", Wanted::NewFile(self.name_to_save_as())),
+            Purpose::SaveBundle(_) => ("Save as a bundle", Wanted::NewFile(self.file_name(bundle::EXTENSION))),
             Purpose::Export(name, _) => ("Export", Wanted::NewFile(name.clone())),
             Purpose::Pick { title, folder, .. } => {
                 (title.as_str(), if *folder { Wanted::Folder } else { Wanted::File })
@@ -79,18 +87,30 @@ impl App {
         }
     }
 
+    /// A download has no folder in which the model could find its files, so a browser packs them in.
+    fn name_to_save_as(&self) -> String {
+        if IN_BROWSER && files::reads_files(self.session.document.model()) {
+            self.file_name(bundle::EXTENSION)
+        } else if self.session.origin.path.is_some() {
+            self.name()
+        } else {
+            self.file_name("ron")
+        }
+    }
+
     fn chosen(&mut self, context: &Context, purpose: Purpose, path: PathBuf) {
         self.preferences.folder = path.parent().map(Into::into);
         match purpose {
             Purpose::Open => self.read(context, path),
             Purpose::Import => self.import(path),
             Purpose::Lesson => self.session.request(open_request(&path, files::read_lesson(&path))),
-            Purpose::SaveAs(next) => self.save_to(context, files::with_ron_extension(path), next),
+            Purpose::SaveAs(next) => self.save_to(context, path, next),
+            Purpose::SaveBundle(lesson) => self.save_bundle(context, path, lesson.as_deref()),
             Purpose::Export(_, content) => {
                 let inputs = self.session.inputs();
                 self.files.writing.push(Job::start(context, move |_| {
                     files::export(&path, content, &inputs)
-                        .map_or_else(Request::Error, |()| Request::Notice(format!("Wrote {}", path.display())))
+                        .map_or_else(Request::Error, |()| Request::Notice(files::written("Wrote", &path)))
                 }))
             }
             Purpose::Pick { key, .. } => self.session.picked = Some((key, path)),
@@ -192,7 +212,7 @@ impl App {
         self.session.origin.source = source.map(files::absolute);
         self.set_path(path);
         if warnings.len() > MAX_WARNINGS {
-            let rest = format!("`cloudsketch inspect` lists all {} warnings.", warnings.len());
+            let rest = more_warnings(warnings.len());
             warnings.splice(MAX_WARNINGS - 1.., [rest]);
         }
         self.session.requests.extend(warnings.into_iter().map(Request::Notice));

@@ -3,6 +3,7 @@
 use egui::{MenuBar, Ui};
 
 use super::App;
+use crate::gui::platform::files;
 use crate::gui::state::command::{Align, Command, Export, Preference, Sheet, Transport, View};
 use crate::gui::state::request::Request;
 use crate::gui::widgets::commands::items;
@@ -58,22 +59,22 @@ impl App {
             ui.menu_button("Open recent", |ui| {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                 session.requests.extend(
-                    recent
-                        .iter()
-                        .filter(|path| ui.button(path.display().to_string()).clicked())
-                        .cloned()
-                        .map(Request::Read),
+                    recent.iter().filter(|path| ui.button(files::shown(path)).clicked()).cloned().map(Request::Read),
                 );
             })
         });
-        items(ui, session, &[Command::StartPage, Command::OpenLesson]);
+        items(ui, session, &[Command::StartPage, Command::OpenLesson, Command::OpenLink]);
         ui.separator();
-        items(ui, session, &[Command::Save, Command::SaveAs]);
+        items(ui, session, &[Command::Save, Command::SaveAs, Command::SaveBundle]);
+        ui.separator();
+        items(ui, session, &[Command::CopyLink, Command::SetSite]);
         ui.separator();
         items(ui, session, &[Command::Import]);
         ui.menu_button("Export", |ui| items(ui, session, &Export::ALL.map(Command::Export)));
-        ui.separator();
-        items(ui, session, &[Command::Quit]);
+        if Command::Quit.is_offered() {
+            ui.separator();
+            items(ui, session, &[Command::Quit]);
+        }
     }
 
     fn view_menu(&mut self, ui: &mut Ui) {

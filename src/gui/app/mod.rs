@@ -1,14 +1,17 @@
 //! The window around the views: its bars, its files and its dialogs.
 
 mod bars;
-
 mod closing;
 mod commands;
 mod dialogs;
 mod exports;
 mod files;
 pub(super) mod headless;
+#[cfg(target_arch = "wasm32")]
+pub(super) mod in_page;
+#[cfg(not(target_arch = "wasm32"))]
 pub(super) mod launch;
+mod links;
 mod menus;
 mod notices;
 mod pending;
@@ -38,16 +41,13 @@ use crate::gui::panels::why::Why;
 use crate::gui::platform::recovery::Recovery;
 use crate::gui::platform::stored_path;
 use crate::gui::state::command::View;
-
 use crate::gui::state::runner::Runner;
 use crate::gui::state::session::Session;
 use crate::gui::views::compare::Compare;
-
 use crate::gui::views::drawing::Canvas;
 use crate::gui::views::inspector::Inspector;
 use crate::gui::views::replay::{Replay, Variants};
 use crate::gui::views::results::Results;
-
 use crate::gui::widgets::clicks::DoubleClickGuard;
 use crate::gui::widgets::focus::FocusRing;
 use crate::gui::widgets::menu::MenuKeys;
@@ -68,11 +68,27 @@ pub(crate) struct Preferences {
     /// Where a file was last chosen.
     #[serde(with = "stored_path::optional")]
     pub folder: Option<PathBuf>,
+    /// The address that links begin with, if the user has given one.
+    pub site: Option<String>,
 }
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { live: true, snap: true, theme: ThemePreference::System, zoom: 1.0, recent: Vec::new(), folder: None }
+        Self {
+            live: true,
+            snap: true,
+            theme: ThemePreference::System,
+            zoom: 1.0,
+            recent: Vec::new(),
+            folder: None,
+            site: None,
+        }
+    }
+}
+
+impl Preferences {
+    fn stored(storage: Option<&dyn eframe::Storage>) -> Self {
+        storage.and_then(|it| eframe::get_value(it, eframe::APP_KEY)).unwrap_or_default()
     }
 }
 
@@ -117,7 +133,7 @@ impl App {
             session: Session::new(Model::blank()),
             preferences,
             views: Views::default(),
-            files: Files::default(),
+            files: Files::new(recovery.as_ref().map(|folder| folder.join("links"))),
             recovery: Recovery::new(recovery),
             start_page: true,
             start: StartPage::default(),
@@ -232,5 +248,23 @@ impl App {
             context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
         }
+    }
+}
+
+impl eframe::App for App {
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        self.work_while_hidden(context);
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        eframe::set_value(storage, eframe::APP_KEY, &self.preferences);
+    }
+
+    fn persist_egui_memory(&self) -> bool {
+        false
     }
 }

@@ -3,6 +3,7 @@
 use crate::gui::platform::files::Content;
 use crate::gui::platform::recovery::Recoverable;
 use crate::gui::state::request::Opening;
+use crate::lesson::Lesson;
 
 /// What waits for the open document to be saved or given up.
 pub(super) enum Next {
@@ -18,6 +19,8 @@ pub(super) enum Purpose {
     Lesson,
     /// With what is to follow a good save.
     SaveAs(Option<Next>),
+    /// Of this lesson, or else of the model.
+    SaveBundle(Option<Box<Lesson>>),
     Export(String, Content),
     Pick {
         key: egui::Id,

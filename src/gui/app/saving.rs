@@ -9,12 +9,19 @@ use super::dialogs::Dialog;
 use super::pending::{Next, Purpose};
 use crate::gui::platform::files;
 use crate::gui::state::request::Request;
+use crate::lesson::Lesson;
+
+/// More are listed in a dialog, which stays until it is closed.
+const MAX_SOURCES_IN_NOTICE: usize = 3;
 
 impl App {
     /// Saves to the document's own file, after asking if another program has changed it.
     pub(super) fn save(&mut self, context: &Context, next: Option<Next>) {
         match self.session.origin.path.clone() {
             None => self.choose(context, Purpose::SaveAs(next)),
+            Some(path) if files::would_leave_files_behind(self.session.document.model(), &path) => {
+                self.choose(context, Purpose::SaveAs(next))
+            }
             Some(path) if files::fingerprint(&path).is_some_and(|now| Some(now) != self.session.origin.fingerprint) => {
                 self.dialogs.push(Dialog::Changed(path, next))
             }
@@ -30,6 +37,32 @@ impl App {
             self.dialogs.push(Dialog::Comments(path, next))
         } else {
             self.write(context, path, false, next)
+        }
+    }
+
+    /// The model's bundle becomes the document's file. That of a lesson is a copy to hand out.
+    pub(super) fn save_bundle(&mut self, context: &Context, path: PathBuf, lesson: Option<&Lesson>) {
+        let path = match files::with_bundle_extension(path) {
+            Ok(path) => path,
+            Err(cause) => return self.tell_not_saved(cause),
+        };
+        let Some(lesson) = lesson else { return self.save_to(context, path, None) };
+        match files::save_lesson(lesson, &path, &self.session.inputs()) {
+            Ok(sources) => {
+                self.session.request(Request::Notice(files::written("Saved the lesson as", &path)));
+                self.tell_included("bundle", sources);
+            }
+            Err(cause) => self.tell_not_saved(cause),
+        }
+    }
+
+    /// Says which files went into a bundle or a link, since a model from someone else may name any of the user's.
+    pub(super) fn tell_included(&mut self, container: &str, sources: Vec<String>) {
+        if sources.len() > MAX_SOURCES_IN_NOTICE {
+            self.dialogs.push(Dialog::Included(format!("The {container} includes these files"), sources));
+        } else {
+            let notice = |source: &String| Request::Notice(format!("The {container} includes {source}"));
+            self.session.requests.extend(sources.iter().map(notice));
         }
     }
 
@@ -51,13 +84,21 @@ impl App {
     pub(super) fn write(&mut self, context: &Context, path: PathBuf, backup: bool, next: Option<Next>) {
         let mut model = self.session.document.model().clone();
         model.layout = self.views.workbench.layout_to_save(&model);
-        let backup = match files::save_model(&mut model, &path, backup) {
-            Ok(backup) => backup,
+        let is_own = self.session.origin.path.as_ref() == Some(&path);
+        let backup = backup || is_own && files::drops_part_of_bundle(&model, &path);
+        let (saved, backup) = match files::save_model(&mut model, &path, backup) {
+            Ok(outcome) => outcome,
             Err(error) => return self.tell_not_saved(error),
         };
         self.session.document.mark_saved(model);
         let kept = backup.as_deref().and_then(|it| it.file_name()).map(|it| format!(", and kept {}", it.display()));
-        self.session.request(Request::Notice(format!("Saved {}{}", path.display(), kept.unwrap_or_default())));
+        self.session.request(Request::Notice(files::written("Saved", &path) + &kept.unwrap_or_default()));
+        if let Some(folder) = saved.unpacked {
+            let text =
+                format!("The bundle's files are copied to {}. Keep that folder with the model.", folder.display());
+            self.session.request(Request::Notice(text));
+        }
+        self.tell_included("bundle", saved.bundled);
         self.set_path(Some(path));
         next.into_iter().for_each(|next| self.proceed(context, next));
     }

@@ -2,8 +2,8 @@
 
 use egui::{Context, Ui};
 
-use crate::gui::state::command::{Command, SHORTCUTS};
-use crate::gui::widgets::theme;
+use crate::gui::state::command::{Command, shortcuts};
+use crate::gui::widgets::{keys, theme};
 
 const KEYS: [(&str, &str); 12] = [
     ("Open a menu", "F10, or Alt+its first letter"),
@@ -43,7 +43,7 @@ fn commands(context: &Context) -> Vec<(String, String)> {
         let all: Vec<String> = keys.iter().map(|it| context.format_shortcut(&it.1)).collect();
         (keys[0].0.title().trim_end_matches('…').into(), all.join(", "))
     };
-    SHORTCUTS.chunk_by(|a, b| a.0 == b.0).map(row).collect()
+    shortcuts().collect::<Vec<_>>().chunk_by(|a, b| a.0 == b.0).map(row).collect()
 }
 
 fn table(ui: &mut Ui, title: &str, rows: &[(impl AsRef<str>, impl AsRef<str>)]) {
@@ -51,7 +51,7 @@ fn table(ui: &mut Ui, title: &str, rows: &[(impl AsRef<str>, impl AsRef<str>)]) 
     egui::Grid::new(title).min_row_height(16.0).spacing([theme::PAD, 4.0]).show(ui, |ui| {
         for (what, how) in rows {
             ui.label(what.as_ref());
-            ui.weak(how.as_ref());
+            ui.weak(keys::localised(ui.ctx(), how.as_ref()));
             ui.end_row();
         }
     });

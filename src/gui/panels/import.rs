@@ -129,7 +129,7 @@ impl Import {
                 let path = if let Source::File(path) = &self.source { path.clone() } else { PathBuf::new() };
                 let (piece, whole) = (
                     || found.clone().into_model(&path, &self.reading),
-                    matches!(found.format, Format::Ron | Format::Imsx | Format::SimGrid),
+                    matches!(found.format, Format::Ron | Format::Bundle | Format::Imsx | Format::SimGrid),
                 );
                 if whole && theme::default_button(ui, "Open as a model").clicked() {
                     session.request(Request::open(piece()));

@@ -5,6 +5,7 @@ use egui::{Panel, RichText, Ui};
 use crate::gui::platform::job::Derived;
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
+use crate::gui::widgets::keys;
 use crate::gui::widgets::theme::{self, GAP, icon};
 use crate::lesson::{self, Lesson, Mark};
 
@@ -24,13 +25,17 @@ fn heading(ui: &mut Ui, text: &str) {
 fn item(ui: &mut Ui, mark: RichText, text: &str) {
     ui.horizontal_top(|ui| {
         ui.label(mark);
-        ui.add(egui::Label::new(text).wrap());
+        ui.add(egui::Label::new(keys::localised(ui.ctx(), text)).wrap());
     });
 }
 
 impl LessonPanel {
     pub(crate) fn new(lesson: Lesson) -> Self {
         Self { lesson: lesson.into(), prediction: None, hints: 0, marks: Derived::default() }
+    }
+
+    pub(crate) fn lesson(&self) -> &Lesson {
+        &self.lesson
     }
 
     /// Live does not run until then, since its results would show the answer.
@@ -103,7 +108,8 @@ impl LessonPanel {
         ui.label(&self.lesson.goal.text);
         let (lesson, model, palette) = (self.lesson.clone(), session.document.snapshot(), theme::palette(ui));
         let current = session.current().is_some_and(|run| {
-            self.marks.want(ui.ctx(), run.revision, || move |control: &_| lesson.mark(&model, control))
+            self.marks
+                .want_stepped(ui.ctx(), run.revision, || async move |control: &_| lesson.mark(&model, control).await)
         });
         let mut met = false;
         match self.marks.latest().map(|it| it.1).filter(|_| session.shown().is_some()) {

@@ -84,8 +84,8 @@ impl Why {
             if let Subject::Vm(vm) = subject {
                 super::problems::unpin_button(ui, session, vm);
             }
-            let current = self.answer.want(ui.ctx(), (run.number, subject), || {
-                move |control: &_| (run.clone(), explain(&run.report, subject, control))
+            let current = self.answer.want_stepped(ui.ctx(), (run.number, subject), || {
+                async move |control: &_| (run.clone(), explain(&run.report, subject, control).await)
             });
             theme::faded_unless(ui, current, |ui| match self.answer.latest().map(|it| it.1) {
                 Some(Ok((run, Ok(section)))) => {

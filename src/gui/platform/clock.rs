@@ -1,6 +1,8 @@
 //! Elapsed real time. Animations and timeouts of the interface use egui's frame time instead.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Stopwatch(Instant);

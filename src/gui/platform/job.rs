@@ -1,12 +1,12 @@
-//! Work on other threads. The window is woken when it ends, and a panic in it becomes a message.
+//! Work in the background: on other threads, or in a browser between frames. The window is woken when it ends.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver};
 
 use egui::Context;
 
+use super::system::executor;
 use crate::report::outcome::Control;
 
 /// Draws frames until no job has been at work for a few of them. For tests and benchmarks.
@@ -50,27 +50,24 @@ pub(crate) fn busy(context: &Context) -> bool {
 }
 
 impl<T: Send + 'static> Job<T> {
+    /// For short work. A browser page does not respond while it goes on.
     pub(crate) fn start(context: &Context, work: impl FnOnce(&Control) -> T + Send + 'static) -> Self {
+        Self::start_stepped(context, async move |control| work(control))
+    }
+
+    /// For long work, which pauses often.
+    pub(crate) fn start_stepped(context: &Context, work: impl AsyncFnOnce(&Control) -> T + Send + 'static) -> Self {
         let (control, (sender, result), count) = (Control::default(), mpsc::channel(), job_counts(context));
-        let (own, window, error_sender, counted) = (control.clone(), context.clone(), sender.clone(), count.clone());
+        let (own, window) = (control.clone(), context.clone());
         count.begun.fetch_add(1, Ordering::SeqCst);
-        let spawned = std::thread::Builder::new().spawn(move || {
-            let outcome = catch_unwind(AssertUnwindSafe(|| work(&own))).map_err(|panic| {
-                let cause =
-                    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-                format!(
-                    "CloudSketch had an internal error: {}. Your model has not changed.",
-                    cause.unwrap_or("no cause is known")
-                )
-            });
-            let _ = sender.send(outcome);
-            counted.ended.fetch_add(1, Ordering::SeqCst);
-            window.request_repaint();
-        });
-        if let Err(error) = spawned {
-            count.ended.fetch_add(1, Ordering::SeqCst);
-            let _ = error_sender.send(Err(format!("The system could not start a thread: {error}")));
-        }
+        executor::spawn(
+            async move || work(&own).await,
+            move |outcome| {
+                let _ = sender.send(outcome);
+                count.ended.fetch_add(1, Ordering::SeqCst);
+                window.request_repaint();
+            },
+        );
         Self { control, result }
     }
 
@@ -79,8 +76,11 @@ impl<T: Send + 'static> Job<T> {
         self.result.try_recv().ok()
     }
 
+    /// Returns at once in a browser, whose only thread cannot wait.
     pub(crate) fn wait(self) {
-        let _ = self.result.recv();
+        if !super::IN_BROWSER {
+            let _ = self.result.recv();
+        }
     }
 }
 
@@ -108,6 +108,17 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
     where
         W: FnOnce(&Control) -> T + Send + 'static,
     {
+        self.want_stepped(context, key, || {
+            let work = work();
+            async move |control: &_| work(control)
+        })
+    }
+
+    /// Like [`Self::want`], for long work that pauses often.
+    pub(crate) fn want_stepped<W>(&mut self, context: &Context, key: K, work: impl FnOnce() -> W) -> bool
+    where
+        W: AsyncFnOnce(&Control) -> T + Send + 'static,
+    {
         if let Some(outcome) = self.job.as_ref().and_then(|(_, job)| job.poll())
             && let Some((done, job)) = self.job.take()
             && !job.control.is_stopped()
@@ -117,7 +128,7 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
         let current = self.known.as_ref().is_some_and(|(known, _)| *known == key);
         match &self.job {
             Some((other, job)) if *other != key => job.control.stop(),
-            None if !current => self.job = Some((key, Job::start(context, work()))),
+            None if !current => self.job = Some((key, Job::start_stepped(context, work()))),
             _ => {}
         }
         current

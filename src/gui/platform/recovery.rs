@@ -1,24 +1,20 @@
 //! Autosave: a copy of unsaved work, for recovery after a crash.
-//!
-//! Each window keeps `NAME.ron` beside a `NAME.lock` that it holds locked. The system frees the lock however the
-//! process ends, so a copy whose lock can be taken was left behind.
 
-use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use egui::Context;
 use serde::{Deserialize, Serialize};
+use web_time::SystemTime;
 
 use super::files::Origin;
 use super::job::Job;
 use super::stored_path;
-use crate::formats::{self, FileError};
+use super::system::copies::{self, Claim, INTERVAL};
 use crate::model::Model;
+use crate::storage;
 
-/// The least time between two copies, in seconds.
-const INTERVAL: f64 = 2.0;
 /// Begins a copy's first line. The rest of the line is a [`Header`] in JSON.
 const HEADER: &str = "// Unsaved work on ";
 
@@ -40,42 +36,23 @@ impl Header {
     }
 }
 
-fn write_copy(file: &Path, model: &Model, origin: Origin) -> Result<(), FileError> {
-    let header = Header { origin, folder: std::path::absolute(Path::new(".").join(&model.folder)).ok() };
+fn write_copy(file: &Path, model: &Model, origin: Origin) -> Result<(), String> {
+    let header = Header { origin, folder: Some(storage::absolute(&Path::new(".").join(&model.folder))) };
     let text = format!("{HEADER}{}\n{}", serde_json::to_string(&header).unwrap_or_default(), model.to_ron());
-    formats::write_atomic(file, text.as_bytes())
-}
-
-/// A copy, with the lock that this window holds on it.
-struct Claim {
-    file: PathBuf,
-    _lock: File,
-}
-
-impl Claim {
-    fn take(file: PathBuf) -> Option<Self> {
-        let lock = File::options().create(true).append(true).open(file.with_extension("lock")).ok()?;
-        lock.try_lock().ok().map(|()| Self { file, _lock: lock })
-    }
-
-    fn remove(self) {
-        let _ = (fs::remove_file(&self.file), fs::remove_file(self.file.with_extension("lock")));
-    }
+    copies::write(file, &text)
 }
 
 /// Work that another window left behind. It is not locked until it is recovered, so that every window can offer it.
 #[derive(Clone)]
 pub(crate) struct Recoverable {
-    file: PathBuf,
+    pub file: PathBuf,
     written: SystemTime,
     pub model: Model,
     pub origin: Origin,
 }
 
 impl Recoverable {
-    fn read(file: PathBuf) -> Option<Self> {
-        let file = Claim::take(file)?.file;
-        let (text, written) = (fs::read_to_string(&file).ok()?, fs::metadata(&file).ok()?.modified().ok()?);
+    fn new((file, text, written): (PathBuf, String, SystemTime)) -> Option<Self> {
         let (mut model, Header { origin, folder }) = (Model::from_ron(&text).ok()?, Header::of(&text));
         model.folder = folder.unwrap_or_default();
         Some(Self { file, written, model, origin })
@@ -88,16 +65,12 @@ impl Recoverable {
     pub(crate) fn age(&self) -> Duration {
         self.written.elapsed().unwrap_or_default()
     }
-
-    fn claim(&self) -> Option<Claim> {
-        self.file.exists().then(|| Claim::take(self.file.clone()))?
-    }
 }
 
 /// A path without symbolic links and `..`, even if the file itself is gone.
 fn resolved(path: &Path) -> Option<PathBuf> {
-    let path = std::path::absolute(path).ok()?;
-    fs::canonicalize(&path).ok().or_else(|| Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?)))
+    let path = storage::absolute(path);
+    storage::canonical(&path).ok().or_else(|| Some(storage::canonical(path.parent()?).ok()?.join(path.file_name()?)))
 }
 
 #[derive(Default)]
@@ -106,7 +79,7 @@ pub(crate) struct Recovery {
     own: Option<Claim>,
     /// The revision that the copy has, and when it was begun.
     kept: Option<(u64, f64)>,
-    writing: Option<Job<Result<(), FileError>>>,
+    writing: Option<Job<Result<(), String>>>,
     /// The latest first.
     recoverables: Vec<Recoverable>,
     warned: bool,
@@ -120,9 +93,8 @@ impl Recovery {
     }
 
     fn scan(&mut self) {
-        let files = self.folder.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
         self.recoverables =
-            files.filter(|file| file.extension().is_some_and(|it| it == "ron")).filter_map(Recoverable::read).collect();
+            self.folder.iter().flat_map(|folder| copies::left_behind(folder)).filter_map(Recoverable::new).collect();
         self.recoverables.sort_by_key(|recoverable| std::cmp::Reverse(recoverable.written));
     }
 
@@ -143,7 +115,7 @@ impl Recovery {
     /// Makes `recoverable` this window's own copy. Returns false if another window has recovered or discarded it.
     pub(crate) fn adopt(&mut self, recoverable: &Recoverable) -> bool {
         self.recoverables.retain(|other| other.file != recoverable.file);
-        let Some(claim) = recoverable.claim() else { return false };
+        let Some(claim) = Claim::take(&recoverable.file) else { return false };
         self.writing.take().into_iter().for_each(Job::wait);
         self.forget();
         self.own = Some(claim);
@@ -152,16 +124,12 @@ impl Recovery {
 
     pub(crate) fn discard(&mut self, recoverable: &Recoverable) {
         self.recoverables.retain(|other| other.file != recoverable.file);
-        recoverable.claim().into_iter().for_each(Claim::remove);
+        Claim::take(&recoverable.file).into_iter().for_each(Claim::remove);
     }
 
     fn claim(&mut self) -> Option<PathBuf> {
         if self.own.is_none() {
-            let (folder, now) =
-                (self.folder.as_ref()?, SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default());
-            self.own = fs::create_dir_all(folder)
-                .ok()
-                .and_then(|()| Claim::take(folder.join(format!("{}-{}.ron", std::process::id(), now.as_nanos()))));
+            self.own = Claim::new(self.folder.as_ref()?);
         }
         self.own.as_ref().map(|claim| claim.file.clone())
     }
@@ -169,6 +137,11 @@ impl Recovery {
     /// Only the first failure is reported.
     fn warn(&mut self, cause: impl std::fmt::Display) -> Result<(), String> {
         if std::mem::replace(&mut self.warned, true) { Ok(()) } else { Err(format!("Autosave does not work: {cause}")) }
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    pub(crate) fn has_copy_of(&self, revision: u64) -> bool {
+        self.writing.is_none() && self.kept.is_some_and(|(kept, _)| kept == revision)
     }
 
     /// Lets the next copy be written at once.
@@ -186,7 +159,7 @@ impl Recovery {
         if let Some(job) = &self.writing {
             let Some(outcome) = job.poll() else { return Ok(()) };
             self.writing = None;
-            if let Err(cause) = outcome.and_then(|written| written.map_err(|error| error.to_string())) {
+            if let Err(cause) = outcome.flatten() {
                 self.warn(cause)?;
             }
         }

@@ -40,6 +40,20 @@ mod system {
     }
 }
 
+/// Every path in a browser is Unicode.
+#[cfg(target_arch = "wasm32")]
+mod system {
+    use std::ffi::{OsStr, OsString};
+
+    pub(super) fn units(path: &OsStr) -> Vec<u16> {
+        path.to_string_lossy().encode_utf16().collect()
+    }
+
+    pub(super) fn path(units: &[u16]) -> OsString {
+        String::from_utf16_lossy(units).into()
+    }
+}
+
 impl Stored {
     fn of(path: &Path) -> Self {
         path.to_str().map_or_else(|| Self::Units(system::units(path.as_os_str())), |text| Self::Text(text.into()))

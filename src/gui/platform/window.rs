@@ -5,8 +5,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::{file_dialog, fonts};
+
 const APP_ID: &str = "cloudsketch";
 const WITHOUT_WINDOW: &str = "`cloudsketch run MODEL` simulates a model without a window";
+const NEEDS_DRIVER: &str = "It needs OpenGL 2, which comes with the driver of the graphics card. The version for the browser is another way.\n";
 /// What an X11 window loads as it opens, each with its Debian package.
 const LIBRARIES: [(&str, &str); 5] = [
     ("libX11-xcb.so.1", "libx11-xcb1"),
@@ -39,7 +42,25 @@ fn failure_message(cause: &str) -> String {
     let missing = if NEEDS_DISPLAY { missing_libraries() } else { Vec::new() };
     let cause =
         if missing.is_empty() { cause.into() } else { format!("these libraries are missing: {}", missing.join(", ")) };
-    format!("the window cannot open: {cause}\n{WITHOUT_WINDOW}")
+    let advice = if cause.to_lowercase().contains("gl") && cfg!(windows) { NEEDS_DRIVER } else { "" };
+    format!("the window cannot open: {cause}\n{advice}{WITHOUT_WINDOW}")
+}
+
+/// Shows a failure of [`open`] in the system's message box, and returns when that is closed.
+pub(crate) fn show_error(message: &str) {
+    let mut letters = message.chars();
+    let text: String = letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect();
+    let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title("CloudSketch");
+    dialog.set_description(text.replace('\n', "\n\n")).show();
+}
+
+/// winit's own menu on macOS takes Cmd+Q, and ends the program without a request to close the window. Without that
+/// menu, the keys reach the window, which asks about unsaved work.
+#[cfg(target_os = "macos")]
+fn without_default_menu(options: eframe::NativeOptions) -> eframe::NativeOptions {
+    use winit::platform::macos::EventLoopBuilderExtMacOS;
+    let hook: eframe::EventLoopBuilderHook = Box::new(|builder| _ = builder.with_default_menu(false));
+    eframe::NativeOptions { event_loop_builder: Some(hook), ..options }
 }
 
 /// Opens the window, and returns when it is closed.
@@ -60,6 +81,8 @@ pub(crate) fn open(
         .with_min_inner_size([800.0, 480.0]);
     let options =
         eframe::NativeOptions { viewport: viewport.with_icon(icon.unwrap_or_default()), ..Default::default() };
+    #[cfg(target_os = "macos")]
+    let options = without_default_menu(options);
 
     // A missing library can be a panic within the window system's crates. Until the window is open, it is reported as an error.
     let (opened, usual) = (Arc::new(AtomicBool::new(false)), panic::take_hook());
@@ -71,6 +94,8 @@ pub(crate) fn open(
     }));
     let create = |creation: &eframe::CreationContext| {
         opened.store(true, Ordering::Relaxed);
+        creation.egui_ctx.add_plugin(fonts::Scripts::default());
+        file_dialog::set_owner(creation);
         Ok(make(creation.storage, eframe::storage_dir(APP_ID)))
     };
     match panic::catch_unwind(AssertUnwindSafe(|| eframe::run_native("CloudSketch", options, Box::new(create)))) {

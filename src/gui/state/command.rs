@@ -2,6 +2,7 @@
 
 use egui::{Context, Key, KeyboardShortcut, Modifiers, ThemePreference};
 
+use crate::gui::platform::IN_BROWSER;
 use crate::model::form::Variants;
 use crate::model::templates::presets::Stamp;
 use crate::model::templates::topologies::Topology;
@@ -49,11 +50,15 @@ listed! {
 pub(crate) enum Command {
     New,
     Open,
+    OpenLink,
     StartPage,
     Import,
     OpenLesson,
     Save,
     SaveAs,
+    SaveBundle,
+    CopyLink,
+    SetSite,
     Export(Export),
     Quit,
     Undo,
@@ -106,7 +111,7 @@ const fn shifted(key: Key) -> KeyboardShortcut {
 }
 
 /// One with Shift comes before the same without, which would match it too.
-pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 42] = [
+const SHORTCUTS: [(Command, KeyboardShortcut); 42] = [
     (Command::New, control(Key::N)),
     (Command::Open, control(Key::O)),
     (Command::Import, control(Key::I)),
@@ -151,16 +156,30 @@ pub(crate) const SHORTCUTS: [(Command, KeyboardShortcut); 42] = [
     (Command::Shortcuts, plain(Key::F1)),
 ];
 
+/// The shortcuts of this platform. A browser gives Ctrl+N to no page.
+pub(crate) fn shortcuts() -> impl Iterator<Item = (Command, KeyboardShortcut)> {
+    SHORTCUTS.into_iter().filter(|&(command, _)| command.is_offered() && !(IN_BROWSER && command == Command::New))
+}
+
 impl Command {
+    /// Whether this platform has it. A page cannot close itself.
+    pub(crate) fn is_offered(self) -> bool {
+        !(IN_BROWSER && self == Self::Quit)
+    }
+
     pub(crate) fn label(self) -> &'static str {
         match self {
             Self::New => "New",
             Self::Open => "Open…",
+            Self::OpenLink => "Open a link…",
             Self::StartPage => "Examples and lessons",
             Self::Import => "Import…",
             Self::OpenLesson => "Open a lesson…",
             Self::Save => "Save",
             Self::SaveAs => "Save as…",
+            Self::SaveBundle => "Save as a bundle…",
+            Self::CopyLink => "Copy link",
+            Self::SetSite => "Site for links…",
             Self::Export(Export::Report) => "Report as HTML…",
             Self::Export(Export::DiagramSvg) => "Diagram as SVG…",
             Self::Export(Export::DiagramPng) => "Diagram as PNG…",
@@ -251,7 +270,7 @@ impl Command {
     }
 
     pub(crate) fn keys(self, context: &Context) -> String {
-        SHORTCUTS.iter().find(|it| it.0 == self).map_or(String::new(), |it| context.format_shortcut(&it.1))
+        shortcuts().find(|it| it.0 == self).map_or(String::new(), |it| context.format_shortcut(&it.1))
     }
 }
 

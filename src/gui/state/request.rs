@@ -45,6 +45,8 @@ pub(crate) enum Request {
     Open(Box<Opening>),
     /// Reads a file of any format, and opens or imports it.
     Read(std::path::PathBuf),
+    /// Opens the model or the lesson in a link: a whole address, or its fragment. A bad one changes nothing.
+    OpenLink(String),
     /// Docks the chart or table with this key. Without a place, it goes under the drawing unless it is docked already.
     Dock(String, Option<Place>),
     /// Moves the time cursor, in seconds.

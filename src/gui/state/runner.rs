@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::command::{Command, View};
 use super::request::Request;
 use super::session::{Run, Session};
+use crate::gui::platform::IN_BROWSER;
 use crate::gui::platform::clock::Stopwatch;
 use crate::gui::platform::job::Job;
 use crate::model::Model;
@@ -23,7 +24,7 @@ use crate::report::overlay::Overlay;
 const LIVE_TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_LIVE_TASKS: usize = 3_000_000;
 /// A run of more tasks keeps only its totals.
-const MAX_TASKS_KEPT: usize = 20_000_000;
+const MAX_TASKS_KEPT: usize = if IN_BROWSER { 5_000_000 } else { 20_000_000 };
 
 const NOTHING_DRAWN: &str = "There is nothing to run yet. Drag a host and a VMM (virtual machine manager) from the left onto the canvas, or open an example from the File menu.";
 
@@ -77,7 +78,13 @@ fn has_unseen(warnings: &[Problem], seen: &[Problem]) -> bool {
     warnings.iter().any(|warning| !seen.contains(warning.message.as_str()))
 }
 
-fn attempt(model: &Model, mode: Mode, seen: &[Problem], control: &Control, tell: impl FnOnce(Vec<Problem>)) -> Outcome {
+async fn attempt(
+    model: &Model,
+    mode: Mode,
+    seen: &[Problem],
+    control: &Control,
+    tell: impl FnOnce(Vec<Problem>),
+) -> Outcome {
     let plan = Plan::new(model);
     let mut problems = plan.as_ref().map_or_else(Vec::clone, |plan| plan.warnings.clone());
     // What an empty canvas lacks is no mistake.
@@ -97,7 +104,7 @@ fn attempt(model: &Model, mode: Mode, seen: &[Problem], control: &Control, tell:
         return Outcome::TooLarge;
     }
     let detail = if tasks > MAX_TASKS_KEPT { Detail::Summary } else { Detail::Full };
-    match outcome::run_plan(plan, &Options { detail, control: control.clone(), ..Options::default() }) {
+    match outcome::run_plan(plan, &Options { detail, control: control.clone(), ..Options::default() }).await {
         Ok(report) => {
             let overlay = Arc::new(Overlay::of(&report));
             Outcome::Ran(Arc::new(report), overlay)
@@ -230,8 +237,8 @@ impl Runner {
         if due && self.attempt.is_none() {
             let (model, (sender, problems)) = (session.document.snapshot(), mpsc::channel());
             let seen = self.seen.clone();
-            let job = Job::start(context, move |control| {
-                attempt(&model, mode, &seen, control, |found| _ = sender.send(found))
+            let job = Job::start_stepped(context, async move |control| {
+                attempt(&model, mode, &seen, control, |found| _ = sender.send(found)).await
             });
             self.attempt = Some(Attempt { mode, revision, job, problems, began: None });
             (self.tried, self.asked) = (Some((revision, mode)), false);

@@ -15,6 +15,11 @@ use crate::gui::state::document::Selection;
 use crate::model::log::Reading;
 use crate::report::contents::Inventory;
 
+/// Ends a list that shows only the first of `count` warnings.
+pub(crate) fn more_warnings(count: usize) -> String {
+    format!("There are {count} warnings in all. The desktop's command `cloudsketch inspect` lists them.")
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Source {
     File(PathBuf),
@@ -74,7 +79,7 @@ impl FileView {
         figures_ui(ui, &preview.inventory.figures, false);
         found.warnings.iter().take(30).for_each(|warning| theme::warning(ui, warning));
         if found.warnings.len() > 30 {
-            ui.weak(format!("`cloudsketch inspect` lists all {} warnings.", found.warnings.len()));
+            ui.weak(more_warnings(found.warnings.len()));
         }
         if let Some(drawing) = &preview.drawing {
             self.board.take_if(|(drawn, _)| drawn != key);

@@ -27,7 +27,8 @@ impl Point {
     }
 
     pub(crate) fn distance(self, to: Self) -> f32 {
-        ((to.x - self.x).powi(2) + (to.y - self.y).powi(2)).sqrt()
+        let (across, down) = (to.x - self.x, to.y - self.y);
+        (across * across + down * down).sqrt()
     }
 }
 

@@ -132,7 +132,8 @@ mod tests {
         assert!(has_decimal_minutes("in 3.33 min.") && !has_decimal_minutes("3 min 9.5 s"));
         let mut random = rand_pcg::Pcg64::seed_from_u64(1);
         for _ in 0..5000 {
-            let time = f64::from(random.random_range(1..1000)) * 10f64.powi(random.random_range(-9..8)) * 6.0;
+            let time =
+                f64::from(random.random_range(1..1000)) * crate::math::powi(10.0, random.random_range(-9..8)) * 6.0;
             let (full, rounded) = (in_full(time), Time.rounded(time));
             assert_eq!(Time.parse(&full), Ok(time));
             assert!((Time.parse(&rounded).unwrap() / time - 1.0).abs() < 0.025, "{rounded}");

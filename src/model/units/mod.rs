@@ -3,6 +3,7 @@
 pub(crate) mod durations;
 
 use self::durations::Precision;
+use crate::math::powi;
 
 /// What a number measures. Values are held in seconds, flop, flop/s, bytes, bytes/s and watts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -277,7 +278,7 @@ impl Dimension {
 
 impl Unit {
     fn size(&self) -> f64 {
-        10f64.powi(self.exponent) * self.factor
+        powi(10.0, self.exponent) * self.factor
     }
 }
 
@@ -383,7 +384,7 @@ mod tests {
     fn any_value_reads_back_as_written() {
         let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
         for _ in 0..2000 {
-            let value = rng.random_range(-1.0..1.0) * 10f64.powi(rng.random_range(-20..25));
+            let value = rng.random_range(-1.0..1.0) * powi(10.0, rng.random_range(-20..25));
             for dimension in [Time, Work, Speed, Data, Memory, Bandwidth, Power, Money] {
                 assert_eq!(dimension.parse(&dimension.exact(value)), Ok(value));
             }

@@ -1,6 +1,7 @@
 //! Policies that take the host with the lowest score: dot product and cheapest first.
 
 use super::classes::HostClasses;
+use crate::math::powi;
 use crate::model::resources::Resource;
 use crate::policy::{Allocator, HostView, Hosts, Room, VmRequest};
 
@@ -22,8 +23,8 @@ pub(super) fn dot_product(need: &Room, host: &HostView) -> f64 {
     for resource in Resource::ALL.into_iter().filter(|&it| !matches!(host.total.get(it), 0 | Room::UNLIMITED)) {
         let part = |amounts: &Room| amounts.get(resource) as f64 / host.total.get(resource) as f64;
         product += part(need) * part(&host.free);
-        needs += part(need).powi(2);
-        frees += part(&host.free).powi(2);
+        needs += powi(part(need), 2);
+        frees += powi(part(&host.free), 2);
     }
     if product > 0.0 { -(product / (needs * frees).sqrt() * 1e9).round() / 1e9 } else { 0.0 }
 }

@@ -64,7 +64,7 @@ impl Change {
 
 impl Experiments<'_> {
     /// The summary of the changed model. None if the change does nothing, or if fewer tasks complete with it.
-    pub(super) fn run(&self, change: Change) -> Result<Option<Summary>, Untested> {
+    pub(super) async fn run(&self, change: Change) -> Result<Option<Summary>, Untested> {
         let mut model = self.report.plan.model.clone();
         change.apply(&mut model);
         if model == self.report.plan.model {
@@ -72,14 +72,14 @@ impl Experiments<'_> {
         }
         let control = self.control.ok_or(Untested(RunError::Stopped))?;
         let Ok(plan) = Plan::new(&model) else { return Ok(None) };
-        let (summary, _) = outcome::summarise(&plan, control).map_err(Untested)?;
+        let (summary, _) = outcome::summarise(&plan, control).await.map_err(Untested)?;
         Ok((summary.tasks.completed >= self.report.summary.tasks.completed).then_some(summary))
     }
 
     /// The evidence as a clause, if the change takes most of `delay` off the mean turnaround.
-    pub(super) fn removes(&self, change: Change, delay: f64) -> Result<Option<String>, Untested> {
+    pub(super) async fn removes(&self, change: Change, delay: f64) -> Result<Option<String>, Untested> {
         let before = self.report.summary.turnaround_s.mean;
-        let after = self.run(change)?.map(|summary| summary.turnaround_s.mean);
+        let after = self.run(change).await?.map(|summary| summary.turnaround_s.mean);
         Ok(after
             .filter(|after| before - after >= MAIN_PART * delay)
             .map(|after| format!("the mean turnaround would be {} instead of {}", Seconds(after), Seconds(before))))

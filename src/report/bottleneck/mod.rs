@@ -9,7 +9,7 @@ mod workers;
 use self::experiment::{Change, Experiments, Untested};
 use self::waits::{Wait, Waits};
 use self::workers::Workers;
-use super::outcome::{Control, Report, RunError};
+use super::outcome::{Control, Report, RunError, block_on};
 use super::tables::part;
 use crate::engine::records::Split;
 use crate::model::network::NetworkModel;
@@ -25,9 +25,10 @@ const NOTICEABLE: f64 = 0.2;
 const MAIN_PART: f64 = 0.5;
 /// How many times as long as alone tasks must compute before the sharing of cores is blamed.
 const SLOWDOWN: f64 = 2.0;
-/// A run with more tasks or transfers is repeated only when the user asks why.
+/// A run with more tasks, transfers or estimated events is repeated only when the user asks why.
 const MAX_TASKS_RERUN: usize = 100_000;
 const MAX_TRANSFERS_RERUN: usize = 10_000;
+const MAX_EVENTS_RERUN: f64 = 2e6;
 
 impl Report {
     /// The mean split of the completed tasks of each workload, and how many there were. It leaves out
@@ -50,24 +51,25 @@ impl Report {
     pub(crate) fn bottleneck(&self) -> Option<String> {
         let is_small = self.records.tasks.len() <= MAX_TASKS_RERUN
             && self.records.transfers.len() <= MAX_TRANSFERS_RERUN
+            && self.plan.estimate.events <= MAX_EVENTS_RERUN
             && !matches!(self.plan.model.network, NetworkModel::Packets(_));
-        self.find_bottleneck(is_small.then_some(&Control::default())).unwrap_or_else(|_| {
+        block_on(self.find_bottleneck(is_small.then_some(&Control::default()))).unwrap_or_else(|_| {
             Some("Finding the bottleneck takes further runs. Ask \"Why?\", or use `cloudsketch explain`.".into())
         })
     }
 
     /// Like [`Self::bottleneck`], however large the run is.
-    pub(crate) fn explain_bottleneck(&self, control: &Control) -> Result<Option<String>, RunError> {
-        self.find_bottleneck(Some(control)).map_err(|Untested(error)| error)
+    pub(crate) async fn explain_bottleneck(&self, control: &Control) -> Result<Option<String>, RunError> {
+        self.find_bottleneck(Some(control)).await.map_err(|Untested(error)| error)
     }
 
     /// Without a `control`, the model is not run again.
-    fn find_bottleneck(&self, control: Option<&Control>) -> Result<Option<String>, Untested> {
+    async fn find_bottleneck(&self, control: Option<&Control>) -> Result<Option<String>, Untested> {
         let tasks = self.summary.tasks;
         if tasks.completed == 0 {
             return Ok(self.without_completed_tasks());
         }
-        let cause = Diagnosis::new(self, control).cause()?;
+        let cause = Diagnosis::new(self, control).cause().await?;
         Ok(Some(match self.records.failures.first() {
             Some((failure, _)) if tasks.failed > tasks.completed => format!(
                 "Most tasks failed, {} of {}. The most common reason: {}. The rest of this covers only those that \
@@ -151,11 +153,11 @@ impl<'a> Diagnosis<'a> {
         Fraction(part(time, self.turnaround()))
     }
 
-    fn cause(&self) -> Result<String, Untested> {
+    async fn cause(&self) -> Result<String, Untested> {
         if self.turnaround() == 0.0 {
             return Ok("No bottleneck was found: the tasks took no time.".into());
         }
-        if let Some(outages) = self.outages()? {
+        if let Some(outages) = self.outages().await? {
             return Ok(outages);
         }
         let (used, delay) = (self.workers.utilisation(), self.waiting + self.transfer);
@@ -170,8 +172,9 @@ impl<'a> Diagnosis<'a> {
                 &format!("tasks spent {} of their time in transfer", self.share(self.transfer)),
                 self.transfer,
             )
+            .await
         } else if self.blocked > self.computing && (self.blocked > self.waiting || used < BUSY) {
-            self.while_blocked()
+            self.while_blocked().await
         } else if slowdown > SLOWDOWN {
             let (times, used) = (Dimension::Plain.rounded(slowdown), Fraction(used));
             let shared = format!("tasks computed {times} times as long as they would alone");
@@ -187,17 +190,17 @@ impl<'a> Diagnosis<'a> {
                 Fraction(used)
             ))
         } else {
-            self.while_waiting()
+            self.while_waiting().await
         }
     }
 
     /// Outages are the cause if most of the delay, or of the makespan, is gone in a run without them.
-    fn outages(&self) -> Result<Option<String>, Untested> {
+    async fn outages(&self) -> Result<Option<String>, Untested> {
         let (losses, own) = (&self.report.records.losses, &self.report.summary);
         if losses.host_failures + losses.link_failures == 0 {
             return Ok(None);
         }
-        let Some(other) = self.experiments.run(Change::NoOutages)? else { return Ok(None) };
+        let Some(other) = self.experiments.run(Change::NoOutages).await? else { return Ok(None) };
         let evidence = |what: &str, with: f64, without: f64| {
             format!(
                 "with no failure of a host or a link, the {what} would be {} instead of {}",
@@ -221,24 +224,24 @@ impl<'a> Diagnosis<'a> {
     }
 
     /// The network as the cause of a `delay`, which `symptom` describes.
-    fn network(&self, symptom: &str, delay: f64) -> Result<Option<String>, Untested> {
+    async fn network(&self, symptom: &str, delay: f64) -> Result<Option<String>, Untested> {
         let (report, busiest) = (self.report, self.report.busiest_link());
         let model = &report.plan.model;
         let only_task_data = report.records.migrations.is_empty()
             && !model.workloads.iter().any(|it| matches!(it, Workload::Traffic(_) | Workload::Transfers(_)));
         // A busy link that carries other data need not be one that the tasks use.
         if let Some((link, used)) = busiest.filter(|link| link.1 >= BUSY)
-            && (only_task_data || self.experiments.removes(Change::FasterLink(link), delay)?.is_some())
+            && (only_task_data || self.experiments.removes(Change::FasterLink(link), delay).await?.is_some())
         {
             return Ok(Some(format!(
                 "The bottleneck is the network: {symptom}, and {}.",
                 report.link_evidence(link, used)
             )));
         }
-        if let Some(result) = self.experiments.removes(Change::NoLatency, delay)? {
+        if let Some(result) = self.experiments.removes(Change::NoLatency, delay).await? {
             return Ok(Some(format!("The bottleneck is latency: {symptom}. With no latency, {result}.")));
         }
-        let result = self.experiments.removes(Change::MoreBandwidth, delay)?;
+        let result = self.experiments.removes(Change::MoreBandwidth, delay).await?;
         Ok(result.map(|result| {
             format!(
                 "The bottleneck is the time that data takes to send: {symptom}. With ten times the bandwidth, {result}."
@@ -246,37 +249,37 @@ impl<'a> Diagnosis<'a> {
         }))
     }
 
-    fn in_transfer(&self, symptom: &str, delay: f64) -> Result<String, Untested> {
-        Ok(self.network(symptom, delay)?.unwrap_or_else(|| {
+    async fn in_transfer(&self, symptom: &str, delay: f64) -> Result<String, Untested> {
+        Ok(self.network(symptom, delay).await?.unwrap_or_else(|| {
             format!("No single cause was found: {symptom}, but neither bandwidth nor latency alone accounts for that.")
         }))
     }
 
-    fn while_blocked(&self) -> Result<String, Untested> {
+    async fn while_blocked(&self) -> Result<String, Untested> {
         let symptom =
             format!("tasks spent {} of their time waiting for messages, disks or timers", self.share(self.blocked));
         let busiest = self.workers.busiest().filter(|busiest| busiest.1 >= BUSY);
         let link = self.report.busiest_link().map_or(0.0, |link| link.1);
         if let Some((worker, used)) = busiest.filter(|busiest| busiest.1 >= link)
-            && self.experiments.removes(Change::FasterCores, self.blocked + self.computing)?.is_some()
+            && self.experiments.removes(Change::FasterCores, self.blocked + self.computing).await?.is_some()
         {
             let name = self.workers.name(worker);
             return Ok(format!("The bottleneck is {name}: it was {} busy, and {symptom}.", Fraction(used)));
         }
-        Ok(self.network(&symptom, self.blocked)?.unwrap_or_else(|| {
+        Ok(self.network(&symptom, self.blocked).await?.unwrap_or_else(|| {
             let used = Fraction(self.workers.utilisation());
             format!("No core or link was found to be the limit: {symptom}, with cores {used} busy.")
         }))
     }
 
-    fn while_waiting(&self) -> Result<String, Untested> {
+    async fn while_waiting(&self) -> Result<String, Untested> {
         let (model, used) = (&self.report.plan.model, Fraction(self.workers.utilisation()));
         let waited = format!("tasks waited for {} of their time", self.share(self.waiting));
         let wakes = model.hosts.iter().filter_map(|host| Some(host.power.as_ref()?.sleep?.wake.0));
         let boot = model.vms.iter().map(|vm| vm.boot.0).fold(0.0, f64::max) + wakes.fold(0.0, f64::max);
         // The queue that builds up during a boot outlasts it, so the records alone would blame the cores.
         if boot >= MAIN_PART * self.waiting
-            && let Some(result) = self.experiments.removes(Change::NoBooting, self.waiting)?
+            && let Some(result) = self.experiments.removes(Change::NoBooting, self.waiting).await?
         {
             return Ok(format!("The bottleneck is booting: {waited}. If VMs had no boot time, {result}."));
         }
@@ -286,7 +289,7 @@ impl<'a> Diagnosis<'a> {
         Ok(if for_data >= MAIN_PART * (self.waiting + self.transfer) {
             let symptom =
                 format!("tasks spent {} of their time in transfer or queued behind transfers", self.share(for_data));
-            self.in_transfer(&symptom, for_data)?
+            self.in_transfer(&symptom, for_data).await?
         } else if waits.share(Wait::NoVm) >= MAIN_PART {
             format!("The bottleneck is VMs that started late: {waited}, mostly before their VMs were ready.")
         } else if queued < MAIN_PART {

@@ -38,11 +38,11 @@ impl Histogram {
             |sample: &&[f64]| sample.iter().filter(|&&value| value < most / 20.0).count() * 2 > sample.len();
         let logarithmic = least >= 0.0 && most > 50.0 * smallest && samples.iter().any(is_crowded);
         let edges: Vec<f64> = if logarithmic {
-            let per_decade = (bins / (most / smallest).log10()).floor().clamp(1.0, 10.0);
-            let [first, last] = [smallest, most].map(|value| (value.log10() * per_decade).floor() as i32);
+            let per_decade = (bins / libm::log10(most / smallest)).floor().clamp(1.0, 10.0);
+            let [first, last] = [smallest, most].map(|value| (libm::log10(value) * per_decade).floor() as i32);
             let first = first - i32::from(least < smallest);
             let last = if axis.dimension == Dimension::Fraction { last.min(-1) } else { last };
-            (first..=last + 1).map(|step| 10f64.powf(f64::from(step) / per_decade)).collect()
+            (first..=last + 1).map(|step| libm::exp10(f64::from(step) / per_decade)).collect()
         } else {
             equal_edges(&axis, least, most, bins)
         };
@@ -58,7 +58,7 @@ impl Histogram {
     }
 
     fn position(&self, value: f64) -> f64 {
-        if self.logarithmic { value.max(self.edges[0]).log10() } else { value }
+        if self.logarithmic { libm::log10(value.max(self.edges[0])) } else { value }
     }
 
     fn bounds(&self, bin: usize) -> [f64; 2] {
@@ -147,7 +147,7 @@ impl Marks for Histogram {
             return Err("a histogram has no rows, so its item must be empty".into());
         }
         let value = parse(self.axis.dimension, value)?;
-        Ok(Place::Across(if self.logarithmic && value > 0.0 { value.log10() } else { self.position(value) }))
+        Ok(Place::Across(if self.logarithmic && value > 0.0 { libm::log10(value) } else { self.position(value) }))
     }
 
     fn table(self: Arc<Self>) -> Table {

@@ -154,7 +154,7 @@ impl Scale {
         Self {
             title: format!("{} (logarithmic)", axis.label),
             range,
-            kind: Kind::Log(axis.reaching(10f64.powf(range[1]))),
+            kind: Kind::Log(axis.reaching(libm::exp10(range[1]))),
         }
     }
 
@@ -228,7 +228,7 @@ impl Scale {
             }
             Kind::Log(axis) => {
                 let values = ticks::logarithmic(axis.dimension, self.range, self.largest(), most);
-                values.into_iter().map(|value| (value.log10(), axis.show(value))).collect()
+                values.into_iter().map(|value| (libm::log10(value), axis.show(value))).collect()
             }
             Kind::Names(names) => {
                 let [low, high] = self.range;

@@ -113,7 +113,7 @@ impl Marker {
         let bar = |slope: f32| [[-1.1, -0.7], [-0.7, -1.1], [1.1, 0.7], [0.7, 1.1]].map(|[x, y]| [x, y * slope]).into();
         match self {
             Self::Circle => {
-                vec![(0..16).map(|step| (step as f32 * std::f32::consts::FRAC_PI_8).sin_cos().into()).collect()]
+                vec![(0..16).map(|step| libm::sincosf(step as f32 * std::f32::consts::FRAC_PI_8).into()).collect()]
             }
             Self::Diamond => vec![vec![[0.0, -1.2], [1.0, 0.0], [0.0, 1.2], [-1.0, 0.0]]],
             Self::Triangle => vec![vec![[0.0, -1.0], [1.0, 0.8], [-1.0, 0.8]]],
@@ -262,7 +262,7 @@ impl Scene {
     /// In points.
     pub(super) fn distance(&self, a: [f64; 2], b: [f64; 2], view: &View) -> f32 {
         let ([ax, ay], [bx, by]) = (self.on_screen(a, view), self.on_screen(b, view));
-        (ax - bx).hypot(ay - by)
+        libm::hypotf(ax - bx, ay - by)
     }
 
     /// Adds an entry to the legend, unless it is there. An entry of the same name gets the colour too.
@@ -285,5 +285,6 @@ impl Scene {
 }
 
 pub(super) fn text_width(text: &str) -> f32 {
-    text.chars().count() as f32 * LETTER
+    // Chinese, Japanese and Korean letters are about twice as wide.
+    text.chars().map(|letter| if letter >= '\u{2e80}' { 2.0 * LETTER } else { LETTER }).sum()
 }

@@ -1,5 +1,6 @@
 //! Round values to mark along an axis, and their labels.
 
+use crate::math::powi;
 use crate::model::units::durations::{CLOCK_UNITS, MINUTES_FROM, in_clock_units, short_unit};
 use crate::model::units::{Dimension, thousands};
 
@@ -8,7 +9,7 @@ pub(crate) type Ticks = Vec<(f64, String)>;
 
 /// The least of 1, 2 and 5 times a power of ten that is at least `least`.
 fn decimal_step(least: f64) -> f64 {
-    let power = 10f64.powf(least.log10().floor());
+    let power = libm::exp10(libm::log10(least).floor());
     [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|&step| step >= least * 0.999).unwrap_or(10.0 * power)
 }
 
@@ -48,7 +49,7 @@ pub(super) fn linear(dimension: Dimension, [low, high]: [f64; 2], largest: f64, 
 }
 
 fn decimal_label(dimension: Dimension, value: f64, step: f64, unit: &str) -> String {
-    let decimals = (-(step * 1.001).log10().floor()).max(0.0) as usize;
+    let decimals = (-libm::log10(step * 1.001).floor()).max(0.0) as usize;
     let number = match decimals {
         _ if value == 0.0 => "0".into(),
         0 if (0.0..1e15).contains(&value) => thousands(value.round() as u64),
@@ -83,13 +84,13 @@ fn clock_label(value: f64, step: f64, high: f64) -> String {
 /// The range is of the logarithms of the values.
 pub(super) fn logarithmic(dimension: Dimension, [low, high]: [f64; 2], largest: f64, most: usize) -> Vec<f64> {
     const CLOCK_FACE: [f64; 7] = [60.0, 600.0, 3600.0, 21_600.0, 86_400.0, 864_000.0, 8_640_000.0];
-    let mut values: Vec<f64> = (low.floor() as i32..=high.ceil() as i32).map(|power| 10f64.powi(power)).collect();
+    let mut values: Vec<f64> = (low.floor() as i32..=high.ceil() as i32).map(|power| powi(10.0, power)).collect();
     if has_minutes(dimension, largest) {
         values.retain(|value| !(60.0..5e7).contains(value));
         values.extend(CLOCK_FACE);
         values.sort_by(f64::total_cmp);
     }
-    values.retain(|value| (low..=high).contains(&value.log10()));
+    values.retain(|value| (low..=high).contains(&libm::log10(*value)));
     let every = values.len().div_ceil(most + 2).max(1);
     values.into_iter().step_by(every).collect()
 }

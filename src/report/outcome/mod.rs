@@ -12,13 +12,16 @@ use std::sync::OnceLock;
 
 pub use self::costs::Cost;
 pub(crate) use self::costs::{Charge, Costs};
-pub(crate) use self::running::{run, run_plan, summarise, watch};
+#[cfg(test)]
+pub(crate) use self::running::run;
+pub(crate) use self::running::{run_plan, summarise, watch};
 pub use self::simulation::Simulation;
 pub(crate) use self::summary::Metric;
 pub use self::summary::{Mean, Summary, TaskCounts, Turnaround, VmCounts};
 use crate::engine::control::Stopped;
 pub(crate) use crate::engine::control::{Control, Options};
 use crate::engine::network::NetworkRecords;
+pub(crate) use crate::engine::pause::{block_on, pause};
 pub(crate) use crate::engine::records::Detail;
 use crate::engine::records::Records;
 use crate::engine::records::Split;

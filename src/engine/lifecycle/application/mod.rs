@@ -4,8 +4,8 @@ mod messages;
 mod stages;
 
 use crate::engine::Engine;
-use crate::engine::control::Stopped;
 use crate::engine::kernel::ids::{TaskRow, WorkloadId};
+use crate::engine::kernel::steps::Interrupt;
 use crate::engine::records::{Failure, TaskRecord};
 use crate::engine::scheduling::PlannedTask;
 use crate::engine::tasks::Flags;
@@ -15,7 +15,7 @@ use crate::plan::template::{Body, Template};
 use crate::policy::TaskId;
 
 impl Engine<'_> {
-    pub(in crate::engine) fn start_application(&mut self, instance: usize) -> Result<(), Stopped> {
+    pub(in crate::engine) fn start_application(&mut self, instance: usize) -> Result<(), Interrupt> {
         let (plan, own) = (self.plan, &self.plan.applications[instance]);
         let (kind, workload) = (plan.kind_of(own), WorkloadId(own.workload as u16));
         let planned = kind.template().map(|graph| self.plan_workflow(workload, graph)).unwrap_or_default();

@@ -6,10 +6,10 @@ mod scaling;
 
 use crate::engine::Engine;
 use crate::engine::compute::Setup;
-use crate::engine::control::Stopped;
 use crate::engine::datacenter::{Placement, VmState};
 use crate::engine::events::BackgroundEvent;
 use crate::engine::kernel::ids::WorkerId;
+use crate::engine::kernel::steps::Interrupt;
 use crate::engine::observer::TraceEvent;
 use crate::engine::recorder::Consumption;
 use crate::engine::records::Failure;
@@ -47,7 +47,7 @@ impl Engine<'_> {
         self.scheduling.set_availability(self.now, &self.tasks, vm.into(), availability);
     }
 
-    pub(in crate::engine) fn place_vms(&mut self) -> Result<(), Stopped> {
+    pub(in crate::engine) fn place_vms(&mut self) -> Result<(), Interrupt> {
         let now = self.now;
         while let Some((vm, placement)) = self.datacenter.place_next(now, &mut |vmm, request, hosts, policy| {
             self.recorder
@@ -63,7 +63,7 @@ impl Engine<'_> {
                     self.recorder.vm_rejected(now, vm, shortage);
                 }
             }
-            self.count_step()?;
+            self.count_step().inspect_err(|_| self.is_placing = true)?;
         }
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! Starting and stopping the VMs that an autoscaler asks for.
 
 use crate::engine::Engine;
-use crate::engine::control::Stopped;
 use crate::engine::datacenter::VmState;
+use crate::engine::kernel::steps::Interrupt;
 use crate::engine::records::Failure;
 use crate::model::ids::VmId;
 use crate::policy::autoscaling::{self, Group, Scaling};
@@ -28,7 +28,7 @@ impl Engine<'_> {
     }
 
     /// Makes one check. Returns the earliest time for another, unless nothing would come of it.
-    pub(in crate::engine) fn autoscale(&mut self, group: usize) -> Result<Option<f64>, Stopped> {
+    pub(in crate::engine) fn autoscale(&mut self, group: usize) -> Result<Option<f64>, Interrupt> {
         let autoscaler = self.datacenter.autoscaler(group);
         if self.now < autoscaler.cool_at * (1.0 - 1e-12) {
             return Ok(Some(autoscaler.cool_at));
@@ -53,7 +53,7 @@ impl Engine<'_> {
     }
 
     /// Returns false if all of them are rejected, which starts no cool-down.
-    fn start_scaled(&mut self, group: usize, vms: &[VmId]) -> Result<bool, Stopped> {
+    fn start_scaled(&mut self, group: usize, vms: &[VmId]) -> Result<bool, Interrupt> {
         vms.iter().for_each(|&vm| self.request_vm(vm));
         self.place_vms()?;
         self.ending.set_worth_waiting(None);

@@ -9,6 +9,7 @@ use self::card::Card;
 use self::gallery::{Gallery, card_width, heading};
 use super::App;
 use super::pending::Next;
+use crate::gui::platform::files;
 use crate::gui::state::command::{Command, View};
 use crate::gui::state::request::Request;
 use crate::gui::widgets::search::Query;
@@ -100,7 +101,7 @@ impl App {
                 .origin
                 .path
                 .as_ref()
-                .map_or(format!("\"{}\"", recoverable.model.name), |path| path.display().to_string());
+                .map_or(format!("\"{}\"", recoverable.model.name), |path| files::shown(path));
             theme::card(ui).stroke((1.0, theme::palette(ui).warning)).show(ui, |ui| {
                 let text = format!("CloudSketch closed with unsaved work on {name}.");
                 egui::Sides::new().shrink_left().truncate().show(
@@ -178,7 +179,7 @@ impl App {
             for path in &self.preferences.recent {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
                 let row = theme::list_row(ui, icon::CLOCK_COUNTER_CLOCKWISE, &name, false);
-                if row.on_hover_text(path.display().to_string()).clicked() {
+                if row.on_hover_text(files::shown(path)).clicked() {
                     self.session.requests.push(Request::Read(path.clone()));
                 }
             }

@@ -151,6 +151,30 @@ fn overwrite(window: &mut Window, name: &str) {
 }
 
 #[test]
+fn a_name_gets_its_extension_and_replaces_a_file_only_after_the_question() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = edited(folder.path());
+    for (command, file) in [(Command::SaveAs, "lab 1.2.ron"), (Command::Export(Export::DiagramSvg), "lab 1.2.svg")] {
+        let file = folder.path().join(file);
+        let save = |window: &mut Window| {
+            window.ask(Request::Do(command));
+            window.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
+            window.0.event(egui::Event::Text("lab 1.2".into()));
+            window.settle();
+            window.click("Save");
+        };
+        save(&mut window);
+        assert!(file.is_file() && !folder.path().join("lab 1.2").exists());
+        fs::write(&file, "").unwrap();
+        save(&mut window);
+        window.click("Save");
+        assert_eq!(fs::read(&file).unwrap(), b"");
+        window.click("Overwrite");
+        assert_ne!(fs::read(&file).unwrap(), b"");
+    }
+}
+
+#[test]
 fn nothing_is_exported_or_saved_over_an_input() {
     let folder = tempfile::tempdir().unwrap();
     let read = |name: &str| fs::read(folder.path().join(name)).unwrap();

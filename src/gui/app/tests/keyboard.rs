@@ -119,3 +119,23 @@ fn arrows_scroll_through_a_long_table_and_enter_chooses_a_row() {
     window.keys(&[Key::Enter]);
     assert!(window.shows("Why?  Task"));
 }
+
+#[test]
+fn on_a_mac_nothing_says_ctrl_and_cmd_q_asks_about_unsaved_work() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = edited(folder.path());
+    window.keys(&[Key::F1]);
+    assert!(window.shows("Ctrl+wheel"));
+    window.0.ctx.set_os(egui::os::OperatingSystem::Mac);
+    window.settle();
+    assert!(window.shows("Cmd+wheel") && window.shows("Option+arrow") && !window.shows("Ctrl"));
+    window.keys(&[Key::Escape]);
+    window.press(Modifiers::COMMAND | Modifiers::MAC_CMD, Key::Q);
+    window.click("Cancel");
+    assert!(!window.0.state().files.closing);
+
+    window.ask(Request::lesson(&crate::lesson::Lesson::open(Path::new("assets/lessons/one-run.ron")).unwrap()));
+    window.click("Discard them");
+    window.click("By about 10%");
+    assert!(window.shows("Cmd+Z") && !window.shows("Ctrl"));
+}

@@ -10,6 +10,7 @@ mod keyboard;
 mod problems;
 mod recovery;
 mod search;
+mod sharing;
 mod views;
 mod workbench;
 

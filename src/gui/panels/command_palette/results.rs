@@ -106,7 +106,7 @@ impl Search<'_> {
     }
 
     fn commands(&mut self) {
-        for command in Command::all().into_iter().filter(|&command| command != Command::Find) {
+        for command in Command::all().into_iter().filter(|&command| command != Command::Find && command.is_offered()) {
             let (glyph, help) = match command {
                 Command::Add(stamp) => (icon::PLUS, format!("add new {}", stamp.about().2)),
                 Command::Build(_) => (icon::PLUS, "add new network topology".into()),

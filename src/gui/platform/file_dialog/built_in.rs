@@ -7,7 +7,7 @@ use egui::{Color32, Context, Id, LayerId, Order, Shape};
 use egui_file_dialog::{DialogState, FileDialog};
 use egui_phosphor::regular as icon;
 
-use super::{Colours, Question, Wanted};
+use crate::gui::platform::question::{Colours, Question, Wanted};
 
 pub(super) struct BuiltInDialog(FileDialog);
 

@@ -10,6 +10,7 @@ use crate::model::published::PublishedFigure;
 use crate::report::item::Item;
 use egui::{Context, Panel, ProgressBar, Ui};
 
+use crate::gui::platform::IN_BROWSER;
 use crate::gui::platform::files;
 use crate::gui::platform::job::{Derived, Job};
 use crate::gui::state::request::Request;
@@ -67,9 +68,9 @@ impl StudyRun {
     /// Runs whatever has not been run.
     fn go(&mut self, context: &Context) {
         let (design, mut runner) = (self.design.clone(), self.runner.clone());
-        self.job = Some(Job::start(context, move |control| {
+        self.job = Some(Job::start_stepped(context, async move |control| {
             runner.control = control.clone();
-            runner.run(&design, None, |_| true, |_, _| {}).map_err(|(variant, problems)| {
+            runner.run(&design, None, |_| true, |_, _| {}).await.map_err(|(variant, problems)| {
                 format!(
                     "{} cannot run. {}",
                     design.variants[variant].label,
@@ -179,7 +180,9 @@ impl Compare {
             self.controls(ui, session);
             metric = setup::metric(ui, session);
             setup::show(ui, session);
-            self.slurm(ui, session);
+            if !IN_BROWSER {
+                self.slurm(ui, session);
+            }
         });
         theme::centre(ui, |ui| match &mut self.study_run {
             Some(study_run) => {
@@ -252,7 +255,7 @@ impl Compare {
     fn slurm(&self, ui: &mut Ui, session: &mut Session) {
         let (key, help) = (
             egui::Id::new("slurm"),
-            "Writes the study to a folder as a Slurm job array. The cluster must have CloudSketch at the same path as this computer.",
+            "Writes the study to a folder as a Slurm job array. The cluster must have the command `cloudsketch`.",
         );
         if ui.link("Export as a Slurm job…").on_hover_text(help).clicked() {
             session.request(Request::Pick { key, title: "Choose a folder for the job".into(), folder: true });
@@ -265,7 +268,10 @@ impl Compare {
                 files::export_slurm_job(&design, shards, &folder, &session.inputs())
             });
             session.request(match job {
-                Ok(script) => Request::Notice(format!("Wrote {}. Submit it with sbatch.", script.display())),
+                Ok(script) => Request::Notice(format!(
+                    "Wrote {}. Submit it with sbatch, on a cluster that has cloudsketch on its PATH.",
+                    script.display()
+                )),
                 Err(error) => Request::Error(error),
             });
         }

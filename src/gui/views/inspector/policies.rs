@@ -46,7 +46,7 @@ fn adopt(model: &mut Model, policy: &FormulaPolicy) {
     }
 }
 
-fn preview(mut model: Model, policy: &FormulaPolicy, vm: usize, control: &Control) -> Result<Vec<Block>, String> {
+async fn preview(mut model: Model, policy: &FormulaPolicy, vm: usize, control: &Control) -> Result<Vec<Block>, String> {
     adopt(&mut model, policy);
     let plan = Plan::new(&model).map_err(|problems| {
         format!("No preview yet. {}", problems.first().map(ToString::to_string).unwrap_or_default())
@@ -56,13 +56,14 @@ fn preview(mut model: Model, policy: &FormulaPolicy, vm: usize, control: &Contro
     }
     let report = Arc::new(
         outcome::run_plan(plan, &Options { control: control.clone(), ..Options::default() })
+            .await
             .map_err(|error| error.to_string())?,
     );
     let mut blocks = vec![Block::Figures(pages::figures(&report))];
     if policy.kind == PolicyKind::Scheduling {
         blocks.push(Block::Table(tables::tasks(&report)));
     } else if report.plan.vms.total() > 0 {
-        let choice = explain(&report, Subject::Vm(VmId::new(vm)), control).map_err(|error| error.to_string())?;
+        let choice = explain(&report, Subject::Vm(VmId::new(vm)), control).await.map_err(|error| error.to_string())?;
         let hosts =
             choice.blocks.iter().position(|block| matches!(block, Block::Table(_))).map_or(1, |table| table + 1);
         blocks.extend(choice.blocks.into_iter().take(hosts));
@@ -262,8 +263,8 @@ impl Policies {
             0
         };
         let vm = self.vm;
-        let current = self.preview.want(ui.ctx(), (revision, id, vm), || {
-            move |control: &_| preview(Model::clone(&model), &policy, vm, control)
+        let current = self.preview.want_stepped(ui.ctx(), (revision, id, vm), || {
+            async move |control: &_| preview(Model::clone(&model), &policy, vm, control).await
         });
         theme::faded_unless(ui, current, |ui| {
             match self.preview.latest().filter(|(key, _)| key.1 == id).map(|it| it.1) {

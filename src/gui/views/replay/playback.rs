@@ -73,8 +73,9 @@ impl Playback {
             segment.seek(position);
         } else if self.recording.is_none() && self.error.is_none() {
             let report = self.report.clone();
-            self.recording =
-                Some(Job::start(context, move |control| Segment::record(&report.plan, cursor, MAX_EVENTS, control)));
+            self.recording = Some(Job::start_stepped(context, async move |control| {
+                Segment::record(&report.plan, cursor, MAX_EVENTS, control).await
+            }));
         }
         found.map(|(_, time)| time)
     }

@@ -13,6 +13,7 @@ use crate::gui::state::session::Session;
 use crate::gui::widgets::board::{Board, Drawing, Rules};
 use crate::gui::widgets::theme::{self, icon};
 use crate::model::Model;
+use crate::plan::Plan;
 use crate::report::outcome::{self, Detail, Options, Report, RunError};
 
 type Titled = (String, Report);
@@ -26,9 +27,14 @@ pub(crate) struct Variants {
 
 impl Variants {
     pub(crate) fn new(context: &Context, models: Vec<(String, Model)>) -> Self {
-        let job = Job::start(context, move |control| {
+        let job = Job::start_stepped(context, async move |control| {
             let options = Options { detail: Detail::Summary, control: control.clone(), ..Options::default() };
-            models.into_iter().map(|(title, model)| Ok((title, outcome::run(&model, &options)?))).collect()
+            let mut reports = Vec::new();
+            for (title, model) in models {
+                reports
+                    .push((title, outcome::run_plan(Plan::new(&model).map_err(RunError::Problems)?, &options).await?));
+            }
+            Ok(reports)
         });
         Self { replay: Replay::without_whole_run(), running: Some(job), boards: Vec::new() }
     }

@@ -43,20 +43,25 @@ pub(crate) fn dock_button(ui: &mut Ui, key: Option<&str>, title: &str, session: 
     }
 }
 
-/// The fonts built into the program, first choice first, so that a picture needs none installed.
-struct BuiltInFonts(Vec<usvg::FontData>);
+/// The fonts of a picture, first choice first: the built-in ones, and then the system's for letters that those lack.
+struct Fonts(Vec<usvg::FontData>);
 
-impl BuiltInFonts {
-    fn new() -> Self {
+impl Fonts {
+    fn for_text(text: &str) -> Self {
         let fonts = egui::FontDefinitions::default();
         let names =
             [egui::FontFamily::Proportional, egui::FontFamily::Monospace].map(|family| &fonts.families[&family]);
         let faces = names.into_iter().flatten().filter_map(|name| fonts.font_data.get(name));
-        Self(faces.map(|face| usvg::FontData::new(face.font.clone(), face.index)).collect())
+        let faces = faces.map(|face| egui::FontData::clone(face));
+        #[cfg(not(target_arch = "wasm32"))]
+        let faces = faces.chain(crate::gui::platform::fonts::fallbacks(&fonts, text));
+        #[cfg(target_arch = "wasm32")]
+        let _ = text;
+        Self(faces.map(|face| usvg::FontData::new(face.font, face.index)).collect())
     }
 }
 
-impl usvg::FontResolver for BuiltInFonts {
+impl usvg::FontResolver for Fonts {
     fn select_font(&self, _: &usvg::Font) -> Option<usvg::FontKey> {
         Some(usvg::FontKey(0))
     }
@@ -72,7 +77,7 @@ impl usvg::FontResolver for BuiltInFonts {
 
 /// Draws an SVG picture on white, at twice its size unless that would be huge.
 pub(crate) fn svg_to_png(svg: &str) -> Result<Vec<u8>, String> {
-    let fonts = BuiltInFonts::new();
+    let fonts = Fonts::for_text(svg);
     let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
     let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers)
         .map_err(|error| format!("cannot draw the picture: {error}"))?;

@@ -4,6 +4,7 @@ use crate::report::chart::scene::Area;
 use egui::{PointerButton, Rect, Response, Stroke, StrokeKind, Ui, Vec2};
 use egui_plot::PlotTransform;
 
+use crate::gui::widgets::keys;
 use crate::gui::widgets::theme::{self, icon};
 
 type Ranges = [[f64; 2]; 2];
@@ -87,8 +88,8 @@ impl Zoom {
     pub(super) fn buttons(&mut self, ui: &mut Ui) {
         let Some([_, [bottom, top]]) = self.window.or(self.whole) else { return };
         let zoom_in = theme::icon_button(ui, icon::MAGNIFYING_GLASS_PLUS, "Zoom in");
-        if zoom_in.on_hover_text("The wheel zooms time, and with Ctrl the rows too. Drag with Shift to pan.").clicked()
-        {
+        let hint = "The wheel zooms time, and with Ctrl the rows too. Drag with Shift to pan.";
+        if zoom_in.on_hover_text(keys::localised(ui.ctx(), hint)).clicked() {
             self.magnify([2.0, if top - bottom > 24.0 { 2.0 } else { 1.0 }], None);
         }
         if self.window.is_some() {
