@@ -79,3 +79,14 @@ copy_manual() {
     cp -R assets/lessons "$1/assets"
     cp assets/fonts/OFL.txt "$1/assets/fonts"
 }
+
+# usage: python_tool NAME REQUIREMENT
+# Installs a package from PyPI into a virtual environment of its own, and sets $tools to the folder of its programs.
+python_tool() {
+    tools=$target_dir/tools/$1/bin
+    if ! python3 -c 'import ensurepip' 2>/dev/null; then
+        install_packages python3-venv
+    fi
+    [ -x "$tools/pip" ] || python3 -m venv "$target_dir/tools/$1"
+    "$tools/pip" install --quiet --disable-pip-version-check "$2"
+}
