@@ -17,6 +17,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("policies", engine::policies),
     ("memory", engine::memory),
     ("study", study::run),
+    ("marking", study::marking),
     ("formats", formats::run),
     #[cfg(feature = "gui")]
     ("canvas", window::canvas),

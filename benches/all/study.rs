@@ -1,4 +1,4 @@
-//! Comparisons.
+//! Comparisons, and marking.
 
 use crate::measure::program;
 
@@ -10,4 +10,16 @@ pub fn run() {
         "own-policy example, 5 policies × 1,000 runs: {one:.2} s, and {two:.2} s on two cores ({:.2}×)",
         one / two
     );
+}
+
+/// 200 copies of the solution of each built-in lesson.
+pub fn marking() {
+    for lesson in std::fs::read_dir("assets/lessons").unwrap().map(|entry| entry.unwrap().path()) {
+        let (text, class) = (std::fs::read_to_string(&lesson).unwrap(), tempfile::tempdir().unwrap());
+        let solution =
+            text.split_once("solution: ").unwrap().1.trim_end().trim_end_matches(')').trim_end().trim_end_matches(',');
+        (0..200).for_each(|student| std::fs::write(class.path().join(format!("{student}.ron")), solution).unwrap());
+        let name = lesson.file_stem().unwrap().to_str().unwrap();
+        println!("200 submissions of {name}: {:.2} s", program(&["grade", name, class.path().to_str().unwrap()]));
+    }
 }

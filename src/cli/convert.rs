@@ -12,6 +12,7 @@ use crate::model::Model;
 use crate::model::nodes::{Host, Vm, Vmm};
 use crate::model::quantity::Point;
 use crate::report::diagram;
+use crate::report::outcome::{Control, block_on};
 use crate::report::overlay::Overlay;
 use crate::storage;
 
@@ -26,6 +27,9 @@ pub(super) struct Args {
     /// Write no file, and print a link that opens the model or the lesson on the CloudSketch site at this address
     #[arg(long, value_name = "SITE", conflicts_with = "out")]
     link: Option<String>,
+    /// Write what students get of an exercise's master: a bundle or a link without the solution and the answers
+    #[arg(long)]
+    handout: bool,
 }
 
 /// One host that is wide enough for every job or for all VMs, so that a converted log runs as it is.
@@ -96,10 +100,19 @@ fn open(source: &Source) -> Result<Model, Failure> {
     }
 }
 
-pub(super) fn run(Args { source, out, link }: Args) -> Result<(), Failure> {
-    let lesson = formats::is_lesson(&source.file).then(|| Lesson::open(&source.file));
-    let lesson = lesson.transpose().map_err(Failure::input)?;
-    let model = lesson.as_ref().map_or_else(|| open(&source), |lesson| Ok(lesson.model.clone()))?;
+pub(super) fn run(Args { source, out, link, handout }: Args) -> Result<(), Failure> {
+    let lesson = (handout || formats::is_lesson(&source.file)).then(|| Lesson::open(&source.file));
+    let mut lesson = lesson.transpose().map_err(Failure::input)?;
+    if let Some(lesson) = lesson.as_mut().filter(|_| handout) {
+        *lesson = block_on(lesson.handout(&Control::default(), |_| {}))
+            .map_err(|cause| Failure::Input(format!("{}: {cause}", source.file.display())))?;
+    }
+    let model = lesson.as_ref().map_or_else(|| open(&source), |lesson| Ok(lesson.to_master()))?;
+    if !handout
+        && model.master().is_some_and(|it| it.solution.is_some() || it.start.is_some() || !it.questions.is_empty())
+    {
+        tell("note: this is a master, with its solution and answers; for students, add --handout");
+    }
     let to_bundle =
         |model| lesson.as_ref().map_or_else(|| Bundle::of_model(model), Lesson::to_bundle).map_err(Failure::input);
     let Some(out) = out else { return print_link(&link.unwrap_or_default(), &to_bundle(&model)?) };

@@ -6,30 +6,37 @@ use std::process::{Command, Stdio};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 use super::console::print;
 use super::output::CsvFlags;
 use super::{Failure, input};
-use crate::lesson::submission::{self, Marking};
-use crate::model::units::thousands;
-use crate::report::outcome::Control;
-use crate::report::outcome::block_on;
-use crate::report::table::Table;
+use crate::formats;
+use crate::lesson::class::{Class, HandMarks};
+use crate::lesson::marking::{Marker, Outcome, Submissions, out_of_memory, out_of_time};
+use crate::lesson::{LESSONS, Lesson};
+use crate::model::exercise::Check;
+use crate::report::outcome::{Control, block_on};
+use crate::report::output::{Inputs, is_same_file};
+use crate::storage;
 
 /// How much of what a marking process says on standard error is read.
 const MAX_ERROR_BYTES: u64 = 4096;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A lesson's file, bundle or link, or the name of a built-in lesson
+    /// The master of an exercise, a lesson's file, bundle or link, or the name of a built-in lesson
     lesson: PathBuf,
-    /// A folder of submitted models, as .ron files or bundles
+    /// A folder or a zip of submitted .ron files and bundles, as Moodle or Canvas gives it
     folder: PathBuf,
+    /// Also write each student's points, for a gradebook
+    #[arg(long, value_name = "FILE.csv")]
+    gradebook: Option<PathBuf>,
+    /// Also write a page of feedback for each student
+    #[arg(long, value_name = "FILE.zip")]
+    feedback: Option<PathBuf>,
     /// Stop a model that has run for this many seconds
     #[arg(long, value_name = "N", default_value_t = 60)]
     seconds: u32,
-    /// Stop a model that needs more than this many MB of memory (on Linux)
+    /// Stop a model that needs more than this many MB of memory
     #[arg(long, value_name = "MB", default_value_t = 2048, value_parser = clap::value_parser!(u32).range(64..))]
     memory: u32,
     #[command(flatten)]
@@ -37,48 +44,6 @@ pub(super) struct Args {
     /// Mark only this file of the folder, and print its row as JSON
     #[arg(long, hide = true)]
     submission: Option<PathBuf>,
-}
-
-#[derive(Serialize, Deserialize)]
-enum Row {
-    Marked {
-        /// One for each check of the goal.
-        values: Vec<Option<f64>>,
-        missed: Vec<String>,
-    },
-    Error(String),
-}
-
-impl Row {
-    fn result(&self) -> &'static str {
-        match self {
-            Self::Marked { missed, .. } if missed.is_empty() => "met",
-            Self::Marked { .. } => "missed",
-            Self::Error(_) => "error",
-        }
-    }
-
-    fn value(&self, check: usize) -> Option<f64> {
-        if let Self::Marked { values, .. } = self { *values.get(check)? } else { None }
-    }
-
-    fn notes(&self) -> String {
-        match self {
-            Self::Marked { missed, .. } => missed.join("; "),
-            Self::Error(cause) => cause.clone(),
-        }
-    }
-}
-
-fn mark(marking: &Marking, folder: &Path, name: &Path) -> Row {
-    let model = marking.open_submission(folder, name).map_err(|error| error.to_string());
-    match model.and_then(|model| block_on(marking.lesson.mark(&model, &Control::default()))) {
-        Ok(marks) => Row::Marked {
-            values: marks.iter().filter_map(|mark| Some(mark.measured?.1)).collect(),
-            missed: marks.into_iter().filter(|mark| !mark.met).map(|mark| mark.text).collect(),
-        },
-        Err(cause) => Row::Error(cause),
-    }
 }
 
 /// This program, under a limit on its memory where the system has one.
@@ -94,15 +59,15 @@ fn limited(megabytes: u32) -> io::Result<Command> {
     Ok(shell)
 }
 
-fn mark_in_own_process(args: &Args, name: &Path) -> io::Result<Row> {
+fn mark_in_own_process(args: &Args, root: &Path, name: &Path) -> io::Result<Outcome> {
     let mut command = limited(args.memory)?;
     command.args(["grade", "--seconds", &args.seconds.to_string(), "--submission"]).arg(Path::new(".").join(name));
-    command.arg("--").args([&args.lesson, &args.folder]);
+    command.arg("--").args([&args.lesson, root]);
     let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
     let (pipes, (sender, ended)) = (child.stdout.take().zip(child.stderr.take()), mpsc::channel());
     std::thread::Builder::new().spawn(move || {
         let Some((out, errors)) = pipes else { return };
-        let (row, mut message) = (serde_json::from_reader::<_, Row>(io::BufReader::new(out)), Vec::new());
+        let (row, mut message) = (serde_json::from_reader::<_, Outcome>(io::BufReader::new(out)), Vec::new());
         let _ = errors.take(MAX_ERROR_BYTES).read_to_end(&mut message);
         let _ = sender.send((row.ok(), String::from_utf8_lossy(&message).into_owned()));
     })?;
@@ -112,55 +77,77 @@ fn mark_in_own_process(args: &Args, name: &Path) -> io::Result<Row> {
     let status = child.wait()?;
     Ok(match outcome {
         Ok((Some(row), _)) => row,
-        Ok((None, message)) if message.contains("memory allocation") => Row::Error(format!(
-            "The run was stopped: it needs more than {} MB of memory.",
-            thousands(args.memory.into())
-        )),
-        Ok((None, message)) => Row::Error(format!("The run ended with no result ({status}). {}", message.trim())),
-        Err(_) => Row::Error(format!("The run was stopped after {} s.", args.seconds)),
+        Ok((None, message)) if message.contains("memory allocation") => Outcome::failed(out_of_memory(args.memory)),
+        Ok((None, message)) => Outcome::failed(format!("The run ended with no result ({status}). {}", message.trim())),
+        Err(_) => Outcome::failed(out_of_time(args.seconds.into())),
     })
 }
 
 /// The work of a marking process.
-fn print_row(args: &Args, marking: &Marking, name: &Path) -> Result<(), Failure> {
+fn print_row(args: &Args, marker: &Marker, name: &Path) -> Result<(), Failure> {
     // Its parent stops it in time, unless the parent is killed first.
     let limit = Duration::from_secs(u64::from(args.seconds) + 2);
     std::thread::spawn(move || {
         std::thread::sleep(limit);
         std::process::exit(1)
     });
-    let row = mark(marking, &args.folder, name.strip_prefix(".").unwrap_or(name));
+    // Linux limits this process. Elsewhere, only the estimate can.
+    let megabytes = (!cfg!(target_os = "linux")).then_some(args.memory);
+    let row =
+        block_on(marker.mark(&args.folder, name.strip_prefix(".").unwrap_or(name), megabytes, &Control::default()));
     print(serde_json::to_string(&row).map_err(Failure::other)?)
 }
 
+/// Whether it has more than `grade` reported for the lessons of the first release, whose scripts get the same columns.
+fn has_points(lesson: &Lesson) -> bool {
+    let exercise = &lesson.exercise;
+    !exercise.questions.is_empty()
+        || exercise.unlocked.is_some()
+        || lesson.has_variants()
+        || !exercise.goal.checks.iter().all(Check::is_plain)
+}
+
+fn write_outputs(args: &Args, class: &Arc<Class>) -> Result<(), Failure> {
+    if let Some(path) = &args.gradebook {
+        let table = class.gradebook();
+        formats::write_atomic_with(path, |out| table.write_csv_as(args.csv.encoding(), out)).map_err(Failure::other)?;
+    }
+    let Some(path) = &args.feedback else { return Ok(()) };
+    formats::write_atomic(path, &class.feedback_zip().map_err(Failure::other)?).map_err(Failure::other)
+}
+
+fn protect_inputs(args: &Args, lesson: &Lesson, submissions: &Submissions, marks: &Path) -> Result<(), Failure> {
+    let mut inputs = Inputs::of(&lesson.to_master());
+    let files = submissions.files.iter().map(|name| submissions.root.join(name));
+    files.chain([args.lesson.clone(), marks.into()]).for_each(|path| inputs.add(&path));
+    if args.gradebook.iter().zip(&args.feedback).any(|(a, b)| is_same_file(a, b)) {
+        return Err(Failure::input("--gradebook and --feedback name the same file"));
+    }
+    args.gradebook.iter().chain(&args.feedback).try_for_each(|path| inputs.protect(path)).map_err(Failure::input)
+}
+
 pub(super) fn run(args: Args) -> Result<(), Failure> {
-    let (marking, folder) =
-        (Marking::open(&input::file_for(&args.lesson)?).map_err(Failure::input)?, args.folder.display());
+    let marker = Marker::open(&input::file_for(&args.lesson)?).map_err(Failure::input)?;
     if let Some(name) = &args.submission {
-        return print_row(&args, &marking, name);
+        return print_row(&args, &marker, name);
     }
-    let names = submission::find(&args.folder).map_err(|error| Failure::Input(format!("{folder}: {error}")))?;
-    if names.is_empty() {
-        return Err(Failure::Input(format!("{folder}: the folder holds no .ron files or bundles")));
+    let (submissions, has_file) =
+        (Submissions::at(&args.folder).map_err(Failure::input)?, storage::is_file(&args.lesson));
+    let marks = HandMarks::file_beside(if has_file { &args.lesson } else { &args.folder });
+    protect_inputs(&args, &marker.lesson, &submissions, &marks)?;
+    let mut class = Class::new(marker.lesson, &submissions, HandMarks::read(&marks).map_err(Failure::input)?);
+    for (row, name) in submissions.files.iter().enumerate() {
+        let outcome = mark_in_own_process(&args, &submissions.root, name);
+        class.set_outcome(
+            row,
+            outcome.unwrap_or_else(|error| Outcome::failed(format!("The run cannot start: {error}."))),
+        );
     }
-    let row = |name: &PathBuf| {
-        mark_in_own_process(&args, name).unwrap_or_else(|error| Row::Error(format!("The run cannot start: {error}.")))
-    };
-    let rows: Arc<[Row]> = names.iter().map(row).collect();
-    let results = rows.clone();
-    let mut table = Table::new("Marks", rows.len()).names("File", move |row| names[row].display().to_string()).text(
-        "result",
-        "Result",
-        move |row| results[row].result(),
-    );
-    for (index, check) in marking.lesson.goal.checks.iter().enumerate() {
-        let (rows, (metric, _)) = (rows.clone(), check.resolve().map_err(Failure::Input)?);
-        table = table.number(metric.key, metric.label, metric.unit(), move |row| rows[row].value(index));
-    }
-    let mut csv = Vec::new();
-    table
-        .names("Notes", move |row| rows[row].notes())
-        .write_csv_as(args.csv.encoding(), &mut csv)
-        .map_err(Failure::other)?;
+    let (class, mut csv) = (Arc::new(class), Vec::new());
+    write_outputs(&args, &class)?;
+    let is_built_in = !has_file && LESSONS.iter().any(|(name, _)| args.lesson == Path::new(name));
+    let table = class.results_table();
+    let table = if has_points(&class.lesson) && !is_built_in { class.with_points(table) } else { table };
+    table.write_csv_as(args.csv.encoding(), &mut csv).map_err(Failure::other)?;
     print(String::from_utf8_lossy(&csv).trim_end())
 }

@@ -38,6 +38,7 @@ struct Instant<'a> {
 impl Segment {
     /// The state at `now`, which lies between the last entry that has happened and the next. Moves take at least
     /// `least` simulated seconds on the screen; with 0, only what is under way is drawn.
+    #[expect(clippy::disallowed_methods, reason = "they are only drawn")]
     pub(crate) fn overlay(&self, plan: &Plan, now: f64, least: f64) -> Overlay {
         let (instant, mut overlay) = (Instant { plan, state: self.state(), now, least }, Overlay::default());
         instant.hosts(&mut overlay);
@@ -146,6 +147,7 @@ impl Instant<'_> {
         }
     }
 
+    #[expect(clippy::disallowed_methods, reason = "they are only drawn")]
     fn queues(&self) -> Vec<(Member, u64)> {
         let (plan, state) = (self.plan, self.state);
         let at_hosts = state
@@ -204,6 +206,7 @@ impl Instant<'_> {
         }
     }
 
+    #[expect(clippy::disallowed_methods, reason = "they are only drawn")]
     fn under_way(&self) -> impl Iterator<Item = Motion> {
         let booting = self.state.vms.iter().enumerate().filter_map(|(vm, &state)| match state {
             VmState::On { host, since, ready } if ready > self.now => {

@@ -90,6 +90,7 @@ impl Segment {
     }
 
     /// Tells each flow and migration when it will end, so that it can be drawn on its way.
+    #[expect(clippy::disallowed_methods, reason = "their order changes nothing")]
     fn find_ends(&mut self) {
         let (mut flows, mut migrations) = (FxHashMap::default(), FxHashMap::default());
         for entry in self.entries.iter_mut().rev() {

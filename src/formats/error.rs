@@ -16,6 +16,11 @@ impl FileError {
         Fault::new(cause).in_file(path)
     }
 
+    /// The same error, about another file.
+    pub(crate) fn moved_to(self, path: &Path) -> Self {
+        self.fault().clone().in_file(path)
+    }
+
     pub(super) fn fault(&self) -> &Fault {
         &self.fault
     }

@@ -28,6 +28,7 @@ pub(super) struct Flat {
 }
 
 impl Flat {
+    #[expect(clippy::disallowed_methods, reason = "their order changes nothing")]
     pub(super) fn new(model: &Model) -> Result<Self, String> {
         let too_many = || format!("the model has {}", limits::passed(PARTS, "hosts, VMs or cables for an export"));
         if Kind::NODES

@@ -23,7 +23,7 @@ mod sheet;
 mod simgrid;
 mod swf;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod text;
 mod wfformat;
 mod wmsx;

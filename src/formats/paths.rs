@@ -1,8 +1,10 @@
 //! The paths of the files that a model names.
 
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use crate::model::Model;
+use crate::model::exercise::Exercise;
 use crate::model::form::{Field, FileKind, Form};
 use crate::storage;
 
@@ -18,6 +20,11 @@ impl<F: FnMut(&mut PathBuf)> Form for EachFile<F> {
         if !path.as_os_str().is_empty() {
             (self.0)(path);
         }
+    }
+
+    fn exercise(&mut self, exercise: &mut Arc<Exercise>) {
+        let exercise = Arc::make_mut(exercise);
+        exercise.start.iter_mut().chain(&mut exercise.solution).for_each(|model| model.describe_all(self));
     }
 }
 

@@ -162,6 +162,11 @@ fn nested(text: &str) -> impl Iterator<Item = (usize, usize, &str)> {
     })
 }
 
+/// Whether a text is meant as a model, and not as a lesson.
+pub(crate) fn is_model(text: &str) -> bool {
+    has_field(text, "version") && !has_field(text, "goal")
+}
+
 /// The model's version, found without understanding the rest, which a newer release may have changed.
 pub(super) fn version(text: &str) -> Option<u64> {
     let mut after = nested(text).skip_while(|&(depth, _, token)| depth != 1 || token != "version");

@@ -124,6 +124,7 @@ impl Reader {
     }
 
     /// The indices of the jobs made of parts that are to go: the log may list such a job once more, as a whole.
+    #[expect(clippy::disallowed_methods, reason = "the entries are sorted")]
     fn repeated_parts(&mut self) -> FxHashSet<usize> {
         let mut dropped = FxHashSet::default();
         let parts_of = |index: usize| self.preempted.get(&self.numbers[index].to_bits()).copied();

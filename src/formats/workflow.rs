@@ -3,7 +3,9 @@
 //! An edge carries the files that its first task writes and its second reads. A file that no parent writes
 //! is the task's input, and one that no child reads is its output.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
 
 use super::error::{Fault, quoted};
 use super::jobs::{Jobs, Numbering};
@@ -12,8 +14,8 @@ use crate::model::log::{Dependency, Job, Measure};
 
 #[derive(Default)]
 struct Files {
-    read: FxHashMap<u32, f64>,
-    written: FxHashMap<u32, f64>,
+    read: BTreeMap<u32, f64>,
+    written: BTreeMap<u32, f64>,
 }
 
 pub(super) struct Workflow {
@@ -85,9 +87,9 @@ impl Workflow {
         for (from, to) in edges {
             let (written, read) = (&self.files[from as usize].written, &self.files[to as usize].read);
             let fewer = if written.len() < read.len() { written } else { read };
-            let mut shared: Vec<u32> =
+            let shared: Vec<u32> =
                 fewer.keys().copied().filter(|file| written.contains_key(file) && read.contains_key(file)).collect();
-            shared.sort_unstable();
+
             supplied.extend(shared.iter().map(|&file| (to, file)));
             consumed.extend(shared.iter().map(|&file| (from, file)));
             self.jobs.log.edges.push(Dependency {
@@ -97,7 +99,7 @@ impl Workflow {
             });
         }
         for ((job, files), task) in self.jobs.log.jobs.iter_mut().zip(&self.files).zip(0..) {
-            let rest = |files: &FxHashMap<u32, f64>, passed: &FxHashSet<(u32, u32)>| {
+            let rest = |files: &BTreeMap<u32, f64>, passed: &FxHashSet<(u32, u32)>| {
                 files
                     .iter()
                     .filter(|(file, _)| !passed.contains(&(task, **file)))

@@ -3,27 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use crate::formats::{self, EachFile, ron::write};
-use crate::model::form::choices;
+use crate::model::exercise::Keep;
 use crate::model::nodes::{Host, Vm};
 use crate::model::resources::Resource;
 use crate::model::{Kind, Model};
 use crate::storage;
 
-choices! {
-    /// What a solution must leave as the lesson has it.
-    Keep {
-        Workloads, "The workloads and the seed", "";
-        Hosts, "The hosts", "";
-        HostTypes, "The kinds of host and the prices", "Their counts may change.";
-        Vms, "The VMs", "";
-        VmSizes, "The number and sizes of the VMs", "";
-        BootTimes, "The boot times of the VMs", "";
-        Network, "The links and switches", "";
-    }
-}
-
 /// Whether two files, or two folders of load traces, hold the same. Packing, encoding and line ends do not count.
-fn have_same_contents(a: &Path, b: &Path) -> bool {
+pub(super) fn have_same_contents(a: &Path, b: &Path) -> bool {
     fn agree<T: PartialEq, E>(a: Result<T, E>, b: Result<T, E>) -> bool {
         a.is_ok() && a.ok() == b.ok()
     }

@@ -1,26 +1,32 @@
-//! Lessons: a model, a few steps, a prediction, and a goal that is checked against a real run.
+//! Lessons and exercises: a model to start from, steps, questions, and a goal that is checked against a real run.
+//!
+//! A lecturer keeps a *master*, which has the solution and the answers. Students get a *handout* without them, and
+//! save their *work*. Each student has an *assignment*: the exercise with the start and the bounds of their variant.
 
+pub(crate) mod assignment;
+pub(crate) mod class;
+mod faults;
+mod handout;
 mod keep;
+pub(crate) mod locks;
+pub(crate) mod marking;
+mod master;
+pub(crate) mod review;
 mod rules;
-pub(crate) mod submission;
+pub(crate) mod settings;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
+pub(crate) mod variant;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use self::keep::Keep;
-use self::rules::Allow;
+pub(crate) use self::faults::MAX_POINTS;
 use crate::formats::bundle::{self, Bundle, Document, Subject};
 use crate::formats::{self, FileError};
 use crate::model::Model;
-use crate::model::names::nearest;
-use crate::model::study::Study;
-use crate::report::outcome::{Control, Metric};
+use crate::model::exercise::{Exercise, Work};
 use crate::storage;
-use crate::study::{Design, Findings, Runner};
 
 macro_rules! lessons {
     ($($name:literal),*) => {
@@ -47,93 +53,43 @@ pub(crate) fn built_in() -> &'static [Lesson] {
     ALL.get_or_init(|| LESSONS.iter().filter_map(|(name, text)| Lesson::parse(text, Path::new(name)).ok()).collect())
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Lesson {
-    pub title: String,
-    #[serde(default)]
-    pub summary: String,
-    #[serde(default)]
-    pub question: Option<Question>,
-    #[serde(default)]
-    pub steps: Vec<String>,
-    pub goal: Goal,
-    #[serde(default)]
-    pub hints: Vec<String>,
-    pub model: Model,
-}
-
-/// To be answered before the first run.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Question {
-    pub text: String,
-    pub choices: Vec<String>,
-    /// Counted from 1.
-    pub answer: usize,
-    pub because: String,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Goal {
-    pub text: String,
-    pub checks: Vec<Check>,
-    #[serde(default)]
-    pub keep: Vec<Keep>,
-    #[serde(default)]
-    pub allow: Vec<Allow>,
-    /// The checks are of the mean over so many seeds.
-    #[serde(default = "one")]
-    pub runs: u32,
-}
-
-fn one() -> u32 {
-    1
-}
-
-/// A number of the summary, and a bound with its unit.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) enum Check {
-    AtMost(String, String),
-    AtLeast(String, String),
-}
-
-/// One line of a goal, as a model meets or misses it.
+/// An exercise that has no fault, with its models bound.
 #[derive(Clone, Debug)]
-pub(crate) struct Mark {
-    pub text: String,
-    /// For a check: its metric, and the value if the run gives it one.
-    pub measured: Option<(&'static Metric, Option<f64>)>,
-    pub met: bool,
-}
-
-impl Check {
-    pub(crate) fn resolve(&self) -> Result<(&'static Metric, f64), String> {
-        let (Self::AtMost(key, bound) | Self::AtLeast(key, bound)) = self;
-        let metric = Metric::find(key).ok_or_else(|| {
-            let guess = nearest(key, Metric::ALL.iter().map(|metric| metric.key)).unwrap_or("makespan_s");
-            format!("the goal checks \"{key}\", which is not a metric of the summary; did you mean \"{guess}\"?")
-        })?;
-        Ok((metric, metric.unit().parse(bound).map_err(|error| format!("in the goal for \"{key}\", {error}"))?))
-    }
+pub(crate) struct Lesson {
+    /// Without its models.
+    pub exercise: Exercise,
+    pub start: Model,
+    pub solution: Option<Model>,
 }
 
 impl Lesson {
-    pub(crate) fn parse(text: &str, origin: &Path) -> Result<Self, FileError> {
-        let mut lesson: Self = formats::ron::parse(text, origin)?;
-        let fault = |cause: &str| FileError::new(origin, cause);
-        lesson.goal.checks.iter().try_for_each(|check| check.resolve().map(drop)).map_err(|cause| fault(&cause))?;
-        if lesson.model.version > crate::model::VERSION {
-            return Err(fault("its model is from a newer release of CloudSketch"));
-        } else if lesson.goal.checks.is_empty() {
-            return Err(fault("the goal has no checks"));
-        } else if lesson.question.as_ref().is_some_and(|it| !(1..=it.choices.len()).contains(&it.answer)) {
-            return Err(fault("the question's answer is not the number of one of its choices, counted from 1"));
+    /// The models name their files from `folder`. The error is the first fault of the exercise.
+    fn new(mut exercise: Exercise, folder: &Path) -> Result<Self, String> {
+        let bound = |model: Model| {
+            let mut model = Model { folder: folder.into(), exercise: None, work: None, ..model };
+            model.bind();
+            model
+        };
+        let start = exercise.start.take().map(bound).ok_or("the field \"model\" is missing")?;
+        let lesson = Self { solution: exercise.solution.take().map(bound), start, exercise };
+        lesson.first_fault().map_or(Ok(lesson), Err)
+    }
+
+    /// The lesson of a master, or the one that a student's work is on.
+    pub(crate) fn held_by(model: &Model) -> Result<Self, String> {
+        let mut exercise = model.exercise.as_deref().ok_or("this is a model, not a lesson")?.clone();
+        let own = || Some(model.without_exercise().unbound());
+        match exercise.start {
+            None => exercise.start = own(),
+            Some(_) if model.work.is_none() => exercise.solution = own(),
+            Some(_) => {}
         }
-        lesson.model.folder = origin.parent().unwrap_or(Path::new("")).into();
-        lesson.model.bind();
-        Ok(lesson)
+        Self::new(exercise, &model.folder)
+    }
+
+    pub(crate) fn parse(text: &str, origin: &Path) -> Result<Self, FileError> {
+        let folder = origin.parent().unwrap_or(Path::new(""));
+        Self::new(formats::ron::parse(text, origin)?, folder).map_err(|cause| FileError::new(origin, cause))
     }
 
     /// The built-in lesson that a bare name means, if no file has that name.
@@ -141,69 +97,75 @@ impl Lesson {
         LESSONS.iter().find(|(name, _)| path == Path::new(name) && !storage::is_file(path)).map(|(_, text)| *text)
     }
 
-    /// From a file, or else the built-in lesson of that name.
+    /// From a lesson's file or a master, or else the built-in lesson of that name.
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
-        match Self::built_in_text(path) {
-            Some(text) => Self::parse(text, path),
-            None if bundle::is_bundle(path) => Self::of_document(&bundle::open(path)?),
-            None if storage::archive_of(path).is_some() => {
-                Self::parse(&formats::read_text(path)?, path)?.confined(path)
+        if let Some(text) = Self::built_in_text(path) {
+            return Self::parse(text, path);
+        } else if bundle::is_bundle(path) {
+            return Self::of_document(&bundle::open(path)?);
+        }
+        let text = formats::read_text(path)?;
+        let subject = if formats::ron::is_model(&text) { Subject::Model } else { Subject::Lesson };
+        match subject {
+            _ if storage::archive_of(path).is_some() => {
+                Self::of_document(&Document { subject, text, origin: path.into() })
             }
-            None => Self::parse(&formats::read_text(path)?, path),
+            Subject::Lesson => Self::parse(&text, path),
+            Subject::Model => Self::held_by(&Model::open(path)?).map_err(|cause| FileError::new(path, cause)),
         }
     }
 
     /// From a bundle or a link.
     pub(crate) fn of_document(document: &Document) -> Result<Self, FileError> {
-        match document.subject {
-            Subject::Lesson => Self::parse(&document.text, &document.origin)?.confined(&document.origin),
-            Subject::Model => Err(FileError::new(&document.origin, "this is a model, not a lesson")),
+        if document.subject == Subject::Model {
+            return Self::held_by(&document.model()?).map_err(|cause| FileError::new(&document.origin, cause));
+        }
+        let mut lesson = Self::parse(&document.text, &document.origin)?;
+        lesson.models_mut().try_for_each(|model| bundle::confine(model, &document.origin))?;
+        Ok(lesson)
+    }
+
+    fn models_mut(&mut self) -> impl Iterator<Item = &mut Model> {
+        [&mut self.start].into_iter().chain(&mut self.solution)
+    }
+
+    /// The start, holding all the rest.
+    pub(crate) fn to_master(&self) -> Model {
+        let solution = self.solution.as_ref().map(Model::unbound);
+        Model { exercise: Some(Arc::new(Exercise { solution, ..self.exercise.clone() })), ..self.start.clone() }
+    }
+
+    /// A student's work as it begins. It holds no solution and no answer to a marked question.
+    pub(crate) fn begin(&self, student: &str) -> Model {
+        let exercise = Exercise { start: Some(self.start.unbound()), ..handout::without_answers(&self.exercise) };
+        let work = Work { student: student.trim().into(), ..Work::default() };
+        Model {
+            exercise: Some(Arc::new(exercise)),
+            work: Some(Arc::new(work)),
+            ..self.start_of(self.variant_of(student))
         }
     }
 
-    fn confined(mut self, origin: &Path) -> Result<Self, FileError> {
-        bundle::confine(&mut self.model, origin).map(|()| self)
-    }
-
+    /// All that it holds, the solution too.
     pub(crate) fn to_bundle(&self) -> Result<Bundle, FileError> {
-        let to_text = |model: &Model| formats::ron::write(&Self { model: model.unbound(), ..self.clone() });
-        Bundle::new(Subject::Lesson, &self.model, to_text)
+        Bundle::new(Subject::Lesson, &self.to_master(), |master| {
+            let exercise = master.exercise.as_deref().cloned().unwrap_or_default();
+            formats::ron::write(&Exercise { start: Some(master.without_exercise().unbound()), ..exercise })
+        })
     }
 
-    /// Runs a model, and sets it against each line of the goal. The error says why it gave no result.
-    pub(crate) async fn mark(&self, model: &Model, control: &Control) -> Result<Vec<Mark>, String> {
-        let design = Arc::new(Design::new(&Model {
-            study: Study { runs: self.goal.runs, ..Study::default() },
-            ..model.clone()
-        })?);
-        let mut runner = Runner::new(&design, []);
-        runner.control = control.clone();
-        runner
-            .run(&design, None, |_| true, |_, _| {})
-            .await
-            .map_err(|(_, problems)| problems.first().map(ToString::to_string).unwrap_or_default())?;
-        let findings = Findings::new(design, &runner);
-        if findings.runs < self.goal.runs as usize {
-            return Err("The run was stopped.".into());
-        }
-        let checks = self.goal.checks.iter().map(|check| {
-            let (metric, bound) = check.resolve()?;
-            let (value, margin) = (findings.estimate(0, metric).map(|it| it.mean), bound.abs() * 1e-9);
-            let (words, met) = if matches!(check, Check::AtMost(..)) {
-                ("at most", value.is_some_and(|value| value <= bound + margin))
-            } else {
-                ("at least", value.is_some_and(|value| value >= bound - margin))
-            };
-            let limit = match check {
-                Check::AtMost(..) if bound == 0.0 && metric.dimension.is_none() => "none allowed".into(),
-                _ => format!("{words} {}", metric.show(bound)),
-            };
-            Ok(Mark { text: format!("{}: {limit}", metric.label), measured: Some((metric, value)), met })
-        });
-        let label = |keep| crate::model::form::Variants::choice(keep).label;
-        let kept = self.goal.keep.iter().map(|keep| {
-            Ok(Mark { text: format!("{} unchanged", label(keep)), measured: None, met: keep.holds(&self.model, model) })
-        });
-        checks.chain(kept).chain(self.goal.rules(&self.model, model, &findings).into_iter().map(Ok)).collect()
+    pub(crate) fn points(&self) -> f64 {
+        let checks = self.exercise.goal.checks.iter().map(|check| check.points);
+        total(checks.chain(self.exercise.questions.iter().map(|question| question.points)))
     }
+}
+
+/// A sum of points, rounded so that 0.1 and 0.2 make 0.3.
+pub(crate) fn total(points: impl Iterator<Item = f64>) -> f64 {
+    (points.fold(0.0, |sum, points| sum + points) * 1e6).round() / 1e6
+}
+
+/// "1 point", "2.5 points".
+pub(crate) fn in_points(points: f64) -> String {
+    format!("{points} point{}", if points == 1.0 { "" } else { "s" })
 }

@@ -1,9 +1,7 @@
 //! What every goal asks for, unless it allows otherwise.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Goal, Mark};
 use crate::model::Model;
+use crate::model::exercise::{Allow, Goal};
 use crate::model::ids::VmmId;
 use crate::model::nodes::Host;
 use crate::model::resources::Resource;
@@ -11,16 +9,6 @@ use crate::model::workload::Workload;
 use crate::plan::Plan;
 use crate::report::outcome::Metric;
 use crate::study::Findings;
-
-/// Disables one rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Allow {
-    FailedTasks,
-    Prices,
-    Billing,
-    NetworkModel,
-    NoVms,
-}
 
 /// Whether a host has the prices of the lesson's host that is most like it. One that was added may also cost more.
 fn has_its_prices(host: &Host, originals: &[Host]) -> bool {
@@ -68,8 +56,8 @@ fn keeps_vms(start: &Model, model: &Model) -> bool {
 }
 
 impl Goal {
-    /// A mark for each rule that holds for this goal. `findings` are of `model` alone.
-    pub(super) fn rules(&self, start: &Model, model: &Model, findings: &Findings) -> Vec<Mark> {
+    /// The rules in force that `model` does not keep. `findings` are of `model` alone.
+    pub(super) fn broken_rules(&self, start: &Model, model: &Model, findings: &Findings) -> Vec<String> {
         let mean = |key| Metric::find(key).map_or(0.0, |metric| findings.mean(0, metric));
         let mut metrics = self.checks.iter().filter_map(|check| check.resolve().ok());
         let counts_failures = metrics.any(|(metric, _)| ["tasks.failed", "tasks.completed"].contains(&metric.key));
@@ -85,6 +73,6 @@ impl Goal {
             (Allow::NoVms, "VMs still in use", &|| keeps_vms(start, model)),
         ];
         let in_force = rules.into_iter().filter(|rule| !self.allow.contains(&rule.0));
-        in_force.map(|(_, text, holds)| Mark { text: text.into(), measured: None, met: holds() }).collect()
+        in_force.filter(|(.., holds)| !holds()).map(|(_, text, _)| text.into()).collect()
     }
 }

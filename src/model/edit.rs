@@ -147,7 +147,7 @@ impl Model {
             let inner = [&link.from, &link.to].iter().all(|end| end.id().is_some_and(|id| kept.contains(&id)));
             _ = if inner { kept.insert(link.id) } else { kept.remove(&link.id) };
         }
-        let mut piece = Self { study: Default::default(), ..self.clone() };
+        let mut piece = Self { study: Default::default(), ..self.without_exercise() };
         piece.retain_parts(|id| kept.contains(&id));
         piece.describe_all(&mut EachRef(|to: &mut Ref, _| {
             if !to.id().is_some_and(|id| kept.contains(&id)) {

@@ -3,7 +3,7 @@
 macro_rules! kinds {
     ($($kind:ident $noun:literal,)*) => {
         /// In the order of a file.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub(crate) enum Kind {
             $($kind),*
         }

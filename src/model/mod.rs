@@ -6,6 +6,7 @@ pub(crate) mod cpu;
 mod defaults;
 pub(crate) mod distribution;
 pub(crate) mod edit;
+pub(crate) mod exercise;
 pub(crate) mod fix;
 mod flow;
 pub(crate) mod form;
@@ -40,10 +41,12 @@ pub(crate) mod wiring;
 pub(crate) mod workload;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use self::defaults::{is_default, one};
+use self::exercise::{Exercise, Work};
 use self::form::{Describe, Form, Lines, Range, field, variants};
 pub(crate) use self::kind::Kind;
 use self::list::List;
@@ -118,6 +121,11 @@ pub struct Model {
     pub(crate) views: Vec<SavedView>,
     #[serde(default, skip_serializing_if = "List::is_empty")]
     pub(crate) published: List<PublishedFigure>,
+    /// The lesson that this model is the master of, or with `work` a student's attempt at.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) exercise: Option<Arc<Exercise>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) work: Option<Arc<Work>>,
     /// The folder that relative file names start from: that of the model's own file.
     #[serde(skip)]
     pub(crate) folder: PathBuf,
@@ -150,6 +158,8 @@ impl Default for Model {
             layout: None,
             views: Vec::new(),
             published: List::default(),
+            exercise: None,
+            work: None,
             folder: PathBuf::new(),
         }
     }

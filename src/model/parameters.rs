@@ -16,7 +16,7 @@ pub(crate) struct SweepParameter {
     /// None for a whole number.
     pub dimension: Option<Dimension>,
     pub value: f64,
-    range: RangeInclusive<f64>,
+    pub range: RangeInclusive<f64>,
 }
 
 impl SweepParameter {

@@ -129,12 +129,13 @@ impl Model {
         Kind::NODES.into_iter().any(|kind| self.parts(kind).next().is_some())
     }
 
-    /// Describes the settings, every part and the study.
+    /// Describes the settings, every part, the study and the exercise.
     pub(crate) fn describe_all(&mut self, form: &mut dyn Form) {
         self.describe_own(form);
         for kind in Kind::ALL {
             self.parts_mut(kind).for_each(|part| part.describe(form));
         }
         self.study.describe(form);
+        self.exercise.iter_mut().for_each(|exercise| form.exercise(exercise));
     }
 }

@@ -41,7 +41,7 @@ pub(crate) struct Definition {
 /// The field that holds the price of one unit for one hour.
 #[derive(Clone, Copy)]
 pub(crate) struct Price {
-    key: &'static str,
+    pub key: &'static str,
     pub label: &'static str,
     help: &'static str,
     pub field: fn(&mut HostPrices) -> &mut Money,

@@ -54,6 +54,7 @@ pub(super) fn give(plan: &Plan, problems: &mut Vec<Problem>) {
     }
 }
 
+#[expect(clippy::disallowed_methods, reason = "their order changes nothing")]
 fn vms_that_fit_nowhere(plan: &Plan, problems: &mut Vec<Problem>) {
     let room_at = |host: usize| Room::of_host(&plan.model.hosts[plan.hosts.locate(host).0]);
     let mut sizes: FxHashMap<Option<VmmId>, FxHashSet<Room>> = FxHashMap::default();

@@ -384,7 +384,9 @@ impl Estimate {
                 (most, estimate.largest) = (size.tasks, Some(index));
             }
         }
-        if estimate.memory(false) > LARGE_BYTES {
+        if estimate.memory(false) > MAX_BYTES {
+            problems.push(estimate.out_of_memory(plan, estimate.memory(false)));
+        } else if estimate.memory(false) > LARGE_BYTES {
             let cause = format!("The run needs about {} of memory", Bytes(estimate.memory(false)));
             problems.push(estimate.about_memory(plan, Problem::warning, &cause));
         }

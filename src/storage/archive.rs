@@ -99,8 +99,8 @@ struct Entry {
     method: CompressionMethod,
 }
 
-/// The files of an archive, by their names.
-struct Index(BTreeMap<String, Entry>);
+/// The files of an archive by their names, and the folder around them all, which those names leave out.
+struct Index(BTreeMap<String, Entry>, String);
 
 /// What file managers add to an archive unasked.
 fn is_metadata(name: &str) -> bool {
@@ -148,7 +148,7 @@ impl Index {
         if files.values().fold(0u64, |sum, entry| sum.saturating_add(entry.packed_size)) > size {
             return Err(damaged("its entries are larger than the file"));
         }
-        let index = Self(files).without_top_folder();
+        let index = Self(files, String::new()).without_top_folder();
         match index.0.keys().find(|name| index.under(name).next().is_some()) {
             Some(name) => Err(refused(name, "is both a file and a folder")),
             None => Ok(index),
@@ -160,7 +160,8 @@ impl Index {
         let (Some(first), Some(last)) = (self.0.keys().next(), self.0.keys().next_back()) else { return self };
         let shared = first.match_indices('/').map(|(at, _)| at + 1).rfind(|&end| last.starts_with(&first[..end]));
         let Some(length) = shared else { return self };
-        Self(self.0.into_iter().map(|(name, entry)| (name[length..].into(), entry)).collect())
+        let top = first[..length].into();
+        Self(self.0.into_iter().map(|(name, entry)| (name[length..].into(), entry)).collect(), top)
     }
 
     /// The names of the files under `folder`, relative to it.
@@ -202,6 +203,10 @@ fn joined(folder: &Path, name: &str) -> PathBuf {
 
 pub(super) fn files(store: &dyn Store, archive: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(Index::of(store, archive)?.0.keys().map(|name| joined(archive, name)).collect())
+}
+
+pub(super) fn top_folder(store: &dyn Store, archive: &Path) -> io::Result<PathBuf> {
+    Ok(joined(Path::new(""), &Index::of(store, archive)?.1))
 }
 
 /// A path in an archive. There may be nothing at it.

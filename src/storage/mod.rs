@@ -8,6 +8,7 @@ pub(crate) mod archive;
 mod disk;
 mod limited;
 pub(crate) mod memory;
+mod scratch;
 mod store;
 
 use std::io::{self, Cursor, Read, Write};
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 
 use self::archive::Member;
 pub(crate) use self::limited::ReadLimited;
+pub(crate) use self::scratch::Scratch;
 pub(crate) use self::store::{Kind, Stamp, Stream};
 use self::store::{Seekable, Store};
 
@@ -28,7 +30,7 @@ fn store_of(path: &Path) -> &'static dyn Store {
     if path.starts_with(memory_folder()) { &memory::FILES } else { &disk::Disk }
 }
 
-/// The folder for the files that come in links. It is in memory on the desktop too.
+/// The folder for the files that come in links, and for scratch files. It is in memory on the desktop too.
 pub(crate) fn memory_folder() -> &'static Path {
     static FOLDER: std::sync::LazyLock<PathBuf> = std::sync::LazyLock::new(|| {
         let folder = Path::new("/cloudsketch-links");
@@ -51,6 +53,11 @@ fn member(path: &Path) -> Option<io::Result<Member<'_>>> {
 /// The paths of all files in an archive. Fails if the archive is damaged, unsafe or past a limit.
 pub(crate) fn files_in_archive(archive: &Path) -> io::Result<Vec<PathBuf>> {
     archive::files(store_of(archive), archive)
+}
+
+/// The folder around all files of an archive, which their paths leave out. It may be empty.
+pub(crate) fn top_folder_in_archive(archive: &Path) -> io::Result<PathBuf> {
+    archive::top_folder(store_of(archive), archive)
 }
 
 /// Whether `path` is a zip archive with a file of one of these names in any of its folders.

@@ -101,3 +101,47 @@ fn a_submission_that_runs_for_too_long_is_stopped() {
     desk.write("class/a.ron", &SMALL.replace("count: 4", "count: 20000000"));
     assert!(desk.run("grade one-run class --seconds 0").contains("a.ron,error,,,The run was stopped after 0 s."));
 }
+
+/// A master whose students may raise the count of VMs, from 2 that take 10 s to the 4 that take 5 s.
+fn with_master() -> Desk {
+    let (desk, solution) = (Desk::new(), SMALL.replace(r#""vm", count: 2"#, r#""vm", count: 4"#));
+    let exercise = format!(
+        r#"exercise: (title: "Lab", goal: (text: "", checks: [Scored(metric: "makespan_s", is: AtMost, bound: "1", of: Solution, points: 3)]),
+            questions: [(key: 1, text: "How many?", points: 2, kind: Number(tolerance: 0, answer: "1234"))],
+            unlocked: (fields: [(of: "VM vm", field: "count")]), solution: {solution}), hosts:"#
+    );
+    desk.write("lab.ron", &SMALL.replacen("hosts:", &exercise, 1));
+    let work = r#"work: (student: "Ann Lee", answers: [(1, "1234")]), hosts:"#;
+    desk.write("class/leeann_7_123456_lab.ron", &solution.replacen("hosts:", work, 1));
+    desk
+}
+
+#[test]
+fn an_exercise_is_checked_handed_out_and_marked_with_points() {
+    let desk = with_master();
+    assert!(desk.refusal("check lab.ron").contains("The largest allowed value everywhere passes"));
+    assert!(desk.expect(0, "convert lab.ron copy.cloudsketch").1.contains("--handout"));
+    desk.run("convert lab.ron handout.cloudsketch --handout");
+    assert!(desk.refusal("grade handout.cloudsketch class").contains("mark with the master"));
+    let marks = [
+        "file,result,makespan_s,notes,student,id,typed_name,points,out_of,goal_1,question_1,unmarked,flags",
+        "leeann_7_123456_lab.ron,met,5,,Ann Lee,7,Ann Lee,5,5,3,2,0,",
+    ];
+    assert_eq!(desk.run("grade copy.cloudsketch class").lines().collect::<Vec<_>>(), marks);
+
+    desk.write("lab.marks.json", r#"{"version": 1, "students": {"7": {"comment": "Good."}}}"#);
+    desk.run("grade lab.ron class --gradebook book.csv --feedback pages.zip");
+    assert!(desk.read("book.csv").contains("Ann Lee,7,Ann Lee,5,5,3,2,0,,,Good.,") && desk.path("pages.zip").exists());
+    for input in ["lab.ron", "lab.marks.json", "class/leeann_7_123456_lab.ron"] {
+        assert!(desk.refusal(&format!("grade lab.ron class --gradebook {input}")).contains("is an input"));
+    }
+}
+
+#[test]
+fn a_built_in_lesson_keeps_its_columns() {
+    assert!(
+        with_master()
+            .run("grade first-cloud class")
+            .starts_with("file,result,makespan_s,vms.rejected,tasks.failed,notes\n")
+    );
+}

@@ -3,7 +3,7 @@
 /** @typedef {{path: string, bytes: Uint8Array, written: number}} StoredFile */
 /** @typedef {{name: string, text: string, written: number}} StoredCopy */
 
-/** Older folders are deleted at the start, unless unsaved work reads them. */
+/** Older folders are deleted at the start, unless unsaved work reads them. Marks given by hand stay. */
 const MAX_FOLDERS = 40;
 const MAX_BYTES = 200e6;
 const LOCK = "cloudsketch copy ";
@@ -62,7 +62,7 @@ function deleteOldFolders(all, copies) {
   }
   let total = 0;
   const kept = new Set([...sizes].filter(([folder, size], index) => {
-    const isRead = copies.some((copy) => new RegExp(`\\b${folder}\\b`).test(copy.text));
+    const isRead = folder === "marks" || copies.some((copy) => new RegExp(`\\b${folder}\\b`).test(copy.text));
     return (((total += size) <= MAX_BYTES && index < MAX_FOLDERS) || isRead);
   }).map(([folder]) => folder));
   const old = all.filter((file) => !kept.has(folderOf(file.path)));

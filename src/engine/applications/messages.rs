@@ -100,6 +100,7 @@ impl Applications<'_> {
     }
 
     /// In the order in which they were sent.
+    #[expect(clippy::disallowed_methods, reason = "the entries are sorted")]
     pub(in crate::engine) fn messages_under_way(&self) -> Vec<MessageId> {
         let mut all: Vec<_> = self.messages.under_way.keys().copied().collect();
         all.sort_unstable();

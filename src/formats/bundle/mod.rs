@@ -10,13 +10,15 @@ mod write;
 pub(super) use self::read::open_within;
 pub(crate) use self::read::{Document, confine, is_bundle, open};
 pub(super) use self::unpack::unpack_beside;
-pub(crate) use self::write::{Bundle, is_target};
+pub(crate) use self::write::{Bundle, is_target, zip_of};
 
 pub(crate) const EXTENSION: &str = "cloudsketch";
 /// Of the bundle's layout. The model has a version of its own.
 const VERSION: u64 = 1;
 /// The entry that gives the version.
 const MANIFEST: &str = "bundle.ron";
+/// The entry of a printable report, which a student may hand in with the model.
+pub(crate) const REPORT: &str = "report.html";
 /// The folder for all that the model reads.
 const FILES: &str = "files";
 
@@ -28,7 +30,7 @@ pub(crate) enum Subject {
 }
 
 impl Subject {
-    pub(super) fn entry(self) -> &'static str {
+    pub(crate) fn entry(self) -> &'static str {
         match self {
             Self::Model => "model.ron",
             Self::Lesson => "lesson.ron",

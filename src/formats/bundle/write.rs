@@ -10,7 +10,7 @@ use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::layout::{Item, Layout};
 use super::read::unpacked_size;
-use super::{EXTENSION, FILES, MANIFEST, Subject, VERSION, has_extension, is_bundle};
+use super::{EXTENSION, FILES, MANIFEST, REPORT, Subject, VERSION, has_extension, is_bundle};
 use crate::formats::error::{Fault, FileError};
 use crate::formats::limits::STREAM_BYTES;
 use crate::formats::ron;
@@ -27,6 +27,7 @@ pub(crate) fn is_target(path: &Path) -> bool {
 pub(crate) struct Bundle {
     pub subject: Subject,
     pub text: String,
+    pub report: Option<String>,
     /// It names its files as the bundle does.
     model: Model,
     layout: Layout,
@@ -47,7 +48,7 @@ impl Bundle {
         let home = storage::is_file(&model.folder).then(|| model.folder.join(FILES));
         let (layout, mut model) = (Layout::of(model, home.as_deref(), |_| true)?, model.clone());
         layout.rename(&mut model, |name| format!("{FILES}/{name}").into());
-        Ok(Self { subject, text: to_text(&model), model, layout })
+        Ok(Self { subject, text: to_text(&model), report: None, model, layout })
     }
 
     /// The files and folders that go in, for the user to see. Those that come from the bundle `except` are left out.
@@ -70,9 +71,13 @@ impl Bundle {
             || storage::files_in_archive(&old).is_ok_and(|all| all.iter().any(|it| !kept.contains(it)))
     }
 
+    fn size_of_texts(&self) -> u64 {
+        (manifest().len() + self.text.len() + self.report.as_ref().map_or(0, String::len)) as u64
+    }
+
     /// What a reader unpacks, gzip included. Counting stops once past `limit`.
     pub(in crate::formats) fn unpacked_size(&self, limit: u64) -> Result<u64, FileError> {
-        let mut total = (manifest().len() + self.text.len()) as u64;
+        let mut total = self.size_of_texts();
         for (source, _) in self.layout.files() {
             let Some(left) = limit.checked_sub(total) else { break };
             total += unpacked_size(source, left).map_err(|error| Fault::from(error).in_file(source))?;
@@ -83,18 +88,14 @@ impl Bundle {
     /// Refuses at once what is too large by the sizes of its files alone.
     fn check_totals(&self) -> io::Result<()> {
         let sizes = self.layout.files().flat_map(|(source, _)| storage::open(source)).map(|file| file.size());
-        let texts = (manifest().len() + self.text.len()) as u64;
+        let texts = self.size_of_texts();
         archive::check_totals(self.layout.files().count() + 2, sizes.fold(texts, u64::saturating_add))
     }
 
     pub(in crate::formats) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let options = SimpleFileOptions::DEFAULT
-            .compression_method(CompressionMethod::DEFLATE)
-            .last_modified_time(DateTime::DEFAULT)
-            .system(System::Unix)
-            .unix_permissions(0o644);
-        let mut zip = ZipWriter::new_stream(out);
-        for (name, text) in [(MANIFEST, &manifest()), (self.subject.entry(), &self.text)] {
+        let (mut zip, options) = (ZipWriter::new_stream(out), options());
+        let (manifest, report) = (manifest(), self.report.as_ref().map(|text| (REPORT, text)));
+        for (name, text) in [(MANIFEST, &manifest), (self.subject.entry(), &self.text)].into_iter().chain(report) {
             zip.start_file(name, options)?;
             zip.write_all(text.as_bytes())?;
         }
@@ -103,6 +104,12 @@ impl Bundle {
             copy(source, &mut zip)?;
         }
         Ok(zip.finish().map(drop)?)
+    }
+
+    pub(crate) fn to_bytes(&self) -> io::Result<Vec<u8>> {
+        self.check_totals()?;
+        let mut bytes = Vec::new();
+        self.write(&mut bytes).map(|()| bytes)
     }
 
     /// Returns the model as the saved bundle has it. No bundle is written that could not be opened.
@@ -117,6 +124,24 @@ impl Bundle {
         })?;
         Ok(Model { folder: storage::absolute(path), ..self.model.clone() })
     }
+}
+
+fn options() -> SimpleFileOptions {
+    SimpleFileOptions::DEFAULT
+        .compression_method(CompressionMethod::DEFLATE)
+        .last_modified_time(DateTime::DEFAULT)
+        .system(System::Unix)
+        .unix_permissions(0o644)
+}
+
+/// A plain zip of texts, each after its name.
+pub(crate) fn zip_of(entries: impl Iterator<Item = (String, String)>) -> io::Result<Vec<u8>> {
+    let mut zip = ZipWriter::new(io::Cursor::new(Vec::new()));
+    for (name, text) in entries {
+        zip.start_file(name, options())?;
+        zip.write_all(text.as_bytes())?;
+    }
+    Ok(zip.finish()?.into_inner())
 }
 
 fn manifest() -> String {

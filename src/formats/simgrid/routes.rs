@@ -38,6 +38,7 @@ fn cable(element: &Element, from: Id, to: Id) -> Result<Link, Fault> {
     Ok(Link { bandwidth, latency, direction, ..Link::new(from.into(), to.into()) })
 }
 
+#[expect(clippy::disallowed_methods, reason = "the entries are sorted")]
 pub(super) fn draw(platform: &mut Platform) -> Result<(), Fault> {
     let mut routes = std::mem::take(&mut platform.routes);
     routes.sort_by_key(|route| route.children.len());

@@ -13,7 +13,7 @@ use crate::engine::tests::{model, run_model};
 use crate::formats::{EachFile, move_to, read_utilisation, save_model};
 use crate::storage;
 
-pub(super) fn zip(method: CompressionMethod, entries: &[(&str, &[u8])]) -> Vec<u8> {
+pub(crate) fn zip(method: CompressionMethod, entries: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in entries {
         zip.start_file(*name, SimpleFileOptions::DEFAULT.compression_method(method)).unwrap();

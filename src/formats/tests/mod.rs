@@ -1,6 +1,6 @@
 //! Every reader, on small files that were written for these tests.
 
-mod bundles;
+pub(crate) mod bundles;
 mod damage;
 mod links;
 mod platforms;

@@ -28,10 +28,13 @@ impl App {
 
     fn tabs(&mut self, ui: &mut Ui) {
         let (view, mut chosen) = (self.views.view, None);
+        let has_marks =
+            view == View::Marks || self.marks.has_class() || self.session.document.model().master().is_some();
+        let views = View::ALL.into_iter().filter(|&it| it != View::Marks || has_marks);
         let tabs = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             ui.spacing_mut().button_padding.x = theme::PAD;
-            chosen = View::ALL.into_iter().filter(|&it| theme::tab(ui, it.title(), it == view).clicked()).last();
+            chosen = views.filter(|&it| theme::tab(ui, it.title(), it == view).clicked()).last();
         };
         Sides::new().height(theme::ROW).show(ui, tabs, |ui| self.run_controls(ui));
         self.session.requests.extend(chosen.map(|view| Request::Do(Command::Show(view))));

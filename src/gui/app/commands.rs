@@ -5,6 +5,7 @@ use egui::{Context, Event, Key, Modifiers, Popup, ViewportCommand, vec2};
 use super::App;
 use super::dialogs::Dialog;
 use super::pending::{Next, Purpose};
+use super::teaching::Delivery;
 use crate::formats::link;
 use crate::gui::panels::command_palette::CommandPalette;
 use crate::gui::panels::import::Import;
@@ -138,6 +139,7 @@ impl App {
             Request::OpenLink(text) => self.open_link(&text),
             Request::Replay(models) => self.views.side_by_side = Some(Variants::new(context, models)),
             Request::Dock(key, place) => self.dock(&key, place),
+            Request::Solved(title) => _ = self.preferences.solved.insert(title),
             Request::Seek(time) => self.views.replay.seek(context, Some(time)),
             Request::ShowView(index) => self.show_view(context, index),
             Request::ReplaceView(index) => self.save_view(Some(index)),
@@ -164,7 +166,12 @@ impl App {
             Command::OpenLesson => self.choose(context, Purpose::Lesson),
             Command::Save => self.save(context, None),
             Command::SaveAs => self.choose(context, Purpose::SaveAs(None)),
-            Command::SaveBundle if views.lesson.is_some() => self.dialogs.push(Dialog::BundleSubject),
+            Command::MakeExercise => self.make_exercise(),
+            Command::SaveHandout => self.make_handout(context, Delivery::File),
+            Command::TryHandout => self.make_handout(context, Delivery::Trial),
+            Command::HandIn => self.ask_to_hand_in(),
+            Command::Mark => (views.view, self.start_page) = (View::Marks, false),
+            Command::SaveBundle if session.lesson().is_some() => self.dialogs.push(Dialog::BundleSubject),
             Command::SaveBundle => self.choose(context, Purpose::SaveBundle(None)),
             Command::OpenLink => self.dialogs.push(Dialog::OpenLink(String::new())),
             Command::CopyLink => self.copy_link(context),

@@ -7,6 +7,7 @@ use egui::{Context, Ui};
 use super::App;
 use super::links::{SiteQuestion, address_field};
 use super::pending::{Next, Purpose};
+use super::teaching::{HandIn, HandoutInMaking};
 use crate::formats::export::Exported;
 use crate::gui::panels::command_palette::CommandPalette;
 use crate::gui::panels::import::Import;
@@ -32,6 +33,8 @@ pub(super) enum Dialog {
     Losses(String, Exported),
     /// A bundle is to be saved while a lesson is open.
     BundleSubject,
+    Handout(HandoutInMaking),
+    HandIn(HandIn),
     /// A title, and the files that went into a bundle or a link.
     Included(String, Vec<String>),
     /// With what has been typed.
@@ -145,8 +148,15 @@ impl App {
                 })
             }
             Dialog::BundleSubject => {
-                let text = "A lesson is open. Save your model to hand it in, or the lesson to give it to others.";
-                ask(context, "What goes into the bundle?", 460.0, &["My model…", "The lesson…", "Cancel"], say(text))
+                let text =
+                    "A lesson is open. Save your work to go on with it later, or the lesson to give it to others.";
+                ask(context, "What goes into the bundle?", 460.0, &["My work…", "The lesson…", "Cancel"], say(text))
+            }
+            Dialog::Handout(making) if self.deliver(context, making) => Some(0),
+            Dialog::Handout(making) => ask(context, "Making the handout", 420.0, &["Cancel"], |ui| making.show(ui)),
+            Dialog::HandIn(answers) => {
+                ask(context, "Hand in", 440.0, &["Save the file…", "Cancel"], |ui| answers.show(ui, &self.session))
+                    .filter(|&answer| answer != 0 || answers.has_name())
             }
             Dialog::Included(title, sources) => ask(context, title, 640.0, &["Close"], say(sources.join("\n"))),
             Dialog::OpenLink(text) => {
@@ -209,9 +219,10 @@ impl App {
             (Dialog::Losses(name, exported), Some(0)) => self.session.request(Request::save(name, exported.text)),
             (Dialog::BundleSubject, Some(0)) => self.choose(context, Purpose::SaveBundle(None)),
             (Dialog::BundleSubject, Some(1)) => {
-                let lesson = self.views.lesson.as_ref().map(|panel| Box::new(panel.lesson().clone()));
+                let lesson = self.session.lesson().cloned().map(Box::new);
                 self.choose(context, Purpose::SaveBundle(lesson))
             }
+            (Dialog::HandIn(answers), Some(0)) => self.hand_in(&answers),
             (Dialog::OpenLink(text), Some(0)) => self.session.request(Request::OpenLink(text)),
             (Dialog::Site(question), Some(0)) => self.set_site(context, &question),
             (Dialog::Warnings(_), Some(0)) => {

@@ -10,16 +10,18 @@ use super::workbench::Workbench;
 use super::{App, Views};
 use crate::formats::bundle;
 use crate::gui::panels::import::Import;
-use crate::gui::panels::lesson::LessonPanel;
 use crate::gui::platform::IN_BROWSER;
 use crate::gui::platform::file_dialog::Chooser;
 use crate::gui::platform::files::{self, Native, Origin, fingerprint};
 use crate::gui::platform::job::Job;
 use crate::gui::platform::question::{Colours, Question, Wanted};
+use crate::gui::state::command::View;
 use crate::gui::state::request::{Opening, Request};
 use crate::gui::state::session::Session;
 use crate::gui::widgets::file_preview::more_warnings;
 use crate::gui::widgets::theme;
+use crate::lesson::Lesson;
+use crate::report::table::slug;
 
 const MAX_RECENT: usize = 8;
 /// More notices than this would cover the window.
@@ -47,6 +49,11 @@ impl Files {
     }
 }
 
+/// A lesson whose bounds come from its solution is opened as a master, from which a handout can be made.
+pub(super) fn lesson_request(lesson: &Lesson) -> Request {
+    if lesson.needs_handout() { Request::open(lesson.to_master()) } else { Request::lesson(lesson) }
+}
+
 /// The request that opens what was read from `path`.
 fn open_request(path: &Path, read: Result<Native, String>) -> Request {
     match read {
@@ -55,7 +62,7 @@ fn open_request(path: &Path, read: Result<Native, String>) -> Request {
             Request::Open(Box::new(Opening { model, path: Some(path.into()), warnings, ..Opening::default() }))
         }
         Ok(Native::Lesson(lesson)) => {
-            let mut request = Request::lesson(&lesson);
+            let mut request = lesson_request(&lesson);
             request.set_source(path);
             request
         }
@@ -74,7 +81,15 @@ impl App {
             Purpose::Import => ("Import a trace, workflow, table or platform", Wanted::File),
             Purpose::Lesson => ("Open a lesson", Wanted::File),
             Purpose::SaveAs(_) => ("Save the model as", Wanted::NewFile(self.name_to_save_as())),
-            Purpose::SaveBundle(_) => ("Save as a bundle", Wanted::NewFile(self.file_name(bundle::EXTENSION))),
+            Purpose::SaveBundle(Some(lesson)) => (
+                "Save the handout",
+                Wanted::NewFile(format!(
+                    "{}.{}",
+                    slug(&format!("{} handout", lesson.exercise.title), "-"),
+                    bundle::EXTENSION
+                )),
+            ),
+            Purpose::SaveBundle(None) => ("Save as a bundle", Wanted::NewFile(self.file_name(bundle::EXTENSION))),
             Purpose::Export(name, _) => ("Export", Wanted::NewFile(name.clone())),
             Purpose::Pick { title, folder, .. } => {
                 (title.as_str(), if *folder { Wanted::Folder } else { Wanted::File })
@@ -93,6 +108,8 @@ impl App {
             self.file_name(bundle::EXTENSION)
         } else if self.session.origin.path.is_some() {
             self.name()
+        } else if self.session.document.model().master().is_some() {
+            self.file_name("ron").replace(".ron", "-master.ron")
         } else {
             self.file_name("ron")
         }
@@ -107,7 +124,7 @@ impl App {
             Purpose::SaveAs(next) => self.save_to(context, path, next),
             Purpose::SaveBundle(lesson) => self.save_bundle(context, path, lesson.as_deref()),
             Purpose::Export(_, content) => {
-                let inputs = self.session.inputs();
+                let inputs: Vec<PathBuf> = self.session.inputs().into_iter().chain(self.marks.inputs()).collect();
                 self.files.writing.push(Job::start(context, move |_| {
                     files::export(&path, content, &inputs)
                         .map_or_else(Request::Error, |()| Request::Notice(files::written("Wrote", &path)))
@@ -146,11 +163,24 @@ impl App {
         }
     }
 
+    /// `file` is the one to open among what was dropped, and `whole` is all of it. A folder or a zip is marked
+    /// if it is dropped on the Marks tab or on a master.
+    pub(super) fn take_drop(&mut self, context: &Context, file: PathBuf, whole: &Path) {
+        let (model, is_marks) = (self.session.document.model(), self.views.view == View::Marks);
+        let can_mark = is_marks && (model.exercise.is_some() || self.marks.has_class()) || model.master().is_some();
+        if can_mark && !self.start_page && files::is_folder_or_zip(whole) {
+            self.views.view = View::Marks;
+            self.marks.mark(context, &mut self.session, whole);
+        } else {
+            self.read(context, file);
+        }
+    }
+
     /// Handles dropped files, answers from the dialog, and what other threads have read or written.
     pub(super) fn follow_files(&mut self, context: &Context) {
         let dropped = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
         if let Some(path) = dropped.filter(|_| !self.files.is_choosing()) {
-            self.read(context, path);
+            self.take_drop(context, path.clone(), &path);
         }
         let palette = theme::palette_for(context.global_style().visuals.dark_mode);
         let colours = Colours { field: palette.control, selection: palette.accent_soft, text: palette.text };
@@ -185,6 +215,8 @@ impl App {
     pub(super) fn proceed(&mut self, context: &Context, next: Next) {
         match next {
             Next::Quit => {
+                // A failure is shown on the Marks tab already.
+                let _ = self.marks.flush();
                 self.files.closing = true;
                 self.files.writing.drain(..).for_each(Job::wait);
                 self.recovery.close();
@@ -205,9 +237,8 @@ impl App {
         context.request_repaint();
     }
 
-    fn open(&mut self, Opening { model, path, source, lesson, mut warnings }: Opening) {
-        self.views =
-            Views { lesson: lesson.map(LessonPanel::new), workbench: Workbench::of(&model), ..Views::default() };
+    fn open(&mut self, Opening { model, path, source, mut warnings }: Opening) {
+        self.views = Views { workbench: Workbench::of(&model), ..Views::default() };
         (self.session, self.start_page) = (Session::new(model), false);
         self.session.origin.source = source.map(files::absolute);
         self.set_path(path);

@@ -26,6 +26,7 @@ impl InPage {
         let app = &mut self.app;
         match event {
             PageEvent::File(path) => app.session.request(Request::Read(path)),
+            PageEvent::Dropped { file, whole } => app.take_drop(context, file, &whole),
             PageEvent::Link(fragment) => {
                 self.awaits_link = true;
                 app.session.request(Request::OpenLink(fragment))

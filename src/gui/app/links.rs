@@ -4,12 +4,13 @@ use egui::{Context, Key, TextEdit, Ui};
 
 use super::App;
 use super::dialogs::Dialog;
+use super::teaching::Delivery;
 use crate::formats::link;
-use crate::gui::panels::lesson::LessonPanel;
 use crate::gui::platform::files::{self, Native};
 use crate::gui::platform::site::default_site;
 use crate::gui::state::request::Request;
 use crate::gui::widgets::theme;
+use crate::lesson::Lesson;
 
 /// A field that takes the focus if nothing has it. Returns whether Enter was pressed in it.
 pub(super) fn address_field(ui: &mut Ui, label: &str, text: &mut String) -> bool {
@@ -72,16 +73,27 @@ impl App {
         }
     }
 
+    /// Of a master, the link is to its handout.
     pub(super) fn copy_link(&mut self, context: &Context) {
-        let Some(site) = self.site() else { return self.ask_for_site(true) };
-        let mut model = self.session.document.model().clone();
-        model.layout = self.views.workbench.layout_to_save(&model);
-        let lesson = self.views.lesson.as_ref().map(LessonPanel::lesson);
-        let (link, sources) = match files::make_link(&site, lesson, &model) {
+        if self.site().is_none() {
+            self.ask_for_site(true)
+        } else if self.session.document.model().master().is_some() {
+            self.make_handout(context, Delivery::Link)
+        } else {
+            self.copy_link_to(context, self.session.lesson().cloned().as_ref())
+        }
+    }
+
+    /// To the lesson, or else to the model.
+    pub(super) fn copy_link_to(&mut self, context: &Context, lesson: Option<&Lesson>) {
+        let (link, sources) = match files::make_link(&self.site().unwrap_or_default(), lesson, &self.model_to_save()) {
             Ok(made) => made,
             Err(error) => return self.dialogs.push(Dialog::Error(format!("No link was copied.\n\n{error}"))),
         };
         let copied = match lesson {
+            Some(_) if self.session.lesson().is_none() => {
+                "Copied a link to the handout, without the solution and the answers."
+            }
             Some(_) => "Copied a link to the lesson, without your changes. Close the lesson to link to your model.",
             None => "Copied a link to this model.",
         };
@@ -95,7 +107,7 @@ impl App {
     pub(super) fn open_link(&mut self, text: &str) {
         self.session.request(match files::read_link(text, self.files.link_folder.as_deref()) {
             Ok(Native::Example(model) | Native::Model(model, _)) => Request::open(model),
-            Ok(Native::Lesson(lesson)) => Request::lesson(&lesson),
+            Ok(Native::Lesson(lesson)) => super::files::lesson_request(&lesson),
             Err(error) => Request::Error(error.to_string()),
         });
     }

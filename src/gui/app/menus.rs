@@ -69,6 +69,8 @@ impl App {
         ui.separator();
         items(ui, session, &[Command::CopyLink, Command::SetSite]);
         ui.separator();
+        items(ui, session, &[Command::MakeExercise, Command::HandIn, Command::Mark]);
+        ui.separator();
         items(ui, session, &[Command::Import]);
         ui.menu_button("Export", |ui| items(ui, session, &Export::ALL.map(Command::Export)));
         if Command::Quit.is_offered() {

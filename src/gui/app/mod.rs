@@ -20,10 +20,12 @@ mod saving;
 mod shortcuts;
 mod start;
 mod status_bar;
+mod teaching;
 #[cfg(test)]
 mod tests;
 mod workbench;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use egui::{ThemePreference, Ui, ViewportCommand};
@@ -35,24 +37,27 @@ use self::notices::Notices;
 use self::present::Presentation;
 use self::start::StartPage;
 use self::workbench::Workbench;
-use crate::gui::panels::lesson::LessonPanel;
+use crate::gui::panels::exercise::ExerciseEditor;
+use crate::gui::panels::lesson::{self, LessonPanel};
 use crate::gui::panels::problems::ProblemList;
 use crate::gui::panels::why::Why;
 use crate::gui::platform::recovery::Recovery;
 use crate::gui::platform::stored_path;
 use crate::gui::state::command::View;
+use crate::gui::state::request::Request;
 use crate::gui::state::runner::Runner;
 use crate::gui::state::session::Session;
 use crate::gui::views::compare::Compare;
 use crate::gui::views::drawing::Canvas;
 use crate::gui::views::inspector::Inspector;
+use crate::gui::views::marks::Marks;
 use crate::gui::views::replay::{Replay, Variants};
 use crate::gui::views::results::Results;
 use crate::gui::widgets::clicks::DoubleClickGuard;
 use crate::gui::widgets::focus::FocusRing;
 use crate::gui::widgets::menu::MenuKeys;
 use crate::gui::widgets::theme;
-use crate::model::Model;
+use crate::model::{Kind, Model};
 
 /// What is remembered from one start to the next, besides the window's size.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,6 +75,8 @@ pub(crate) struct Preferences {
     pub folder: Option<PathBuf>,
     /// The address that links begin with, if the user has given one.
     pub site: Option<String>,
+    /// The titles of the lessons whose goals have been reached.
+    pub solved: BTreeSet<String>,
 }
 
 impl Default for Preferences {
@@ -82,6 +89,7 @@ impl Default for Preferences {
             recent: Vec::new(),
             folder: None,
             site: None,
+            solved: BTreeSet::new(),
         }
     }
 }
@@ -107,13 +115,15 @@ struct Views {
     replay: Replay,
     /// Two variants of a comparison, which are played in place of its results.
     side_by_side: Option<Variants>,
-    lesson: Option<LessonPanel>,
+    lesson: LessonPanel,
+    exercise: ExerciseEditor,
 }
 
 pub(crate) struct App {
     pub session: Session,
     pub preferences: Preferences,
     views: Views,
+    marks: Marks,
     files: Files,
     recovery: Recovery,
     start_page: bool,
@@ -133,6 +143,7 @@ impl App {
             session: Session::new(Model::blank()),
             preferences,
             views: Views::default(),
+            marks: Marks::default(),
             files: Files::new(recovery.as_ref().map(|folder| folder.join("links"))),
             recovery: Recovery::new(recovery),
             start_page: true,
@@ -182,7 +193,7 @@ impl App {
         self.show_dialogs(&context);
         self.notices.show(&context, self.views.problems.panel_height());
         self.follow_files(&context);
-        while !self.session.requests.is_empty() {
+        while self.tell_refusal() || !self.session.requests.is_empty() {
             std::mem::take(&mut self.session.requests).into_iter().for_each(|request| self.handle(&context, request));
             context.request_repaint();
         }
@@ -194,19 +205,40 @@ impl App {
         self.retitle(&context);
     }
 
+    /// Says why an edit was refused, in place of what was to be said about that edit. Returns whether one was.
+    fn tell_refusal(&mut self) -> bool {
+        let Some(mut text) = self.session.document.refusal.take() else { return false };
+        let document = &mut self.session.document;
+        let existing: Vec<_> = document.selected(|_| true).collect();
+        document.selection.retain(|id| existing.contains(&id));
+        if document.model().master().is_some() {
+            text += " Tick it under Locks, or switch to The start.";
+        }
+        self.session.requests.retain(|request| !matches!(request, Request::Notice(_) | Request::Reveal(_)));
+        self.session.request(Request::Notice(text));
+        true
+    }
+
     fn run_in_background(&mut self, context: &egui::Context) {
-        let predicting = self.views.lesson.as_ref().is_some_and(LessonPanel::awaits_prediction);
-        self.views.runner.update(context, &mut self.session, self.preferences.live && !predicting);
+        let is_live = self.preferences.live && !lesson::holds_back_live(&self.session);
+        self.views.runner.update(context, &mut self.session, is_live);
+        self.marks.update(context);
     }
 
     fn workspace(&mut self, ui: &mut Ui) {
         let (views, session, has_panels) = (&mut self.views, &mut self.session, self.presentation.is_none());
+        if views.view == View::Marks {
+            return self.marks.show(ui, session);
+        }
         status_bar::show(ui, session, views);
         views.problems.show(ui, session);
         if views.problems.open {
             views.runner.mark_seen(&session.problems);
         }
-        views.lesson.take_if(|lesson| has_panels && !lesson.show(ui, session));
+        if has_panels {
+            views.lesson.show(ui, session);
+            views.exercise.show(ui, session);
+        }
         views.replay.follow(ui.ctx(), session);
         views.why.take_if(|why| views.view != View::Compare && !why.show(ui, session));
         match views.view {
@@ -214,7 +246,7 @@ impl App {
                 if has_panels && views.why.is_none() {
                     views.inspector.show(ui, session);
                 }
-                if has_panels {
+                if has_panels && Kind::ALL.into_iter().any(|kind| kind != Kind::Note && session.may_add(kind)) {
                     views.canvas.palette(ui, session);
                 }
                 self.workbench(ui);
@@ -227,12 +259,16 @@ impl App {
             }
             View::Compare if views.side_by_side.is_some() => _ = views.side_by_side.take_if(|it| !it.show(ui, session)),
             View::Compare => views.compare.show(ui, session),
+            View::Marks => {}
         }
     }
 
-    /// The name of the file, or else of the model.
+    /// The name of the file, or else of the exercise or the model.
     fn name(&self) -> String {
-        let own = Some(self.session.document.model().name.trim()).filter(|name| !name.is_empty()).unwrap_or("Untitled");
+        let model = self.session.document.model();
+        let own = Some(model.exercise.as_ref().map_or(&model.name, |it| &it.title).trim())
+            .filter(|name| !name.is_empty())
+            .unwrap_or("Untitled");
         self.session
             .origin
             .path

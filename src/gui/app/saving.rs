@@ -49,7 +49,7 @@ impl App {
         let Some(lesson) = lesson else { return self.save_to(context, path, None) };
         match files::save_lesson(lesson, &path, &self.session.inputs()) {
             Ok(sources) => {
-                self.session.request(Request::Notice(files::written("Saved the lesson as", &path)));
+                self.session.request(Request::Notice(files::written("Saved the handout as", &path)));
                 self.tell_included("bundle", sources);
             }
             Err(cause) => self.tell_not_saved(cause),
@@ -82,8 +82,7 @@ impl App {
 
     /// With `backup`, a copy of the old file is kept.
     pub(super) fn write(&mut self, context: &Context, path: PathBuf, backup: bool, next: Option<Next>) {
-        let mut model = self.session.document.model().clone();
-        model.layout = self.views.workbench.layout_to_save(&model);
+        let mut model = self.model_to_save();
         let is_own = self.session.origin.path.as_ref() == Some(&path);
         let backup = backup || is_own && files::drops_part_of_bundle(&model, &path);
         let (saved, backup) = match files::save_model(&mut model, &path, backup) {
@@ -97,6 +96,11 @@ impl App {
             let text =
                 format!("The bundle's files are copied to {}. Keep that folder with the model.", folder.display());
             self.session.request(Request::Notice(text));
+        }
+        if self.session.document.model().master().is_some() && !is_own {
+            self.session.request(Request::Notice(
+                "This master has the solution and the answers. Give students the handout.".into(),
+            ));
         }
         self.tell_included("bundle", saved.bundled);
         self.set_path(Some(path));

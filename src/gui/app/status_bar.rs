@@ -6,6 +6,7 @@ use super::Views;
 use crate::gui::state::command::Command;
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
+use crate::gui::widgets::goal_picking;
 use crate::gui::widgets::theme::{self, icon};
 use crate::model::units::{Dimension, counted, thousands};
 use crate::report::measured::NO_VALUE;
@@ -103,6 +104,7 @@ fn numbers(ui: &mut Ui, summary: &Summary, baseline: Option<&Summary>, fresh: bo
         } else {
             palette.text
         }));
+        goal_picking::offer(&shown, metric);
         if value.is_none() {
             shown.on_hover_text("No task completed.");
         }

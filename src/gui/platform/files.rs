@@ -13,10 +13,11 @@ use crate::formats::{self, Contents, FileError, Format, Found, Outline, Saved};
 // These resolve symbolic links, so they read the file system.
 pub(crate) use crate::formats::{move_to, portable};
 use crate::lesson::Lesson;
+use crate::lesson::class::HandMarks;
 use crate::model::Model;
 use crate::model::log::Reading;
 use crate::report::output::{Inputs, is_same_file};
-use crate::report::table::{CsvEncoding, Table};
+use crate::report::table::{CsvEncoding, Table, slug};
 use crate::storage;
 use crate::study::{Design, slurm};
 
@@ -121,8 +122,31 @@ pub(crate) fn make_link(
     Ok((link::encode(site, &bundle)?, bundle.sources(None)))
 }
 
+pub(crate) fn open_lesson(path: &Path) -> Result<Lesson, String> {
+    Lesson::open(path).map_err(|error| error.to_string())
+}
+
+/// A student's saved work is resumed.
 pub(crate) fn read_lesson(path: &Path) -> Result<Native, String> {
-    Lesson::open(path).map(|lesson| Native::Lesson(Box::new(lesson))).map_err(|error| error.to_string())
+    let work =
+        Model::open(path).ok().filter(|model| model.work.is_some()).map(|model| Ok(Native::Model(model, Vec::new())));
+    work.unwrap_or_else(|| Ok(Native::Lesson(open_lesson(path)?.into())))
+}
+
+pub(crate) fn is_folder_or_zip(path: &Path) -> bool {
+    storage::is_dir(path) || path.extension().is_some_and(|it| it.eq_ignore_ascii_case("zip"))
+}
+
+/// Where marks by hand are kept: beside a file, or in a browser under the title of the exercise.
+pub(crate) fn marks_file(beside: &Path, title: &str) -> PathBuf {
+    let name = format!("{}.json", slug(&format!("marks {title}"), "-"));
+    if IN_BROWSER { storage::memory_folder().join("marks").join(name) } else { HandMarks::file_beside(beside) }
+}
+
+/// A web page from a stranger, made so that it runs no script and loads nothing.
+pub(crate) fn page_without_scripts(path: &Path) -> Result<Vec<u8>, String> {
+    const POLICY: &str = r#"<!DOCTYPE html><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; form-action 'none'">"#;
+    formats::read_text(path).map(|page| [POLICY, &page].concat().into()).map_err(|error| error.to_string())
 }
 
 /// None for a file of another format, which must be imported.
@@ -138,7 +162,8 @@ pub(crate) fn read_native(path: &Path) -> Option<Result<Native, String>> {
             Some(Ok(Native::Model(*model, warnings)))
         }
         Ok(_) => None,
-        Err(error) => Some(read_lesson(path).map_err(|_| error.to_string())),
+        Err(_) if formats::is_lesson(path) => Some(read_lesson(path)),
+        Err(error) => Some(Err(error.to_string())),
     }
 }
 

@@ -1,11 +1,17 @@
 //! Work in the background: on other threads, or in a browser between frames. The window is woken when it ends.
 
+use std::future::poll_fn;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver};
+use std::task::Poll;
+use std::time::Duration;
 
 use egui::Context;
 
+use super::clock::Stopwatch;
 use super::system::executor;
 use crate::report::outcome::Control;
 
@@ -15,11 +21,27 @@ pub(crate) fn settle(context: &Context, mut frame: impl FnMut()) {
     while idle_frames < 4 {
         let began = begun(context);
         while busy(context) {
-            std::thread::sleep(std::time::Duration::from_millis(1));
+            std::thread::sleep(Duration::from_millis(1));
         }
         frame();
         idle_frames = if begun(context) == began { idle_frames + 1 } else { 0 };
     }
+}
+
+/// How many jobs can run at full speed.
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Gives `work` up at its first pause after `limit`. The error is none for that, or else the message of a panic.
+pub(crate) async fn within<T>(limit: Duration, work: impl Future<Output = T>) -> Result<T, Option<String>> {
+    let (began, mut work) = (Stopwatch::start(), pin!(work));
+    poll_fn(|context| match catch_unwind(AssertUnwindSafe(|| work.as_mut().poll(context))) {
+        Ok(Poll::Pending) if began.elapsed() > limit => Poll::Ready(Err(None)),
+        Ok(state) => state.map(Ok),
+        Err(_) => Poll::Ready(Err(Some("CloudSketch had an internal error.".into()))),
+    })
+    .await
 }
 
 /// One piece of work. Dropping it asks the work to stop, and loses its result.

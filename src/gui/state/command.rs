@@ -59,6 +59,11 @@ pub(crate) enum Command {
     SaveBundle,
     CopyLink,
     SetSite,
+    MakeExercise,
+    SaveHandout,
+    TryHandout,
+    HandIn,
+    Mark,
     Export(Export),
     Quit,
     Undo,
@@ -186,6 +191,11 @@ impl Command {
             Self::Export(Export::Trace) => "Tasks as a trace…",
             Self::Export(Export::Ispd) => "Model for iSPD…",
             Self::Export(Export::SimGrid) => "Platform for SimGrid…",
+            Self::MakeExercise => "Make an exercise from this model",
+            Self::SaveHandout => "Save the handout…",
+            Self::TryHandout => "Try it as a student",
+            Self::HandIn => "Hand in…",
+            Self::Mark => "Mark submissions",
             Self::Quit => "Quit",
             Self::Undo => "Undo",
             Self::Redo => "Redo",
@@ -326,13 +336,14 @@ pub(crate) enum View {
     Model,
     Results,
     Compare,
+    Marks,
 }
 
 impl View {
-    pub(crate) const ALL: [Self; 3] = [Self::Model, Self::Results, Self::Compare];
+    pub(crate) const ALL: [Self; 4] = [Self::Model, Self::Results, Self::Compare, Self::Marks];
 
     pub(crate) fn title(self) -> &'static str {
-        ["Model", "Results", "Compare"][self as usize]
+        ["Model", "Results", "Compare", "Marks"][self as usize]
     }
 }
 

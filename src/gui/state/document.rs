@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashSet;
 
+use super::restrictions::{self, Restrictions};
+use crate::model::exercise::Work;
 use crate::model::names::{EachRef, Id, Names, Ref};
 use crate::model::quantity::Point;
 use crate::model::{Kind, Model, Part};
@@ -21,6 +23,9 @@ pub(crate) struct Document {
     /// The model as its file has it; none if no file has it.
     saved: Option<Arc<Model>>,
     modified: bool,
+    restrictions: Option<Arc<Restrictions>>,
+    /// Why the latest edit was refused, until the user has been told.
+    pub refusal: Option<String>,
     pub selection: Selection,
 }
 
@@ -50,6 +55,8 @@ impl Document {
         Self {
             names: Arc::new(Names::new(&model)),
             saved: Some(model.clone()),
+            restrictions: Restrictions::of(&model, None).map(Arc::new),
+            refusal: None,
             model,
             history: History::default(),
             gesture: None,
@@ -74,6 +81,10 @@ impl Document {
         &self.names
     }
 
+    pub(crate) fn restrictions(&self) -> Option<&Arc<Restrictions>> {
+        self.restrictions.as_ref()
+    }
+
     /// The selected parts of the kinds that `wanted` accepts.
     pub(crate) fn selected(&self, wanted: impl Fn(Kind) -> bool) -> impl Iterator<Item = Id> {
         self.selection.iter().copied().filter(move |&id| self.names.get(id).is_some_and(|entry| wanted(entry.kind)))
@@ -89,12 +100,14 @@ impl Document {
         self.revision
     }
 
-    /// Like [`Self::revision`], but it ignores what changes no run: the drawing, the views, the description and the study.
+    /// Like [`Self::revision`], but it ignores what changes no run: the drawing, the views, the description, the study and
+    /// the exercise.
     pub(crate) fn run_revision(&self) -> u64 {
         self.run_revision
     }
 
-    /// Changes the model as one undo step, called `label`. A change that changes nothing adds no undo step.
+    /// Changes the model as one undo step, called `label`. A change that changes nothing adds no undo step,
+    /// and one that the exercise does not allow is refused.
     pub(crate) fn edit<R>(&mut self, label: &str, change: impl FnOnce(&mut Model) -> R) -> R {
         self.apply(label, None, change)
     }
@@ -109,7 +122,10 @@ impl Document {
         let outcome = change(&mut next);
         if next != *self.model {
             let before = self.model.clone();
-            self.replace(next, true);
+            next.follow_renames(&before);
+            if !self.replace(next, true) {
+                return outcome;
+            }
             if gesture.is_none() || gesture != self.gesture {
                 self.history.undo.push((label.into(), before));
             }
@@ -119,8 +135,33 @@ impl Document {
         outcome
     }
 
-    fn replace(&mut self, mut next: Model, bind: bool) {
+    /// Changes a student's answers and progress, which Undo leaves alone.
+    pub(crate) fn set_work(&mut self, work: Work) {
+        if self.model.work.as_deref().is_some_and(|own| *own != work) {
+            let next = Model { work: Some(work.into()), ..Model::clone(&self.model) };
+            if !restrictions::are_alike(&self.model, &next) {
+                self.restrictions = Restrictions::of(&next, None).map(Arc::new);
+            }
+            (self.revision, self.modified) = (fresh_revision(), self.saved.as_deref() != Some(&next));
+            self.model = Arc::new(next);
+        }
+    }
+
+    /// Returns false if `next` comes from an edit that is refused.
+    fn replace(&mut self, mut next: Model, is_edit: bool) -> bool {
         self.revision = fresh_revision();
+        if next.work.is_some() && self.model.work.is_some() {
+            next.work.clone_from(&self.model.work);
+        }
+        let earlier = self.restrictions.as_deref().filter(|_| restrictions::are_alike(&self.model, &next));
+        let restrictions = Restrictions::of(&next, earlier);
+        if let Some(refused) =
+            restrictions.as_ref().zip(earlier.filter(|_| is_edit)).and_then(|(now, before)| now.new_objection(before))
+        {
+            self.refusal = Some(refused.refusal());
+            return false;
+        }
+        self.restrictions = restrictions.map(Arc::new);
         // Only saving changes the layout, and that is not undone.
         next.layout.clone_from(&self.model.layout);
         let runs_alike = runs_alike(&self.model, &mut next);
@@ -131,7 +172,7 @@ impl Document {
         if !runs_alike {
             self.run_revision = self.revision;
         }
-        if bind && !(runs_alike && next.study == self.model.study) {
+        if is_edit && !(runs_alike && next.study == self.model.study) {
             next.describe_all(&mut EachRef(|to: &mut Ref, target| {
                 if let Ref::Name(name) = to
                     && let Some(found) = self.names.find(name, target)
@@ -142,6 +183,7 @@ impl Document {
         }
         self.modified = self.saved.as_deref() != Some(&next);
         self.model = Arc::new(next);
+        true
     }
 
     pub(crate) fn undo(&mut self) {
@@ -175,6 +217,7 @@ impl Document {
 
     /// `saved` is the model as its file has it: this one, with its files named from the new folder.
     pub(crate) fn mark_saved(&mut self, saved: Model) {
+        self.restrictions = Restrictions::of(&saved, None).map(Arc::new);
         self.model = Arc::new(saved);
         self.saved = Some(self.model.clone());
         self.modified = false;
@@ -219,7 +262,10 @@ fn runs_alike(before: &Model, after: &mut Model) -> bool {
     let study = std::mem::replace(&mut after.study, before.study.clone());
     let views = std::mem::replace(&mut after.views, before.views.clone());
     let published = std::mem::replace(&mut after.published, before.published.clone());
+    let exercise = std::mem::replace(&mut after.exercise, before.exercise.clone());
+    let work = std::mem::replace(&mut after.work, before.work.clone());
     let alike = after == before;
+    (after.exercise, after.work) = (exercise, work);
     (after.views, after.published) = (views, published);
     (after.notes, after.description, after.study) = (notes, description, study);
     let mut drawn = drawn.into_iter();

@@ -4,5 +4,6 @@ pub(super) mod command;
 pub(super) mod document;
 pub(super) mod edits;
 pub(super) mod request;
+pub(super) mod restrictions;
 pub(super) mod runner;
 pub(super) mod session;

@@ -49,6 +49,8 @@ pub(crate) enum Request {
     OpenLink(String),
     /// Docks the chart or table with this key. Without a place, it goes under the drawing unless it is docked already.
     Dock(String, Option<Place>),
+    /// The goal of the lesson with this title has been reached.
+    Solved(String),
     /// Moves the time cursor, in seconds.
     Seek(f64),
     /// Shows the saved view with this index.
@@ -76,7 +78,7 @@ pub(crate) struct Opening {
     pub path: Option<std::path::PathBuf>,
     /// The lesson or the file of another format that it was read from. Nothing is written over it.
     pub source: Option<std::path::PathBuf>,
-    pub lesson: Option<crate::lesson::Lesson>,
+
     /// What reading the file changed or guessed.
     pub warnings: Vec<String>,
 }
@@ -86,12 +88,9 @@ impl Request {
         Self::Open(Box::new(Opening { model, ..Opening::default() }))
     }
 
+    /// A lesson whose bounds come from its solution must be made into a handout first.
     pub(crate) fn lesson(lesson: &crate::lesson::Lesson) -> Self {
-        Self::Open(Box::new(Opening {
-            model: lesson.model.clone(),
-            lesson: Some(lesson.clone()),
-            ..Opening::default()
-        }))
+        Self::open(lesson.begin(""))
     }
 
     /// Tells a request to open a model which file the model was read from.

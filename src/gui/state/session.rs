@@ -8,6 +8,7 @@ use super::document::Document;
 use super::request::Request;
 use crate::formats::EachFile;
 use crate::gui::platform::files::Origin;
+use crate::lesson::Lesson;
 use crate::model::names::Id;
 use crate::model::problem::Problem;
 use crate::model::{Kind, Model};
@@ -111,10 +112,26 @@ impl Session {
         inputs
     }
 
+    /// The lesson that the document is a student's work on.
+    pub(crate) fn lesson(&self) -> Option<&Lesson> {
+        self.document.restrictions()?.lesson.as_ref()?.as_deref().ok()
+    }
+
+    /// False if an exercise forbids it.
+    pub(crate) fn may_add(&self, kind: Kind) -> bool {
+        self.document.restrictions().is_none_or(|it| !it.are_enforced || it.locks.may_add(kind))
+    }
+
     /// Whether there is anything for the command to act on.
     pub(crate) fn allows(&self, command: Command) -> bool {
         let document = &self.document;
         match command {
+            Command::SaveHandout | Command::TryHandout => document.model().master().is_some(),
+            Command::MakeExercise => document.model().master().is_none(),
+            Command::HandIn => self
+                .lesson()
+                .zip(document.model().work.as_ref())
+                .is_some_and(|(lesson, work)| !lesson.has_variants() || lesson.variant_of(&work.student).is_some()),
             Command::Undo => document.undo_label().is_some(),
             Command::Redo => document.redo_label().is_some(),
             Command::Cut | Command::Copy | Command::Duplicate | Command::Delete => !document.selection.is_empty(),

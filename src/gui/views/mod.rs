@@ -3,5 +3,6 @@
 pub(super) mod compare;
 pub(super) mod drawing;
 pub(super) mod inspector;
+pub(super) mod marks;
 pub(super) mod replay;
 pub(super) mod results;

@@ -160,6 +160,7 @@ pub(crate) fn fits(ui: &Ui, text: &str) -> bool {
 /// Gives a button the name that screen readers and tests know it by.
 pub(crate) fn named(response: Response, label: &str) -> Response {
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, response.enabled(), label));
+    super::spotlight::mark(&response, egui::Id::new(label));
     response
 }
 
@@ -231,7 +232,9 @@ pub(crate) fn combo(id_salt: impl egui::AsIdSalt, selected: &str) -> egui::Combo
 
 /// One of a row of tabs.
 pub(crate) fn tab(ui: &mut Ui, label: &str, selected: bool) -> Response {
-    ui.add(Button::selectable(selected, label).frame_when_inactive(selected))
+    let response = ui.add(Button::selectable(selected, label).frame_when_inactive(selected));
+    super::spotlight::mark(&response, egui::Id::new(label));
+    response
 }
 
 /// One of a list, at the full available width.

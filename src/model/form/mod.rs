@@ -9,12 +9,15 @@
 mod distribution;
 mod labels;
 pub(crate) mod outline;
+pub(crate) mod values;
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub(crate) use self::labels::{Choice, Field, choice, field};
 use super::distribution::Distribution;
+use super::exercise::Exercise;
 use super::graph::Graph;
 use super::list::List;
 use super::quantity::Quantity;
@@ -97,6 +100,9 @@ pub(crate) trait Form {
     fn list(&mut self, field: Field, rows: &mut dyn Rows) {
         self.table(field, rows);
     }
+
+    /// A lesson that the model holds, with the models in it.
+    fn exercise(&mut self, exercise: &mut Arc<Exercise>) {}
 
     /// The tasks and edges of an application.
     fn graph(&mut self, graph: &mut Graph) {

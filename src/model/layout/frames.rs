@@ -61,6 +61,7 @@ impl Model {
 
     /// Like [`Self::managers`], with the switches and the storage that serve the hosts of one VMM alone. They are
     /// found by a breadth-first search from the hosts.
+    #[expect(clippy::disallowed_methods, reason = "their order changes nothing")]
     pub(super) fn owners(&self) -> FxHashMap<Id, Id> {
         if self.vmms.len() > MAX_VMMS {
             return FxHashMap::default();

@@ -52,6 +52,7 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    #[expect(clippy::disallowed_methods, reason = "their order changes nothing")]
     pub(crate) fn of(model: &Model) -> Self {
         let nodes = || Kind::NODES.into_iter().flat_map(|kind| model.parts(kind));
         let missing: Vec<Id> = nodes().filter(|part| part.at().is_none()).map(|part| part.id()).collect();

@@ -6,7 +6,7 @@ use self::durations::Precision;
 use crate::math::powi;
 
 /// What a number measures. Values are held in seconds, flop, flop/s, bytes, bytes/s and watts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Dimension {
     Time,
     Work,
@@ -23,6 +23,7 @@ pub(crate) enum Dimension {
     /// A part of a whole; a plain number from 0 to 1 in files, a percentage on screen.
     Fraction,
     /// A plain number.
+    #[default]
     Plain,
 }
 

@@ -56,7 +56,7 @@ fn as_of_first_release(mut model: Model) -> Model {
 }
 
 fn built_in() -> impl Iterator<Item = Model> {
-    let lessons = crate::lesson::built_in().iter().map(|lesson| lesson.model.clone());
+    let lessons = crate::lesson::built_in().iter().map(|lesson| lesson.start.clone());
     crate::examples::EXAMPLES.iter().map(|example| example.model().unwrap()).chain(lessons)
 }
 

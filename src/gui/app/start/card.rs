@@ -15,6 +15,7 @@ pub(super) struct Card<'a> {
     /// Its first sentence is shown, and the whole on hover.
     pub text: &'a str,
     pub width: f32,
+    pub is_solved: bool,
 }
 
 impl Card<'_> {
@@ -33,6 +34,17 @@ impl Card<'_> {
             let tint = palette.card.lerp_to_gamma(palette.accent_soft, if response.hovered() { 0.7 } else { 0.35 });
             painter.rect_filled(above, CornerRadius { nw: RADIUS, ne: RADIUS, sw: 0, se: 0 }, tint);
             picture(ui, above.shrink2(vec2(PAD, GAP)));
+            if self.is_solved {
+                let at = above.right_top() + vec2(-16.0, 16.0);
+                painter.circle_filled(at, 11.0, palette.good);
+                painter.text(
+                    at,
+                    egui::Align2::CENTER_CENTER,
+                    theme::icon::CHECK,
+                    FontId::proportional(14.0),
+                    palette.card,
+                );
+            }
             let border = if response.hovered() { palette.accent } else { palette.border };
             painter.rect_stroke(rect, RADIUS, (1.0, border), StrokeKind::Inside);
             for (words, font, colour, top, max_rows) in [
@@ -47,6 +59,9 @@ impl Card<'_> {
         theme::named(response, self.title).on_hover_cursor(CursorIcon::PointingHand).on_hover_ui(|ui| {
             ui.label(theme::strong(self.title));
             ui.label(self.text);
+            if self.is_solved {
+                ui.colored_label(theme::palette(ui).good, "You have solved this lesson.");
+            }
         })
     }
 }

@@ -15,6 +15,9 @@ use crate::model::Model;
 
 const LESSONS: &str = "Lessons";
 
+/// The titles of lessons.
+type Solved = std::collections::BTreeSet<String>;
+
 /// An example or a lesson.
 pub(super) struct Item {
     topic: &'static str,
@@ -53,8 +56,9 @@ impl Default for Gallery {
         let mut items: Vec<Item> =
             examples.map(|(it, model)| item(it.topic, model.name.clone(), &*model.description, model, None)).collect();
         let lessons = lesson::built_in().iter().zip(1..);
-        let lessons = lessons
-            .map(|(it, number)| item(LESSONS, format!("{number}. {}", it.title), &*it.summary, &it.model, Some(it)));
+        let lessons = lessons.map(|(it, number)| {
+            item(LESSONS, format!("{number}. {}", it.exercise.title), &*it.exercise.summary, &it.start, Some(it))
+        });
         let first = items.iter().take_while(|it| it.topic == items[0].topic).count();
         items.splice(first..first, lessons);
         Self(items)
@@ -81,15 +85,15 @@ impl Gallery {
         self.matches(query).first().map(|item| item.request())
     }
 
-    pub(super) fn show_all(&self, ui: &mut Ui, columns: usize) -> Option<Request> {
+    pub(super) fn show_all(&self, ui: &mut Ui, columns: usize, solved: &Solved) -> Option<Request> {
         let topics = self.0.chunk_by(|a, b| a.topic == b.topic);
-        topics.filter_map(|items| grid(ui, items[0].topic, &Vec::from_iter(items), columns)).last()
+        topics.filter_map(|items| grid(ui, items[0].topic, &Vec::from_iter(items), columns, solved)).last()
     }
 
-    pub(super) fn show_matches(&self, ui: &mut Ui, query: &Query, columns: usize) -> Option<Request> {
+    pub(super) fn show_matches(&self, ui: &mut Ui, query: &Query, columns: usize, solved: &Solved) -> Option<Request> {
         match &self.matches(query)[..] {
-            [] => grid(ui, "No example or lesson matches. Try fewer words.", &[], columns),
-            found => grid(ui, &format!("{} found", found.len()), found, columns),
+            [] => grid(ui, "No example or lesson matches. Try fewer words.", &[], columns, solved),
+            found => grid(ui, &format!("{} found", found.len()), found, columns, solved),
         }
     }
 }
@@ -105,10 +109,13 @@ pub(super) fn heading(ui: &mut Ui, text: &str) {
     ui.add_space(-theme::SMALL);
 }
 
-fn grid(ui: &mut Ui, title: &str, items: &[&Item], columns: usize) -> Option<Request> {
+fn grid(ui: &mut Ui, title: &str, items: &[&Item], columns: usize, solved: &Solved) -> Option<Request> {
     heading(ui, title);
     let width = card_width(ui, columns);
-    let card = |ui: &mut Ui, item: &Item| item.show_as(ui, &Card { title: &item.title, text: item.text, width });
+    let card = |ui: &mut Ui, item: &Item| {
+        let is_solved = item.lesson.is_some_and(|it| solved.contains(&it.exercise.title));
+        item.show_as(ui, &Card { title: &item.title, text: item.text, width, is_solved })
+    };
     let row = |items: &[&Item]| ui.horizontal(|ui| items.iter().filter_map(|item| card(ui, item)).last()).inner;
     items.chunks(columns).filter_map(row).last()
 }

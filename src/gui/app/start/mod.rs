@@ -49,9 +49,11 @@ impl App {
         let query = Query::new(&self.start.search);
         let chosen = if query.is_empty() {
             self.first_choices(ui, gallery, columns);
-            gallery.show_all(ui, columns)
+            gallery.show_all(ui, columns, &self.preferences.solved)
         } else {
-            gallery.show_matches(ui, &query, columns).or_else(|| entered.then(|| gallery.open_best(&query)).flatten())
+            gallery
+                .show_matches(ui, &query, columns, &self.preferences.solved)
+                .or_else(|| entered.then(|| gallery.open_best(&query)).flatten())
         };
         if let Some(request) = chosen {
             self.start.search.clear();
@@ -129,7 +131,12 @@ impl App {
         heading(ui, "Start here");
         let (width, whole) = (card_width(ui, columns), ui.available_width());
         ui.horizontal_wrapped(|ui| {
-            let blank = Card { title: "Empty canvas", text: "Draw your own cloud, from hosts, VMs and links.", width };
+            let blank = Card {
+                title: "Empty canvas",
+                text: "Draw your own cloud, from hosts, VMs and links.",
+                width,
+                is_solved: false,
+            };
             let plus = |ui: &Ui, area: Rect| {
                 let (font, colour) = (FontId::proportional(40.0), theme::palette(ui).accent);
                 ui.painter().text(area.center(), Align2::CENTER_CENTER, icon::PLUS_CIRCLE, font, colour);
@@ -147,7 +154,9 @@ impl App {
                     "Learn about hosts, VMs and tasks, in a few guided steps.",
                 ),
             ] {
-                self.session.requests.extend(item.and_then(|item| item.show_as(ui, &Card { title, text, width })));
+                self.session
+                    .requests
+                    .extend(item.and_then(|item| item.show_as(ui, &Card { title, text, width, is_solved: false })));
             }
             let rest = whole - (3 % columns) as f32 * (width + PAD);
             let (_, rect) = ui.allocate_space(vec2(rest.floor() - 1.0, Card::height(width)));

@@ -262,7 +262,7 @@ fn a_lesson_file_stays_protected_after_a_restart_and_a_recovery() {
     window.ask(Request::Read(file.clone()));
     window.click("Start the lesson again");
     assert_protected(&mut window);
-    window.click("Add Host");
+    window.click("About half");
     drop(window);
     let mut window = Window::in_folder(Some(folder.path()));
     window.click("Recover");

@@ -2,6 +2,7 @@
 
 mod charts;
 mod datacenters;
+mod exercises;
 mod files;
 mod gestures;
 mod history;

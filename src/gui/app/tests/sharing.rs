@@ -44,7 +44,7 @@ impl Window {
         texts.pop()
     }
 
-    fn copy_link(&mut self) -> Option<String> {
+    pub(super) fn copy_link(&mut self) -> Option<String> {
         self.0.state_mut().preferences.site = Some(SITE.into());
         self.0.state_mut().session.request(Request::Do(Command::CopyLink));
         self.copied()
@@ -99,7 +99,7 @@ fn a_save_that_drops_a_file_from_the_bundle_keeps_a_backup() {
 
 #[test]
 fn in_a_lesson_either_the_model_or_the_lesson_is_bundled() {
-    for (answer, is_lesson) in [("My model…", false), ("The lesson…", true)] {
+    for (answer, is_lesson) in [("My work…", false), ("The lesson…", true)] {
         let folder = tempfile::tempdir().unwrap();
         let mut window = Window::in_folder(Some(folder.path()));
         window.ask(Request::lesson(&lesson::built_in()[0]));
@@ -107,9 +107,9 @@ fn in_a_lesson_either_the_model_or_the_lesson_is_bundled() {
         window.click(answer);
         window.click("Save");
         let path = folder.path().join(window.0.state().file_name("cloudsketch"));
-        assert_eq!((Lesson::open(&path).is_ok(), Model::open(&path).is_ok()), (is_lesson, !is_lesson));
+        assert_eq!(Model::open(&path).is_ok(), !is_lesson);
         window.ask(Request::Read(path));
-        assert_eq!(window.0.state().views.lesson.is_some(), is_lesson);
+        assert!(window.0.state().session.lesson().is_some());
     }
 }
 
@@ -163,7 +163,7 @@ fn every_lesson_comes_back_from_its_link() {
         let link = link::encode(SITE, &lesson.to_bundle().unwrap()).unwrap();
         let opened = Lesson::of_document(&link::decode(&link, None).unwrap()).unwrap();
         assert_eq!(opened.to_bundle().unwrap().text, lesson.to_bundle().unwrap().text);
-        assert_eq!((opened.steps, opened.model.to_ron()), (lesson.steps.clone(), lesson.model.to_ron()));
+        assert_eq!((&opened.exercise, opened.start.to_ron()), (&lesson.exercise, lesson.start.to_ron()));
     }
     let mut window = Window::in_folder(None);
     window.ask(Request::lesson(&lesson::built_in()[0]));
@@ -171,7 +171,7 @@ fn every_lesson_comes_back_from_its_link() {
     assert!(window.shows("Copied a link to the lesson"));
     let mut other = Window::in_folder(None);
     other.ask(Request::OpenLink(link));
-    assert!(other.0.state().views.lesson.is_some());
+    assert!(other.0.state().session.lesson().is_some());
 }
 
 #[test]

@@ -91,7 +91,14 @@ pub(super) fn search(query: &Query, session: &Session, panes: &[Pane]) -> Vec<Fo
     }
     for (lesson, number) in lesson::built_in().iter().zip(1..) {
         let context = format!("Lesson {number}");
-        search.offer(icon::GRADUATION_CAP, &lesson.title, &context, &lesson.summary, true, Action::Lesson(lesson));
+        search.offer(
+            icon::GRADUATION_CAP,
+            &lesson.exercise.title,
+            &context,
+            &lesson.exercise.summary,
+            true,
+            Action::Lesson(lesson),
+        );
     }
     search.scored.sort_by_key(|(score, found)| Reverse((*score, found.enabled)));
     search.scored.into_iter().take(MAX_RESULTS).map(|it| it.1).collect()

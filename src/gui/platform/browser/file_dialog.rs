@@ -18,7 +18,8 @@ impl Chooser {
                 Wanted::NewFile(name) => Some(PathBuf::from(scripts::new_folder("saved")).join(name)),
                 wanted => {
                     let is_folder = matches!(wanted, Wanted::Folder);
-                    transfers::receive(scripts::choose(is_folder).await, is_folder, &context)
+                    let received = transfers::receive(scripts::choose(is_folder).await, &context);
+                    received.map(|(file, whole)| if is_folder { whole } else { file })
                 }
             });
             context.request_repaint();

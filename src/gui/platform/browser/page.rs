@@ -14,8 +14,13 @@ const LINK: &str = "link";
 
 #[derive(Clone)]
 pub(crate) enum PageEvent {
-    /// A file was dropped, or was open before the page was reloaded.
+    /// The file that was open before the page was reloaded.
     File(PathBuf),
+    /// The model or the file to open, and the file or the folder that holds all that was dropped.
+    Dropped {
+        file: PathBuf,
+        whole: PathBuf,
+    },
     /// The copy of the unsaved work that this tab had before it was reloaded.
     Reloaded(PathBuf),
     /// The fragment of the page's address.
@@ -84,8 +89,8 @@ fn listen(context: &Context) {
     let [drops, links, failures] = [(); 3].map(|()| context.clone());
     spawn_local(async move {
         loop {
-            if let Some(path) = transfers::receive(scripts::next_drop().await, false, &drops) {
-                tell(&drops, PageEvent::File(path));
+            if let Some((file, whole)) = transfers::receive(scripts::next_drop().await, &drops) {
+                tell(&drops, PageEvent::Dropped { file, whole });
             }
         }
     });

@@ -7,7 +7,7 @@ use wasm_bindgen::{JsCast, JsValue};
 
 use super::page::{self, PageEvent};
 use super::scripts::{self, File, Upload};
-use crate::storage::{self, memory};
+use crate::storage::{self, Scratch, memory};
 
 /// Files with these extensions can be opened again, so they are stored.
 const OWN_EXTENSIONS: [&str; 2] = ["cloudsketch", "ron"];
@@ -29,22 +29,25 @@ pub(super) fn load(files: Vec<File>) -> Vec<PathBuf> {
     paths
 }
 
-/// Takes in an [`Upload`], and returns what it stands for: the model nearest to its top, or else its first file or folder.
-pub(super) fn receive(upload: JsValue, wants_folder: bool, context: &Context) -> Option<PathBuf> {
+/// Takes in an [`Upload`]. Returns what to open, which is the model nearest to its top or else its first file or folder,
+/// and the file or the folder that is all of it.
+pub(super) fn receive(upload: JsValue, context: &Context) -> Option<(PathBuf, PathBuf)> {
     let upload: Upload = upload.unchecked_into();
     if let Some(error) = upload.error() {
         page::tell(context, PageEvent::Error(error));
     }
     let paths = load(upload.files());
-    let model = paths.iter().filter(|path| !wants_folder && is_own(path)).min_by_key(|path| path.iter().count());
+    let model = paths.iter().filter(|path| is_own(path)).min_by_key(|path| path.iter().count());
     // The root, the upload's own folder, and what was chosen.
-    model.cloned().or_else(|| Some(paths.first()?.iter().take(3).collect()))
+    let first: PathBuf = paths.first()?.iter().take(3).collect();
+    let whole = if paths.iter().all(|path| path.starts_with(&first)) { &first } else { first.parent()? };
+    Some((model.unwrap_or(&first).clone(), whole.into()))
 }
 
 /// Downloads what the program has written since the last call, and stores what can be opened again.
 pub(super) fn send_written() {
     for path in memory::take_changes() {
-        let Some(bytes) = memory::get(&path) else { continue };
+        let Some(bytes) = memory::get(&path).filter(|_| !Scratch::is_at(&path)) else { continue };
         let is_of_link = path.starts_with(storage::memory_folder());
         if !is_of_link {
             scripts::download(&path.file_name().unwrap_or_default().to_string_lossy(), &bytes);

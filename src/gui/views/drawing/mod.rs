@@ -43,6 +43,11 @@ impl Canvas {
         let is_new = self.drawn.as_ref().is_none_or(|it| it.0 != revision);
         if is_new {
             self.board.set_drawing(Drawing::of(session.document.model()));
+            let restrictions = session.document.restrictions();
+            self.board.set_tags(
+                restrictions.iter().flat_map(|it| it.locked_parts()),
+                restrictions.map_or(&[], |it| &it.differences),
+            );
         }
         if is_new || self.drawn.as_ref().is_some_and(|it| !Arc::ptr_eq(&it.1, &session.problems)) {
             self.board.set_problems(&session.problems);

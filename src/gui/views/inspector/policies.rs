@@ -122,7 +122,7 @@ fn in_use(ui: &mut Ui, session: &mut Session) {
     for (index, vmm) in model.vmms.iter().enumerate().take(MAX_VMMS) {
         theme::title(ui, &theme::with_icon(theme::kind_icon(Kind::Vmm), &vmm.name), |_| {});
         let mut vmm = vmm.clone();
-        let change = form::show(ui, session, vmm.id, |form| {
+        let change = form::show_of(ui, session, Some(vmm.id), |form| {
             vmm.allocation.describe(form);
             vmm.scheduling.describe(form);
         });

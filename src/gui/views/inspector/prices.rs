@@ -1,8 +1,11 @@
 //! Every price of the model in one table.
 
+use std::sync::Arc;
+
 use egui::{Label, RichText, Ui};
 use egui_extras::{Column, TableBuilder};
 
+use crate::gui::state::restrictions::Restrictions;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::form;
 use crate::gui::widgets::theme::{self, GAP, ROW};
@@ -47,8 +50,14 @@ fn host_prices(ui: &mut Ui, session: &mut Session) {
                 None => (0..model.hosts.len(), theme::strong("All hosts")),
             };
             row.col(|ui| _ = ui.add(Label::new(name.clone()).truncate()));
-            for &Price { label, field: price, .. } in &columns {
+            for &Price { key, label, field: price, .. } in &columns {
                 row.col(|ui| {
+                    let is_locked = |it: &Arc<Restrictions>| {
+                        model.hosts[hosts.clone()].iter().any(|host| it.is_locked(Some(host.id), key))
+                    };
+                    if session.document.restrictions().is_some_and(is_locked) {
+                        ui.disable();
+                    }
                     let mut values = model.hosts[hosts.clone()].iter().map(|host| price(&mut host.price.clone()).0);
                     let mut value = values.next().unwrap_or_default();
                     let (mixed, name) = (values.any(|other| other != value), format!("{label} of {}", name.text()));

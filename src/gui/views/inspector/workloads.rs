@@ -93,6 +93,9 @@ fn add(session: &mut Session, label: &str, piece: Model) {
 pub(super) fn lists(ui: &mut Ui, session: &mut Session) {
     ui.add_space(GAP);
     theme::title(ui, "Workloads", |ui| {
+        if !session.may_add(Kind::Workload) {
+            return;
+        }
         egui::Popup::menu(&theme::named(theme::button(ui, icon::PLUS, "Add"), "Add a workload")).show(|ui| {
             for (label, _, help, make) in TEMPLATES {
                 if form::explained(ui, label, help, false).clicked() {
@@ -104,6 +107,9 @@ pub(super) fn lists(ui: &mut Ui, session: &mut Session) {
     rows(ui, session, Kind::Workload);
     ui.add_space(GAP);
     theme::title(ui, "Users", |ui| {
+        if !session.may_add(Kind::User) {
+            return;
+        }
         let help = "Users own hosts, rent VMs and submit tasks. With users, results are also shown per user.";
         if theme::named(theme::button(ui, icon::PLUS, "Add"), "Add a user").on_hover_text(help).clicked() {
             let users = vec![User { name: "user".into(), ..User::default() }];

@@ -9,6 +9,7 @@ mod keyboard;
 pub(crate) mod paint;
 mod render;
 mod shapes;
+mod tags;
 pub(crate) mod task_graph;
 
 use std::sync::Arc;
@@ -24,6 +25,7 @@ pub(crate) use self::gestures::{Gesture, Rules, snapped};
 use self::paint::{to_point, to_pos, to_rect};
 use self::render::Overview;
 use self::shapes::{Graph, LineShape, Node};
+pub(crate) use self::tags::Tag;
 use super::theme;
 use crate::gui::state::document::Selection;
 use crate::model::Kind;
@@ -40,6 +42,7 @@ pub(crate) struct Board {
     overlay: Arc<Overlay>,
     /// The worst problem of each part, and of what each folded VMM hides.
     problems: FxHashMap<Id, Severity>,
+    tags: FxHashMap<Id, Tag>,
     /// Its nodes and edges have the indices of the drawing's cards and lines.
     graph: Graph,
     overview: Option<Overview>,
@@ -186,6 +189,7 @@ impl Board {
         self.camera.backdrop(ui, &painter);
         let pointed = self.pointed(ui, &response);
         let visible = self.render(&painter, selection, pointed, rules);
+        self.paint_tags(&painter, &visible);
         self.paint_gesture(ui, &painter, &response, rules);
         let keyed = self.expose(ui, &visible, selection);
         if self.drag.is_none()

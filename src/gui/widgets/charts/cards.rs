@@ -6,8 +6,10 @@ use egui::{Align, Color32, FontId, Label, Layout, Response, RichText, ScrollArea
 
 use super::{Click, export, legend, plot};
 use crate::gui::state::session::Session;
+use crate::gui::widgets::goal_picking;
 use crate::gui::widgets::theme::{self, GAP, SMALL};
 use crate::report::chart::Chart;
+use crate::report::outcome::Metric;
 use crate::report::section::Figure;
 
 /// The height that a chart has for its note and its legend. What they leave goes to the plot.
@@ -158,6 +160,13 @@ pub(super) fn compact_figures_ui(ui: &mut Ui, figures: &[Figure]) -> Option<Item
 
 /// What a figure is about, if it has been clicked.
 fn asked(shown: Response, figure: &Figure) -> Option<Item> {
+    if Metric::ALL
+        .iter()
+        .find(|metric| metric.label == figure.label)
+        .is_some_and(|metric| goal_picking::offer(&shown, metric))
+    {
+        return None;
+    }
     let item = figure.about?;
     let button = theme::named(shown.interact(Sense::click()), &format!("Explain {}", figure.label));
     button.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Why?").clicked().then_some(item)

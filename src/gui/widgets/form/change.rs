@@ -2,7 +2,13 @@
 
 use egui::Response;
 
-use super::values::{Key, Value};
+use crate::model::form::values::{Key, Value};
+
+/// What a field shows when the parts that are edited together disagree.
+pub(super) const MIXED: &str = "mixed";
+
+/// The fields in which the parts disagree.
+pub(super) type Mixed = rustc_hash::FxHashSet<Key>;
 
 /// What the user did to a form in this frame: the arguments for `Document::edit_merged`.
 #[derive(Clone, Debug)]

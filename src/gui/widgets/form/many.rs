@@ -6,12 +6,13 @@ use egui::Ui;
 use rustc_hash::FxHashMap;
 
 use super::change::Change;
+use super::change::Mixed;
 use super::fields::Fields;
-use super::values::{Each, Key, Mixed, Value};
 use crate::gui::state::document::Document;
 use crate::gui::state::session::Session;
 use crate::model::Kind;
 use crate::model::form::Field;
+use crate::model::form::values::{Each, Key, Value};
 use crate::model::names::Id;
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, kind: Kind, ids: &[Id]) {
@@ -25,7 +26,8 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, kind: Kind, ids: &[Id]) {
     let mixed = known.map_or_else(|| Arc::new(disagreements(&session.document, kind, &indices)), |(_, mixed)| mixed);
     ui.data_mut(|data| data.insert_temp(cache, (stamp, mixed.clone())));
 
-    let change = Fields::show(ui, session, (ids[0], ids.len()), Some(&mixed), |form| first.describe(form));
+    let owners: Vec<_> = ids.iter().copied().map(Some).collect();
+    let change = Fields::show(ui, session, (ids[0], ids.len()), Some(&mixed), &owners, |form| first.describe(form));
     if let Some(Change { label, gesture, setting: Some((changed, value)) }) = change {
         let mut setter = Each(|key, _: Field, _| match (key, changed) {
             _ if key == changed => Some(value.clone()),

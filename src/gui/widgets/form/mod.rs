@@ -13,7 +13,6 @@ mod reference;
 pub(crate) mod reveal;
 #[cfg(test)]
 mod tests;
-mod values;
 
 use egui::Ui;
 
@@ -33,7 +32,18 @@ pub(crate) fn show(
     id_salt: impl egui::AsIdSalt,
     describe: impl FnOnce(&mut dyn Form),
 ) -> Option<Change> {
-    Fields::show(ui, session, id_salt, None, describe)
+    Fields::show(ui, session, id_salt, None, &[], describe)
+}
+
+/// Like [`show`], for fields of a part or else of the model itself, which an exercise may lock.
+pub(crate) fn show_of(
+    ui: &mut Ui,
+    session: &mut Session,
+    owner: Option<Id>,
+    describe: impl FnOnce(&mut dyn Form),
+) -> Option<Change> {
+    let identity = owner.is_none().then(|| session.document.identity());
+    Fields::show(ui, session, (owner, identity), None, &[owner], describe)
 }
 
 /// Draws settings of the model itself, and edits the document.
@@ -45,7 +55,7 @@ pub(crate) fn settings(ui: &mut Ui, session: &mut Session, describe: fn(&mut Mod
     }
     let mut settings = Model::default();
     copy(session.document.model(), &mut settings);
-    if let Some(change) = show(ui, session, session.document.identity(), |form| describe(&mut settings, form)) {
+    if let Some(change) = show_of(ui, session, None, |form| describe(&mut settings, form)) {
         session.document.edit_merged(&change.label, change.gesture, |model| copy(&settings, model));
     }
 }
@@ -60,7 +70,7 @@ pub(crate) fn part(ui: &mut Ui, session: &mut Session, ids: &[Id]) {
     macro_rules! edit {
         ($list:ident) => {{
             let mut part = session.document.model().$list.as_slice()[index].clone();
-            if let Some(change) = show(ui, session, id, |form| part.describe(form)) {
+            if let Some(change) = show_of(ui, session, Some(id), |form| part.describe(form)) {
                 session
                     .document
                     .edit_merged(&change.label, change.gesture, |model| model.$list.as_mut_slice()[index] = part);

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use egui::{Id, Key, Modifiers, Response, Ui};
 
+use super::change::MIXED;
 use super::entry::{Entry, Tone};
-use super::values::MIXED;
 use crate::model::form::Range;
 use crate::model::units::{Dimension, UnitError, thousands};
 

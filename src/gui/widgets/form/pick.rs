@@ -4,8 +4,8 @@ use crate::gui::widgets::focus;
 use egui::text::LayoutJob;
 use egui::{FontId, Id, Popup, Response, Sense, TextFormat, Ui, WidgetType, vec2};
 
+use super::change::MIXED;
 use super::entry::{self, Tone};
-use super::values::MIXED;
 use crate::gui::widgets::theme::{self, GAP, TEXT, icon};
 use crate::model::form::Choice;
 

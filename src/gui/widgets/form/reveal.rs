@@ -2,7 +2,7 @@
 
 use egui::{Context, Id, Response, Ui};
 
-use crate::gui::widgets::keys;
+use crate::gui::widgets::{keys, spotlight};
 use crate::model::form::outline::Address;
 
 /// A field that no form has drawn after so many frames is given up.
@@ -31,10 +31,12 @@ pub(super) fn must_unfold(ui: &Ui, section: &str) -> bool {
 
 /// Tells that `response` is the widget of the field with this key. `within` is the label of its distribution.
 pub(crate) fn drawn(ui: &Ui, response: &Response, within: Option<&str>, key: &str) {
+    spotlight::mark(response, response.id);
     if wanted(ui).is_some_and(|address| (address.within, address.key) == (within, key)) {
         // A dialog keeps the focus for one frame after it has closed.
         if keys::are_active(ui) {
             response.request_focus();
+            spotlight::point_at(ui.ctx(), response.id);
             response.scroll_to_me(Some(egui::Align::Center));
             ui.data_mut(|data| data.remove::<Wanted>(Id::NULL));
         }

@@ -137,6 +137,7 @@ impl Users {
         }
     }
 
+    #[expect(clippy::disallowed_methods, reason = "their order changes nothing")]
     pub(super) fn refresh(&mut self) {
         if std::mem::take(&mut self.min_core_watts.1) {
             self.stale = self.entries.keys().copied().collect();
@@ -181,6 +182,7 @@ impl Users {
     }
 
     /// Empties all queues.
+    #[expect(clippy::disallowed_methods, reason = "the caller sorts the tasks")]
     pub(super) fn drain(&mut self) -> Vec<Queued> {
         let queued = self.entries.iter().filter(|(_, entry)| !entry.account.queue.is_empty());
         let users: Vec<User> = queued.map(|(&user, _)| user).collect();

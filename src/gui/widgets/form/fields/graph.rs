@@ -105,7 +105,7 @@ impl GraphEditor {
             .close_behavior(PopupCloseBehavior::IgnoreClicks)
             .show(|ui| {
                 ui.set_width(320.0);
-                Fields::show(ui, session, "recipe", None, |form| self.recipe.describe(form));
+                Fields::show(ui, session, "recipe", None, &[], |form| self.recipe.describe(form));
                 theme::footer(ui, |ui| {
                     if theme::primary_button(ui, "", "Replace the graph").clicked() {
                         (*graph, label) = (self.recipe.build(), Some("Use a template"));
@@ -170,12 +170,13 @@ impl GraphEditor {
         let &[id] = &self.selection[..] else { return None };
         if let Some(index) = self.edges.iter().position(|&it| it == id) {
             let mut edge = graph.edges.get(index)?.clone();
-            return Fields::show(ui, session, id, None, |form| edge.describe(form))
+            return Fields::show(ui, session, id, None, &[], |form| edge.describe(form))
                 .inspect(|_| graph.edges.edit()[index] = edge);
         }
         let index = self.tasks.iter().position(|&it| it == id)?;
         let mut task = graph.tasks.get(index)?.clone();
-        Fields::show(ui, session, id, None, |form| task.describe(form)).inspect(|_| graph.replace_task(index, task))
+        Fields::show(ui, session, id, None, &[], |form| task.describe(form))
+            .inspect(|_| graph.replace_task(index, task))
     }
 
     fn show(&mut self, ui: &mut Ui, session: &mut Session, graph: &mut Graph) -> Option<Change> {

@@ -1,6 +1,7 @@
 //! The form that draws: a label at the left and its field at the right, or one field to a cell of a table.
 
 mod graph;
+mod locking;
 mod rows;
 
 use std::ops::RangeInclusive;
@@ -9,16 +10,17 @@ use std::path::PathBuf;
 use crate::gui::widgets::focus;
 use egui::{Id, Rect, Response, RichText, Sense, Stroke, StrokeKind, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
 
-use super::change::{Change, gesture};
+use self::locking::Locking;
+use super::change::{Change, MIXED, Mixed, gesture};
 use super::entry::{self, Entry, Tone, tool};
-use super::values::{Each, Key, MIXED, Mixed, Value};
 use super::{number, pick, picture, reference, reveal};
 use crate::gui::state::request::Request;
 use crate::gui::state::session::Session;
 use crate::gui::widgets::theme::{self, GAP, PAD, RADIUS, ROW, SMALL, icon};
 use crate::model::distribution::Distribution;
+use crate::model::form::values::{Each, Key, Value};
 use crate::model::form::{Choice, Field, FileKind, Form, Lines, Range, Rows, outline};
-use crate::model::names::{Ref, Target};
+use crate::model::names::{Id as PartId, Ref, Target};
 use crate::model::units::Dimension;
 
 const FIELD_WIDTH: f32 = 220.0;
@@ -52,17 +54,24 @@ pub(super) struct Fields<'a, 's> {
 }
 
 impl<'a, 's> Fields<'a, 's> {
-    /// Draws a whole form. `mixed` is given when many parts are edited at once.
+    /// Draws a whole form. `mixed` is given when many parts are edited at once. A field is locked if it is in one of
+    /// `owners`, where none is the model itself.
     pub(super) fn show(
         ui: &mut Ui,
         session: &mut Session,
         id_salt: impl egui::AsIdSalt,
         mixed: Option<&Mixed>,
+        owners: &[Option<PartId>],
         describe: impl FnOnce(&mut dyn Form),
     ) -> Option<Change> {
+        let restrictions = session.document.restrictions().cloned();
+        let is_locked =
+            |key: &str| restrictions.as_ref().is_some_and(|it| owners.iter().any(|&owner| it.is_locked(owner, key)));
         let mut shared = Shared { session, mixed, change: None };
         let scope = ui.id().with(id_salt);
-        ui.vertical(|ui| describe(&mut Fields::new(ui, &mut shared, scope)));
+        ui.vertical(|ui| {
+            describe(&mut Locking { fields: &mut Fields::new(ui, &mut shared, scope), is_locked: &is_locked })
+        });
         shared.change
     }
 
@@ -131,6 +140,31 @@ impl<'a, 's> Fields<'a, 's> {
     fn set(&mut self, field: Field, gesture: u64, key: Key, value: Value) {
         self.shared.change =
             Some(Change { label: format!("Change {}", field.label), gesture, setting: Some((key, value)) });
+    }
+
+    /// Returns whether the section is open.
+    fn section_heading(&mut self, title: &'static str, used: bool) -> bool {
+        // A section that the user has folded or unfolded stays so for every part. Until then, those in use are open.
+        let (id, choice) = (self.scope.with(title), Id::new(("section", title)));
+        let mut open =
+            self.ui.data_mut(|data| data.get_temp(choice).unwrap_or_else(|| *data.get_temp_mut_or(id, used)));
+        let (_, rect) = self.ui.allocate_space(vec2(self.ui.available_width(), ROW + 2.0));
+        let response = self.ui.interact(rect, id, Sense::click());
+        if response.clicked() || !open && reveal::must_unfold(self.ui, title) {
+            open = !open;
+            self.ui.data_mut(|data| data.insert_temp(choice, open));
+        }
+        response.widget_info(|| WidgetInfo::selected(WidgetType::CollapsingHeader, true, open, title));
+        let (palette, painter) = (theme::palette(self.ui), self.ui.painter());
+        let colour = if response.hovered() || response.has_focus() { palette.accent } else { palette.text };
+        let text = theme::with_icon(if open { icon::CARET_DOWN } else { icon::CARET_RIGHT }, title);
+        painter.hline(rect.x_range(), rect.top(), Stroke::new(1.0, palette.border.gamma_multiply(0.6)));
+        let at = rect.left_center() + vec2(0.0, 3.0);
+        let words = painter.text(at, egui::Align2::LEFT_CENTER, text, theme::bold(12.5), colour);
+        if used && !open {
+            painter.circle_filled(words.right_center() + vec2(GAP, 0.0), 2.5, palette.accent);
+        }
+        open
     }
 
     /// A sentence under a field.
@@ -422,27 +456,7 @@ impl Form for Fields<'_, '_> {
         if self.cells.is_some() {
             return body(self);
         }
-        // A section that the user has folded or unfolded stays so for every part. Until then, those in use are open.
-        let (id, choice) = (self.scope.with(title), Id::new(("section", title)));
-        let mut open =
-            self.ui.data_mut(|data| data.get_temp(choice).unwrap_or_else(|| *data.get_temp_mut_or(id, used)));
-        let (_, rect) = self.ui.allocate_space(vec2(self.ui.available_width(), ROW + 2.0));
-        let response = self.ui.interact(rect, id, Sense::click());
-        if response.clicked() || !open && reveal::must_unfold(self.ui, title) {
-            open = !open;
-            self.ui.data_mut(|data| data.insert_temp(choice, open));
-        }
-        response.widget_info(|| WidgetInfo::selected(WidgetType::CollapsingHeader, true, open, title));
-        let (palette, painter) = (theme::palette(self.ui), self.ui.painter());
-        let colour = if response.hovered() || response.has_focus() { palette.accent } else { palette.text };
-        let text = theme::with_icon(if open { icon::CARET_DOWN } else { icon::CARET_RIGHT }, title);
-        painter.hline(rect.x_range(), rect.top(), Stroke::new(1.0, palette.border.gamma_multiply(0.6)));
-        let at = rect.left_center() + vec2(0.0, 3.0);
-        let words = painter.text(at, egui::Align2::LEFT_CENTER, text, theme::bold(12.5), colour);
-        if used && !open {
-            painter.circle_filled(words.right_center() + vec2(GAP, 0.0), 2.5, palette.accent);
-        }
-        if open {
+        if self.section_heading(title, used) {
             body(self);
             self.ui.add_space(2.0);
         }

@@ -7,8 +7,8 @@ use super::{Cells, Fields};
 use crate::gui::widgets::form::change::{Change, gesture};
 use crate::gui::widgets::form::entry::{self, Tone, tool};
 use crate::gui::widgets::form::number::integer;
-use crate::gui::widgets::form::values::Each;
 use crate::gui::widgets::theme::{self, GAP, ROW, SMALL, icon};
+use crate::model::form::values::Each;
 use crate::model::form::{Field, Rows};
 use crate::model::units::thousands;
 

@@ -3,29 +3,21 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use rustc_hash::FxHashSet;
-
 use crate::model::application::Graph;
 use crate::model::distribution::Distribution;
 use crate::model::form::{Choice, Field, FileKind, Form, Lines, Range, Rows};
 use crate::model::names::{Ref, Target};
 use crate::model::units::Dimension;
 
-/// What a field shows when the parts disagree.
-pub(super) const MIXED: &str = "mixed";
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Key {
+pub(crate) enum Key {
     Value(&'static str),
     /// Whether an optional field is given.
     Presence(&'static str),
 }
 
-/// The fields in which the parts disagree.
-pub(super) type Mixed = FxHashSet<Key>;
-
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Text(String),
     Flag(bool),
     Number(f64),
@@ -38,7 +30,7 @@ pub(super) enum Value {
 }
 
 /// A form that shows each field outside lists to a function, which may answer with a new value.
-pub(super) struct Each<F>(pub F);
+pub(crate) struct Each<F>(pub F);
 
 macro_rules! offer {
     ($form:ident, $key:ident, $field:ident, $variant:ident, $value:ident) => {
