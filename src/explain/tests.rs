@@ -1,5 +1,7 @@
 //! Replay against the records of a run, and the answers to "why?".
 
+#![expect(clippy::disallowed_methods, reason = "hash tables are only summed here")]
+
 use super::replay::{Around, Segment};
 use super::state::VmState;
 use super::{Subject, describe, explain};

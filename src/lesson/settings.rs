@@ -49,7 +49,11 @@ impl Number {
 
 /// A value in full, as a sentence has it.
 pub(crate) fn in_words(unit: Dimension, value: f64) -> String {
-    format!("{}{}", if unit == Dimension::Money { "$" } else { "" }, unit.in_full(value))
+    match unit {
+        Dimension::Money => format!("${}", unit.in_full(value)),
+        Dimension::Fraction => format!("{}%", (value * 1e12).round() / 1e10),
+        _ => unit.in_full(value),
+    }
 }
 
 impl Setting {
@@ -98,7 +102,8 @@ pub(crate) fn titles(model: &Model, names: &Names) -> Vec<(String, Kind, usize, 
     let titled = names.entries().iter().filter(|entry| entry.kind != Kind::Note).map(|entry| {
         let link = model.links.get(entry.index).filter(|_| entry.kind == Kind::Link);
         let name = link.map_or(entry.name.clone(), |it| format!("{} – {}", names.show(&it.from), names.show(&it.to)));
-        let mut title = format!("{} {name}", entry.kind.noun()).trim_end().to_owned();
+        let noun = entry.kind.noun();
+        let mut title = if name.is_empty() || name == noun { noun.into() } else { format!("{noun} {name}") };
         while let Some(count) = taken.get_mut(&title).map(|count| std::mem::replace(count, *count + 1)) {
             title = format!("{title} ({})", count + 1);
         }

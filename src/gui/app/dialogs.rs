@@ -155,8 +155,11 @@ impl App {
             Dialog::Handout(making) if self.deliver(context, making) => Some(0),
             Dialog::Handout(making) => ask(context, "Making the handout", 420.0, &["Cancel"], |ui| making.show(ui)),
             Dialog::HandIn(answers) => {
-                ask(context, "Hand in", 440.0, &["Save the file…", "Cancel"], |ui| answers.show(ui, &self.session))
-                    .filter(|&answer| answer != 0 || answers.has_name())
+                let mut entered = false;
+                let answer = ask(context, "Hand in", 440.0, &["Save the file…", "Cancel"], |ui| {
+                    entered = answers.show(ui, &self.session)
+                });
+                answer.or(entered.then_some(0)).filter(|&answer| answer != 0 || answers.has_name())
             }
             Dialog::Included(title, sources) => ask(context, title, 640.0, &["Close"], say(sources.join("\n"))),
             Dialog::OpenLink(text) => {

@@ -59,15 +59,16 @@ impl HandIn {
         !normalised(&self.name).is_empty()
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, session: &Session) {
-        let (Some(lesson), Some(work)) = (session.lesson(), &session.document.model().work) else { return };
+    /// Returns whether Enter was pressed after the name.
+    pub(super) fn show(&mut self, ui: &mut Ui, session: &Session) -> bool {
+        let (Some(lesson), Some(work)) = (session.lesson(), &session.document.model().work) else { return false };
         ui.label("This writes one file with your name, your model, its traces and your answers. Give that file to your lecturer.");
         ui.weak("Your name or number");
         // The variant was drawn from the name, so that must stay.
         let field = ui.add_enabled_ui(!lesson.has_variants(), |ui| {
             prose::text_box(ui, "Your name or number", "", &mut self.name, 1)
         });
-        if self.name.is_empty() {
+        if self.name.is_empty() && ui.memory(|memory| memory.focused().is_none()) {
             field.inner.request_focus();
         }
         let has_run = session.current().is_some();
@@ -91,6 +92,7 @@ impl HandIn {
             0 => {}
             open => theme::warning(ui, &format!("You have not answered {}.", counted(open as u64, "question"))),
         }
+        field.inner.lost_focus() && ui.input_mut(|input| input.consume_key(input.modifiers, egui::Key::Enter))
     }
 }
 

@@ -8,6 +8,7 @@ use std::sync::Arc;
 pub(crate) use self::by_hand::{HandMark, HandMarks};
 use super::assignment::Verdict;
 use super::marking::{Answer, Outcome, Owner, Submissions};
+use super::settings::in_words;
 use super::variant::normalised;
 use super::{Lesson, total};
 use crate::model::exercise::Basis;
@@ -169,13 +170,16 @@ impl Class {
             };
             (points < question.points).then(|| format!("Question {} {how}", index + 1))
         });
-        row.missed().into_iter().chain(questions).collect()
+        let checks = row.verdict().into_iter().flat_map(|it| &it.checks).filter(|check| !check.met);
+        let checks: Vec<String> = checks.map(|check| format!("{} (has {})", check.text, check.shown)).collect();
+        let others = row.missed().into_iter().skip(checks.len());
+        checks.into_iter().chain(others).chain(questions).collect()
     }
 
     /// What the lecturer should look into. A flag takes no points away.
     pub(crate) fn flags(&self, row: &Row) -> Vec<String> {
         let Some(outcome) = &row.outcome else { return Vec::new() };
-        let others = || self.rows.iter().filter(|other| !std::ptr::eq(*other, row));
+        let others = || self.rows.iter().filter(|other| other.file != row.file);
         let (mut flags, [own, found]) = (Vec::new(), &outcome.varied);
         if own != found {
             let is_theirs =
@@ -205,7 +209,7 @@ impl Class {
             Basis::Fixed => super::assignment::describe(check, metric, bound),
             basis => {
                 let [relation, basis] = [check.relation.choice(), basis.choice()].map(|it| it.label);
-                format!("{}: {relation} {} {basis}", metric.label, Dimension::Fraction.in_full(bound))
+                format!("{}: {relation} {} {basis}", metric.label, in_words(Dimension::Fraction, bound))
             }
         });
         label.collect()

@@ -122,7 +122,12 @@ impl Marker {
     pub(crate) async fn mark(&self, root: &Path, name: &Path, megabytes: Option<u32>, control: &Control) -> Outcome {
         let outcome = match self.open_submission(root, name) {
             Ok(submission) => self.mark_opened(&submission, megabytes, control).await,
-            Err(error) => Err(error.to_string()),
+            // The message goes to the student, to whom the lecturer's folders mean nothing.
+            Err(error) => Err(error.to_string().replacen(
+                &*root.join(name).to_string_lossy(),
+                &name.file_name().unwrap_or_default().to_string_lossy(),
+                1,
+            )),
         };
         outcome.unwrap_or_else(Outcome::failed)
     }

@@ -60,14 +60,15 @@ fn points_come_from_goals_and_answers() {
     assert_eq!(points(&class), [(6.0, 1), (1.0, 0), (1.0, 0)]);
     assert_eq!(
         class.missed(&class.rows[2]),
-        ["VMs placed: at most 4", "Question 2 is wrong", "Question 3 has no answer"]
+        ["VMs placed: at most 4 (has 8)", "Question 2 is wrong", "Question 3 has no answer"]
     );
     class.set_hand_mark(0, 2, Some(1.5), "Say more.".into());
     class.set_hand_mark(1, 1, Some(1.0), String::new());
     assert_eq!(points(&class), [(7.5, 0), (2.0, 0), (1.0, 0)]);
     let hardest = &class.difficulties()[0];
     assert_eq!((&*hardest.label, hardest.missed, hardest.marked), ("Question 3. Why?", 3, 3));
-    assert!(class.rows.iter().all(|row| class.flags(row).is_empty()));
+    assert!(class.rows.clone().iter().all(|row| class.flags(row).is_empty()));
+    assert_eq!(class.goal_labels()[1], "Makespan: at most 60% of the start");
 
     let again =
         |answer| Class { by_hand: class.by_hand.clone(), ..of_models(&[("Ann", work("Ann", 4, &[(7, answer)]))]) };
@@ -85,7 +86,7 @@ fn nothing_in_a_submissions_own_lesson_is_trusted() {
     let row = &class.rows[0];
     assert_eq!(
         (class.points(row), row.missed()),
-        (0.0, vec!["host host: Speed changed from 1 Gflops to 100 Gflops, but it is locked".into()])
+        (0.0, vec!["host: Speed changed from 1 Gflops to 100 Gflops, but it is locked".into()])
     );
     assert_eq!(class.flags(row), ["It was made for \"Easy\""]);
     assert!(Marker::new(Lesson::held_by(&cheat).unwrap()).is_err());

@@ -159,11 +159,11 @@ fn a_dropped_folder_is_marked_and_typed_marks_are_saved() {
     let context = window.0.ctx.clone();
     window.0.state_mut().take_drop(&context, class.clone(), &class);
     window.settle();
-    assert!(window.shows("Lab: 3 submissions") && window.shows("4 + ?") && window.shows("2 of 2 missed: Question 1"));
+    assert!(window.shows("3 submissions") && window.shows("4 + ?") && window.shows("2 of 2 missed: Question 1"));
 
     window.click("Next answer to mark");
     assert!(window.shows("VM vm: VMs changed from 1 to 4") && window.shows("More cores."));
-    window.type_in("Points for question 3", "1,5");
+    window.write("1,5");
     window.type_in("Comment on question 3", "Why?");
     assert!(window.shows("5.5 of 8 points"));
     let saved = &HandMarks::read(&HandMarks::file_beside(&master)).unwrap().students["a.cloudsketch"].answers[&7][0];

@@ -48,8 +48,7 @@ pub(super) fn describe_text_value(
 
 fn describe_check(form: &mut dyn Form, check: &mut Check, metric: &Metric, now: Option<f64>) {
     form.variant(field("relation", "Must be", ""), &mut check.relation);
-    let bases =
-        [choice("A fixed value", ""), choice("A share of the start's", ""), choice("A share of my solution's", "")];
+    let bases = [choice("A fixed value", ""), choice("% of the start", ""), choice("% of my solution", "")];
     let mut basis = check.basis.index();
     let help = "A share is of the number that the start or your solution gives on the student's own variant.";
     form.pick(field("basis", "Bound", help), &mut basis, &bases);

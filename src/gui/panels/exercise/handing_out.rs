@@ -66,7 +66,7 @@ impl HandingOut {
         ui.horizontal_wrapped(|ui| {
             commands::button(ui, session, icon::FILE_ARROW_DOWN, Command::SaveHandout);
             commands::button(ui, session, icon::LINK, Command::CopyLink);
-            commands::button(ui, session, icon::STUDENT, Command::TryHandout);
         });
+        commands::button(ui, session, icon::STUDENT, Command::TryHandout);
     }
 }

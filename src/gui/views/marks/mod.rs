@@ -21,7 +21,7 @@ use crate::gui::widgets::prose;
 use crate::gui::widgets::theme::{self, GAP, icon};
 use crate::lesson::marking::{Marker, Submission};
 use crate::lesson::{self, Lesson};
-use crate::model::units::counted;
+
 use crate::report::table::slug;
 
 #[derive(Default)]
@@ -163,19 +163,15 @@ impl Marks {
         let mut again = None;
         egui::CentralPanel::default().frame(theme::panel(ui)).show(ui, |ui| {
             let (class, count) = (&marking.class, marking.class.rows.len());
-            theme::title(
-                ui,
-                &format!("{}: {}", class.lesson.exercise.title, counted(count as u64, "submission")),
-                |ui| {
-                    let export =
-                        ui.add_enabled_ui(!marking.is_running(), |ui| theme::button(ui, icon::EXPORT, "Export")).inner;
-                    egui::Popup::menu(&export).show(|ui| export_menu(ui, session, marking));
-                    egui::Popup::menu(&theme::button(ui, icon::ARROW_CLOCKWISE, "Mark")).show(|ui| {
-                        again = ui.button("The same submissions again").clicked().then(|| path.clone());
-                        choose_buttons(ui, session, |ui, _, label| ui.button(label).clicked());
-                    });
-                },
-            );
+            theme::title(ui, &class.lesson.exercise.title, |ui| {
+                let export =
+                    ui.add_enabled_ui(!marking.is_running(), |ui| theme::button(ui, icon::EXPORT, "Export")).inner;
+                egui::Popup::menu(&export).show(|ui| export_menu(ui, session, marking));
+                egui::Popup::menu(&theme::button(ui, icon::ARROW_CLOCKWISE, "Mark")).show(|ui| {
+                    again = ui.button("The same submissions again").clicked().then(|| path.clone());
+                    choose_buttons(ui, session, |ui, _, label| ui.button(label).clicked());
+                });
+            });
             if marking.is_running() {
                 ui.add(
                     ProgressBar::new(marking.marked() as f32 / count as f32)
@@ -188,17 +184,27 @@ impl Marks {
                     ui,
                     "Points and comments that you type are kept in this browser. Export the marks to keep them safe.",
                 ),
-                None => prose::note(
-                    ui,
-                    &format!("Points and comments that you type are saved in {}.", marking.file.display()),
-                ),
+                None => {
+                    let text = format!(
+                        "Points and comments that you type are saved in {}.",
+                        marking.file.file_name().unwrap_or_default().display()
+                    );
+                    ui.scope(|ui| prose::note(ui, &text)).response.on_hover_text(marking.file.display().to_string());
+                }
             }
             ui.scope(|ui| table::summary(ui, class));
             let is_waiting = |row: &lesson::class::Row| row.outcome.is_some() && class.unmarked(row) > 0;
+            let is_entered = std::mem::take(&mut self.student.is_entered);
+            let help = "Enter, after typing the points, does the same.";
             if class.rows.iter().any(is_waiting)
-                && theme::button(ui, icon::PENCIL_SIMPLE, "Next answer to mark").clicked()
+                && (theme::button(ui, icon::PENCIL_SIMPLE, "Next answer to mark").on_hover_text(help).clicked()
+                    || is_entered)
             {
-                self.table.step(class, true, is_waiting);
+                if !(is_entered && self.table.selected.is_some_and(|row| is_waiting(&class.rows[row]))) {
+                    self.table.step(class, true, is_waiting);
+                }
+                self.student.wants_focus = true;
+                ui.ctx().request_repaint();
             }
             ui.add_space(GAP);
             self.table.show(ui, class);

@@ -32,9 +32,13 @@ struct Opened {
 pub(super) struct StudentView {
     /// By row.
     opened: Derived<usize, Result<Opened, String>>,
-    pub(super) board: Option<(usize, Board)>,
+    board: Option<(usize, Board)>,
     /// The points as they are typed, with their row and question.
     typed: Option<((usize, usize), String)>,
+    /// Whether the first answer that has no points is to take the keyboard.
+    pub wants_focus: bool,
+    /// Whether Enter has been pressed after points.
+    pub is_entered: bool,
 }
 
 fn goals(ui: &mut Ui, row: &Row) {
@@ -193,6 +197,13 @@ impl StudentView {
             let value = typed.trim().replace(',', ".").parse().ok().filter(|it| (0.0..=most).contains(it));
             if field.changed() {
                 points = value;
+            }
+            self.is_entered |=
+                value.is_some() && field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            // The drawing above must have its height first.
+            if earned.is_none() && !self.opened.is_working() && std::mem::take(&mut self.wants_focus) {
+                field.request_focus();
+                field.scroll_to_me(Some(egui::Align::Center));
             }
             let (palette, is_wrong) = (theme::palette(ui), value.is_none() && !typed.trim().is_empty());
             ui.colored_label(

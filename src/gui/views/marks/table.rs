@@ -8,6 +8,7 @@ use crate::gui::widgets::prose::{self, tick};
 use crate::gui::widgets::theme::{self, ROW, icon};
 use crate::lesson::class::{Class, Row};
 use crate::lesson::total;
+use crate::model::units::counted;
 
 const MAX_DIFFICULTIES: usize = 5;
 
@@ -32,7 +33,11 @@ pub(super) fn summary(ui: &mut Ui, class: &Class) {
     let mean = total(marked.iter().map(|row| class.points(row))) / marked.len().max(1) as f64;
     let unmarked: usize = marked.iter().map(|row| class.unmarked(row)).sum();
     let waiting = if unmarked > 0 { format!(" Written answers still to mark: {unmarked}.") } else { String::new() };
-    ui.label(format!("The mean is {mean:.1} of {} points.{waiting}", class.lesson.points()));
+    ui.label(format!(
+        "{}, with a mean of {mean:.1} of {} points.{waiting}",
+        counted(class.rows.len() as u64, "submission"),
+        class.lesson.points()
+    ));
     let missed: Vec<_> = class.difficulties().into_iter().filter(|it| it.missed > 0).take(MAX_DIFFICULTIES).collect();
     if !missed.is_empty() {
         ui.label(theme::strong("Missed most"));
