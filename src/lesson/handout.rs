@@ -33,23 +33,29 @@ impl Lesson {
     /// Without the solution and the answers to marked questions. The bounds that come from the solution are worked
     /// out, for every variant. `progress` is told the part that is done.
     pub(crate) async fn handout(&self, control: &Control, progress: impl Fn(f32)) -> Result<Self, String> {
-        let mut exercise = without_answers(&self.exercise);
-        let checks = &self.exercise.goal.checks;
-        let relative = || (0..checks.len()).filter(|&index| checks[index].basis == Basis::Solution);
-        if let Some(variation) = exercise.variation.as_mut().filter(|_| self.has_variants() && relative().count() > 0) {
-            variation.bounds = relative().map(|_| Vec::new()).collect();
-            for variant in 0..self.variant_count() {
-                let bounds = self.bounds(Some(variant), &self.start_of(Some(variant)), control).await?;
-                variation.bounds.iter_mut().zip(relative()).for_each(|(list, index)| list.push(bounds[index]));
-                progress(variant as f32 / self.variant_count() as f32);
-            }
-        } else if relative().count() > 0 {
-            let bounds = self.bounds(None, &self.start, control).await?;
-            for index in relative() {
-                let check = &mut exercise.goal.checks[index];
-                (check.bound, check.basis) = (check.resolve()?.0.unit().exact(bounds[index]), Basis::Fixed);
+        let is_needed = self.exercise.goal.checks.iter().any(|check| check.basis == Basis::Solution);
+        let (count, mut bounds) = (if self.has_variants() { self.variant_count() } else { 1 }, Vec::new());
+        for number in (0..count).take_while(|_| is_needed) {
+            let variant = self.has_variants().then_some(number);
+            bounds.push(self.bounds(variant, &self.start_of(variant), control).await?);
+            progress(number as f32 / count as f32);
+        }
+        Ok(self.handout_with(|variant, check| bounds[variant][check]))
+    }
+
+    /// `bound` gives that of a variant and a check that is relative to the solution.
+    pub(crate) fn handout_with(&self, bound: impl Fn(usize, usize) -> f64) -> Self {
+        let (mut exercise, mut lists) = (without_answers(&self.exercise), Vec::new());
+        for (index, check) in exercise.goal.checks.iter_mut().enumerate().filter(|it| it.1.basis == Basis::Solution) {
+            if self.has_variants() {
+                lists.push((0..self.variant_count() as usize).map(|variant| bound(variant, index)).collect());
+            } else if let Ok((metric, _)) = check.resolve() {
+                (check.bound, check.basis) = (metric.unit().exact(bound(0, index)), Basis::Fixed);
             }
         }
-        Ok(Self { exercise, start: self.start.clone(), solution: None })
+        if let Some(variation) = &mut exercise.variation {
+            variation.bounds = lists;
+        }
+        Self { exercise, start: self.start.clone(), solution: None }
     }
 }

@@ -132,7 +132,10 @@ async fn try_variants(lesson: &Arc<Lesson>, control: &Control) -> Finding {
     let values = lesson.varied_values(&lesson.start_of(Some(*variant))).join("; ");
     finding(
         Rating::Bad,
-        format!("{} of {VARIANTS_TRIED} variants have a fault. In one ({values}): {fault}", faulty.len()),
+        format!(
+            "{} of {VARIANTS_TRIED} variants have a fault. In one ({values}): {fault} A bound that is a share of your solution suits every variant.",
+            faulty.len()
+        ),
     )
 }
 

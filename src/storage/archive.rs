@@ -77,7 +77,11 @@ fn directory(store: &dyn Store, path: &Path) -> io::Result<(u64, ZipArchive<impl
     let (size, file) = store.open(path)?;
     let cause = "no list of files within the limit of 32 MB";
     let file = ReadLimited::new(BufReader::with_capacity(1024, file), MAX_DIRECTORY_BYTES, cause);
-    Ok((size, ZipArchive::new(file).map_err(damaged)?))
+    let unreadable = |error| match error {
+        zip::result::ZipError::InvalidArchive(_) => damaged("its list of files cannot be read"),
+        other => damaged(other),
+    };
+    Ok((size, ZipArchive::new(file).map_err(unreadable)?))
 }
 
 pub(super) fn has_any(store: &dyn Store, path: &Path, names: &[&str]) -> bool {

@@ -169,6 +169,7 @@ impl App {
             Command::MakeExercise => self.make_exercise(),
             Command::SaveHandout => self.make_handout(context, Delivery::File),
             Command::TryHandout => self.make_handout(context, Delivery::Trial),
+            Command::LeaveLesson => self.dialogs.push(Dialog::LeaveLesson),
             Command::HandIn => self.ask_to_hand_in(),
             Command::Mark => (views.view, self.start_page) = (View::Marks, false),
             Command::SaveBundle if session.lesson().is_some() => self.dialogs.push(Dialog::BundleSubject),

@@ -35,6 +35,7 @@ pub(super) enum Dialog {
     BundleSubject,
     Handout(HandoutInMaking),
     HandIn(HandIn),
+    LeaveLesson,
     /// A title, and the files that went into a bundle or a link.
     Included(String, Vec<String>),
     /// With what has been typed.
@@ -161,6 +162,10 @@ impl App {
                 });
                 answer.or(entered.then_some(0)).filter(|&answer| answer != 0 || answers.has_name())
             }
+            Dialog::LeaveLesson => {
+                let text = "You get a copy of the model without the lesson, its locks, your name and your answers. That copy cannot be handed in.";
+                ask(context, "Leave the lesson?", 440.0, &["Leave it", "Cancel"], say(text))
+            }
             Dialog::Included(title, sources) => ask(context, title, 640.0, &["Close"], say(sources.join("\n"))),
             Dialog::OpenLink(text) => {
                 let mut entered = false;
@@ -224,6 +229,9 @@ impl App {
             (Dialog::BundleSubject, Some(1)) => {
                 let lesson = self.session.lesson().cloned().map(Box::new);
                 self.choose(context, Purpose::SaveBundle(lesson))
+            }
+            (Dialog::LeaveLesson, Some(0)) => {
+                self.session.request(Request::open(self.model_to_save().without_exercise()))
             }
             (Dialog::HandIn(answers), Some(0)) => self.hand_in(&answers),
             (Dialog::OpenLink(text), Some(0)) => self.session.request(Request::OpenLink(text)),

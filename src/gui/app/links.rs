@@ -94,7 +94,7 @@ impl App {
             Some(_) if self.session.lesson().is_none() => {
                 "Copied a link to the handout, without the solution and the answers."
             }
-            Some(_) => "Copied a link to the lesson, without your changes. Close the lesson to link to your model.",
+            Some(_) => "Copied a link to the lesson, without your changes. Leave the lesson to link to your model.",
             None => "Copied a link to this model.",
         };
         self.session

@@ -11,14 +11,15 @@ use super::pending::Purpose;
 use crate::formats::bundle::{self, Bundle};
 use crate::gui::platform::files;
 use crate::gui::platform::job::Job;
-use crate::gui::state::request::Request;
+use crate::gui::state::request::{Opening, Request};
 use crate::gui::state::session::Session;
 use crate::gui::widgets::prose;
 use crate::gui::widgets::theme;
+use crate::lesson::marking::parse_number;
 use crate::lesson::variant::normalised;
 use crate::lesson::{self, Lesson};
 use crate::model::Model;
-use crate::model::exercise::Work;
+use crate::model::exercise::{QuestionKind, Work};
 use crate::model::units::counted;
 use crate::report::table::slug;
 
@@ -92,6 +93,16 @@ impl HandIn {
             0 => {}
             open => theme::warning(ui, &format!("You have not answered {}.", counted(open as u64, "question"))),
         }
+        for (question, number) in lesson.exercise.questions.iter().zip(1..) {
+            let answer = work.answer(question.key);
+            if matches!(question.kind, QuestionKind::Number { unit, .. } if !answer.is_empty() && parse_number(unit, answer).is_err())
+            {
+                theme::warning(
+                    ui,
+                    &format!("Your answer to question {number} cannot be read as a number, so it earns no points."),
+                );
+            }
+        }
         field.inner.lost_focus() && ui.input_mut(|input| input.consume_key(input.modifiers, egui::Key::Enter))
     }
 }
@@ -141,7 +152,14 @@ impl App {
             (Err(cause), _) => self.session.request(Request::Error(format!("No handout was made. {cause}"))),
             (Ok(handout), Delivery::File) => self.choose(context, Purpose::SaveBundle(Some(handout.into()))),
             (Ok(handout), Delivery::Link) => self.copy_link_to(context, Some(&handout)),
-            (Ok(handout), Delivery::Trial) => self.session.request(Request::lesson(&handout)),
+            (Ok(handout), Delivery::Trial) => {
+                let warnings = vec!["This is what students see. File > Open recent leads back to the master.".into()];
+                self.session.request(Request::Open(Box::new(Opening {
+                    model: handout.begin(""),
+                    warnings,
+                    ..Opening::default()
+                })))
+            }
         }
         true
     }

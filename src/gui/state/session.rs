@@ -127,6 +127,7 @@ impl Session {
         let document = &self.document;
         match command {
             Command::SaveHandout | Command::TryHandout => document.model().master().is_some(),
+            Command::LeaveLesson => document.model().work.is_some(),
             Command::MakeExercise => document.model().master().is_none(),
             Command::HandIn => self
                 .lesson()

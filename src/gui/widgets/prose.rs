@@ -33,6 +33,16 @@ pub(crate) fn tick(ui: &Ui, is_met: Option<bool>) -> RichText {
     }
 }
 
+/// Like [`tick`], with a half circle for a part of the points.
+pub(crate) fn tick_for_points(ui: &Ui, earned: Option<f64>, most: f64) -> RichText {
+    match earned {
+        Some(earned) if earned > 0.0 && earned < most => {
+            RichText::new(icon::CIRCLE_HALF).color(theme::palette(ui).warning)
+        }
+        _ => tick(ui, earned.map(|earned| earned == most)),
+    }
+}
+
 /// A field of the full width, which grows with its text if it has several `rows`. `label` is its accessible name.
 pub(crate) fn text_box(ui: &mut Ui, label: &str, hint: &str, text: &mut String, rows: usize) -> Response {
     let edit = if rows > 1 { TextEdit::multiline(text).desired_rows(rows) } else { TextEdit::singleline(text) };

@@ -22,6 +22,8 @@ pub(crate) struct HandMark {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct StudentMarks {
+    /// It overrules the sum of the points.
+    pub total: Option<f64>,
     /// On the whole work.
     pub comment: String,
     /// By the keys of the questions.

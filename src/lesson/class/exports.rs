@@ -84,7 +84,10 @@ impl Class {
         let paragraphs = |text: &str| text.lines().map(|line| Block::Text(line.into())).collect::<Vec<_>>();
         let waiting =
             Some(self.unmarked(row) as u64).filter(|&it| it > 0).map(|it| counted(it, "answer") + " not marked yet");
-        let points = Figure::new("Points", format!("{} of {}", self.points(row), self.lesson.points()));
+        let points = Figure::new(
+            if self.total_by_hand(row).is_some() { "Points, given by hand" } else { "Points" },
+            format!("{} of {}", self.points(row), self.lesson.points()),
+        );
         let first =
             [vec![Block::Figures(vec![points.detail(waiting.unwrap_or_default())])], paragraphs(self.comment(row))];
         let mut sections =

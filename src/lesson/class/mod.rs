@@ -67,19 +67,20 @@ impl Row {
         verdict.map(|it| it.as_ref().map_or_else(|cause| vec![cause.clone()], Verdict::missed)).unwrap_or_default()
     }
 
-    /// Whether the typed name has a word of the owner's. A number cannot be compared.
+    /// Whether the typed name has all words of the owner's, or no others. A number cannot be compared.
     fn is_under_own_name(&self) -> bool {
         let Some(owner) = self.owner.as_ref().map(|it| normalised(&it.name)) else { return true };
         // Canvas leaves out letters that are not ASCII.
         let in_ascii = |word: &str| word.chars().filter(char::is_ascii).collect::<String>();
-        let is_shared = |word: &str| word.len() > 1 && owner.contains(word);
+        let mut typed = self.identity.split(' ');
         self.identity.is_empty()
             || self.identity.contains(|c: char| c.is_ascii_digit())
-            || self.identity.split(' ').any(|word| is_shared(word) || is_shared(&in_ascii(word)))
+            || owner.split(' ').all(|word| typed.clone().any(|own| own == word))
+            || typed.all(|word| owner.contains(word) || !in_ascii(word).is_empty() && owner.contains(&in_ascii(word)))
     }
 }
 
-/// How many students missed one goal or question.
+/// How many students missed one goal, or earned under half the points of one question.
 pub(crate) struct Difficulty {
     pub label: String,
     pub missed: usize,
@@ -128,8 +129,13 @@ impl Class {
         self.by_hand.students.get(row.key()).map_or("", |it| &it.comment)
     }
 
-    pub(crate) fn set_comment(&mut self, row: usize, comment: String) {
-        self.by_hand.students.entry(self.rows[row].key().into()).or_default().comment = comment;
+    pub(crate) fn total_by_hand(&self, row: &Row) -> Option<f64> {
+        Some(self.by_hand.students.get(row.key())?.total?.clamp(0.0, self.lesson.points()))
+    }
+
+    pub(crate) fn set_overall(&mut self, row: usize, total: Option<f64>, comment: String) {
+        let marks = self.by_hand.students.entry(self.rows[row].key().into()).or_default();
+        (marks.total, marks.comment) = (total, comment);
     }
 
     pub(crate) fn points_of_check(&self, row: &Row, check: usize) -> f64 {
@@ -149,12 +155,13 @@ impl Class {
     }
 
     pub(crate) fn points(&self, row: &Row) -> f64 {
-        total(self.of_questions(row).flatten().chain(row.verdict().map(Verdict::points)))
+        let sum = || total(self.of_questions(row).flatten().chain(row.verdict().map(Verdict::points)));
+        self.total_by_hand(row).unwrap_or_else(sum)
     }
 
     /// How many of its answers wait to be marked by hand.
     pub(crate) fn unmarked(&self, row: &Row) -> usize {
-        self.of_questions(row).filter(Option::is_none).count()
+        self.of_questions(row).filter(|it| it.is_none() && self.total_by_hand(row).is_none()).count()
     }
 
     /// What was missed in the model and in the answers.
@@ -173,7 +180,8 @@ impl Class {
         let checks = row.verdict().into_iter().flat_map(|it| &it.checks).filter(|check| !check.met);
         let checks: Vec<String> = checks.map(|check| format!("{} (has {})", check.text, check.shown)).collect();
         let others = row.missed().into_iter().skip(checks.len());
-        checks.into_iter().chain(others).chain(questions).collect()
+        let overruled = self.total_by_hand(row).map(|_| "The total was given by hand".into());
+        overruled.into_iter().chain(checks).chain(others).chain(questions).collect()
     }
 
     /// What the lecturer should look into. A flag takes no points away.
@@ -181,7 +189,7 @@ impl Class {
         let Some(outcome) = &row.outcome else { return Vec::new() };
         let others = || self.rows.iter().filter(|other| other.file != row.file);
         let (mut flags, [own, found]) = (Vec::new(), &outcome.varied);
-        if own != found {
+        if own != found && !row.identity.is_empty() {
             let is_theirs =
                 |it: &&Row| !it.identity.is_empty() && it.outcome.as_ref().is_some_and(|it| it.varied[0] == *found);
             flags.push(match others().find(is_theirs) {
@@ -226,7 +234,7 @@ impl Class {
         });
         let questions = self.lesson.exercise.questions.iter().enumerate().map(|(index, question)| {
             let is_missed =
-                |row: &Row| Some(row.answer(index).and(self.points_of_question(row, index))? < question.points);
+                |row: &Row| Some(row.answer(index).and(self.points_of_question(row, index))? < question.points / 2.0);
             count(format!("Question {}. {}", index + 1, question.text), &is_missed)
         });
         let is_broken = |it: &Verdict| !it.broken.is_empty() || !it.objections.is_empty();

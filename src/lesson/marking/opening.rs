@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::submissions::is_named_as_model;
-use crate::formats::{EachFile, FileError, bundle};
+use crate::formats::{self, EachFile, FileError, bundle};
 use crate::lesson::Lesson;
 use crate::model::Model;
 use crate::model::exercise::Work;
@@ -138,6 +138,9 @@ impl Marker {
         let file = copy.as_ref().map_or(&*path, Scratch::path);
         let text = if bundle::is_bundle(file) { file.join(bundle::Subject::Model.entry()) } else { file.into() };
         check_bytes(&text, MAX_MODEL_BYTES)?;
+        if formats::is_lesson(file) {
+            return Err(FileError::new(&path, "this is the handout itself, and not the file that Hand in writes"));
+        }
         let whole = Model::open(file).map_err(|error| if is_nested { error.moved_to(&path) } else { error })?;
 
         let mut model = whole.without_exercise();

@@ -66,7 +66,9 @@ fn points_come_from_goals_and_answers() {
     class.set_hand_mark(1, 1, Some(1.0), String::new());
     assert_eq!(points(&class), [(7.5, 0), (2.0, 0), (1.0, 0)]);
     let hardest = &class.difficulties()[0];
-    assert_eq!((&*hardest.label, hardest.missed, hardest.marked), ("Question 3. Why?", 3, 3));
+    assert_eq!((&*hardest.label, hardest.missed, hardest.marked), ("Question 3. Why?", 2, 3));
+    class.set_overall(2, Some(0.0), String::new());
+    assert_eq!(class.points(&class.rows[2]), 0.0);
     assert!(class.rows.clone().iter().all(|row| class.flags(row).is_empty()));
     assert_eq!(class.goal_labels()[1], "Makespan: at most 60% of the start");
 
@@ -98,7 +100,7 @@ fn work_on_someone_elses_variant_is_flagged() {
     let class = of_models(&[
         ("Ann Lee", work("Ann Lee", 4, &[])),
         ("Bob Ray", renamed),
-        ("Cid Orr", work("ann lee", 4, &[])),
+        ("Cid Lee", work("ann lee", 4, &[])),
         ("Dee Fox", work("", 4, &[])),
         ("Éva Tóth", work("s123", 4, &[])),
     ]);
@@ -106,7 +108,7 @@ fn work_on_someone_elses_variant_is_flagged() {
         class.rows.iter().map(|row| (class.flags(row).join("; "), class.points(row))).unzip();
     assert_eq!(points, [4.0, 0.0, 4.0, 0.0, 4.0]);
     assert!(
-        flags[0].starts_with("Cid Orr_102") && flags[2].starts_with("The work is under the name \"ann lee\""),
+        flags[0].starts_with("Cid Lee_102") && flags[2].starts_with("The work is under the name \"ann lee\""),
         "{flags:?}"
     );
     assert_eq!([&flags[1], &flags[4]], ["The model is the variant of Ann Lee", ""]);
@@ -122,6 +124,7 @@ fn a_damaged_huge_or_missing_model_costs_its_own_row() {
         ("Cid", "c.pdf", b"%PDF".into()),
         ("Dee", "d.ron", vec![b' '; 21_000_000]),
         ("Eve", "e.zip", good),
+        ("Fay", "f.cloudsketch", lab().to_bundle().unwrap().to_bytes().unwrap()),
     ];
     let class = mark(lab(), &files);
     for (row, words) in class.rows.iter().zip([
@@ -132,7 +135,8 @@ fn a_damaged_huge_or_missing_model_costs_its_own_row() {
     ]) {
         assert!(row.result() == "error" && row.missed()[0].contains(words), "{:?}", row.missed());
     }
-    assert_eq!(class.rows.iter().map(|row| class.points(row)).collect::<Vec<_>>(), [0.0, 1.0, 0.0, 0.0, 4.0]);
+    assert_eq!(class.rows.iter().map(|row| class.points(row)).collect::<Vec<_>>(), [0.0, 1.0, 0.0, 0.0, 4.0, 0.0]);
+    assert!(class.rows[5].missed()[0].starts_with("f.cloudsketch: this is the handout itself"));
 }
 
 #[test]
@@ -183,7 +187,7 @@ fn names_and_answers_stay_text_in_the_exports() {
     let name = "=1+1 <script>";
     let mut class = mark(lab(), &[("Ann", "a.ron", work(name, 4, &[(7, "<img src=x>")]).to_ron().into())]);
     class.rows[0].owner = None;
-    class.set_comment(0, "@x <b>".into());
+    class.set_overall(0, None, "@x <b>".into());
     let (csv, page) = (Arc::new(class.clone()).gradebook().to_csv(), class.feedback(&class.rows[0]));
     assert!(csv.starts_with(
         "student,id,typed_name,points,out_of,goal_1,goal_2,goal_3,question_1,question_2,question_3,unmarked,"

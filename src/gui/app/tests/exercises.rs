@@ -121,6 +121,9 @@ fn work_keeps_its_lesson_and_answers_through_undo_a_crash_and_handing_in() {
     window.settle();
     window.click("Recover");
     assert!(window.shows("This is the variant of Ann Lee") && window.model().work == Some(done.clone()));
+    window.click("Leave the lesson");
+    window.click("Leave it");
+    window.click("Cancel");
     window.click("Hand in…");
     assert!(window.shows("does not meet every goal") && window.shows("not answered 1 question"));
     window.click("Add a printable report of my drawing and charts");
@@ -170,7 +173,11 @@ fn a_dropped_folder_is_marked_and_typed_marks_are_saved() {
     assert_eq!((saved.points, &*saved.comment), (Some(1.5), "Why?"));
 
     window.click("Open this model");
-    assert!(window.tag_of_vm() == Some(Tag::Changed) && window.shows("This is the variant of Ann"));
+    assert!(
+        window.tag_of_vm() == Some(Tag::Changed)
+            && window.shows("This is the variant of Ann")
+            && window.shows("Goal reached")
+    );
     window.ask(Request::Do(Command::Show(View::Marks)));
     window.click("Mark");
     window.click("The same submissions again");

@@ -26,6 +26,16 @@ fn bound_for(metric: &Metric, relation: Relation, value: Option<f64>) -> String 
     metric.unit().exact(if metric.dimension.is_some() { to_digits(metric.unit(), value, 3, round) } else { value })
 }
 
+fn first_bound(metric: &Metric, relation: Relation, basis: Basis, now: Option<f64>) -> String {
+    match (basis, relation) {
+        (Basis::Fixed, relation) => bound_for(metric, relation, now),
+        (Basis::Start, Relation::AtMost) => "50%".into(),
+        (Basis::Start, Relation::AtLeast) => "150%".into(),
+        (Basis::Solution, Relation::AtMost) => "105%".into(),
+        (Basis::Solution, Relation::AtLeast) => "95%".into(),
+    }
+}
+
 pub(super) fn describe_points(form: &mut dyn Form, points: &mut f64, help: &'static str) {
     form.number(field("points", "Points", help), points, Dimension::Plain, Range::NotNegative);
     *points = points.min(MAX_POINTS);
@@ -54,13 +64,7 @@ fn describe_check(form: &mut dyn Form, check: &mut Check, metric: &Metric, now: 
     form.pick(field("basis", "Bound", help), &mut basis, &bases);
     if basis != check.basis.index() {
         check.basis = Basis::variant(basis);
-        check.bound = match (check.basis, check.relation) {
-            (Basis::Fixed, relation) => bound_for(metric, relation, now),
-            (Basis::Start, Relation::AtMost) => "50%".into(),
-            (Basis::Start, Relation::AtLeast) => "150%".into(),
-            (Basis::Solution, Relation::AtMost) => "105%".into(),
-            (Basis::Solution, Relation::AtLeast) => "95%".into(),
-        };
+        check.bound = first_bound(metric, check.relation, check.basis, now);
     }
     let (label, unit) =
         if check.basis == Basis::Fixed { ("Value", metric.unit()) } else { ("Share", Dimension::Fraction) };
@@ -94,9 +98,12 @@ fn rules(ui: &mut Ui, session: &mut Session, goal: &mut Goal) {
     });
 }
 
-pub(super) fn show(ui: &mut Ui, session: &mut Session, Exercise { goal, .. }: &mut Exercise) {
-    let help = "Switch to My solution, and solve the exercise. Then click a number at the bottom of the window, or in Results, to make it a goal.";
-    theme::callout(ui, icon::CURSOR_CLICK, theme::palette(ui).accent, help);
+pub(super) fn show(ui: &mut Ui, session: &mut Session, Exercise { goal, variation, .. }: &mut Exercise) {
+    let first = if session.document.model().shows_solution() { "Solve" } else { "Switch to My solution, and solve" };
+    let help = format!(
+        "{first} the exercise. Then click a number at the bottom of the window, or in Results, to make it a goal."
+    );
+    theme::callout(ui, icon::CURSOR_CLICK, theme::palette(ui).accent, &help);
     text_box(ui, "The goal in words", "The goal in words", &mut goal.text, 2);
     each(ui, "Goal", &mut goal.checks, |ui, index, check, action| {
         card(ui, |ui| {
@@ -127,8 +134,15 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, Exercise { goal, .. }: &m
     });
     goal.checks.extend(picked.map(|metric| {
         let relation = if metric.more_is_better { Relation::AtLeast } else { Relation::AtMost };
-        let bound = bound_for(metric, relation, value_now(session, metric));
-        Check { metric: metric.key.into(), relation, bound, basis: Basis::Fixed, points: 1.0 }
+        // No fixed time or cost suits every variant.
+        let basis = if variation.is_some() && metric.dimension.is_some() { Basis::Solution } else { Basis::Fixed };
+        Check {
+            metric: metric.key.into(),
+            relation,
+            bound: first_bound(metric, relation, basis, value_now(session, metric)),
+            basis,
+            points: 1.0,
+        }
     }));
     rules(ui, session, goal);
 }

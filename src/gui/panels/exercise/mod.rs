@@ -147,17 +147,20 @@ impl ExerciseEditor {
             });
             sides(ui, session);
             ui.separator();
+            let mut next = self.page;
             for pages in Page::ALL.chunks(3) {
                 ui.columns(3, |columns| {
                     for (ui, &page) in columns.iter_mut().zip(pages) {
                         if theme::tab(ui, page.title(), page == self.page).clicked() {
-                            self.page = page;
+                            next = page;
                         }
                     }
                 });
             }
             ui.separator();
             ui.push_id(self.page, |ui| self.page(ui, session, &mut exercise, &restrictions));
+            // A field takes what was typed when it is drawn without the focus, so the old page is drawn once more.
+            self.page = next;
         });
         if exercise != before {
             // All that is typed into one field, or done in one drag, is one undo step.

@@ -63,7 +63,11 @@ fn steps(ui: &mut Ui, session: &mut Session, lesson: &Lesson, work: &mut Work) {
     for (index, step) in lesson.exercise.steps.iter().enumerate() {
         let is_done = work.done.contains(&index);
         ui.horizontal_top(|ui| {
-            let mark = if is_done { tick(ui, Some(true)) } else { RichText::new(format!("{}.", index + 1)).weak() };
+            let mark = RichText::new(if is_done { icon::CHECK_SQUARE } else { icon::SQUARE }).color(if is_done {
+                theme::palette(ui).good
+            } else {
+                theme::palette(ui).weak
+            });
             let number = theme::named(
                 ui.add(Label::new(mark).selectable(false).sense(Sense::click())),
                 &format!("Tick step {}", index + 1),
@@ -74,7 +78,7 @@ fn steps(ui: &mut Ui, session: &mut Session, lesson: &Lesson, work: &mut Work) {
             }
             ui.vertical(|ui| {
                 ui.spacing_mut().item_spacing.y = 1.0;
-                ui.add(Label::new(keys::localised(ui.ctx(), &step.text)).wrap());
+                ui.add(Label::new(format!("{}. {}", index + 1, keys::localised(ui.ctx(), &step.text))).wrap());
                 let Some(pointer) = &step.pointer else { return };
                 if theme::named(ui.link(RichText::new("Show me").size(12.0)), &format!("Show step {}", index + 1))
                     .clicked()
@@ -130,11 +134,8 @@ impl LessonPanel {
         let mut work = Work::clone(&saved);
         theme::side(ui, Panel::left("lesson"), 290.0, |ui| {
             theme::title(ui, "Lesson", |ui| {
-                if theme::icon_button(ui, icon::X, "Close the lesson").clicked() {
-                    session.document.edit("Close the lesson", |model| *model = model.without_exercise());
-                    session.request(Request::Notice(
-                        "The lesson and your answers are no longer in this model. Undo brings them back.".into(),
-                    ));
+                if theme::icon_button(ui, icon::SIGN_OUT, "Leave the lesson").clicked() {
+                    session.request(Request::Do(Command::LeaveLesson));
                 }
                 if let Ok(lesson) = &lesson
                     && theme::icon_button(ui, icon::ARROW_COUNTER_CLOCKWISE, "Start the lesson again").clicked()

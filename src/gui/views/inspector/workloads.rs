@@ -105,6 +105,9 @@ pub(super) fn lists(ui: &mut Ui, session: &mut Session) {
         });
     });
     rows(ui, session, Kind::Workload);
+    if session.document.model().users.is_empty() && !session.may_add(Kind::User) {
+        return;
+    }
     ui.add_space(GAP);
     theme::title(ui, "Users", |ui| {
         if !session.may_add(Kind::User) {

@@ -85,6 +85,9 @@ fn invitation(ui: &mut Ui, session: &mut Session) {
 }
 
 fn export_menu(ui: &mut Ui, session: &mut Session, marking: &Marking) {
+    if marking.class.rows.iter().any(|row| marking.class.unmarked(row) > 0) {
+        ui.colored_label(theme::palette(ui).warning, "Some answers have no points yet.");
+    }
     if ui.button("Marks as CSV…").clicked() {
         session.request(Request::save_csv(Arc::new(marking.class.clone()).gradebook()));
     }
@@ -143,7 +146,12 @@ impl Marks {
         if let Some(path) = session.picked(Id::new("submissions")) {
             self.mark(ui.ctx(), session, &path);
         }
-        let Some((marking, path)) = &mut self.marking else { return theme::centre(ui, |ui| invitation(ui, session)) };
+        let title = session.document.model().exercise.as_ref().map(|it| &it.title);
+        let is_of_this_lesson =
+            |it: &&mut (Marking, PathBuf)| title.is_none_or(|title| *title == it.0.class.lesson.exercise.title);
+        let Some((marking, path)) = self.marking.as_mut().filter(is_of_this_lesson) else {
+            return theme::centre(ui, |ui| invitation(ui, session));
+        };
         if let Some(index) = self.table.selected {
             theme::side(ui, Panel::right("student"), 480.0, |ui| {
                 theme::title(ui, marking.class.rows[index].student(), |ui| {

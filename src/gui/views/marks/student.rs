@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{RichText, Ui};
+use egui::{Response, RichText, Ui};
 
 use super::marking::Marking;
 use crate::gui::platform::files;
@@ -13,9 +13,10 @@ use crate::gui::state::session::Session;
 use crate::gui::widgets::board::{Board, Drawing, Rules, Tag, framed};
 use crate::gui::widgets::prose::{self, heading, item, text_box, tick};
 use crate::gui::widgets::theme::{self, icon};
-use crate::lesson::class::{Class, Row};
+use crate::lesson::assignment::Assignment;
+use crate::lesson::class::Row;
 use crate::lesson::in_points;
-use crate::lesson::locks::{Difference, Locks};
+use crate::lesson::locks::Difference;
 use crate::lesson::marking::Submission;
 use crate::model::Model;
 use crate::report::table::slug;
@@ -24,6 +25,8 @@ const MAX_DIFFERENCES: usize = 30;
 
 struct Opened {
     submission: Arc<Submission>,
+    /// The student's model under the master's own lesson, which names its files from the root.
+    work: Model,
     differences: Vec<Difference>,
     drawing: Drawing,
 }
@@ -33,8 +36,6 @@ pub(super) struct StudentView {
     /// By row.
     opened: Derived<usize, Result<Opened, String>>,
     board: Option<(usize, Board)>,
-    /// The points as they are typed, with their row and question.
-    typed: Option<((usize, usize), String)>,
     /// Whether the first answer that has no points is to take the keyboard.
     pub wants_focus: bool,
     /// Whether Enter has been pressed after points.
@@ -60,10 +61,42 @@ fn goals(ui: &mut Ui, row: &Row) {
     }
 }
 
-/// The student's model under the master's own lesson, which names its files from the root.
-fn as_work(class: &Class, submission: &Submission) -> Model {
-    let exercise = files::portable(class.lesson.begin(&submission.work.student)).exercise;
-    Model { exercise, work: Some(submission.work.clone().into()), ..submission.model.clone() }
+/// A field for points from 0 to `most`. It shows `automatic` while it is empty.
+fn points_field(ui: &mut Ui, label: &str, points: &mut Option<f64>, automatic: Option<f64>, most: f64) -> Response {
+    let id = ui.id().with(label);
+    let typed = ui.data_mut(|data| data.remove_temp::<String>(id));
+    let mut typed = typed.unwrap_or_else(|| points.map(|it| it.to_string()).unwrap_or_default());
+    let hint = automatic.map_or("?".into(), |it| it.to_string());
+    let field = ui.allocate_ui(egui::vec2(52.0, theme::ROW), |ui| text_box(ui, label, &hint, &mut typed, 1)).inner;
+    let value = typed.trim().replace(',', ".").parse().ok().filter(|it| (0.0..=most).contains(it));
+    if field.changed() {
+        *points = value;
+    }
+    let (palette, is_wrong) = (theme::palette(ui), value.is_none() && !typed.trim().is_empty());
+    ui.colored_label(
+        if is_wrong { palette.error } else { palette.weak },
+        format!("{} {most}", if is_wrong { "0 to" } else { "of" }),
+    );
+    if field.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, typed));
+    }
+    field
+}
+
+fn overall(ui: &mut Ui, marking: &mut Marking, index: usize) {
+    heading(ui, "The whole work");
+    let (class, row) = (&marking.class, &marking.class.rows[index]);
+    let before = (class.total_by_hand(row), class.comment(row).to_owned());
+    let (mut total, mut comment) = before.clone();
+    ui.horizontal(|ui| {
+        points_field(ui, "Points in all", &mut total, Some(class.points(row)), class.lesson.points());
+        prose::note(ui, "Type a total only to overrule the sum.");
+    });
+    text_box(ui, "Comment on the work", "A comment for the student's feedback page", &mut comment, 2);
+    if (total, &comment) != (before.0, &before.1) {
+        marking.class.set_overall(index, total, comment);
+        marking.changed_by_hand();
+    }
 }
 
 impl StudentView {
@@ -96,18 +129,7 @@ impl StudentView {
         for question in 0..marking.class.lesson.exercise.questions.len() {
             ui.push_id((index, question), |ui| self.answer(ui, marking, &row, (index, question)));
         }
-        heading(ui, "Comment");
-        let mut comment = marking.class.comment(&row).to_owned();
-        if ui
-            .push_id(index, |ui| {
-                text_box(ui, "Comment on the work", "For the student's feedback page", &mut comment, 2)
-            })
-            .inner
-            .changed()
-        {
-            marking.class.set_comment(index, comment);
-            marking.changed_by_hand();
-        }
+        ui.push_id(index, |ui| overall(ui, marking, index));
         opened
     }
 
@@ -119,14 +141,22 @@ impl StudentView {
         index: usize,
     ) -> Option<Arc<Submission>> {
         let (marker, submissions) = (marking.marker.clone(), marking.submissions.clone());
-        let is_ready = self.opened.want(ui.ctx(), index, || {
-            move |_: &_| {
+        let is_ready = self.opened.want_stepped(ui.ctx(), index, || {
+            async move |control: &_| {
                 let submission = marker
                     .open_submission(&submissions.root, &submissions.files[index])
                     .map_err(|it| it.to_string())?;
-                let start = marker.lesson.start_of(marker.lesson.variant_of(&submission.work.student));
-                let differences = Locks::new(&marker.lesson.exercise, &start).differences(&submission.model);
-                Ok(Opened { drawing: Drawing::of(&submission.model), submission: submission.into(), differences })
+                let (lesson, Submission { model, work, .. }) = (&marker.lesson, &submission);
+                let own = Assignment::new(lesson.clone(), lesson.variant_of(&work.student), control).await?;
+                let exercise =
+                    files::portable(lesson.handout_with(|_, check| own.bounds[check]).begin(&work.student)).exercise;
+                let work = Model { exercise, work: Some(work.clone().into()), ..model.clone() };
+                Ok(Opened {
+                    drawing: Drawing::of(model),
+                    differences: own.locks.differences(model),
+                    work,
+                    submission: submission.into(),
+                })
             }
         });
         if !is_ready {
@@ -134,7 +164,7 @@ impl StudentView {
             return None;
         }
         // The cause of a failure is in the row's outcome.
-        let Opened { submission, differences, drawing } = self.opened.value()?.as_ref().ok()?;
+        let Opened { submission, work, differences, drawing } = self.opened.value()?.as_ref().ok()?;
         self.board.take_if(|it| it.0 != index);
         let (_, board) = self.board.get_or_insert_with(|| {
             let mut board = Board::new(drawing.clone());
@@ -167,19 +197,19 @@ impl StudentView {
             is_opened
         });
         buttons.inner.then(|| {
-            session.request(Request::open(as_work(&marking.class, submission)));
+            session.request(Request::open(work.clone()));
             submission.clone()
         })
     }
 
-    fn answer(&mut self, ui: &mut Ui, marking: &mut Marking, row: &Row, place @ (index, question): (usize, usize)) {
+    fn answer(&mut self, ui: &mut Ui, marking: &mut Marking, row: &Row, (index, question): (usize, usize)) {
         let (class, Some(answer)) = (&marking.class, row.answer(question)) else { return };
         let (asked, earned) = (&class.lesson.exercise.questions[question], class.points_of_question(row, question));
         heading(ui, &format!("Question {}", question + 1));
         ui.weak(&asked.text);
         item(
             ui,
-            tick(ui, earned.map(|it| it == asked.points)),
+            prose::tick_for_points(ui, earned, asked.points),
             if answer.given.is_empty() { "No answer" } else { &answer.given },
         );
         if answer.is_right == Some(false) && !answer.right.is_empty() {
@@ -188,30 +218,15 @@ impl StudentView {
         let before = class.hand_mark(row, question).map(|it| (it.points, it.comment.clone())).unwrap_or_default();
         let ((mut points, mut comment), most) = (before.clone(), asked.points);
         ui.horizontal(|ui| {
-            let typed = self.typed.take_if(|it| it.0 == place).map(|it| it.1);
-            let mut typed = typed.unwrap_or_else(|| points.map(|it| it.to_string()).unwrap_or_default());
-            let hint = answer.is_right.map_or("?".into(), |is_right| if is_right { most } else { 0.0 }.to_string());
-            let label = format!("Points for question {}", question + 1);
+            let automatic = answer.is_right.map(|is_right| if is_right { most } else { 0.0 });
             let field =
-                ui.allocate_ui(egui::vec2(52.0, theme::ROW), |ui| text_box(ui, &label, &hint, &mut typed, 1)).inner;
-            let value = typed.trim().replace(',', ".").parse().ok().filter(|it| (0.0..=most).contains(it));
-            if field.changed() {
-                points = value;
-            }
+                points_field(ui, &format!("Points for question {}", question + 1), &mut points, automatic, most);
             self.is_entered |=
-                value.is_some() && field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+                points.is_some() && field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             // The drawing above must have its height first.
             if earned.is_none() && !self.opened.is_working() && std::mem::take(&mut self.wants_focus) {
                 field.request_focus();
                 field.scroll_to_me(Some(egui::Align::Center));
-            }
-            let (palette, is_wrong) = (theme::palette(ui), value.is_none() && !typed.trim().is_empty());
-            ui.colored_label(
-                if is_wrong { palette.error } else { palette.weak },
-                format!("{} {most}", if is_wrong { "0 to" } else { "of" }),
-            );
-            if field.has_focus() {
-                self.typed = Some((place, typed));
             }
             text_box(ui, &format!("Comment on question {}", question + 1), "Comment", &mut comment, 1);
         });

@@ -64,9 +64,9 @@ fn cell(ui: &mut Ui, text: impl Into<RichText>) {
     ui.add(Label::new(text.into()).truncate().selectable(false));
 }
 
-fn points(ui: &mut Ui, earned: Option<f64>, is_met: bool, most: f64) {
+fn points(ui: &mut Ui, mark: RichText, earned: Option<f64>, most: f64) {
     ui.spacing_mut().item_spacing.x = 3.0;
-    cell(ui, tick(ui, earned.map(|_| is_met)));
+    cell(ui, mark);
     earned.filter(|_| most > 0.0).into_iter().for_each(|earned| cell(ui, earned.to_string()));
 }
 
@@ -82,11 +82,11 @@ fn show_row(cells: &mut egui_extras::TableRow, class: &Class, row: &Row) {
     });
     for (index, check) in exercise.goal.checks.iter().enumerate() {
         let is_met = row.verdict().and_then(|it| it.checks.get(index)).is_some_and(|it| it.met);
-        cells.col(|ui| points(ui, Some(class.points_of_check(row, index)), is_met, check.points));
+        cells.col(|ui| points(ui, tick(ui, Some(is_met)), Some(class.points_of_check(row, index)), check.points));
     }
     for (index, question) in exercise.questions.iter().enumerate() {
         let earned = class.points_of_question(row, index);
-        cells.col(|ui| points(ui, earned, earned == Some(question.points), question.points));
+        cells.col(|ui| points(ui, prose::tick_for_points(ui, earned, question.points), earned, question.points));
     }
     cells.col(|ui| {
         let (flags, missed) = (class.flags(row), class.missed(row));
