@@ -120,11 +120,7 @@ fn sides(ui: &mut Ui, session: &mut Session) {
     });
     prose::note(
         ui,
-        if is_solution {
-            "Solve it here, under the students' locks. Students never get this."
-        } else {
-            "Students begin with this model."
-        },
+        if is_solution { "Solve it here. Students never get this." } else { "Students begin with this model." },
     );
     if let Some(side) = wanted {
         session
