@@ -133,3 +133,21 @@ fn a_change_of_any_field_is_noticed() {
         }
     }
 }
+
+/// A text editor reaches fields that the window may not show, so each digit of a file that has every field is changed.
+#[test]
+fn a_change_of_any_digit_in_a_file_is_noticed() {
+    let mut start = Model::open("tests/data/version-1.ron").unwrap();
+    (start.name, start.description, start.notes, start.study) = Default::default();
+    let text = start.to_ron();
+    let (locks, mut tried) = (Locks::all(&Model::from_ron(&text).unwrap()), 0);
+    let is_position = |at: usize| text[..at].rsplit_once(" at: (").is_some_and(|(_, rest)| !rest.contains(')'));
+    for (at, digit) in text.match_indices(|c: char| c.is_ascii_digit()).filter(|&(at, _)| !is_position(at)) {
+        let edited = [&text[..at], if digit == "1" { "2" } else { "1" }, &text[at + 1..]].concat();
+        if let Some(model) = Model::from_ron(&edited).ok().filter(|model| model.to_ron() != text) {
+            assert!(!locks.differences(&model).is_empty(), "{}", &text[text.floor_char_boundary(at - 40)..=at]);
+            tried += 1;
+        }
+    }
+    assert!(tried > 200);
+}
