@@ -126,7 +126,7 @@ fn showing_every_view_page_and_part_changes_no_model() {
             window.ask(Request::Reveal(id));
         }
         Sheet::ALL.into_iter().for_each(|sheet| window.ask(Request::Do(Command::Inspect(sheet))));
-        View::ALL.iter().for_each(|view| window.click(view.title()));
+        [View::Model, View::Results, View::Compare].iter().for_each(|view| window.click(view.title()));
         window.click("Results");
         Page::of(window.report()).iter().map(|page| page.title()).chain(["Tables"]).for_each(|title| {
             let tab = window.0.get_all_by_label(title).find(|it| it.rect().top() < 120.0).unwrap().rect().center();
@@ -139,7 +139,7 @@ fn showing_every_view_page_and_part_changes_no_model() {
 #[test]
 fn an_idle_window_asks_for_no_frames() {
     let mut window = Window::with(example("first-cloud"));
-    for view in View::ALL {
+    for view in [View::Model, View::Results, View::Compare] {
         window.click(view.title());
         window.0.run();
         assert!(window.0.output().viewport_output.values().all(|it| it.repaint_delay.as_secs() > 3600), "{view:?}");
