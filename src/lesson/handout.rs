@@ -17,9 +17,13 @@ pub(super) fn without_answers(exercise: &Exercise) -> Exercise {
 }
 
 impl Lesson {
+    pub(super) fn has_bound_from_solution(&self) -> bool {
+        self.exercise.goal.checks.iter().any(|check| check.basis == Basis::Solution)
+    }
+
     /// Whether a goal's bound is known only from the solution, which students do not get.
     pub(crate) fn needs_handout(&self) -> bool {
-        self.solution.is_some() && self.exercise.goal.checks.iter().any(|check| check.basis == Basis::Solution)
+        self.solution.is_some() && self.has_bound_from_solution()
     }
 
     /// Whether it has all that marking needs.
@@ -33,9 +37,8 @@ impl Lesson {
     /// Without the solution and the answers to marked questions. The bounds that come from the solution are worked
     /// out, for every variant. `progress` is told the part that is done.
     pub(crate) async fn handout(&self, control: &Control, progress: impl Fn(f32)) -> Result<Self, String> {
-        let is_needed = self.exercise.goal.checks.iter().any(|check| check.basis == Basis::Solution);
         let (count, mut bounds) = (if self.has_variants() { self.variant_count() } else { 1 }, Vec::new());
-        for number in (0..count).take_while(|_| is_needed) {
+        for number in (0..count).take_while(|_| self.has_bound_from_solution()) {
             let variant = self.has_variants().then_some(number);
             bounds.push(self.bounds(variant, &self.start_of(variant), control).await?);
             progress(number as f32 / count as f32);

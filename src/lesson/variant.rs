@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::Lesson;
 use super::locks::{self, Locks};
 use crate::model::Model;
-use crate::model::exercise::{Basis, Varied};
+use crate::model::exercise::Varied;
 use crate::model::names::Id;
 use crate::model::parameters::SweepParameter;
 use crate::model::units::Dimension;
@@ -68,8 +68,7 @@ impl Lesson {
     }
 
     pub(crate) fn variant_count(&self) -> u32 {
-        let is_listed = self.exercise.goal.checks.iter().any(|check| check.basis == Basis::Solution);
-        if is_listed { LISTED_VARIANTS } else { VARIANTS }
+        if self.has_bound_from_solution() { LISTED_VARIANTS } else { VARIANTS }
     }
 
     pub(crate) fn variant_of(&self, student: &str) -> Variant {

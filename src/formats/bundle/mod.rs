@@ -38,6 +38,6 @@ impl Subject {
     }
 }
 
-fn has_extension(path: &std::path::Path, extension: &str) -> bool {
+pub(crate) fn has_extension(path: &std::path::Path, extension: &str) -> bool {
     path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
 }

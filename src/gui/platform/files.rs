@@ -90,7 +90,7 @@ pub(crate) fn start_folder(last: Option<PathBuf>) -> PathBuf {
 
 /// Adds a bundle's extension to a name with another. Fails if that file exists: no dialog has asked about replacing it.
 pub(crate) fn with_bundle_extension(path: PathBuf) -> Result<PathBuf, String> {
-    if path.extension().is_some_and(|it| it.eq_ignore_ascii_case(bundle::EXTENSION)) {
+    if bundle::has_extension(&path, bundle::EXTENSION) {
         return Ok(path);
     }
     let path = path.with_added_extension(bundle::EXTENSION);
@@ -134,7 +134,7 @@ pub(crate) fn read_lesson(path: &Path) -> Result<Native, String> {
 }
 
 pub(crate) fn is_folder_or_zip(path: &Path) -> bool {
-    storage::is_dir(path) || path.extension().is_some_and(|it| it.eq_ignore_ascii_case("zip"))
+    storage::is_dir(path) || bundle::has_extension(path, "zip")
 }
 
 /// Where marks by hand are kept: beside a file, or in a browser under the title of the exercise.

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::formats::{FileError, bundle};
+use crate::formats::FileError;
+use crate::formats::bundle::{self, has_extension};
 use crate::storage;
 
 /// How deep in folders of their own submissions may lie.
@@ -46,10 +47,6 @@ pub(crate) struct Submissions {
     pub files: Vec<PathBuf>,
     /// Whose they all are, if they lie in one student's folder.
     sole_owner: Option<Owner>,
-}
-
-fn has_extension(file: &Path, wanted: &str) -> bool {
-    file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(wanted))
 }
 
 pub(super) fn is_named_as_model(file: &Path) -> bool {
