@@ -72,6 +72,9 @@ impl HandIn {
         if self.name.is_empty() && ui.memory(|memory| memory.focused().is_none()) {
             field.inner.request_focus();
         }
+        if !self.has_name() {
+            prose::note(ui, "The file can be saved once it has your name or number.");
+        }
         let has_run = session.current().is_some();
         self.with_report &= has_run;
         ui.add_enabled(
